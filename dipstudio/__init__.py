@@ -1,0 +1,9 @@
+"""DIP Studio as a library: images, the operations on them, and files. Imports no Qt."""
+
+from dipstudio import ops
+from dipstudio.core.errors import Error, FileError, ParameterError, UnsuitableImage
+from dipstudio.core.image import Image
+from dipstudio.core.report import Report
+
+__version__ = "0.1.0"
+__all__ = ["Error", "FileError", "Image", "ParameterError", "Report", "UnsuitableImage", "ops"]

@@ -1,0 +1,1 @@
+"""Images, reports, and the declaration and runner that every operation shares."""

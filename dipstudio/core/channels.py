@@ -1,0 +1,120 @@
+"""Plans that make a color result from plans for gray images."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from dipstudio.core.errors import ParameterError
+from dipstudio.core.explanation import (
+    Block,
+    Explanation,
+    Formula,
+    Heading,
+    Working,
+    concluded,
+    joined,
+    number,
+)
+from dipstudio.core.image import Image
+from dipstudio.core.levels import to_levels
+from dipstudio.core.plans import Plan
+from dipstudio.core.regions import Array, Box
+
+CHANNEL_NAMES = ("red", "green", "blue")
+
+
+class ByChannel(Plan):
+    """Red, green and blue each from a plan of its own; one without a plan stays as it is."""
+
+    def __init__(self, source: Image, plans: Sequence[Plan | None]) -> None:
+        self._first = first = next(plan for plan in plans if plan)
+        if None in plans:
+            _check_fit(source, first)
+        super().__init__(source, first.layout._replace(color=True), first.report)
+        self._plans = plans
+        self.least_rows = first.least_rows
+
+    def fill(self, box: Box, out: Array) -> None:
+        planes = [
+            plan.block(box) if plan else self.source.pixels[box.slices][..., i].astype(out.dtype)
+            for i, plan in enumerate(self._plans)
+        ]
+        out[...] = cv2.merge(planes)
+
+    def transfer(self, levels: Array) -> Array | None:
+        return self._first.transfer(levels) if None in self._plans else None
+
+    def explain(self, x: int, y: int) -> Explanation | None:
+        parts = []
+        for index, plan in enumerate(self._plans):
+            if plan is None:
+                part = Explanation(["Left as it is."], (self.source.pixels[y, x, index].item(),))
+            elif (found := plan.explain(x, y)) is None:
+                return None
+            else:
+                part = found
+            parts.append(part)
+        return joined(parts)
+
+
+class ByIntensity(Plan):
+    """R, G and B times the gain that a plan gives the intensity, which keeps hue and saturation.
+
+    The gain stops where the largest channel reaches the peak: clipping it would shift the hue.
+    """
+
+    def __init__(self, source: Image, plan: Plan) -> None:
+        _check_fit(source, plan)
+        super().__init__(source, plan.layout._replace(color=True), plan.report)
+        self._plan = plan
+        self.least_rows = plan.least_rows
+
+    def fill(self, box: Box, out: Array) -> None:
+        before = self._plan.source.pixels[box.slices]
+        planes = self._scaled(self.source.pixels[box.slices], before, self._plan.block(box))
+        out[...] = cv2.merge([to_levels(plane, self.layout.bits) for plane in planes])
+
+    def _scaled(self, colors: Array, before: Array, after: Array) -> list[Array]:
+        # Multiplying first and dividing once keeps exact halves exact; 8-bit products fit float32.
+        real = np.float32 if self.layout.dtype == np.uint8 else np.float64
+        planes = cv2.split(colors)
+        top, bottom = after.astype(real), before.astype(real)
+        if self.layout.bits is not None:
+            largest = np.maximum(np.maximum(planes[0], planes[1]), planes[2]).astype(real)
+            limited = top * largest > self.source.peak * bottom
+            top = np.where(limited, real(self.source.peak), top)
+            bottom = np.where(limited, largest, bottom)
+        black = before == 0  # has no hue to keep, so the change is added instead
+        with np.errstate(all="ignore"):
+            scaled = [plane * top / bottom for plane in planes]
+        if black.any():
+            for plane, result in zip(planes, scaled, strict=True):
+                result[black] = plane[black].astype(real) + after[black]
+        return scaled
+
+    def transfer(self, levels: Array) -> Array | None:
+        return self._plan.transfer(levels)
+
+    def explain(self, x: int, y: int) -> Explanation | None:
+        inner = self._plan.explain(x, y)
+        if inner is None:
+            return None
+        here = Box(x, y, 1, 1).slices
+        color, before = self.source.pixels[here], self._plan.source.pixels[here]
+        values = [plane.item() for plane in self._scaled(color, before, np.array([inner.value]))]
+        old, new = number(before.item()), number(inner.value[0])
+        blocks: list[Block] = [
+            Heading("Intensity"),
+            Formula(f"I = ({' + '.join(map(number, color.flat))}) / 3 → {old}"),
+            *inner.blocks,
+            Heading("Color"),
+            f"The channels follow the intensity from {old} to {new}, as far as the peak allows.",
+            Formula(f"({', '.join(map(number, color.flat))}) → ({', '.join(map(number, values))})"),
+        ]
+        return concluded(Working(blocks, values), self.layout.bits)
+
+
+def _check_fit(source: Image, plan: Plan) -> None:
+    if plan.layout.shape != source.shape or plan.layout.bits not in (source.bits, None):
+        raise ParameterError("this result cannot be joined with the rest: use channels='each'")

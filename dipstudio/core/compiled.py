@@ -1,0 +1,33 @@
+"""Loops compiled by Numba, which is imported only when the first of them runs."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+_lock = threading.RLock()
+
+
+class compiled:
+    """Decorates a module-level loop. It releases the GIL, and may call other compiled loops.
+
+    Numba's disk cache watches only the loop's own file, so keep a loop beside those it calls.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._dispatcher: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._dispatcher or self._compile())(*arguments)
+
+    def _compile(self) -> Callable[..., Any]:
+        import numba
+
+        with _lock:
+            if self._dispatcher is None:
+                scope = self._function.__globals__
+                for name in self._function.__code__.co_names:
+                    if isinstance(scope.get(name), compiled):
+                        scope[name] = scope[name]._compile()
+                self._dispatcher = numba.njit(cache=True, nogil=True)(self._function)
+            return self._dispatcher

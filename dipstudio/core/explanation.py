@@ -1,0 +1,112 @@
+"""The working behind a pixel's value, as data that any front end can draw."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dipstudio.core.image import Image, peak_for
+from dipstudio.core.levels import HALF, to_levels
+from dipstudio.core.regions import Array
+from dipstudio.core.report import Table
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A line of arithmetic with its numbers put in, in plain Unicode: "s = 1.5·20 + 0 = 30"."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A matrix of numbers or symbols. Cells `outside` the image come from the border rule."""
+
+    title: str
+    cells: Array
+    origin: tuple[int, int] | None = None
+    marked: Array | None = None
+    outside: Array | None = None
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table, with the row that concerns the pixel marked."""
+
+    title: str
+    table: Table
+    marked_row: int | None = None
+
+
+Block = str | Heading | Formula | Grid | Listing
+
+
+class Working(NamedTuple):
+    """An operation's own part of an explanation, and the value it reaches before rounding.
+
+    For a color result `value` has one number for each channel.
+    """
+
+    blocks: Sequence[Block]
+    value: Any
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`value` is what the working arrives at: one number for each channel of the result."""
+
+    blocks: list[Block] = field(default_factory=list)
+    value: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Replay:
+    """An iterative method's states, from `frame(0)` to the result at `frame(count - 1)`."""
+
+    count: int
+    frame: Callable[[int], Image]
+    unit: str = "iteration"
+
+
+def number(value: Any) -> str:
+    """A number as one would write it: whole if it is, else to six significant digits."""
+    value = float(value)
+    text = str(int(value)) if value.is_integer() and abs(value) < 1e12 else f"{value:.6g}"
+    return text.replace("-", "−")
+
+
+def term(value: Any) -> str:
+    """A number inside a formula: in brackets if negative."""
+    return f"({number(value)})" if value < 0 else number(value)
+
+
+def concluded(working: Working, bits: int | None) -> Explanation:
+    """Add the rounding and clipping that end every computation."""
+    blocks = list(working.blocks)
+    values = np.atleast_1d(np.asarray(working.value, np.float64))
+    results = to_levels(values, bits)
+    for value, result in zip(values, results, strict=True):
+        if bits is None:
+            continue
+        rounded = np.floor(value + HALF)
+        if abs(rounded - value) > 1e-9:
+            blocks.append(Formula(f"round {number(value)} half up → {number(rounded)}"))
+        if rounded != result:
+            blocks.append(Formula(f"clip {number(rounded)} to 0..{peak_for(bits)} → {result}"))
+    return Explanation(blocks, tuple(results.tolist()))
+
+
+def joined(channels: Sequence[Explanation]) -> Explanation:
+    """The explanations of red, green and blue as one; that of a gray pixel as it is."""
+    if len(channels) == 1:
+        return channels[0]
+    blocks: list[Block] = []
+    for name, part in zip(("Red", "Green", "Blue"), channels, strict=True):
+        blocks += [Heading(name), *part.blocks]
+    return Explanation(blocks, tuple(part.value[0] for part in channels))

@@ -1,0 +1,231 @@
+"""The immutable image."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dipstudio.core.errors import Error
+from dipstudio.core.regions import Array, Box
+
+if TYPE_CHECKING:
+    from dipstudio.core.report import Report
+
+LABEL_TYPE = np.dtype(np.int32)
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """What a file says beside its pixels. It follows the image through every operation."""
+
+    icc: bytes | None = None
+    exif: bytes | None = None
+    dpi: tuple[float, float] | None = None
+
+
+def dtype_for(bits: int | None) -> np.dtype[Any]:
+    return np.dtype(np.float32 if bits is None else np.uint8 if bits <= 8 else np.uint16)
+
+
+def peak_for(bits: int | None) -> int:
+    """The highest level of a depth; 1 for float, whose alpha and nominal range end there."""
+    return 1 if bits is None else (1 << bits) - 1
+
+
+class Image:
+    """Gray (H, W) or RGB (H, W, 3) pixels of 1 to 16 bits, float32, or int32 labels.
+
+    `alpha` has the pixels' type and runs from 0 to the peak (to 1 for float). `report` holds what
+    the operation that made the image found on the way. `selection` is a mask that confines the
+    next operation and its statistics.
+    """
+
+    __slots__ = ("__weakref__", "alpha", "bits", "metadata", "pixels", "report", "selection")
+
+    pixels: Array
+    bits: int | None
+    alpha: Array | None
+    metadata: Metadata
+    report: Report | None
+    selection: Array | None
+
+    def __init__(
+        self,
+        pixels: Any,
+        bits: int | None = None,
+        alpha: Any = None,
+        *,
+        metadata: Metadata | None = None,
+    ) -> None:
+        """Check and copy an array or nested lists. A second or fourth channel is taken as alpha."""
+        array = _numbers(pixels, "pixels")
+        if array.ndim == 3 and array.shape[2] in (2, 4) and alpha is None:
+            array, alpha = array[..., :-1], array[..., -1]
+        if array.ndim == 3 and array.shape[2] == 1:
+            array = array[..., 0]
+        if array.ndim < 2 or array.shape[2:] not in ((), (3,)) or array.size == 0:
+            raise Error(f"an image has the shape (H, W) or (H, W, 3), not {array.shape}")
+        if bits is None:
+            bits = _natural_bits(array)
+        elif isinstance(bits, bool) or bits not in range(1, 17):
+            raise Error(f"bits must be a whole number from 1 to 16, not {bits!r}")
+        else:
+            bits = int(bits)
+        if alpha is not None:
+            alpha = _stored(_numbers(alpha, "alpha"), bits, "alpha")
+            if alpha.shape != array.shape[:2]:
+                raise Error(f"alpha has the shape {alpha.shape}, the pixels {array.shape[:2]}")
+        self._hold(_stored(array, bits, "pixel"), bits, alpha, metadata or Metadata(), None, None)
+
+    @classmethod
+    def adopt(
+        cls,
+        pixels: Array,
+        bits: int | None,
+        alpha: Array | None = None,
+        metadata: Metadata | None = None,
+    ) -> Image:
+        """Take over arrays that already have the right type and range, without check or copy."""
+        image = cls.__new__(cls)
+        image._hold(pixels, bits, alpha, metadata or Metadata(), None, None)
+        return image
+
+    @classmethod
+    def binary(cls, mask: Array) -> Image:
+        """The 1-bit image of a boolean array, which it takes over."""
+        return cls.adopt((mask if mask.dtype == bool else mask != 0).view(np.uint8), 1)
+
+    @classmethod
+    def labels(cls, numbers: Array) -> Image:
+        """The label image of an array of region numbers, which it takes over."""
+        return cls.adopt(numbers.astype(LABEL_TYPE, copy=False), None)
+
+    def replace(self, **changes: Any) -> Image:
+        """The same image with some attributes exchanged; all arrays are shared."""
+        image = Image.__new__(Image)
+        image._hold(*(changes.pop(name, getattr(self, name)) for name in _FIELDS))
+        if changes:
+            raise TypeError(f"an image has no {', '.join(changes)}")
+        return image
+
+    def select(self, mask: Any) -> Image:
+        """The same image with a selection: true where operations act. None selects all."""
+        if mask is None:
+            return self if self.selection is None else self.replace(selection=None)
+        mask = np.asarray(mask.pixels if isinstance(mask, Image) else mask)
+        if mask.shape != self.shape:
+            raise Error(f"the selection has the shape {mask.shape}, the image {self.shape}")
+        frozen = mask.dtype == bool and not mask.flags.writeable
+        return self.replace(selection=mask if frozen else mask != 0)
+
+    def part(self, box: Box) -> Image:
+        """A view of a box inside the image."""
+        pixels, alpha, selection = (
+            None if array is None else array[box.slices]
+            for array in (self.pixels, self.alpha, self.selection)
+        )
+        return self.replace(pixels=pixels, alpha=alpha, selection=selection, report=None)
+
+    @property
+    def height(self) -> int:
+        return self.pixels.shape[0]
+
+    @property
+    def width(self) -> int:
+        return self.pixels.shape[1]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(height, width), for color too."""
+        return self.height, self.width
+
+    @property
+    def box(self) -> Box:
+        return Box.of(self.shape)
+
+    @property
+    def is_color(self) -> bool:
+        return self.pixels.ndim == 3
+
+    @property
+    def is_float(self) -> bool:
+        return self.pixels.dtype.kind == "f"
+
+    @property
+    def is_binary(self) -> bool:
+        return self.bits == 1 and not self.is_color
+
+    @property
+    def is_labels(self) -> bool:
+        return self.pixels.dtype == LABEL_TYPE
+
+    @property
+    def peak(self) -> int:
+        """P = 2^bits − 1. For a float image's range see `statistics.span`."""
+        return peak_for(self.bits)
+
+    @property
+    def nbytes(self) -> int:
+        return self.pixels.nbytes + (0 if self.alpha is None else self.alpha.nbytes)
+
+    @property
+    def kind(self) -> str:
+        """Color and depth in words, such as "RGB 8-bit with alpha"."""
+        depth = f"{self.bits}-bit" if self.bits else "float"
+        words = f"{'RGB' if self.is_color else 'gray'} {depth}"
+        words = "labels" if self.is_labels else "binary" if self.is_binary else words
+        return words if self.alpha is None else f"{words} with alpha"
+
+    def __repr__(self) -> str:
+        return f"<Image {self.width} × {self.height} {self.kind}>"
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("an Image cannot be changed; operations give a new one")
+
+    def __getstate__(self) -> list[Any]:
+        return [getattr(self, name) for name in _FIELDS]
+
+    def __setstate__(self, state: list[Any]) -> None:
+        self._hold(*state)
+
+    def _hold(self, *values: Any) -> None:
+        for name, value in zip(_FIELDS, values, strict=True):
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            object.__setattr__(self, name, value)
+
+
+_FIELDS = ("pixels", "bits", "alpha", "metadata", "report", "selection")
+
+
+def _numbers(values: Any, what: str) -> Array:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise Error(f"the rows of the {what} differ in length") from None
+    if array.dtype.kind not in "buif":
+        raise Error(f"the {what} must be real numbers, not {array.dtype}")
+    return array
+
+
+def _natural_bits(array: Array) -> int | None:
+    if array.dtype.kind == "b":
+        return 1
+    if array.dtype.kind == "u" and array.itemsize <= 2:
+        return 8 * array.itemsize
+    if array.dtype.kind == "f" or array.min() < 0 or array.max() > 65535:
+        return None
+    return 8 if array.max() <= 255 else 16
+
+
+def _stored(array: Array, bits: int | None, what: str) -> Array:
+    dtype = dtype_for(bits)
+    if bits is not None and not (array.dtype == dtype and bits == 8 * dtype.itemsize):
+        if array.dtype.kind == "f" and (fractions := array[array != np.floor(array)]).size:
+            raise Error(f"{what} value {fractions[0]} is not a whole level of a {bits}-bit image")
+        for value in (array.min(), array.max()):
+            if not 0 <= value <= peak_for(bits):
+                raise Error(f"{what} value {value} does not fit {bits} bits (0..{peak_for(bits)})")
+    return np.array(array, dtype, order="C")

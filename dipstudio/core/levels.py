@@ -1,0 +1,144 @@
+"""Rounding to levels, and an image at another depth or with other channels."""
+
+from collections.abc import Callable
+from typing import Any
+
+import cv2
+import numpy as np
+
+from dipstudio.core.image import Image, dtype_for, peak_for
+from dipstudio.core.memo import remembered
+from dipstudio.core.parallel import by_strips
+from dipstudio.core.regions import Array, Box
+from dipstudio.core.statistics import extremes, span
+
+# Float64 can leave an exact half a hair short (0.285 · 100 = 28.499999999999996); it still goes up.
+HALF = 0.5 + 1e-9
+
+
+def to_levels(values: Any, bits: int | None) -> Array:
+    """Round half up and clip to 0..P, NaN becoming 0. For float, only change the type."""
+    values = np.asarray(values)
+    dtype = dtype_for(bits)
+    if bits is None or values.dtype in (dtype, bool):
+        with np.errstate(over="ignore"):
+            return values.astype(dtype, copy=False)
+    if values.dtype.kind != "f":
+        return np.clip(values, 0, min(peak_for(bits), np.iinfo(values.dtype).max)).astype(dtype)
+    raised = np.asarray(values + values.dtype.type(HALF))
+    np.fmax(raised, 0, out=raised)
+    return np.minimum(raised, peak_for(bits), out=raised).astype(dtype)
+
+
+def look_up(table: Array, block: Array, out: Array | None = None) -> Array:
+    """Each level of an integer block replaced by its entry in the table."""
+    if block.dtype == np.uint8 and block.ndim > 1 and (out is None or out.flags.c_contiguous):
+        return cv2.LUT(block, table if len(table) == 256 else np.resize(table, 256), dst=out)
+    return table.take(block, out=out, mode="clip")
+
+
+def mapped(compute: Callable[[Array], Array], array: Array) -> Array:
+    """A pixel-by-pixel function of a large array, by strips so that temporaries stay small."""
+    sample = compute(array[:1, :1])
+    out = np.empty(array.shape[:2] + sample.shape[2:], sample.dtype)
+
+    def fill(strip: Box) -> None:
+        out[strip.slices] = compute(array[strip.slices])
+
+    by_strips(fill, Box.of(array.shape))
+    return out
+
+
+def rescaled(array: Array, bits: int | None, new_bits: int | None) -> Array:
+    """Levels carried from 0..P of one depth to 0..P of another, float standing for 0..1."""
+    if bits == new_bits:
+        return array
+    gain = peak_for(new_bits) / peak_for(bits)
+    if bits is None:
+        return mapped(lambda block: to_levels(block.astype(np.float64) * gain, new_bits), array)
+    table = to_levels(np.arange(1 << bits) * gain, new_bits)
+    return mapped(lambda block: look_up(table, block), array)
+
+
+def at_depth(image: Image, bits: int | None, rescale: bool = True) -> Image:
+    """The image at another depth: its span carried to the new 0..P, or its values kept."""
+    if image.bits == bits and not image.is_labels:
+        return image
+    if not rescale:
+        pixels = mapped(lambda block: to_levels(block.astype(np.float32), bits), image.pixels)
+    elif image.bits is None:
+        low, high = span(image)
+        gain = peak_for(bits) / (high - low)
+        pixels = mapped(
+            lambda block: to_levels((block.astype(np.float64) - low) * gain, bits), image.pixels
+        )
+    else:
+        pixels = rescaled(image.pixels, image.bits, bits)
+    alpha = None if image.alpha is None else rescaled(image.alpha, image.bits, bits)
+    return image.replace(pixels=pixels, bits=bits, alpha=alpha, report=None)
+
+
+def without_labels(image: Image) -> Image:
+    """Labels as plain numbers: 16-bit where they fit, else float."""
+    if not image.is_labels:
+        return image
+    bits = 16 if extremes(image)[1] <= 65535 else None
+    return _derived(image, "numbers", lambda block: block.astype(dtype_for(bits)), bits)
+
+
+def luma(image: Image) -> Image:
+    """The BT.601 luma 0.299 R + 0.587 G + 0.114 B; a gray image is its own."""
+    return _weighted(image, "luma", (299, 587, 114))
+
+
+def intensity(image: Image) -> Image:
+    """The I of HSI, (R + G + B) / 3; a gray image is its own."""
+    return _weighted(image, "intensity", (1, 1, 1))
+
+
+def channel(image: Image, index: int) -> Image:
+    """One of red, green and blue as a gray image."""
+    return _derived(image, f"channel {index}", lambda block: block[..., index], image.bits)
+
+
+def as_color(image: Image) -> Image:
+    if image.is_color:
+        return image
+    image = without_labels(image)
+    return image.replace(pixels=cv2.merge([image.pixels] * 3), report=None)
+
+
+def foreground(image: Image) -> Image:
+    """The binary image of the pixels that are neither zero nor NaN."""
+    if image.is_binary:
+        return image
+
+    def nonzero(block: Array) -> Array:
+        found = np.abs(block) > 0 if image.is_float else block != 0
+        if image.is_color:
+            found = found[..., 0] | found[..., 1] | found[..., 2]
+        return found.view(np.uint8)
+
+    return _derived(image, "foreground", nonzero, 1)
+
+
+def _weighted(image: Image, name: str, weights: tuple[int, int, int]) -> Image:
+    if not image.is_color:
+        return image
+    total = sum(weights)
+
+    def mix(block: Array) -> Array:
+        wide = np.float64 if image.is_float else np.uint32
+        red, green, blue = (plane.astype(wide) for plane in cv2.split(block))
+        mixed = weights[0] * red + weights[1] * green + weights[2] * blue
+        return (mixed / total if image.is_float else (mixed + total // 2) // total).astype(
+            block.dtype
+        )
+
+    return _derived(image, name, mix, image.bits)
+
+
+def _derived(image: Image, name: str, compute: Callable[[Array], Array], bits: int | None) -> Image:
+    pixels = remembered(image.select(None), name, lambda: mapped(compute, image.pixels))
+    alpha = None if image.alpha is None else rescaled(image.alpha, image.bits, bits)
+    return image.replace(pixels=pixels, bits=bits, alpha=alpha, report=None)

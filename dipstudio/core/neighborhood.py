@@ -1,0 +1,197 @@
+"""The plan for an operation that looks at a window around each pixel."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from dipstudio.core.explanation import (
+    Block,
+    Explanation,
+    Formula,
+    Grid,
+    Working,
+    concluded,
+    joined,
+    number,
+    term,
+)
+from dipstudio.core.image import Image, peak_for
+from dipstudio.core.levels import to_levels
+from dipstudio.core.parallel import by_strips
+from dipstudio.core.plans import Depth, Layout, Plan
+from dipstudio.core.regions import Array, Box, Margin, cut
+from dipstudio.core.report import Report
+from dipstudio.core.statistics import finite_range
+
+
+class Neighborhood(Plan):
+    """Runs `compute` on blocks with their margin, and owns borders, output, alpha and NaN.
+
+    `compute` gives an array as large as its block, of which the margin is cut off. Values of the
+    result's own type are taken as they are; others are rounded and clipped.
+
+    border: a border rule; or None if `compute` treats its block's edges as the image's itself.
+    blur: `compute` is a weighted mean that takes float32 too, so that transparent and NaN pixels
+        can be given no weight.
+    nan: "spread" makes NaN of each pixel whose window holds a value that is not finite, and hides
+        such values from `compute`; "own" leaves them to it.
+    working: takes one channel's window as float64, and shows the way to its unrounded value.
+    """
+
+    def __init__(
+        self,
+        source: Image,
+        compute: Callable[[Array], Array],
+        margin: Margin,
+        border: str | None,
+        *,
+        output: str = "clip",
+        bits: Depth = "same",
+        blur: bool = False,
+        nan: Literal["spread", "own"] = "spread",
+        working: Callable[[Array], Working] | None = None,
+        report: Report | None = None,
+    ) -> None:
+        super().__init__(source, Layout.of(source, None if output == "signed" else bits), report)
+        self._compute = compute
+        self._margin = margin
+        self._border = border
+        self._output = output
+        self._blur = blur
+        self._hides_nan = source.is_float and nan == "spread"
+        self._working = working
+        self.least_rows = 6 * (margin.top + margin.bottom)
+        self._range = self._find_range() if output == "scale" else (0.0, 1.0)
+
+    def fill(self, box: Box, out: Array) -> None:
+        out[...] = to_levels(self._shaped(self._values(box)), self.layout.bits)
+        if self._border == "keep":
+            inner = self.source.box.shrunk(self._margin).overlap(box).inside(box)
+            kept = np.ones(box.shape, bool)
+            kept[inner.slices] = False
+            original = self.source.pixels[box.slices][kept]
+            out[kept] = to_levels(original.astype(np.float32), self.layout.bits)
+
+    def _values(self, box: Box) -> Array:
+        outer = box.grown(self._margin)
+        if self._border is None:
+            outer = outer.overlap(self.source.box)
+        block = cut(self.source.pixels, outer, self._border or "replicate")
+        with np.errstate(all="ignore"):
+            if self._blur and (weights := self._weights(block, outer)) is not None:
+                values = weighted_blur(self._compute, block, weights)
+            elif self._hides_nan and not (finite := np.isfinite(block)).all():
+                window = np.ones(self._margin.shape, np.uint8)
+                reached = cv2.dilate((~finite).view(np.uint8), window, anchor=self._margin.origin)
+                values = np.where(reached, np.nan, self._compute(np.where(finite, block, 0)))
+            else:
+                values = self._compute(block)
+        return values[box.inside(outer).slices]
+
+    def _weights(self, block: Array, outer: Box) -> Array | None:
+        source = self.source
+        alpha = source.alpha
+        if alpha is not None:
+            alpha = cut(alpha, outer, self._border or "replicate", source.peak)
+        return blur_weights(block, alpha, source.peak)
+
+    def _find_range(self) -> tuple[float, float]:
+        def of_strip(strip: Box) -> tuple[float, float]:
+            return finite_range(self._values(strip).astype(np.float64))
+
+        area = self.source.box.shrunk(self._margin) if self._border == "keep" else self.source.box
+        found = [] if area.is_empty else by_strips(of_strip, area, self.least_rows)
+        low = min((low for low, _ in found), default=0.0)
+        high = max((high for _, high in found), default=0.0)
+        return (low, high) if low < high else (low, low + 1) if low == high else (0.0, 1.0)
+
+    def _shaped(self, values: Array) -> Array:
+        if self._output == "absolute":
+            return np.abs(values)
+        if self._output == "scale":
+            low, high = self._range
+            return (values.astype(np.float64) - low) * peak_for(self.layout.bits) / (high - low)
+        return values
+
+    def explain(self, x: int, y: int) -> Explanation | None:
+        if self._working is None or self._border is None:
+            return None
+        source = self.source
+        outer = Box(x, y, 1, 1).grown(self._margin)
+        outside = np.ones(outer.shape, bool)
+        outside[outer.overlap(source.box).inside(outer).slices] = False
+        if self._border == "keep" and outside.any():
+            kept = "The window leaves the image, so the pixel keeps its value."
+            return concluded(Working([kept], source.pixels[y, x]), self.layout.bits)
+        block = cut(source.pixels, outer, self._border)
+        weights = self._weights(block, outer) if self._blur else None
+        windows = np.atleast_3d(block).astype(np.float64)
+        channels = []
+        for index in range(windows.shape[2]):
+            window = windows[..., index]
+            with np.errstate(all="ignore"):
+                if weights is not None:
+                    weight = np.broadcast_to(np.atleast_3d(weights), windows.shape)[..., index]
+                    work = _weighted_working(self._working, window, weight, self._margin)
+                elif self._hides_nan and not np.isfinite(window).all():
+                    work = Working(["The window holds a value that is not a number."], np.nan)
+                else:
+                    work = self._working(window)
+            grid = Grid("Window", window, self._margin.origin, outside=outside)
+            channels.append(self._conclude([grid, *work.blocks], float(work.value)))
+        return joined(channels)
+
+    def _conclude(self, blocks: list[Block], value: float) -> Explanation:
+        shaped = float(self._shaped(np.array(value)))
+        if self._output == "absolute":
+            blocks.append(Formula(f"|{number(value)}| = {number(shaped)}"))
+        elif self._output == "scale":
+            low, high = map(term, self._range)
+            ratio = f"({number(value)} − {low}) / ({high} − {low})"
+            blocks.append(Formula(f"{peak_for(self.layout.bits)}·{ratio} = {number(shaped)}"))
+        return concluded(Working(blocks, shaped), self.layout.bits)
+
+
+def blur_weights(block: Array, alpha: Array | None, peak: int) -> Array | None:
+    """How much each value counts in a blur: its opacity, and 0 for NaN. None if all count alike."""
+    weights = None
+    if alpha is not None and alpha.min() < peak:
+        weights = (alpha / np.float32(peak)).astype(np.float32, copy=False)
+        weights = weights[..., None] if block.ndim == 3 else weights
+    if block.dtype.kind == "f" and not (finite := np.isfinite(block)).all():
+        weights = finite.astype(np.float32) if weights is None else weights * finite
+    return weights
+
+
+def weighted_blur(blur: Callable[[Array], Array], block: Array, weights: Array) -> Array:
+    """blur(w·f) / blur(w). A pixel with no weight around it, or not finite, keeps its value."""
+    values = block.astype(np.float32)
+    finite = np.isfinite(values)
+    total = blur(weights[..., 0] if weights.shape[2:] == (1,) else weights).reshape(weights.shape)
+    weighted = blur(np.where(finite, values, 0) * weights)
+    return np.divide(weighted, total, out=values, where=finite & (total > _NO_WEIGHT))
+
+
+_NO_WEIGHT = 1e-6
+
+
+def _weighted_working(
+    working: Callable[[Array], Working], window: Array, weights: Array, margin: Margin
+) -> Working:
+    center = window[margin.top, margin.left]
+    weights = weights.astype(np.float64)
+    weighted = np.where(np.isfinite(window), window, 0) * weights
+    work, total = working(weighted), float(working(weights).value)
+    if total <= _NO_WEIGHT or not np.isfinite(center):
+        return Working(["Nothing here has weight, so the pixel keeps its value."], center)
+    value = work.value / total
+    blocks = [
+        Grid("Weight (opacity)", weights, margin.origin),
+        Grid("Window × weight", weighted, margin.origin),
+        *work.blocks,
+        f"The same filter on the weights alone gives {number(total)}.",
+        Formula(f"{number(work.value)} / {number(total)} = {number(value)}"),
+    ]
+    return Working(blocks, value)

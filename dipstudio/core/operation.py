@@ -1,0 +1,172 @@
+"""The declaration of an operation, read from its function's signature and docstring."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import re
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, overload
+
+from dipstudio.core import runner
+from dipstudio.core.errors import ParameterError, nearest_hint
+from dipstudio.core.image import Image
+from dipstudio.core.parameters import Parameter
+from dipstudio.core.plans import Finished, Plan
+from dipstudio.core.report import Report
+from dipstudio.core.runner import Takes
+
+
+class Family(Enum):
+    POINT = "Point operations"
+    HISTOGRAM = "Histograms"
+    SEVERAL = "Several images"
+    GEOMETRY = "Geometry"
+    SPATIAL = "Spatial filters"
+    FREQUENCY = "Frequency domain"
+    RESTORATION = "Noise and restoration"
+    COLOR = "Color"
+    MORPHOLOGY = "Morphology"
+    SEGMENTATION = "Edges and segmentation"
+    COMPRESSION = "Compression and wavelets"
+    DESCRIPTION = "Description"
+    PAINT = "Painting"
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """One operation, as every front end sees it. `operation` describes the options."""
+
+    function: Callable[..., Image | Plan | Report]
+    family: Family
+    takes: Takes
+    title: str
+    keywords: str
+    confined: bool
+    draft: bool
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    @property
+    def help(self) -> str:
+        """The docstring without its parameters. An indented paragraph is a formula."""
+        text = inspect.cleandoc(self.function.__doc__ or "").partition("\nArgs:\n")[0].strip()
+        return f"{text}\n\n{self.takes.note}".strip()
+
+    @property
+    def summary(self) -> str:
+        return " ".join(self.help.partition("\n\n")[0].split())
+
+    @functools.cached_property
+    def _hints(self) -> dict[str, Any]:
+        return typing.get_type_hints(self.function, include_extras=True)
+
+    @functools.cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        section = inspect.cleandoc(self.function.__doc__ or "").partition("\nArgs:\n")[2]
+        entries = re.findall(r"^    (\w+): (.*(?:\n     .*)*)", section, re.MULTILINE)
+        helps = {name: " ".join(text.split()) for name, text in entries}
+        _, *declared = inspect.signature(self.function).parameters.values()
+        return {
+            p.name: Parameter.declared(p.name, self._hints[p.name], p.default, helps.get(p.name))
+            for p in declared
+        }
+
+    @property
+    def gives_report(self) -> bool:
+        return self._hints["return"] is Report
+
+    @property
+    def is_local(self) -> bool:
+        """Whether a part of the result costs less than the whole."""
+        return self._hints["return"] not in (Image, Finished, Report)
+
+    def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Check the given parameters, as far as is possible without an image, and add defaults."""
+        for name in given:
+            if name not in self.parameters:
+                known = f" It takes: {', '.join(self.parameters) or 'none'}."
+                hint = nearest_hint(name, self.parameters) or known
+                raise ParameterError(f"{self.name} has no parameter '{name}'.{hint}")
+        return {
+            name: parameter.parse(given.get(name, parameter.default), self.name)
+            for name, parameter in self.parameters.items()
+        }
+
+    def reduced(self, given: Mapping[str, Any], factor: int) -> dict[str, Any]:
+        """The parameters that do about the same on a copy of every factor-th pixel."""
+        return {
+            name: None if value is None else self.parameters[name].kind.reduced(value, factor)
+            for name, value in self.arguments(given).items()
+        }
+
+    def plan(self, image: Image, given: Mapping[str, Any]) -> Plan | Report:
+        if not isinstance(image, Image):
+            raise ParameterError(f"{self.name} takes a dip.Image, not {type(image).__name__}")
+        if not self.confined:
+            image = image.select(None)
+        return runner.plan(self.name, self.function, self.takes, image, self.arguments(given))
+
+    def run(self, image: Image, given: Mapping[str, Any]) -> Image | Report:
+        plan = self.plan(image, given)
+        return plan if isinstance(plan, Report) else plan.render()
+
+
+REGISTRY: dict[str, Operation] = {}
+
+
+class _Declare:
+    def __init__(self, build: Callable[[Callable[..., Any]], Operation]) -> None:
+        self._build = build
+
+    @overload
+    def __call__(self, function: Callable[..., Report]) -> Callable[..., Report]: ...
+    @overload
+    def __call__(self, function: Callable[..., Image | Plan]) -> Callable[..., Image]: ...
+    def __call__(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        declared = self._build(function)
+        if REGISTRY.setdefault(declared.name, declared) is not declared:
+            raise ValueError(f"two operations are named {declared.name}")
+
+        @functools.wraps(function)
+        def public(image: Image, *values: Any, **named: Any) -> Image | Report:
+            given = dict(zip(declared.parameters, values, strict=False))
+            if len(given) < len(values) or given.keys() & named.keys():
+                raise ParameterError(f"{declared.name} was given too many values")
+            return declared.run(image, given | named)
+
+        result = Report if function.__annotations__["return"] in (Report, "Report") else Image
+        signature = inspect.signature(function).replace(return_annotation=result)
+        vars(public).update(__signature__=signature, operation=declared)
+        return public
+
+
+def operation(
+    family: Family,
+    takes: Takes = Takes.ANY,
+    *,
+    title: str | None = None,
+    keywords: str = "",
+    confined: bool = True,
+    draft: bool = True,
+) -> _Declare:
+    """Declare a function as an operation, and wrap it in the runner.
+
+    Args:
+        takes: the kind of image the function is handed.
+        title: its name in the window, where the function's name does not serve.
+        keywords: further words by which a search finds it.
+        confined: False if it makes no sense inside a selection, and so takes the whole image.
+        draft: False if running it on a reduced copy says nothing about the real result.
+    """
+
+    def build(function: Callable[..., Any]) -> Operation:
+        name = title or function.__name__.replace("_", " ").capitalize()
+        return Operation(function, family, takes, name, keywords, confined, draft)
+
+    return _Declare(build)

@@ -1,0 +1,66 @@
+"""The one thread pool, and work by horizontal strips."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from typing import Any, TypeVar
+
+from dipstudio.core.progress import checkpoint
+from dipstudio.core.regions import Box
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+STRIP_PIXELS = 1 << 19  # small enough that a strip's temporaries stay in the processor's cache
+
+_pool = ThreadPoolExecutor(max(CORES - 1, 1), "dipstudio")
+
+
+def on_all_cores(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """`work` of each item, in order, with progress and cancelling between items.
+
+    The calling thread takes items too, so a busy pool or a nested call never blocks.
+    """
+    results: list[Any] = [None] * len(items)
+    waiting = list(reversed(range(len(items))))
+
+    def take_items() -> None:
+        try:
+            while True:
+                try:
+                    index = waiting.pop()
+                except IndexError:
+                    return
+                checkpoint(index / len(items))
+                results[index] = work(items[index])
+        finally:
+            waiting.clear()  # after a failure the other threads stop as well
+
+    count = min(CORES, len(items)) - 1
+    others = [_pool.submit(copy_context().run, take_items) for _ in range(count)]
+    try:
+        take_items()
+    finally:
+        started = [other for other in others if not other.cancel()]
+        failures = [error for other in started if (error := other.exception())]
+    if failures:
+        raise failures[0]
+    return results
+
+
+def strips(box: Box, least_rows: int = 1) -> list[Box]:
+    """Cut a box into strips of equal height, as many for each core."""
+    count = -(-box.height // max(STRIP_PIXELS // max(box.width, 1), least_rows, 1))
+    if count > 1 or box.width * box.height > STRIP_PIXELS // 4:
+        count += -count % CORES
+    rows = max(-(-box.height // max(count, 1)), 1)
+    return [
+        Box(box.x, y, box.width, min(rows, box.bottom - y)) for y in range(box.y, box.bottom, rows)
+    ]
+
+
+def by_strips(work: Callable[[Box], R], box: Box, least_rows: int = 1) -> list[R]:
+    """`work` of each strip of a box, from the top down, on all cores."""
+    return on_all_cores(work, strips(box, least_rows))

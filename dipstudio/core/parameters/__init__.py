@@ -1,0 +1,83 @@
+"""Parameter types. Each carries a meaning, a legal range and, in the window, one editor.
+
+An operation annotates a parameter with one of the aliases here, with a `Literal` or `bool`, or
+with `Annotated[float, Number(...)]` and the like.
+"""
+
+from typing import Annotated, Any, Literal
+
+from dipstudio.core.image import Image
+from dipstudio.core.parameters.base import (
+    REQUIRED,
+    Choice,
+    Flag,
+    Kind,
+    Parameter,
+    Text,
+    When,
+    plain,
+)
+from dipstudio.core.parameters.images import OtherImage, OtherImages
+from dipstudio.core.parameters.matrices import DONT_CARE, ElementMatrix, KernelMatrix, OriginCell
+from dipstudio.core.parameters.numbers import (
+    ColorValue,
+    Length,
+    LevelAmount,
+    LevelValue,
+    Number,
+    Numbers,
+    Whole,
+    WindowSide,
+)
+from dipstudio.core.parameters.places import OnePoint, PointList, Rectangle
+from dipstudio.core.regions import Box
+
+Channels = Annotated[
+    Literal["each", "intensity", "red", "green", "blue"],
+    Choice(help="For color: each channel apart, the intensity (hue and saturation kept), or one."),
+]
+Border = Annotated[
+    Literal["replicate", "zero", "mirror", "wrap", "keep"],
+    Choice(help="What lies beyond the edge. With keep, pixels whose window leaves the image stay."),
+]
+Output = Annotated[
+    Literal["clip", "absolute", "scale", "signed"],
+    Choice(help="Values outside 0..P are clipped, made positive, scaled to fit, or kept as float."),
+]
+Connectivity = Annotated[Literal[4, 8], Choice(help="Whether diagonal neighbors touch (8) or not.")]
+
+Level = Annotated[float, LevelValue()]
+Color = Annotated[list[float], ColorValue()]
+Fraction = Annotated[float, Number(0, 1)]
+Angle = Annotated[float, Number(slider=(-180, 180), unit="°", help="Degrees, counter-clockwise.")]
+Seed = Annotated[int, Whole(0, slider=(0, 100), help="The same seed gives the same result.")]
+WindowSize = Annotated[int, WindowSide(help="The side of the square window.")]
+Sigma = Annotated[
+    float,
+    Length(0, 250, (0.3, 50), above=True, logarithmic=True, help="The Gaussian's width."),
+]
+
+Point = Annotated[tuple[int, int], OnePoint()]
+Points = Annotated[list[tuple[int, int]], PointList()]
+Area = Annotated[Box, Rectangle()]
+
+# These are given as text or lists, and reach the function as arrays.
+Kernel = Annotated[Any, KernelMatrix(help="The weights. Fractions such as 1/9 are allowed.")]
+Element = Annotated[Any, ElementMatrix(help="The structuring element.")]
+Pattern = Annotated[Any, ElementMatrix(True, help="1 is foreground, 0 background, x either.")]
+Origin = Annotated[
+    tuple[int, int] | None,
+    OriginCell(help="The cell (x, y) that lies on the pixel; by default the center."),
+]
+
+Other = Annotated[Image, OtherImage(help="The other image.")]
+Others = Annotated[list[Image], OtherImages(help="The other images.")]
+
+__all__ = [
+    "DONT_CARE", "REQUIRED", "Angle", "Area", "Border", "Channels", "Choice", "Color",
+    "ColorValue", "Connectivity", "Element", "ElementMatrix", "Flag", "Fraction", "Kernel",
+    "KernelMatrix", "Kind", "Length", "Level", "LevelAmount", "LevelValue", "Number", "Numbers",
+    "OnePoint", "Origin", "OriginCell", "Other", "OtherImage", "OtherImages", "Others", "Output",
+    "Parameter", "Pattern", "Point", "PointList", "Points", "Rectangle", "Seed", "Sigma", "Text",
+    "When", "Whole", "WindowSide", "WindowSize", "plain",
+]  # fmt: skip

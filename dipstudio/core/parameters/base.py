@@ -1,0 +1,152 @@
+"""A parameter, and the kind that says what its values mean."""
+
+from __future__ import annotations
+
+import inspect
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from dipstudio.core.errors import Error, ParameterError, nearest_hint
+
+REQUIRED: Any = inspect.Parameter.empty
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a parameter means. Each kind has one editor in the window."""
+
+    help: str = field(default="", kw_only=True)
+
+    def parse(self, value: Any) -> Any:
+        """The value as the function gets it, from Python, JSON or command-line text.
+
+        It accepts its own results too, and raises an `Error` that goes on "<parameter> …".
+        """
+        raise NotImplementedError
+
+    def describe(self) -> str:
+        """The legal values, in a few words."""
+        raise NotImplementedError
+
+    def reduced(self, value: Any, factor: int) -> Any:
+        """The parsed value for a copy of the image that has every factor-th pixel."""
+        return value
+
+    def at_levels(self, value: Any, gain: float) -> Any:
+        """The parsed value for an image whose levels are `gain` times as large.
+
+        It is the very same object if, and only if, the value does not depend on the depth.
+        """
+        return value
+
+
+@dataclass(frozen=True)
+class Flag(Kind):
+    def parse(self, value: Any) -> bool:
+        word = str(value).lower()
+        if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+            raise Error(f"must be true or false, not {value!r}")
+        return word in ("true", "yes", "on", "1")
+
+    def describe(self) -> str:
+        return "true or false"
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    options: tuple[Any, ...] = ()
+
+    def parse(self, value: Any) -> Any:
+        by_word = {str(option).lower(): option for option in self.options}
+        word = str(value).lower()
+        if word not in by_word:
+            raise Error(f"must be {self.describe()}, not {value!r}.{nearest_hint(word, by_word)}")
+        return by_word[word]
+
+    def describe(self) -> str:
+        return "one of " + ", ".join(map(str, self.options))
+
+
+@dataclass(frozen=True)
+class Text(Kind):
+    def parse(self, value: Any) -> str:
+        if not isinstance(value, str):
+            raise Error(f"must be text, not {value!r}")
+        return value
+
+    def describe(self) -> str:
+        return "text"
+
+
+class When:
+    """Marks a parameter that matters only while another has one of these values."""
+
+    def __init__(self, name: str, *values: Any) -> None:
+        self.name = name
+        self.values = values
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: Kind
+    default: Any
+    optional: bool  # None is legal, and leaves the choice to the operation
+    help: str
+    conditions: tuple[When, ...]
+
+    @classmethod
+    def declared(cls, name: str, hint: Any, default: Any, help: str | None) -> Parameter:
+        """Read `Annotated[type, kind, When(...)]`, a `Literal` or `bool`, each maybe `| None`."""
+        extras: list[Any] = []
+        optional = False
+        while (origin := typing.get_origin(hint)) in (Annotated, typing.Union, types.UnionType):
+            inner = typing.get_args(hint)
+            if origin is Annotated:
+                extras += reversed(inner[1:])
+            else:
+                optional = optional or types.NoneType in inner
+            hint = inner[0]
+        kind = next((extra for extra in extras if isinstance(extra, Kind)), None)
+        if origin is Literal and (kind is None or isinstance(kind, Choice)):
+            base = kind or Choice()
+            kind = type(base)(typing.get_args(hint), help=base.help)
+        elif kind is None and hint is bool:
+            kind = Flag()
+        elif kind is None:
+            raise TypeError(f"parameter {name} needs a kind, such as Number")
+        conditions = tuple(extra for extra in extras if isinstance(extra, When))
+        return cls(name, kind, default, optional or default is None, help or kind.help, conditions)
+
+    @property
+    def label(self) -> str:
+        return self.name.replace("_", " ").capitalize()
+
+    def matters(self, values: Mapping[str, Any]) -> bool:
+        return all(values.get(when.name) in when.values for when in self.conditions)
+
+    def parse(self, value: Any, operation: str) -> Any:
+        if self.optional and (value is None or (isinstance(value, str) and value == "auto")):
+            return None
+        if value is REQUIRED or value is None:
+            raise ParameterError(f"{operation} needs {self.name}: {self.kind.describe()}")
+        try:
+            return self.kind.parse(value)
+        except Error as error:
+            raise ParameterError(f"{operation}: {self.name} {error}") from None
+
+
+def plain(value: Any) -> Any:
+    """A value with its arrays and tuples as lists, as JSON holds it. Images stay as they are."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return value

@@ -1,0 +1,169 @@
+"""Kinds of parameter that are a number or a list of numbers."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.errors import Error
+from dipstudio.core.limits import MAX_WINDOW
+from dipstudio.core.parameters.base import Kind
+
+
+def real(value: Any) -> float:
+    """A finite number, from a number or from text such as "0.5" or "1/9"."""
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        if isinstance(value, str):
+            top, slash, bottom = value.replace("−", "-").partition("/")
+            result = float(top) / float(bottom) if slash else float(top)
+        else:
+            result = float(value)
+    except (TypeError, ValueError, ZeroDivisionError, OverflowError):
+        raise Error(f"must be a number, not {value!r}") from None
+    if not math.isfinite(result):
+        raise Error(f"must be finite, not {value!r}")
+    return result
+
+
+def reals(value: Any) -> list[float]:
+    """A flat list of finite numbers, from a sequence, one number, or text such as "1, 2, 3"."""
+    if isinstance(value, str):
+        value = re.findall(r"[^\s,;\[\]()]+", value)
+    elif not isinstance(value, list | tuple | range) and np.ndim(value) == 0:
+        value = [value]
+    return [real(item) for item in value]
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    """A number from `low` to `high`. The slider covers only the useful part of that range."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    slider: tuple[float, float] | None = None
+    whole: bool = False
+    above: bool = False  # `low` itself is not legal
+    logarithmic: bool = False  # of the slider
+    unit: str = ""
+
+    def parse(self, value: Any) -> float:
+        exact = self.whole and isinstance(value, int) and not isinstance(value, bool)
+        result = value if exact else real(value)
+        legal = self.low <= result <= self.high and not (self.above and result == self.low)
+        if not legal or (self.whole and result != int(result)):
+            raise Error(f"must be {self.describe()}, not {value!r}")
+        return int(result) if self.whole else result
+
+    def describe(self) -> str:
+        words = "a whole number" if self.whole else "a number"
+        if self.low > -math.inf:
+            words += f" {'above' if self.above else 'from'} {self.low:.12g}"
+        return words + (f" up to {self.high:.12g}" if self.high < math.inf else "")
+
+
+@dataclass(frozen=True)
+class Whole(Number):
+    whole: bool = True
+
+
+@dataclass(frozen=True)
+class Length(Number):
+    """A length in pixels, or with `power` 2 an area."""
+
+    unit: str = "px"
+    power: int = 1
+
+    def reduced(self, value: float, factor: int) -> float:
+        value = value / factor**self.power
+        if self.whole:
+            return int(max(round(value), self.low + self.above))
+        return min(max(value, self.low), self.high)
+
+
+@dataclass(frozen=True)
+class WindowSide(Length):
+    """The odd side of a square window."""
+
+    low: float = 1
+    high: float = MAX_WINDOW
+    slider: tuple[float, float] | None = (1, 31)
+    whole: bool = True
+
+    def parse(self, value: Any) -> float:
+        side = super().parse(value)
+        if side % 2 == 0:
+            raise Error(f"must be odd, so that the window has a center, not {value!r}")
+        return side
+
+    def describe(self) -> str:
+        return super().describe().replace("a whole", "an odd")
+
+    def reduced(self, value: float, factor: int) -> float:
+        return int(max(int(value / factor) | 1, self.low))
+
+
+@dataclass(frozen=True)
+class LevelAmount(Number):
+    """So many levels: an offset or a tolerance; with `power` 2 a variance, with −1 a slope.
+
+    The slider's range is in fractions of the image's span.
+    """
+
+    slider: tuple[float, float] | None = (0, 1)
+    power: int = 1
+
+    def at_levels(self, value: float, gain: float) -> float:
+        return value * gain**self.power if value else value
+
+
+@dataclass(frozen=True)
+class LevelValue(LevelAmount):
+    """A level of the image. It has a handle on the histogram."""
+
+
+@dataclass(frozen=True)
+class Numbers(Kind):
+    """A list of numbers, each of the kind `item`."""
+
+    item: Number = Number()
+    fewest: int = 1
+    most: int = 65536
+
+    def parse(self, value: Any) -> list[float]:
+        items = reals(value)
+        if not self.fewest <= len(items) <= self.most:
+            count = self.most if self.fewest == self.most else f"{self.fewest} to {self.most}"
+            raise Error(f"must hold {count} numbers, not {len(items)}")
+        return [self.item.parse(item) for item in items]
+
+    def describe(self) -> str:
+        return f"a list, each {self.item.describe()}"
+
+    def reduced(self, value: list[float], factor: int) -> list[float]:
+        return [self.item.reduced(item, factor) for item in value]
+
+    def at_levels(self, value: list[float], gain: float) -> list[float]:
+        if not isinstance(self.item, LevelAmount):
+            return value
+        return [self.item.at_levels(item, gain) for item in value]
+
+
+@dataclass(frozen=True)
+class ColorValue(Numbers):
+    """One gray level, or red, green and blue, in the image's levels."""
+
+    item: Number = LevelValue()
+    most: int = 3
+
+    def parse(self, value: Any) -> list[float]:
+        items = super().parse(value)
+        if len(items) == 2:
+            raise Error(f"must be {self.describe()}, not two numbers")
+        return items
+
+    def describe(self) -> str:
+        return "a gray level, or red, green and blue"

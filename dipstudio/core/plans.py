@@ -1,0 +1,226 @@
+"""Plans: what an operation returns so that any part of its result can be computed on its own.
+
+The kind of plan is the operation's reach. `Pointwise` and `Pixelwise` need one pixel,
+`Neighborhood` a margin, and `Finished` stands for a result that took the whole image.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from dipstudio.core.explanation import (
+    Block,
+    Explanation,
+    Formula,
+    Replay,
+    Working,
+    concluded,
+    joined,
+    number,
+)
+from dipstudio.core.image import Image, dtype_for
+from dipstudio.core.levels import look_up, rescaled, to_levels
+from dipstudio.core.parallel import by_strips
+from dipstudio.core.regions import Array, Box
+from dipstudio.core.report import Report
+
+Depth = int | None | Literal["same"]
+
+
+class Layout(NamedTuple):
+    """The size and type of a result."""
+
+    shape: tuple[int, int]
+    color: bool
+    bits: int | None
+    dtype: np.dtype[Any]
+
+    @classmethod
+    def of(cls, image: Image, bits: Depth = "same", color: bool | None = None) -> Layout:
+        color = image.is_color if color is None else color
+        if bits == "same":
+            return cls(image.shape, color, image.bits, image.pixels.dtype)
+        return cls(image.shape, color, bits, dtype_for(bits))
+
+
+class Plan(ABC):
+    """A result that is computed on demand, box by box."""
+
+    least_rows = 1  # of a strip; more where strips overlap
+    replay: Callable[[], Replay] | None = None
+
+    def __init__(self, source: Image, layout: Layout, report: Report | None = None) -> None:
+        self.source = source
+        self.layout = layout
+        self.report = report
+
+    @abstractmethod
+    def fill(self, box: Box, out: Array) -> None:
+        """Write a box of the result's pixels into `out`. Called on several threads at once."""
+
+    def alpha(self, box: Box) -> Array | None:
+        """A box of the result's alpha: the source's own, unless the size changed."""
+        source = self.source
+        if source.alpha is None or source.shape != self.layout.shape:
+            return None
+        if self.layout.bits is None and self.layout.dtype.kind != "f":
+            return None  # labels have no alpha
+        alpha = source.alpha if box == source.box else source.alpha[box.slices]
+        return rescaled(alpha, source.bits, self.layout.bits)
+
+    def explain(self, x: int, y: int) -> Explanation | None:
+        """How the result's pixel came about, if the operation can tell."""
+        return None
+
+    def transfer(self, levels: Array) -> Array | None:
+        """What these levels become, if that is all the result depends on."""
+        return None
+
+    def block(self, box: Box) -> Array:
+        """A box of the result's pixels, computed on this thread."""
+        out = self._empty(box)
+        self.fill(box, out)
+        return out
+
+    def render(self, box: Box | None = None) -> Image:
+        """The result, or a box of it, computed on all cores."""
+        area = box or Box.of(self.layout.shape)
+        out = self._empty(area)
+        by_strips(lambda s: self.fill(s, out[s.inside(area).slices]), area, self.least_rows)
+        return self._image(out, area)
+
+    def _empty(self, box: Box) -> Array:
+        return np.empty(box.shape + (3,) * self.layout.color, self.layout.dtype)
+
+    def _image(self, pixels: Array, box: Box) -> Image:
+        image = Image.adopt(pixels, self.layout.bits, self.alpha(box), self.source.metadata)
+        return image.replace(report=self.report) if self.report else image
+
+
+class Finished(Plan):
+    """A result already computed from the whole source, with what can be told about it."""
+
+    def __init__(
+        self,
+        source: Image,
+        result: Image,
+        *,
+        working: Callable[[int, int], Working] | None = None,
+        replay: Callable[[], Replay] | None = None,
+        report: Report | None = None,
+    ) -> None:
+        super().__init__(source, Layout.of(result), report or result.report)
+        self._result = result
+        self._working = working
+        self.replay = replay
+
+    def fill(self, box: Box, out: Array) -> None:
+        out[...] = self._result.pixels[box.slices]
+
+    def alpha(self, box: Box) -> Array | None:
+        own = self._result.alpha
+        return super().alpha(box) if own is None else own[box.slices]
+
+    def render(self, box: Box | None = None) -> Image:
+        pixels = self._result.pixels if box is None else self._result.pixels[box.slices]
+        return self._image(pixels, box or self._result.box)
+
+    def explain(self, x: int, y: int) -> Explanation | None:
+        return concluded(self._working(x, y), self.layout.bits) if self._working else None
+
+
+class Pointwise(Plan):
+    """s = T(r) on every channel; through a lookup table for an integer image.
+
+    `function` takes float64 levels and gives unrounded ones. `formula` writes out its right-hand
+    side for one level r, and `steps` gives what comes before that line, such as a table.
+    """
+
+    def __init__(
+        self,
+        source: Image,
+        function: Callable[[Array], Array],
+        formula: Callable[[float], str],
+        *,
+        bits: Depth = "same",
+        steps: Callable[[float], Sequence[Block]] | None = None,
+        report: Report | None = None,
+    ) -> None:
+        super().__init__(source, Layout.of(source, bits), report)
+        self._function = function
+        self._formula = formula
+        self._steps = steps
+
+    def _values(self, levels: Any) -> Array:
+        with np.errstate(all="ignore"):
+            return np.asarray(self._function(np.asarray(levels, np.float64)))
+
+    def transfer(self, levels: Array) -> Array:
+        return to_levels(self._values(levels), self.layout.bits)
+
+    @cached_property
+    def _table(self) -> Array:
+        return self.transfer(np.arange(self.source.peak + 1))
+
+    def fill(self, box: Box, out: Array) -> None:
+        block = self.source.pixels[box.slices]
+        if self.source.bits is not None:
+            look_up(self._table, block, out)
+            return
+        out[...] = self.transfer(block)
+        if out.dtype.kind == "f":
+            np.copyto(out, block, where=np.isnan(block))
+
+    def explain(self, x: int, y: int) -> Explanation:
+        return joined([self._explain(float(r)) for r in np.atleast_1d(self.source.pixels[y, x])])
+
+    def _explain(self, r: float) -> Explanation:
+        if np.isnan(r):
+            return concluded(Working(["The pixel is not a number."], r), self.layout.bits)
+        value = float(self._values([r])[0])
+        blocks: list[Block] = [
+            Formula(f"r = {number(r)}"),
+            *(self._steps(r) if self._steps else ()),
+        ]
+        blocks.append(Formula(f"s = {self._formula(r)} = {number(value)}"))
+        return concluded(Working(blocks, value), self.layout.bits)
+
+
+class Pixelwise(Plan):
+    """Each result pixel from the same pixel of the source and of `others`, all of one size.
+
+    `compute` takes a block of each. `working` takes one pixel of each, as float64.
+    """
+
+    def __init__(
+        self,
+        source: Image,
+        compute: Callable[..., Array],
+        others: Sequence[Image] = (),
+        *,
+        bits: Depth = "same",
+        color: bool | None = None,
+        working: Callable[..., Working] | None = None,
+        report: Report | None = None,
+    ) -> None:
+        super().__init__(source, Layout.of(source, bits, color), report)
+        self._compute = compute
+        self._inputs = [source, *others]
+        self._working = working
+
+    def fill(self, box: Box, out: Array) -> None:
+        with np.errstate(all="ignore"):
+            values = self._compute(*(image.pixels[box.slices] for image in self._inputs))
+        out[...] = to_levels(values, self.layout.bits)
+
+    def explain(self, x: int, y: int) -> Explanation | None:
+        if self._working is None:
+            return None
+        with np.errstate(all="ignore"):
+            pixels = (image.pixels[y, x].astype(np.float64) for image in self._inputs)
+            return concluded(self._working(*pixels), self.layout.bits)

@@ -1,0 +1,76 @@
+"""What an operation finds out: values, tables, plots, pictures and marks on the image."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from dipstudio.core.image import Image
+from dipstudio.core.regions import Array
+
+
+class Table:
+    """Named columns of equal length. `table["area"]` is a column; iterating gives rows."""
+
+    def __init__(self, columns: Mapping[str, Any]) -> None:
+        self.columns: dict[str, Array] = {name: np.asarray(v) for name, v in columns.items()}
+        if len({len(column) for column in self.columns.values()}) > 1:
+            raise ValueError("a table's columns must be equally long")
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def __getitem__(self, name: str) -> Array:
+        return self.columns[name]
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for row in zip(*(column.tolist() for column in self.columns.values()), strict=True):
+            yield dict(zip(self.columns, row, strict=True))
+
+    def __repr__(self) -> str:
+        return f"<Table of {len(self)} rows: {', '.join(self.columns)}>"
+
+
+@dataclass(frozen=True)
+class Curve:
+    name: str
+    x: Array
+    y: Array
+    style: Literal["line", "bars", "points"] = "line"
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Curves on shared axes. One with `over_histogram` has levels as x, and is drawn there too."""
+
+    x_label: str
+    y_label: str
+    curves: list[Curve]
+    over_histogram: bool = False
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Figures drawn over a picture, one to a row of `places`. Whole numbers are pixel centers.
+
+    A row is (x, y) for points and for the corners of a path, (x1, y1, x2, y2) for lines,
+    (x, y, radius) for circles, and (x, y, width, height) in whole pixels for boxes.
+    """
+
+    name: str
+    shape: Literal["points", "path", "lines", "circles", "boxes"]
+    places: Array
+
+
+@dataclass(frozen=True)
+class Report:
+    values: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    plots: dict[str, Plot] = field(default_factory=dict)
+    images: dict[str, Image] = field(default_factory=dict)
+    arrays: dict[str, Array] = field(default_factory=dict)  # such as descriptors, for export
+    marks: list[Marks] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)

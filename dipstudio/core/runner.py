@@ -1,0 +1,86 @@
+"""What all operations share: the kind of image they get, channels, and the selection."""
+
+from collections.abc import Callable, Mapping
+from enum import Enum, auto
+from typing import Any
+
+from dipstudio.core import levels
+from dipstudio.core.channels import CHANNEL_NAMES, ByChannel, ByIntensity
+from dipstudio.core.confined import Confined
+from dipstudio.core.errors import UnsuitableImage
+from dipstudio.core.image import Image
+from dipstudio.core.plans import Finished, Plan
+from dipstudio.core.progress import checkpoint, stage
+from dipstudio.core.report import Report
+
+
+class Takes(Enum):
+    """The kind of image that an operation's function is handed."""
+
+    ANY = auto()  # gray or RGB; labels become plain numbers
+    PLANES = auto()  # gray; it is called once for each channel of a color image
+    GRAY = auto()  # gray; the luma of a color image
+    BINARY = auto()  # 1-bit; the non-zero pixels of any image
+    COLOR = auto()  # RGB; a gray image is refused
+    LABELS_TOO = auto()  # whatever was given
+
+    @property
+    def note(self) -> str:
+        """What the help says about it."""
+        return {
+            Takes.GRAY: "A color image is taken by its luma (BT.601).",
+            Takes.BINARY: "Any non-zero pixel counts as foreground.",
+        }.get(self, "")
+
+
+def plan(
+    name: str,
+    function: Callable[..., Image | Plan | Report],
+    takes: Takes,
+    image: Image,
+    arguments: Mapping[str, Any],
+) -> Plan | Report:
+    """Call an operation's function on the image it takes, and on the channels asked for.
+
+    A parameter named `channels` is the runner's: the function declares it and need not read it.
+    """
+    checkpoint()
+    source = _prepared(name, takes, image)
+
+    def call(part: Image) -> Any:
+        result = function(part, **arguments)
+        return Finished(part, result) if isinstance(result, Image) else result
+
+    result = _on_channels(call, source, arguments.get("channels", "each"), takes)
+    if isinstance(result, Report) or image.selection is None or result.layout.shape != image.shape:
+        return result
+    return Confined(image, image.selection, result)
+
+
+def _prepared(name: str, takes: Takes, image: Image) -> Image:
+    if takes is Takes.LABELS_TOO:
+        return image
+    if takes is Takes.BINARY:
+        return levels.foreground(image)
+    if takes is Takes.COLOR and not image.is_color:
+        raise UnsuitableImage(f"{name} needs a color image, and this is {image.kind}", "to_rgb")
+    image = levels.without_labels(image)
+    return levels.luma(image) if takes is Takes.GRAY else image
+
+
+def _on_channels(
+    call: Callable[[Image], Any], image: Image, channels: str, takes: Takes
+) -> Plan | Report:
+    if not image.is_color or (channels == "each" and takes is not Takes.PLANES):
+        return call(image)
+    if channels == "intensity":
+        result = call(levels.intensity(image))
+        return result if isinstance(result, Report) else ByIntensity(image, result)
+    plans: list[Any] = [None] * 3
+    chosen = range(3) if channels == "each" else [CHANNEL_NAMES.index(channels)]
+    for done, index in enumerate(chosen):
+        with stage(done, len(chosen)):
+            plans[index] = call(levels.channel(image, index))
+        if isinstance(plans[index], Report):
+            return plans[index]
+    return ByChannel(image, plans)

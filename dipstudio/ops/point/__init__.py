@@ -1,0 +1,1 @@
+"""Point operations: each new level depends on the old level alone."""

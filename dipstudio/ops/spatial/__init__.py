@@ -1,0 +1,1 @@
+"""Spatial filters: each pixel from the window around it."""

@@ -1,0 +1,165 @@
+"""What must hold for every operation in the catalogue, on every kind of image."""
+
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import dipstudio as dip
+from dipstudio.core import parameters as kinds
+from dipstudio.core.image import dtype_for
+from dipstudio.core.regions import Box
+from tests.pictures import KINDS, same
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+every_operation = pytest.mark.parametrize("name", dip.ops.names())
+
+
+def needed(operation, kind):
+    """A value for each parameter that has no default."""
+    image = KINDS[kind]()
+    x, y = image.width // 2, image.height // 2
+    examples = {
+        kinds.OtherImage: KINDS[kind](1),
+        kinds.OtherImages: [KINDS[kind](1), KINDS[kind](2)],
+        kinds.PointList: [(x, y), (0, 0)],
+        kinds.OnePoint: (x, y),
+        kinds.Rectangle: (0, 0, x + 1, y + 1),
+        kinds.ColorValue: np.atleast_1d(image.pixels[y, x]).tolist(),
+    }
+    return {
+        name: next(value for cls, value in examples.items() if isinstance(parameter.kind, cls))
+        for name, parameter in operation.parameters.items()
+        if parameter.default is kinds.REQUIRED
+    }
+
+
+def choices(operation):
+    """Each option of each choice and flag, one at a time."""
+    for name, parameter in operation.parameters.items():
+        options = (False, True) if isinstance(parameter.kind, kinds.Flag) else ()
+        for option in getattr(parameter.kind, "options", options):
+            if option != parameter.default:
+                yield {name: option}
+
+
+def assert_valid(image):
+    assert image.pixels.ndim == 2 or image.pixels.shape[2:] == (3,)
+    assert image.pixels.size and not image.pixels.flags.writeable and image.selection is None
+    assert image.is_labels or image.pixels.dtype == dtype_for(image.bits)
+    assert image.bits is None or image.pixels.max() <= image.peak
+    if image.alpha is not None:
+        assert image.alpha.shape == image.shape and image.alpha.dtype == image.pixels.dtype
+        assert 0 <= image.alpha.min() <= image.alpha.max() <= image.peak
+
+
+def tolerance(image):
+    """Float sums may differ in their last digits with the block they are computed in."""
+    finite = np.abs(image.pixels[np.isfinite(image.pixels)])
+    return 1e-5 * max(finite.max(initial=0), 1) if image.is_float else 0
+
+
+def check(operation, image, values):
+    """Check one run, and give its result; None if it was refused with a reason."""
+    before = image.pixels.copy()
+    try:
+        plan = operation.plan(image, values)
+    except dip.Error as error:
+        assert len(str(error).split()) >= 4, "an error must say why"
+        return None
+    assert isinstance(plan, dip.Report) == operation.gives_report
+    result = plan if operation.gives_report else plan.render()
+    np.testing.assert_array_equal(image.pixels, before)
+    report = result if operation.gives_report else result.report
+    for picture in report.images.values() if report else ():
+        assert_valid(picture)
+    if not operation.gives_report:
+        assert_valid(result)
+        for box in (Box(0, 0, 5, 4), Box(7, 6, 9, 5), Box(15, 12, 99, 99)):
+            if not (box := box.overlap(result.box)).is_empty:
+                part, expected = plan.render(box), result.part(box)
+                np.testing.assert_allclose(part.pixels, expected.pixels, 0, tolerance(result))
+                np.testing.assert_array_equal(part.alpha, expected.alpha)
+    return result
+
+
+@every_operation
+def test_every_kind_of_image_gives_a_valid_result_or_a_reason(name):
+    operation = dip.ops.find(name)
+    results = {kind: check(operation, KINDS[kind](), needed(operation, kind)) for kind in KINDS}
+    if isinstance(results["nan"], dip.Image):
+        assert np.isnan(results["nan"].pixels).mean() < 0.5, "NaN must not spread everywhere"
+    blended = results["alpha"]
+    if isinstance(blended, dip.Image) and blended.shape == (19, 23) and not blended.is_labels:
+        assert blended.alpha is not None, "alpha must be carried along"
+
+
+@every_operation
+def test_every_option_gives_a_valid_result_or_a_reason(name):
+    operation = dip.ops.find(name)
+    for kind in ("3-bit", "rgb", "nan"):
+        values = needed(operation, kind)
+        for choice in [{}, *choices(operation)]:
+            check(operation, KINDS[kind](), values | choice)
+
+
+@every_operation
+def test_a_selection_confines_it(name):
+    operation = dip.ops.find(name)
+    mask = np.zeros((19, 23), bool)
+    mask[3:15, 4:18] = True
+    for kind in ("8-bit", "rgb"):
+        image = KINDS[kind]()
+        result = check(operation, image.select(mask), needed(operation, kind))
+        if isinstance(result, dip.Image) and operation.confined and result.shape == image.shape:
+            if result.is_labels:
+                assert not result.pixels[~mask].any()
+            elif result.bits in (8, None):
+                assert (np.atleast_3d(result.pixels) == np.atleast_3d(image.pixels))[~mask].all()
+
+
+@every_operation
+def test_it_repeats_exactly_from_parameters_saved_as_json(name):
+    operation = dip.ops.find(name)
+    values = needed(operation, "8-bit")
+    saved = {
+        key: value if key in values else json.loads(json.dumps(kinds.plain(value)))
+        for key, value in operation.arguments(values).items()
+    }
+    first, second = (check(operation, KINDS["8-bit"](), v) for v in (values, saved))
+    assert type(first) is type(second)
+    assert not isinstance(first, dip.Image) or same(first, second)
+    assert operation.arguments(operation.reduced(values, 4)).keys() == saved.keys()
+
+
+@every_operation
+def test_it_has_help_for_itself_and_each_parameter(name):
+    operation = dip.ops.find(name)
+    assert operation.summary.endswith(".") and operation.help.count("\n\n") >= 1
+    assert [p.name for p in operation.parameters.values() if not p.help] == []
+    for parameter in operation.parameters.values():
+        assert all(when.name in operation.parameters for when in parameter.conditions)
+
+
+@every_operation
+@settings(max_examples=12)
+@given(st.sampled_from(list(KINDS)), st.integers(0, 99), st.integers(0, 99), st.integers(0, 99))
+def test_the_explained_value_is_the_real_one(name, kind, choice, x, y):
+    operation = dip.ops.find(name)
+    options = [{}, *choices(operation)]
+    try:
+        plan = operation.plan(
+            KINDS[kind](), needed(operation, kind) | options[choice % len(options)]
+        )
+    except dip.Error:
+        return
+    if isinstance(plan, dip.Report):
+        return
+    result = plan.render()
+    x, y = x % result.width, y % result.height
+    if explanation := plan.explain(x, y):
+        assert explanation.blocks
+        real = np.atleast_1d(result.pixels[y, x])
+        np.testing.assert_allclose(explanation.value, real, 0, tolerance(result))

@@ -1,0 +1,54 @@
+"""Small images of every kind, for tests."""
+
+import numpy as np
+
+import dipstudio as dip
+
+
+def noise(bits=8, shape=(19, 23), color=False, alpha=False, seed=0):
+    """Random levels over the whole range; for bits None, floats from −50 to 300."""
+    rng = np.random.default_rng(seed)
+    size = (*shape, 3) if color else shape
+    if bits is None:
+        return dip.Image(rng.uniform(-50, 300, size), alpha=rng.random(shape) if alpha else None)
+    opacity = rng.integers(0, 2**bits, shape) if alpha else None
+    return dip.Image(rng.integers(0, 2**bits, size), bits, opacity)
+
+
+def with_nan(seed=0):
+    pixels = np.random.default_rng(seed).random((19, 23))
+    pixels[2, 3] = np.nan
+    return dip.Image(pixels)
+
+
+KINDS = {
+    "1-bit": lambda seed=0: noise(1, seed=seed),
+    "3-bit": lambda seed=0: noise(3, seed=seed),
+    "8-bit": lambda seed=0: noise(8, seed=seed),
+    "16-bit": lambda seed=0: noise(16, seed=seed),
+    "float": lambda seed=0: noise(None, seed=seed),
+    "nan": with_nan,
+    "rgb": lambda seed=0: noise(8, color=True, seed=seed),
+    "rgb-16": lambda seed=0: noise(16, color=True, seed=seed),
+    "rgb-float": lambda seed=0: noise(None, color=True, seed=seed),
+    "alpha": lambda seed=0: noise(8, color=True, alpha=True, seed=seed),
+    "labels": lambda seed=0: dip.Image.labels(noise(2, seed=seed).pixels),
+    "flat": lambda seed=0: dip.Image(np.full((19, 23), 90 + seed), 8),
+    "1x1": lambda seed=0: dip.Image([[5 + seed]], 8),
+}
+
+
+def same(a, b):
+    """Whether two images agree in depth, pixels and alpha."""
+    return (
+        a.bits == b.bits
+        and a.pixels.dtype == b.pixels.dtype
+        and np.array_equal(a.pixels, b.pixels, equal_nan=a.is_float)
+        and (a.alpha is None) == (b.alpha is None)
+        and (a.alpha is None or np.array_equal(a.alpha, b.alpha))
+    )
+
+
+def half_up(values, peak):
+    """The textbook's rounding and clipping."""
+    return np.clip(np.floor(np.asarray(values, np.float64) + 0.5 + 1e-9), 0, peak)
