@@ -1,0 +1,1 @@
+"""Edges, thresholds, regions and their measures."""

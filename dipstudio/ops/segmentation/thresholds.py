@@ -1,0 +1,100 @@
+"""Thresholds that hold for the whole image."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+
+from dipstudio.core.explanation import Formula, number
+from dipstudio.core.image import Image
+from dipstudio.core.levels import to_levels
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Choice, LevelValue, When
+from dipstudio.core.plans import Pointwise
+from dipstudio.core.regions import Array, Box
+from dipstudio.core.report import Report
+from dipstudio.core.runner import Takes
+from dipstudio.ops.segmentation.criteria import Found, chosen
+
+Method = Annotated[
+    Literal["otsu", "iterative", "triangle", "mean", "median"],
+    Choice(help="How the threshold is found in the histogram."),
+]
+Initial = Annotated[
+    float | None,
+    LevelValue(help="The first guess; by default the mean."),
+    When("method", "iterative"),
+]
+
+
+class _Comparison(Pointwise):
+    """A threshold, by comparing the pixels as they are: quicker than a lookup table."""
+
+    def __init__(self, source: Image, found: Found, inclusive: bool, invert: bool) -> None:
+        compare, sign = {
+            (False, False): (np.greater, ">"),
+            (True, False): (np.greater_equal, "≥"),
+            (False, True): (np.less_equal, "≤"),
+            (True, True): (np.less, "<"),
+        }[inclusive, invert]
+        level = found.threshold
+        if source.is_float:
+            level = to_levels(level, None).item()  # so that a typed 0.1 equals a pixel of 0.1
+        else:
+            level = min(max(level, -1), source.peak + 1)
+            level = math.ceil(level) if inclusive else math.floor(level)
+        self._compare, self._level = compare, level
+        super().__init__(
+            source,
+            lambda r: compare(r, level),
+            lambda r: f"[{number(r)} {sign} {number(found.threshold)}]",
+            bits=1,
+            steps=lambda r: found.blocks,
+            report=found.report,
+        )
+
+    def fill(self, box: Box, out: Array) -> None:
+        self._compare(self.source.pixels[box.slices], self._level, out=out.view(bool))
+
+
+@operation(Family.SEGMENTATION, Takes.GRAY, keywords="binarize global otsu black white binary")
+def threshold(
+    image: Image,
+    level: Annotated[float | None, LevelValue()] = None,
+    method: Annotated[Method, When("level", None)] = "otsu",
+    initial: Annotated[Initial, When("level", None)] = None,
+    inclusive: bool = False,
+    invert: bool = False,
+) -> Pointwise:
+    """Make white of every pixel above a threshold, and black of the rest.
+
+        s = 1 if r > T, else 0
+
+    Use it for objects that differ in brightness from an evenly lit background. Under uneven light,
+    take the local threshold. NaN is always black.
+
+    Args:
+        level: The threshold T; by default the method finds it.
+        inclusive: A pixel equal to T counts as above it.
+        invert: Exchange black and white, for dark objects on a bright background.
+    """
+    if level is None:
+        found = chosen(image, method, initial)
+    else:
+        found = Found(level, Report({"threshold": level}), [Formula(f"T = {number(level)}")])
+    return _Comparison(image, found, inclusive, invert)
+
+
+@operation(Family.SEGMENTATION, Takes.GRAY, keywords="otsu iterative isodata triangle variance")
+def find_threshold(image: Image, method: Method = "otsu", initial: Initial = None) -> Report:
+    """Find the level that best parts the histogram into a dark and a bright class.
+
+        otsu: the smallest T that maximizes σ²B = P₁·P₂·(m₁ − m₂)²
+        iterative: T ← (m₁ + m₂) / 2, until it stands
+
+    Class 1 holds the levels up to T and class 2 those above; P is a class's share and m its mean.
+    Use Otsu or the iteration for two humps, and the triangle for one hump with a long tail.
+    Separability, σ²B / σ², is 1 for a picture of two levels. Of equally good thresholds MATLAB
+    takes the mean. A float image is counted in 65,536 bins.
+    """
+    return chosen(image, method, initial).report
