@@ -35,6 +35,12 @@ def extremes(image: Image) -> tuple[float, float]:
     return remembered(image.select(None), "extremes", compute)
 
 
+def finite_values(image: Image) -> Array:
+    """The selected finite values of all channels, as a flat copy."""
+    values = image.pixels if image.selection is None else image.pixels[image.selection]
+    return values[np.isfinite(values)]
+
+
 def span(image: Image) -> tuple[float, float]:
     """What stands for 0..P in a formula: for float 0..1 if the data lies within, else its range.
 
