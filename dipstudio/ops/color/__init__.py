@@ -1,0 +1,1 @@
+"""Color: its models, its channels and its palettes."""

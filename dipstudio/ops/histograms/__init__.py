@@ -1,0 +1,1 @@
+"""Histograms: reading them, and giving them another shape."""

@@ -1,0 +1,1 @@
+"""Operations on several images of one size."""
