@@ -1,0 +1,1 @@
+"""Morphology: shapes probed with a structuring element."""

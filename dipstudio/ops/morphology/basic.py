@@ -1,0 +1,181 @@
+"""Erosion, dilation, and what is made of the two."""
+
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from dipstudio.core.explanation import Formula, Grid, Working, number
+from dipstudio.core.image import Image
+from dipstudio.core.neighborhood import Neighborhood
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Channels, Element, Origin
+from dipstudio.core.regions import Array, Margin
+from dipstudio.core.runner import Takes
+from dipstudio.ops.morphology.probing import MorphologyBorder, Probing, Step
+
+_OPENING: list[Step] = ["erosion", "dilation"]
+_CLOSING: list[Step] = ["dilation", "erosion"]
+
+
+@operation(Family.MORPHOLOGY, keywords="erosion shrink fit structuring element")
+def erode(
+    image: Image,
+    element: Element = "square:3",
+    origin: Origin = None,
+    border: MorphologyBorder = "neutral",
+    channels: Channels = "each",
+) -> Probing:
+    """Keep the pixels where the element fits; in gray, take the least value under it.
+
+        (f ⊖ B)(z) = min of f(z + b) over the cells b of B
+
+    Bright objects shrink, and those smaller than the element vanish. Use it to part objects that
+    touch. Foreground is white, whereas ImageJ by default erodes black.
+    """
+    return Probing(image, element, origin, border, ["erosion"])
+
+
+@operation(Family.MORPHOLOGY, keywords="dilation grow expand hit structuring element")
+def dilate(
+    image: Image,
+    element: Element = "square:3",
+    origin: Origin = None,
+    border: MorphologyBorder = "neutral",
+    channels: Channels = "each",
+) -> Probing:
+    """Stamp the element on every foreground pixel; in gray, take the greatest value.
+
+        (f ⊕ B)(z) = max of f(z − b) over the cells b of B
+
+    Bright objects grow, and gaps close. The element is reflected, so that a lone pixel becomes
+    the element; OpenCV and scikit-image do not reflect it.
+    """
+    return Probing(image, element, origin, border, ["dilation"])
+
+
+@operation(Family.MORPHOLOGY, keywords="open specks bridges smooth")
+def opening(
+    image: Image,
+    element: Element = "square:3",
+    origin: Origin = None,
+    border: MorphologyBorder = "neutral",
+    channels: Channels = "each",
+) -> Probing:
+    """Erode, then dilate: remove the bright details into which the element does not fit.
+
+        f ∘ B = (f ⊖ B) ⊕ B
+
+    Use it against specks and thin bridges. No pixel gets brighter, and with a neutral, zero or
+    wrapped border a second opening changes nothing.
+    """
+    return Probing(image, element, origin, border, _OPENING)
+
+
+@operation(Family.MORPHOLOGY, keywords="close gaps cracks smooth")
+def closing(
+    image: Image,
+    element: Element = "square:3",
+    origin: Origin = None,
+    border: MorphologyBorder = "neutral",
+    channels: Channels = "each",
+) -> Probing:
+    """Dilate, then erode: fill the dark details that are smaller than the element.
+
+        f • B = (f ⊕ B) ⊖ B
+
+    Use it against pinholes and cracks. No pixel gets darker, and with a neutral, zero or wrapped
+    border a second closing changes nothing.
+    """
+    return Probing(image, element, origin, border, _CLOSING)
+
+
+@operation(Family.MORPHOLOGY, keywords="edges outline range")
+def morphological_gradient(
+    image: Image,
+    element: Element = "square:3",
+    origin: Origin = None,
+    border: MorphologyBorder = "neutral",
+    channels: Channels = "each",
+) -> Probing:
+    """Subtract the erosion from the dilation.
+
+        g = (f ⊕ B) − (f ⊖ B)
+
+    Flat areas become black, and edges of every direction as bright as their contrast.
+    """
+    return Probing(image, element, origin, border, ["dilation"], minus=["erosion"])
+
+
+@operation(Family.MORPHOLOGY, title="Top-hat", keywords="tophat bottom hat background shading")
+def top_hat(
+    image: Image,
+    element: Element = "square:3",
+    kind: Literal["white", "black"] = "white",
+    origin: Origin = None,
+    border: MorphologyBorder = "neutral",
+    channels: Channels = "each",
+) -> Probing:
+    """Keep only the details that are smaller than the element.
+
+        white: f − (f ∘ B)
+        black: (f • B) − f
+
+    With an element larger than the objects, it takes away an unevenly lit background.
+
+    Args:
+        kind: White keeps the bright details, black (the bottom-hat) the dark ones.
+    """
+    if kind == "white":
+        return Probing(image, element, origin, border, [], minus=_OPENING)
+    return Probing(image, element, origin, border, _CLOSING, minus=[])
+
+
+@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="extraction outline contour perimeter")
+def boundary(
+    image: Image,
+    element: Element = "square:3",
+    origin: Origin = None,
+    border: MorphologyBorder = "zero",
+) -> Probing:
+    """Keep the foreground pixels that an erosion removes.
+
+        β(A) = A − (A ⊖ B)
+
+    The 3 × 3 square gives a 4-connected outline, the cross a thinner, 8-connected one.
+    """
+    return Probing(image, element, origin, border, [], minus=["erosion"])
+
+
+@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="vote binary median smooth")
+def majority(image: Image, element: Element = "square:3", origin: Origin = None) -> Neighborhood:
+    """Set each pixel to 1 where more than half of its window is 1.
+
+        g = 1 if 2·(foreground cells) > (cells of B), else 0
+
+    It smooths outlines, and removes specks and pinholes alike. The border is replicated.
+    """
+    margin = Margin.around(element.shape, origin)
+    cells = np.count_nonzero(element)
+
+    def compute(block: Array) -> Array:
+        if element.all():
+            size = element.shape[::-1]
+            counts = cv2.boxFilter(block, cv2.CV_32S, size, anchor=margin.origin, normalize=False)
+            return counts > cells // 2
+        # OpenCV sums a large window by Fourier transform, whose error must stay below a half.
+        real = np.float32 if cells < 10_000 else np.float64
+        sums = cv2.filter2D(block.astype(real), -1, element.astype(real), anchor=margin.origin)
+        return sums > cells // 2 + 0.5
+
+    def working(window: Array) -> Working:
+        count = int(window[element == 1].sum())
+        won = count > cells / 2
+        blocks = [
+            Grid("Element", element, margin.origin),
+            f"{count} of its {cells} cells lie on foreground.",
+            Formula(f"{count} {'>' if won else '≤'} {number(cells / 2)} → {won:d}"),
+        ]
+        return Working(blocks, won)
+
+    return Neighborhood(image, compute, margin, "replicate", working=working)
