@@ -1,0 +1,47 @@
+"""Kinds of parameter that say where a picture goes: a 3 × 3 matrix, or its four corners."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.errors import Error
+from dipstudio.core.parameters.base import Kind
+from dipstudio.core.parameters.matrices import matrix_of
+from dipstudio.core.parameters.places import pairs
+from dipstudio.core.regions import Array
+
+
+@dataclass(frozen=True)
+class TransformMatrix(Kind):
+    """A 3 × 3 matrix on column vectors (x, y, 1). The last row, 0 0 1, may be left out."""
+
+    def parse(self, value: Any) -> Array:
+        matrix = matrix_of(value)
+        if matrix.shape not in ((2, 3), (3, 3)):
+            raise Error(f"must have 3 rows of 3 numbers, not {len(matrix)} of {matrix.shape[1]}")
+        return matrix if len(matrix) == 3 else np.vstack([matrix, [0, 0, 1]])
+
+    def describe(self) -> str:
+        return 'a 3 × 3 matrix, such as "1 0.5 0; 0 1 0; 0 0 1"'
+
+    def reduced(self, value: Array, factor: int) -> Array:
+        sides = np.array([factor, factor, 1])
+        return value * sides / sides[:, None]
+
+
+@dataclass(frozen=True)
+class FourCorners(Kind):
+    """Top left, top right, bottom right and bottom left, dragged on the canvas or beyond it."""
+
+    def parse(self, value: Any) -> list[tuple[float, float]]:
+        corners = pairs(value)
+        if len(corners) != 4:
+            raise Error(f"must be four points (x, y), not {len(corners)}")
+        return corners
+
+    def describe(self) -> str:
+        return "four points (x, y): top left, top right, bottom right, bottom left"
+
+    def reduced(self, value: Any, factor: int) -> list[tuple[float, float]]:
+        return [(x / factor, y / factor) for x, y in value]

@@ -1,0 +1,157 @@
+"""Cropping, mirroring, moving, turning, scaling and shearing."""
+
+import math
+from typing import Annotated, Literal
+
+import cv2
+import numpy as np
+
+from dipstudio.core.errors import ParameterError
+from dipstudio.core.image import Image
+from dipstudio.core.levels import HALF
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Angle, Area, Length, Number, When
+from dipstudio.core.regions import Array, Box
+from dipstudio.core.runner import Takes
+from dipstudio.ops.geometry.warp import Interpolation, Warp, shift
+
+Offset = Annotated[float, Length(-1e9, 1e9, (-500, 500))]
+Side = Annotated[int, Length(1, slider=(1, 8000), whole=True)]
+Slant = Annotated[float, Number(-1000, 1000, (-2, 2))]
+
+
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="trim cut canvas size pad")
+def crop(image: Image, box: Area | None = None) -> Warp:
+    """Keep a rectangle of the picture.
+
+        g(x, y) = f(x + left, y + top)
+
+    Where the box reaches outside the picture the result is 0, or transparent if there is alpha.
+
+    Args:
+        box: What to keep. By default the box around the selection, or else everything.
+    """
+    if box is None and image.selection is not None:
+        box = Box(*cv2.boundingRect(image.selection.view(np.uint8)))
+        if box.is_empty:
+            raise ParameterError("there is nothing to crop to: the selection is empty")
+    box = box or image.box
+    return Warp(image, shift(-box.x, -box.y), shape=box.shape)
+
+
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="mirror reflect", confined=False)
+def flip(image: Image, direction: Literal["horizontal", "vertical"] = "horizontal") -> Warp:
+    """Mirror the picture.
+
+        g(x, y) = f(W − 1 − x, y)   or   f(x, H − 1 − y)
+
+    Args:
+        direction: Horizontal exchanges left and right, vertical top and bottom.
+    """
+    return _about_center(image, np.diag((-1, 1) if direction == "horizontal" else (1, -1)))
+
+
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="move shift offset", confined=False)
+def translate(
+    image: Image, dx: Offset = 0.0, dy: Offset = 0.0, interpolation: Interpolation = "bilinear"
+) -> Warp:
+    """Move the picture within its frame.
+
+        g(x, y) = f(x − dx, y − dy)
+
+    What comes in is 0, or transparent if there is alpha. A move by whole pixels is lossless.
+
+    Args:
+        dx: Pixels to the right.
+        dy: Pixels down.
+    """
+    return Warp(image, shift(dx, dy), interpolation)
+
+
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="turn straighten", confined=False)
+def rotate(
+    image: Image,
+    angle: Angle = 15.0,
+    expand: bool | None = None,
+    interpolation: Interpolation = "bilinear",
+) -> Warp:
+    """Turn the picture counter-clockwise about its center.
+
+        x′ = x·cos θ + y·sin θ,   y′ = −x·sin θ + y·cos θ
+
+    Quarter turns are lossless. The corners that open up are 0, or transparent if there is alpha.
+
+    Args:
+        expand: Make the frame hold the whole turned picture. By default only for quarter turns.
+    """
+    quarters = angle % 90 == 0
+    cos, sin = math.cos(math.radians(angle % 360)), math.sin(math.radians(angle % 360))
+    turn = np.array([[cos, sin], [-sin, cos]])
+    expand = quarters if expand is None else expand
+    return _about_center(image, turn.round() if quarters else turn, interpolation, expand)
+
+
+@operation(
+    Family.GEOMETRY, Takes.LABELS_TOO, keywords="scale zoom shrink enlarge size", confined=False
+)
+def resize(
+    image: Image,
+    scale: Annotated[float, Number(0, 1e6, (0.1, 4), above=True, logarithmic=True)] = 0.5,
+    width: Side | None = None,
+    height: Side | None = None,
+    interpolation: Interpolation = "bilinear",
+    antialias: Annotated[bool, When("interpolation", "bilinear", "bicubic")] = True,
+) -> Warp:
+    """Enlarge or shrink the picture.
+
+        g(x, y) = f((x + ½) / sx − ½, (y + ½) / sy − ½)
+
+    The outer edges of the two pictures coincide, so nearest at scale 2 doubles rows and columns.
+
+    Args:
+        scale: The factor, unless a width or a height is given.
+        width: The new width. Given alone, it keeps the proportions.
+        height: The new height. Given alone, it keeps the proportions.
+        antialias: When shrinking, widen the weights so that every pixel counts.
+    """
+    scale = width / image.width if width else height / image.height if height else scale
+    width = width or max(int(image.width * scale + HALF), 1)
+    height = height or max(int(image.height * scale + HALF), 1)
+    sx, sy = width / image.width, height / image.height
+    matrix = shift(-0.5, -0.5) @ np.diag([sx, sy, 1]) @ shift(0.5, 0.5)
+    stretch = (max(1 / sx, 1.0), max(1 / sy, 1.0)) if antialias else (1.0, 1.0)
+    return Warp(image, matrix, interpolation, (height, width), stretch=stretch, replicate=True)
+
+
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="skew slant", confined=False)
+def shear(
+    image: Image,
+    horizontal: Slant = 0.25,
+    vertical: Slant = 0.0,
+    expand: bool = False,
+    interpolation: Interpolation = "bilinear",
+) -> Warp:
+    """Slant the picture about its center.
+
+        x′ = x + horizontal·y,   y′ = y + vertical·x
+
+    Args:
+        horizontal: How far each row moves right, against the row above.
+        vertical: How far each column moves down, against the column to its left.
+        expand: Make the frame hold the whole slanted picture.
+    """
+    return _about_center(image, np.array([[1, horizontal], [vertical, 1]]), interpolation, expand)
+
+
+def _about_center(
+    image: Image, linear: Array, interpolation: str = "nearest", expand: bool = False
+) -> Warp:
+    size = np.array([image.width, image.height])
+    new_size = np.ceil(np.abs(linear) @ size - 1e-6).astype(int) if expand else size
+    offset = (new_size - 1) / 2 - linear @ (size - 1) / 2
+    if not linear.diagonal().any():
+        offset = np.floor(offset)  # a quarter turn in the old frame stays on whole pixels
+    matrix = shift(*offset)
+    matrix[:2, :2] = linear
+    width, height = new_size.tolist()
+    return Warp(image, matrix, interpolation, (height, width))

@@ -1,0 +1,99 @@
+"""How one pixel of a warped picture comes about, by the literal formula."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dipstudio.core.explanation import (
+    Block,
+    Explanation,
+    Formula,
+    Grid,
+    Working,
+    concluded,
+    joined,
+    number,
+    term,
+)
+from dipstudio.core.image import Image
+from dipstudio.core.levels import HALF
+from dipstudio.core.regions import Array, Box, cut
+from dipstudio.ops.geometry.sampling import FAINT
+
+RADII = {"nearest": 0, "bilinear": 1, "bicubic": 2}
+MOST_CELLS = 400  # of a window that is still worth printing
+
+
+class Sampler(NamedTuple):
+    """Where result pixels come from, and how the source is read there."""
+
+    inverse: Array
+    radius: int
+    stretch: tuple[float, float]
+    replicate: bool
+
+
+def explained(source: Image, sampler: Sampler, x: int, y: int) -> Explanation:
+    blocks: list[Block] = [Grid("Inverse matrix, from result to source", sampler.inverse + 0.0)]
+    nothing = (0.0,) * (3 if source.is_color else 1)
+    u, v, w = (sampler.inverse @ (x, y, 1)).tolist()
+    if w <= 0:
+        return Explanation([*blocks, "The pixel lies beyond the horizon, so it is 0."], nothing)
+    u, v = u / w, v / w
+    blocks.append(Formula(f"({x}, {y}) comes from ({number(u)}, {number(v)})"))
+    nearest = int(np.floor(u + HALF)), int(np.floor(v + HALF))
+    reach = sampler.radius
+    if reach and -reach < u < source.width - 1 + reach and -reach < v < source.height - 1 + reach:
+        mixed = _interpolated(source, sampler, u, v)
+        return Explanation(blocks + mixed.blocks, mixed.value)
+    if not source.box.holds(*nearest):
+        return Explanation([*blocks, "That lies outside the picture, so the pixel is 0."], nothing)
+    value = np.atleast_1d(source.pixels[nearest[::-1]]).tolist()
+    blocks.append(Formula(f"the nearest pixel, f{nearest} = {', '.join(map(number, value))}"))
+    return Explanation(blocks, tuple(value))
+
+
+def _weights(place: float, radius: int, stretch: float) -> tuple[int, Array]:
+    first = int(np.floor(place - radius * stretch)) + 1
+    t = np.abs(np.arange(first, np.floor(place + radius * stretch) + 1) - place) / stretch
+    cubic = np.where(t < 1, 1.5 * t**3 - 2.5 * t**2 + 1, -0.5 * t**3 + 2.5 * t**2 - 4 * t + 2)
+    weights = 1 - t if radius == 1 else cubic
+    return first, weights / weights.sum()
+
+
+def _interpolated(source: Image, sampler: Sampler, u: float, v: float) -> Explanation:
+    left, across = _weights(u, sampler.radius, sampler.stretch[0])
+    top, down = _weights(v, sampler.radius, sampler.stretch[1])
+    window, weights = Box(left, top, len(across), len(down)), np.outer(down, across)
+    border = "replicate" if sampler.replicate else "zero"
+    grids = [Grid("Weights", weights)]
+    if source.alpha is not None:
+        alpha = cut(source.alpha, window, border)
+        weights = weights * alpha
+        grids += [Grid("Alpha", alpha), Grid("Weights times alpha", weights)]
+    rows, columns = np.ogrid[top : window.bottom, left : window.right]
+    outside = (rows < 0) | (rows >= source.height) | (columns < 0) | (columns >= source.width)
+    nearest = cut(source.pixels, Box(int(u + HALF), int(v + HALF), 1, 1), "replicate").ravel()
+    planes = np.moveaxis(np.atleast_3d(cut(source.pixels, window, border)), 2, 0)
+    parts = []
+    for levels, fallback in zip(planes, nearest.tolist(), strict=True):
+        shown = [Grid(f"Neighbors, from ({left}, {top})", levels, outside=outside), *grids]
+        lines, value = _mixed(levels, weights, fallback)
+        blocks = [*(shown if levels.size <= MOST_CELLS else ()), *lines]
+        parts.append(concluded(Working(blocks, value), source.bits))
+    return joined(parts)
+
+
+def _mixed(levels: Array, weights: Array, nearest: float) -> Working:
+    finite = np.isfinite(levels)
+    levels, weights = levels[finite], weights[finite]
+    total, share = (weights * levels).sum(), weights.sum()
+    if share <= FAINT or not np.isfinite(nearest):
+        return Working(["There is nothing to mix, so the nearest pixel is taken."], nearest)
+    written = f"Σ weight·level over {levels.size} neighbors"
+    if levels.size <= 4:
+        written = " + ".join(f"{term(w)}·{term(r)}" for w, r in zip(weights, levels, strict=True))
+    blocks = [Formula(f"{written} = {number(total)}")]
+    if abs(share - 1) > 1e-9:
+        blocks.append(Formula(f"{number(total)} / {number(share)} = {number(total / share)}"))
+    return Working(blocks, total / share)
