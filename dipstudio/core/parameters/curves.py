@@ -1,0 +1,40 @@
+"""Kinds of parameter that are drawn over the histogram."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dipstudio.core.errors import Error
+from dipstudio.core.parameters.base import Kind
+from dipstudio.core.parameters.numbers import Number, Numbers
+from dipstudio.core.parameters.places import pairs
+
+
+@dataclass(frozen=True)
+class CurvePoints(Kind):
+    """The corners (r, s) of a transfer curve in the image's levels, kept in the order of r."""
+
+    def parse(self, value: Any) -> list[tuple[float, float]]:
+        return sorted(pairs(value), key=lambda point: point[0])
+
+    def describe(self) -> str:
+        return 'points (r, s), such as "70,30; 180,220"'
+
+    def at_levels(self, value: Any, gain: float) -> Any:
+        return [(r * gain, s * gain) for r, s in value] if value else value
+
+
+@dataclass(frozen=True)
+class HistogramShape(Numbers):
+    """A count for each level, or any other number of heights spread evenly from 0 to P."""
+
+    item: Number = Number(0, 1e15)
+    fewest: int = 2
+
+    def parse(self, value: Any) -> list[float]:
+        heights = super().parse(value)
+        if not any(heights):
+            raise Error("must hold at least one count above 0")
+        return heights
+
+    def describe(self) -> str:
+        return "a count for each level, or heights spread evenly over the levels"
