@@ -100,9 +100,11 @@ class Operation:
 
     def reduced(self, given: Mapping[str, Any], factor: int) -> dict[str, Any]:
         """The parameters that do about the same on a copy of every factor-th pixel."""
+        values = self.arguments(given)
+        kinds = {name: parameter.kind.beside(values) for name, parameter in self.parameters.items()}
         return {
-            name: None if value is None else self.parameters[name].kind.reduced(value, factor)
-            for name, value in self.arguments(given).items()
+            name: None if value is None else kinds[name].reduced(value, factor)
+            for name, value in values.items()
         }
 
     def plan(self, image: Image, given: Mapping[str, Any]) -> Plan | Report:

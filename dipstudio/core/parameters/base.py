@@ -33,6 +33,10 @@ class Kind:
         """The legal values, in a few words."""
         raise NotImplementedError
 
+    def beside(self, values: Mapping[str, Any]) -> Kind:
+        """The kind as the other parameters' values make it, such as a number by its unit."""
+        return self
+
     def reduced(self, value: Any, factor: int) -> Any:
         """The parsed value for a copy of the image that has every factor-th pixel."""
         return value
