@@ -1,0 +1,1 @@
+"""Filters and transforms in the frequency domain."""

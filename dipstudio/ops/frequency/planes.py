@@ -1,0 +1,56 @@
+"""An image taken apart into finite planes for a transform, and put together again."""
+
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+
+from dipstudio.core.image import Image
+from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.progress import stage
+from dipstudio.core.pyramid import halved
+from dipstudio.core.regions import Array
+from dipstudio.core.statistics import finite_range
+
+
+def plane_of(image: Image, index: int = 0) -> Array:
+    """One channel. A transform would spread NaN everywhere, so such holes are filled."""
+    plane = np.atleast_3d(image.pixels)[..., index]
+    if not image.is_float or (finite := np.isfinite(plane)).all():
+        return plane
+    return _filled(np.where(finite, plane, 0), finite.astype(np.float32))
+
+
+def _filled(weighted: Array, weights: Array) -> Array:
+    """Values without weight taken from ever coarser means, so that a hole leaves no edge."""
+    known = weights > 0
+    values = np.divide(weighted, weights, out=np.zeros_like(weighted), where=known)
+    if known.all() or values.size == 1:
+        return values
+    coarse = _filled(halved(weighted), halved(weights))
+    return np.where(known, values, cv2.resize(coarse, values.shape[::-1]))
+
+
+def by_planes(image: Image, compute: Callable[[int], Array], output: str = "clip") -> Image:
+    """The image of each channel's unrounded result, with the holes of the source put back."""
+    bits = None if output == "signed" else image.bits
+
+    def rounded(block: Array) -> Array:
+        return to_levels(np.abs(block) if output == "absolute" else block, bits)
+
+    count = 3 if image.is_color else 1
+    planes = []
+    for index in range(count):
+        with stage(index, count):
+            plane = compute(index)
+            if image.is_float:
+                source = np.atleast_3d(image.pixels)[..., index]
+                np.copyto(plane, source, where=~np.isfinite(source))
+            planes.append(plane if output == "scale" else mapped(rounded, plane))
+    if output == "scale":
+        lows, highs = zip(*map(finite_range, planes), strict=True)
+        low, high = min(lows), max(highs)
+        gain = image.peak / (high - low) if low < high else 0.0
+        with np.errstate(all="ignore"):
+            planes = [mapped(lambda block: rounded((block - low) * gain), p) for p in planes]
+    return Image.adopt(cv2.merge(planes) if image.is_color else planes[0], bits)
