@@ -4,6 +4,17 @@ from dipstudio import ops
 from dipstudio.core.errors import Error, FileError, ParameterError, UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.report import Report
+from dipstudio.formats import read, write
 
 __version__ = "0.1.0"
-__all__ = ["Error", "FileError", "Image", "ParameterError", "Report", "UnsuitableImage", "ops"]
+__all__ = [
+    "Error",
+    "FileError",
+    "Image",
+    "ParameterError",
+    "Report",
+    "UnsuitableImage",
+    "ops",
+    "read",
+    "write",
+]

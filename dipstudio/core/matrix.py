@@ -24,3 +24,9 @@ def parse_matrix(text: str, symbols: Mapping[str, float] | None = None) -> Array
         return np.array(rows, np.float64).reshape(len(rows), -1)
     except (ValueError, ZeroDivisionError):
         raise Error(f"{text!r} is not a matrix of numbers") from None
+
+
+def parse_numbers(text: str) -> tuple[Array, bool]:
+    """The numbers that a text holds, and whether all were written as whole ones."""
+    values = parse_matrix(text)
+    return values, "." not in text and bool((values == np.floor(values)).all())

@@ -1,0 +1,11 @@
+"""Reading and writing pictures: a module for each family of files."""
+
+from dipstudio.formats.base import Format, Page
+from dipstudio.formats.catalog import FORMATS, format_for
+from dipstudio.formats.reading import decode, read, read_pages
+from dipstudio.formats.writing import encode, losses, write
+
+__all__ = [
+    "FORMATS", "Format", "Page", "decode", "encode", "format_for", "losses", "read", "read_pages",
+    "write",
+]  # fmt: skip

@@ -1,0 +1,58 @@
+"""Every format, by name, by extension and by content."""
+
+import re
+from pathlib import Path
+
+from dipstudio.core.errors import Error, FileError, nearest_hint
+from dipstudio.formats import everyday, png, text, tiff
+from dipstudio.formats.base import FilePath, Format
+
+HEAD_BYTES = 4096  # as much of a file as `recognize` needs
+
+FORMATS: dict[str, Format] = {
+    format.name: format
+    for format in (
+        png.PNG,
+        everyday.JPEG,
+        tiff.TIFF,
+        everyday.WEBP,
+        everyday.BMP,
+        everyday.GIF,
+        text.TEXT,
+        text.CSV,
+    )
+}
+_BY_EXTENSION = {suffix: format for format in FORMATS.values() for suffix in format.extensions}
+
+
+def format_for(path: FilePath) -> Format:
+    """The format that a file name's extension asks for."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _BY_EXTENSION:
+        cause = f"no format has the extension {suffix}" if suffix else "the name has no extension"
+        hint = nearest_hint(suffix, _BY_EXTENSION) or " Use .png or .tif, for example."
+        raise FileError(f"{path}: {cause}.{hint}")
+    return _BY_EXTENSION[suffix]
+
+
+def format_named(format: str | Format) -> Format:
+    """A format by its name or one of its extensions."""
+    if isinstance(format, Format):
+        return format
+    word = format.lower().lstrip(".")
+    if found := FORMATS.get(word) or _BY_EXTENSION.get(f".{word}"):
+        return found
+    raise Error(f"there is no format '{format}'.{nearest_hint(word, FORMATS)}")
+
+
+def recognize(head: bytes) -> Format:
+    """The format of a file that begins with these bytes."""
+    if not head:
+        raise Error("the file is empty")
+    # DICOM comes first: the 128 bytes before its mark are free, and may imitate a TIFF.
+    for format in sorted(FORMATS.values(), key=lambda format: format.name != "dicom"):
+        if format.signature and re.match(format.signature, head, re.DOTALL):
+            return format
+    if text.is_text(head):
+        return text.TEXT
+    raise Error("it is not a picture in any known format")

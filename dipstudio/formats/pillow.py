@@ -1,0 +1,81 @@
+"""Between Pillow's pictures and images, for the formats that Pillow reads and writes."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image, Metadata
+from dipstudio.core.levels import at_depth
+from dipstudio.core.limits import MAX_PIXELS, check_pages, check_size
+from dipstudio.core.progress import checkpoint
+from dipstudio.formats.arrays import gray_if_neutral, image_of, samples_of
+from dipstudio.formats.base import Page
+from dipstudio.formats.exif import PREFIX, resolution, upright
+from dipstudio.formats.profiles import fits, rgb_from_cmyk
+
+
+def opened(data: bytes, format: str) -> Any:
+    """The picture with only its header read, and its size checked."""
+    import PIL.Image
+
+    PIL.Image.MAX_IMAGE_PIXELS = MAX_PIXELS
+    try:
+        picture = PIL.Image.open(io.BytesIO(data), formats=[format])
+    except PIL.Image.DecompressionBombError:
+        raise Error(f"the picture is past the limit of {MAX_PIXELS // 10**6} megapixels") from None
+    except PIL.UnidentifiedImageError:
+        raise ValueError("its header makes no sense") from None
+    check_size(*picture.size)
+    return picture
+
+
+def frames(picture: Any) -> Iterator[Page]:
+    """Each frame of an animation as it is seen, or the one picture."""
+    yield Page("Frame 1", image_from(picture))
+    count = getattr(picture, "n_frames", 1)
+    check_pages(count, count * picture.width * picture.height)
+    for index in range(1, count):
+        checkpoint(index / count)
+        picture.seek(index)
+        check_size(*picture.size)
+        yield Page(f"Frame {index + 1}", image_from(picture))
+
+
+def metadata_of(picture: Any) -> Metadata:
+    info = picture.info
+    dpi = resolution(*info["dpi"]) if "dpi" in info else None
+    return Metadata(info.get("icc_profile") or None, info.get("exif") or None, dpi)
+
+
+def image_from(picture: Any) -> Image:
+    picture.load()
+    metadata = metadata_of(picture)
+    if picture.mode == "CMYK":
+        pixels = rgb_from_cmyk(np.asarray(picture), 8, metadata.icc)
+        return upright(image_of(pixels, 8, Metadata(None, metadata.exif, metadata.dpi)))
+    if picture.mode in ("P", "PA") or "transparency" in picture.info:
+        colors = picture.convert("RGBA" if picture.has_transparency_data else "RGB")
+        image = image_of(np.asarray(colors), 8, metadata)
+        return upright(image if fits(metadata.icc, True) else gray_if_neutral(image))
+    if picture.mode == "1":
+        return upright(image_of(np.asarray(picture).view(np.uint8) != 0, 1, metadata))
+    return upright(image_of(np.asarray(picture), 8, metadata))
+
+
+def picture_from(image: Image) -> Any:
+    import PIL.Image
+
+    if image.is_binary and image.alpha is None:
+        return PIL.Image.fromarray(image.pixels != 0)
+    return PIL.Image.fromarray(samples_of(at_depth(image, 8)))
+
+
+def saved(picture: Any, format: str, metadata: Metadata, **settings: Any) -> bytes:
+    exif = metadata.exif and PREFIX + metadata.exif
+    notes = {"icc_profile": metadata.icc, "exif": exif, "dpi": metadata.dpi}
+    buffer = io.BytesIO()
+    picture.save(buffer, format, **{name: note for name, note in notes.items() if note} | settings)
+    return buffer.getvalue()

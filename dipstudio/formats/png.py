@@ -1,0 +1,153 @@
+"""PNG. The pixels go through libpng, since Pillow cuts 16-bit color to 8 bits."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from dipstudio.core.image import Image, Metadata
+from dipstudio.core.levels import at_depth, rescaled
+from dipstudio.core.limits import MAX_PROFILE_BYTES, check_pages, check_size
+from dipstudio.core.parameters import Whole
+from dipstudio.formats.arrays import gray_if_neutral, image_of, samples_of
+from dipstudio.formats.base import EXIF_OPTIONS, WHOLE_DEPTHS, CutOff, Format, Page, option
+from dipstudio.formats.exif import resolution, upright
+from dipstudio.formats.pillow import frames, opened
+from dipstudio.formats.profiles import fits
+
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
+HEADER_END = 33  # the signature and the IHDR chunk
+_GRAY, _PALETTE = 0, 3  # color types
+_INCH = 0.0254
+
+
+def size_of(data: bytes) -> tuple[int, int]:
+    """The checked width and height, from the first `HEADER_END` bytes."""
+    if len(data) < HEADER_END:
+        raise CutOff
+    if not data.startswith(SIGNATURE) or data[12:16] != b"IHDR":
+        raise ValueError("it has no PNG header")
+    width, height = struct.unpack_from(">II", data, 16)
+    check_size(width, height)
+    return width, height
+
+
+def decode_image(data: bytes) -> Image:
+    """The still picture, at the depth that the file states."""
+    import imagecodecs
+
+    size_of(data)
+    chunks = _chunks(data)
+    depth, color_type = chunks[b"IHDR"][8:10]
+    image = image_of(imagecodecs.png_decode(data), 16 if depth == 16 else 8, _metadata(chunks))
+    if color_type == _PALETTE and not fits(image.metadata.icc, True):
+        image = gray_if_neutral(image)
+    elif color_type == _GRAY and depth < 8:
+        image = at_depth(image, depth)
+    significant = set(chunks.get(b"sBIT", b""))
+    if len(significant) == 1 and color_type != _PALETTE:
+        image = _narrowed(image, significant.pop())
+    return upright(image)
+
+
+def encode_image(image: Image, compression: int = 3) -> bytes:
+    """An image of 1 to 16 bits. Odd depths are stretched, with a note of the true one."""
+    import imagecodecs
+
+    notes = _notes(image.metadata)
+    if image.is_binary and image.alpha is None:
+        rows = np.pad(np.packbits(image.pixels, axis=1), ((0, 0), (1, 0)))
+        header = struct.pack(">IIB4x", image.width, image.height, 1)
+        pixels = _chunk(b"IDAT", zlib.compress(rows.tobytes(), compression))
+        return SIGNATURE + _chunk(b"IHDR", header) + notes + pixels + _chunk(b"IEND", b"")
+    assert image.bits is not None
+    stored = 8 if image.bits <= 8 else 16
+    samples = rescaled(samples_of(image), image.bits, stored)
+    if image.bits != stored:
+        notes += _chunk(b"sBIT", bytes([image.bits] * samples[0, 0].size))
+    data = memoryview(imagecodecs.png_encode(samples, compression))
+    return b"".join([data[:HEADER_END], notes, data[HEADER_END:]])
+
+
+def _decode(data: bytes) -> Iterator[Page]:
+    yield Page("Frame 1", first := decode_image(data))
+    if count := int.from_bytes(_chunks(data).get(b"acTL", b"")[:4]):
+        check_pages(count, count * first.width * first.height)
+        later = frames(opened(data, "PNG"))
+        next(later)
+        yield from later
+
+
+def _chunks(data: bytes) -> dict[bytes, memoryview]:
+    """The first chunk of each kind."""
+    chunks: dict[bytes, memoryview] = {}
+    start = len(SIGNATURE)
+    while b"IEND" not in chunks:
+        end = start + 8 + int.from_bytes(data[start : start + 4])
+        if end > len(data):
+            raise CutOff
+        chunks.setdefault(data[start + 4 : start + 8], memoryview(data)[start + 8 : end])
+        start = end + 4
+    return chunks
+
+
+def _chunk(kind: bytes, content: bytes) -> bytes:
+    return len(content).to_bytes(4) + kind + content + zlib.crc32(kind + content).to_bytes(4)
+
+
+def _metadata(chunks: dict[bytes, memoryview]) -> Metadata:
+    icc = dpi = None
+    if b"iCCP" in chunks:
+        packed = bytes(chunks[b"iCCP"]).partition(b"\0")[2][1:]
+        with suppress(zlib.error):
+            icc = zlib.decompressobj().decompress(packed, MAX_PROFILE_BYTES)
+    if len(density := chunks.get(b"pHYs", b"")) == 9 and density[8] == 1:
+        # Whole dots per meter turn 300 dpi into 299.9994.
+        dpi = resolution(*(_dots_per_inch(dots) for dots in struct.unpack(">IIx", density)))
+    return Metadata(icc or None, bytes(chunks.get(b"eXIf", b"")) or None, dpi)
+
+
+def _dots_per_inch(per_meter: int) -> float:
+    whole = round(per_meter * _INCH)
+    return whole if round(whole / _INCH) == per_meter else per_meter * _INCH
+
+
+def _notes(metadata: Metadata) -> bytes:
+    notes = b""
+    if metadata.icc:
+        notes += _chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc))
+    if metadata.dpi:
+        notes += _chunk(b"pHYs", struct.pack(">IIB", *(round(d / _INCH) for d in metadata.dpi), 1))
+    if metadata.exif:
+        notes += _chunk(b"eXIf", metadata.exif)
+    return notes
+
+
+def _narrowed(image: Image, bits: int) -> Image:
+    """The image at the depth it had before it was stretched, if that loses nothing."""
+    if image.bits is None or not 0 < bits < image.bits:
+        return image
+    narrow = at_depth(image, bits)
+    stored, levels = samples_of(image), samples_of(narrow)
+    if np.array_equal(rescaled(levels, bits, image.bits), stored):
+        return narrow
+    shift = image.bits - bits  # cameras pad with zeros instead
+    padded = not (stored & ((1 << shift) - 1)).any()
+    return image_of(stored >> shift, bits, image.metadata) if padded else image
+
+
+PNG = Format(
+    "png",
+    "PNG",
+    (".png", ".apng"),
+    rb"\x89PNG",
+    _decode,
+    encode_image,
+    option("compression", Whole(0, 9), 3, "Higher is smaller and slower; the pixels stay exact.")
+    | EXIF_OPTIONS,
+    depths=WHOLE_DEPTHS,
+    metadata=("icc", "exif", "dpi"),
+    longest_side=1_000_000,
+)

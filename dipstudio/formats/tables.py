@@ -1,0 +1,46 @@
+"""Tables as CSV that a spreadsheet opens without running anything."""
+
+import re
+
+from dipstudio.core.progress import checkpoint
+from dipstudio.core.regions import Array
+from dipstudio.core.report import Table
+from dipstudio.formats.atomic import replacing
+from dipstudio.formats.base import FilePath
+
+_BLOCK_ROWS = 50_000
+_FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # a spreadsheet may split at semicolons and tabs too
+
+
+def csv_text(table: Table) -> str:
+    """A header and the rows. Text that would pass for a formula gets an apostrophe before it."""
+    blocks = [",".join(map(_cell, table.columns))]
+    for start in range(0, len(table), _BLOCK_ROWS):
+        checkpoint(start / len(table))
+        columns = [_cells(column[start : start + _BLOCK_ROWS]) for column in table.columns.values()]
+        blocks.append("\n".join(map(",".join, zip(*columns, strict=True))))
+    return "\n".join(blocks) + "\n"
+
+
+def write_csv(table: Table, path: FilePath) -> None:
+    """Save as UTF-8; beyond ASCII with a byte-order mark, without which Excel misreads it."""
+    text = csv_text(table)
+    with replacing(path) as file:
+        file.write(text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace"))
+
+
+def _cells(column: Array) -> list[str]:
+    if column.ndim > 1 or column.dtype.kind not in "biuf":
+        return [_cell(value) for value in column.tolist()]
+    if column.dtype.kind == "f" and column.itemsize < 8:
+        return column.astype(str).tolist()  # 0.1, not the 0.10000000149 of its float64
+    return list(map(repr, column.tolist()))
+
+
+def _cell(value: object) -> str:
+    text = "" if value is None else str(value)
+    if not isinstance(value, float) and _FORMULA.match(text) and not _NUMBER.fullmatch(text):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

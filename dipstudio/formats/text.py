@@ -1,0 +1,114 @@
+"""Pictures as matrices of numbers in text."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.limits import MAX_TEXT_BYTES
+from dipstudio.core.matrix import parse_numbers
+from dipstudio.core.progress import checkpoint
+from dipstudio.core.regions import Array
+from dipstudio.formats.base import WHOLE_DEPTHS, Format, Page
+
+_CHANNELS = ("red", "green", "blue")
+_HEADING = re.compile(r'^[ \t"#]*(red|green|blue)[ \t",;:]*$', re.IGNORECASE | re.MULTILINE)
+
+
+def image_from_text(text: str, bits: int | None = None) -> Image:
+    """The image of a matrix, or of three under the headings red, green and blue.
+
+    Without `bits`, whole numbers make an 8- or 16-bit image. Negative or larger ones, and any
+    written with decimals, make a float image.
+    """
+    check_length(len(text))
+    text = "\n".join(text.removeprefix("\ufeff").splitlines()) + "\n" * text.endswith(("\n", "\r"))
+    parts = _HEADING.split(text)
+    if tuple(name.lower() for name in parts[1::2]) == _CHANNELS:
+        values, whole = _channels(parts)
+    else:
+        values, whole = parse_numbers(text)
+    if bits is None and whole and np.abs(values).max() <= 65535:
+        values = values.astype(np.int32)
+    if (np.abs(values[np.isfinite(values)]) > np.finfo(np.float32).max).any():
+        raise Error("a value is too large for a float image, which ends at 3.4e38")
+    return Image(values, bits)
+
+
+def text_of(image: Image, separator: str = "\t") -> str:
+    """The pixels as rows of numbers that read back exactly; color as three headed matrices."""
+    if not image.is_color:
+        return _rows(image.pixels, separator)
+    planes = (_rows(image.pixels[..., index], separator) for index in range(3))
+    return "\n".join(f"{name}\n{rows}" for name, rows in zip(_CHANNELS, planes, strict=True))
+
+
+def text_from_bytes(data: bytes) -> str:
+    """Text in UTF-8, -16 or -32. Other code pages differ only in titles, which are skipped."""
+    return data.decode(_encoding(data), errors="replace")
+
+
+def is_text(head: bytes) -> bool:
+    return not re.search(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text_from_bytes(head))
+
+
+def check_length(length: int) -> None:
+    if length > MAX_TEXT_BYTES:
+        raise Error(f"the text is past the limit of {MAX_TEXT_BYTES // 10**6} MB for a matrix")
+
+
+def decode(data: bytes, bits: int | None = None) -> Iterator[Page]:
+    yield Page("", image_from_text(text_from_bytes(data), bits))
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if unmarked := re.match(rb"(\0)?(?:[\t-~]\0){2}", data):
+        return "utf-16-be" if unmarked[1] else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _channels(parts: list[str]) -> tuple[Array, bool]:
+    planes, wholes = [], []
+    for index in (2, 4, 6):
+        lines_before = "\n" * sum(part.count("\n") for part in parts[:index])
+        plane, whole = parse_numbers(lines_before + parts[index])
+        planes.append(plane)
+        wholes.append(whole)
+    if len({plane.shape for plane in planes}) > 1 or planes[0].ndim != 2:
+        sizes = ", ".join(f"{plane.shape[1]} × {plane.shape[0]}" for plane in planes)
+        raise Error(f"red, green and blue must be matrices of one size, not {sizes}")
+    return np.dstack(planes), all(wholes)
+
+
+def _rows(plane: Array, separator: str) -> str:
+    lines = []
+    for row in plane:
+        checkpoint()
+        # NumPy writes the fewest digits that give the same float32.
+        cells = row.astype(str).tolist() if row.dtype.kind == "f" else map(str, row.tolist())
+        lines.append(separator.join(cells) + "\n")
+    return "".join(lines)
+
+
+def _encode(image: Image, separator: str) -> bytes:
+    return text_of(image, separator).encode()
+
+
+def _text_format(name: str, title: str, extensions: tuple[str, ...], separator: str) -> Format:
+    encode = partial(_encode, separator=separator)
+    depths = (*WHOLE_DEPTHS, None)
+    return Format(
+        name, title, extensions, None, decode, encode, depths=depths, alpha="dropped", labels=True
+    )
+
+
+TEXT = _text_format("text", "Text matrix", (".txt", ".tsv"), "\t")
+CSV = _text_format("csv", "CSV matrix", (".csv",), ",")

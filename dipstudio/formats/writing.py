@@ -1,0 +1,162 @@
+"""Saving an image: fitting it to a format, and saying what that loses."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.errors import Error, FileError, ParameterError, nearest_hint
+from dipstudio.core.image import Image, Metadata
+from dipstudio.core.levels import at_depth, luma
+from dipstudio.core.progress import Cancelled, checkpoint
+from dipstudio.core.statistics import extremes, span
+from dipstudio.formats.arrays import over_white
+from dipstudio.formats.atomic import replacing
+from dipstudio.formats.base import FilePath, Format
+from dipstudio.formats.catalog import format_for, format_named
+from dipstudio.formats.exif import exif_for_export
+from dipstudio.formats.guard import one_line, silence_codecs
+from dipstudio.formats.profiles import fits
+
+
+def write(
+    image: Image, path: FilePath, *, format: str | Format | None = None, **options: Any
+) -> list[str]:
+    """Save in the format that the extension names. Gives a sentence for each thing lost."""
+    chosen = format_for(path) if format is None else format_named(format)
+    try:
+        data = encode(image, chosen, **options)
+    except ParameterError:
+        raise
+    except Error as error:
+        raise FileError(f"cannot write {path}: {error}") from error
+    checkpoint()
+    with replacing(path) as file:
+        file.write(data)
+    return losses(image, chosen, **options)
+
+
+def encode(image: Image, format: str | Format, **options: Any) -> bytes:
+    """The bytes of the file that `write` would make."""
+    format = format_named(format)
+    if format.encode is None:
+        raise FileError(f"{format.title} files can be read but not written; use TIFF or PNG")
+    if not isinstance(image, Image):
+        raise ParameterError(f"only an Image can be written, not {type(image).__name__}")
+    if format.longest_side and max(image.shape) > format.longest_side:
+        raise FileError(f"{format.title} holds at most {format.longest_side} pixels a side")
+    values = _parsed(format, options)
+    silence_codecs()
+    try:
+        metadata = _metadata(image, format, values)
+        own = {name: value for name, value in values.items() if not name.startswith("keep_")}
+        return format.encode(_fitted(image, format).replace(metadata=metadata), **own)
+    except (Cancelled, Error):
+        raise
+    except Exception as error:  # each codec has its own kinds
+        raise FileError(f"the {format.title} encoder failed ({one_line(error)})") from error
+
+
+def losses(image: Image, format: str | Format, *, layers: int = 1, **options: Any) -> list[str]:
+    """A sentence for each thing that the format cannot hold of an image made of so many layers."""
+    format = format_named(format)
+    keep_exif = _parsed(format, options).get("keep_exif", True)
+    bits = _depth(image, format)
+    carried = _carried(format, bits)
+    title = format.title
+    at_this_depth = f" at {bits} bits" if carried != format.metadata else ""
+    found = [
+        _depth_loss(image, format, bits),
+        _color_loss(image, format),
+        _alpha_loss(image, format),
+        f"The {layers} layers are merged into one." if layers > 1 else None,
+    ]
+    if fits(image.metadata.icc, image.is_color) and "icc" not in carried:
+        found.append(f"{title} is written without the color profile{at_this_depth}.")
+    if image.metadata.exif and keep_exif and "exif" not in carried:
+        found.append(f"{title} is written without the EXIF data{at_this_depth}.")
+    return [sentence for sentence in found if sentence]
+
+
+def _parsed(format: Format, options: dict[str, Any]) -> dict[str, Any]:
+    for name in options:
+        if name not in format.options:
+            known = f" It has {', '.join(format.options)}." if format.options else ""
+            hint = nearest_hint(name, format.options) or known
+            raise ParameterError(f"{format.title} has no option '{name}'.{hint}")
+    return {
+        name: parameter.parse(options.get(name, parameter.default), format.title)
+        for name, parameter in format.options.items()
+    }
+
+
+def _depth(image: Image, format: Format) -> int | None:
+    """The format's least depth that holds the image's, or else its greatest."""
+    if image.is_labels and None not in format.depths and extremes(image)[1] <= 65535:
+        return format.depths[-1]
+    enough = (bits for bits in format.depths if bits is None or bits >= (image.bits or 32))
+    return next(enough, format.depths[-1])
+
+
+def _keeps_numbers(labels: Image, bits: int | None) -> bool:
+    return bits is None or (bits == 16 and extremes(labels)[1] <= 65535)
+
+
+def _fitted(image: Image, format: Format) -> Image:
+    bits = _depth(image, format)
+    if format.colors == "gray":
+        image = luma(image)
+    if not (image.is_labels and format.labels):
+        image = at_depth(image, bits, not (image.is_labels and _keeps_numbers(image, bits)))
+    if format.alpha == "flattened":
+        return over_white(image)
+    return image.replace(alpha=None) if format.alpha == "dropped" else image
+
+
+def _carried(format: Format, bits: int | None) -> tuple[str, ...]:
+    return format.metadata if (bits or 0) <= format.metadata_bits else ()
+
+
+def _metadata(image: Image, format: Format, values: dict[str, Any]) -> Metadata:
+    carried = _carried(format, _depth(image, format))
+    kept = Metadata(**{name: getattr(image.metadata, name) for name in carried})
+    exif = kept.exif if values.get("keep_exif", True) else None
+    return replace(
+        kept,
+        icc=kept.icc if fits(kept.icc, image.is_color) else None,
+        exif=exif and exif_for_export(exif, image.shape, values.get("keep_location", False)),
+    )
+
+
+def _depth_loss(image: Image, format: Format, bits: int | None) -> str | None:
+    if image.is_labels and format.labels:
+        return None
+    if image.is_labels and _keeps_numbers(image, bits):
+        return f"{format.title} holds no labels: the region numbers become gray values."
+    if image.bits == bits or image.is_binary:
+        return None
+    low, high = span(image)
+    change = f"{low:.6g}..{high:.6g} is rescaled to 0..{2**bits - 1 if bits else 1}"
+    if image.is_float and not np.isfinite(image.pixels).all():
+        change += ", NaN becomes 0 and infinity the nearest end"
+    source = "labels" if image.is_labels else f"{image.bits}-bit depth" if image.bits else "float"
+    target = f"{bits} bits" if bits else "float"
+    return f"{format.title} holds no {source}, so it is stored as {target}: {change}."
+
+
+def _color_loss(image: Image, format: Format) -> str | None:
+    if not image.is_color or format.colors == "any":
+        return None
+    if format.colors == "gray":
+        return f"{format.title} holds no color: the picture becomes gray."
+    return f"{format.title} holds at most 256 colors."
+
+
+def _alpha_loss(image: Image, format: Format) -> str | None:
+    if image.alpha is None or format.alpha == "kept" or image.alpha.min() >= image.peak:
+        return None
+    if format.alpha == "on or off":
+        partial = ((image.alpha > 0) & (image.alpha < image.peak)).any()
+        return f"{format.title} holds no partial alpha: a pixel is clear or opaque." * int(partial)
+    fate = "the picture is laid over white" if format.alpha == "flattened" else "it is left out"
+    return f"{format.title} holds no alpha (transparency): {fate}."
