@@ -26,11 +26,11 @@ class Found(NamedTuple):
 
 def chosen(image: Image, method: str, initial: float | None = None) -> Found:
     """The threshold that a method picks for the selected pixels of a gray image."""
-    histogram = _occupied(image)
+    histogram = occupied(image)
     if method == "otsu":
-        return _otsu(histogram, _tops(image, histogram))
+        return _otsu(histogram, bin_tops(image, histogram))
     if method == "triangle":
-        return _triangle(histogram, _tops(image, histogram))
+        return _triangle(histogram, bin_tops(image, histogram))
     if method == "iterative":
         return _iterative(histogram, histogram.mean if initial is None else initial)
     value = _exactly(image, method) if image.is_float else getattr(histogram, method)
@@ -38,7 +38,7 @@ def chosen(image: Image, method: str, initial: float | None = None) -> Found:
     return Found(value, Report({"threshold": value}), [line])
 
 
-def _occupied(image: Image) -> Histogram:
+def occupied(image: Image) -> Histogram:
     """The histogram from its first to its last occupied level."""
     whole = histogram_of(image, FLOAT_BINS)
     used = np.flatnonzero(whole.counts)
@@ -46,7 +46,7 @@ def _occupied(image: Image) -> Histogram:
     return Histogram(whole.counts[part], whole.levels[part], whole.bin_width)
 
 
-def _tops(image: Image, histogram: Histogram) -> Array:
+def bin_tops(image: Image, histogram: Histogram) -> Array:
     """For each bin, the threshold that leaves it just inside the dark class."""
     return histogram.levels + histogram.bin_width / 2 if image.is_float else histogram.levels
 

@@ -17,9 +17,8 @@ from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
 from dipstudio.core.regions import Array
 from dipstudio.core.report import Marks, Report
+from dipstudio.ops.segmentation.components import STEPS
 from dipstudio.ops.segmentation.similarity import distance_working, or_share, within
-
-STEPS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)])
 
 
 @operation(Family.SEGMENTATION, keywords="region growing seed magic wand flood", draft=False)

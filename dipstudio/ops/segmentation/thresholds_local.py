@@ -1,0 +1,96 @@
+"""A threshold for each pixel, from the window around it."""
+
+from typing import Annotated, Literal
+
+import cv2
+import numpy as np
+
+from dipstudio.core.explanation import Block, Formula, Working, number, term
+from dipstudio.core.image import Image
+from dipstudio.core.neighborhood import Neighborhood
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Border, LevelAmount, Number, When, WindowSide
+from dipstudio.core.regions import Array, Margin
+from dipstudio.core.runner import Takes
+from dipstudio.core.statistics import span
+from dipstudio.ops.segmentation.similarity import or_share
+
+
+@operation(
+    Family.SEGMENTATION,
+    Takes.GRAY,
+    title="Local threshold",
+    keywords="adaptive variable sauvola binarize document page scan uneven light black white",
+)
+def threshold_local(
+    image: Image,
+    method: Literal["sauvola", "mean", "gaussian"] = "sauvola",
+    size: Annotated[int, WindowSide(3, slider=(3, 201))] = 25,
+    offset: Annotated[
+        float | None, LevelAmount(slider=(-0.2, 0.2)), When("method", "mean", "gaussian")
+    ] = None,
+    k: Annotated[float, Number(-1, 1, (0, 0.6)), When("method", "sauvola")] = 0.2,
+    invert: bool = False,
+    border: Border = "replicate",
+) -> Neighborhood:
+    """Make white of every pixel above a threshold that follows the light around it.
+
+        mean, gaussian: T = m − offset
+        sauvola: T = m·(1 + k·(σ / R − 1)), R = L / 2
+
+    m and σ are the mean and standard deviation of the window; the Gaussian weights the mean, with
+    sigma = size / 6. Use it on unevenly lit pictures. Sauvola suits dark print on paper.
+
+    Args:
+        method: How the window gives the threshold.
+        size: The side of the window, which should be wider than the strokes or objects.
+        offset: How far below the mean the threshold lies; by default 4% of the range.
+        k: The higher, the darker a pixel must be to turn black.
+        invert: Exchange black and white.
+    """
+    low, high = span(image)
+    half = (high - low if image.is_float else high + 1) / 2
+    drop = or_share(offset, image, 0.04)
+    slack = 1e-10 * half  # a pixel equal to its threshold is not above it, however sums round
+    taps = cv2.getGaussianKernel(size, size / 6) if method == "gaussian" else np.ones((size, 1))
+    full = taps.sum() ** 2
+
+    def summed(values: Array) -> Array:
+        if method == "gaussian":
+            return cv2.sepFilter2D(values, -1, taps, taps)
+        return cv2.boxFilter(values, -1, (size, size), normalize=False)
+
+    def compute(block: Array) -> Array:
+        values, weight = block - np.float64(low), full
+        if image.is_float and not (finite := np.isfinite(values)).all():
+            values, weight = np.where(finite, values, 0), summed(finite.astype(np.float64))
+        mean = summed(values) / weight
+        if method == "sauvola":
+            deviation = np.sqrt(np.abs(summed(values * values) / weight - mean * mean))
+            limit = mean * (deviation * (k / half) + (1 - k)) + (low + slack)
+        else:
+            limit = mean + (low + slack - drop)
+        return block <= limit if invert else block > limit
+
+    def working(window: Array) -> Working:
+        r, finite = window[size // 2, size // 2], np.isfinite(window)
+        if not finite.any() or np.isnan(r):
+            return Working(["There is no number here to compare."], 0)
+        mean = np.average(window[finite], weights=(taps * taps.T)[finite])
+        blocks: list[Block] = [Formula(f"m = {number(mean)}")]
+        limit, text = mean - drop, f"{number(mean)} − {term(drop)}"
+        if method == "sauvola":
+            deviation = window[finite].std()
+            limit = low + (mean - low) * (1 + k * (deviation / half - 1))
+            text = (
+                f"{number(mean - low)}·(1 + {term(k)}·({number(deviation)} / {number(half)} − 1))"
+            )
+            text = f"{number(low)} + {text}" if low else text
+            blocks.append(Formula(f"σ = {number(deviation)}"))
+        value = int((r > limit + slack) != invert)
+        blocks.append(Formula(f"T = {text} = {number(limit)}"))
+        blocks.append(Formula(f"s = [{number(r)} {'≤' if invert else '>'} T] = {value}"))
+        return Working(blocks, value)
+
+    margin = Margin.radius(size // 2)
+    return Neighborhood(image, compute, margin, border, bits=1, nan="own", working=working)
