@@ -7,7 +7,6 @@ import cv2
 import numpy as np
 
 from dipstudio.core.explanation import (
-    Block,
     Explanation,
     Formula,
     Grid,
@@ -15,15 +14,13 @@ from dipstudio.core.explanation import (
     concluded,
     joined,
     number,
-    term,
 )
-from dipstudio.core.image import Image, peak_for
+from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
-from dipstudio.core.parallel import by_strips
+from dipstudio.core.output import OutputRule
 from dipstudio.core.plans import Depth, Layout, Plan
 from dipstudio.core.regions import Array, Box, Margin, cut
 from dipstudio.core.report import Report
-from dipstudio.core.statistics import finite_range
 
 
 class Neighborhood(Plan):
@@ -58,15 +55,15 @@ class Neighborhood(Plan):
         self._compute = compute
         self._margin = margin
         self._border = border
-        self._output = output
         self._blur = blur
         self._hides_nan = source.is_float and nan == "spread"
         self._working = working
         self.least_rows = 6 * (margin.top + margin.bottom)
-        self._range = self._find_range() if output == "scale" else (0.0, 1.0)
+        area = source.box.shrunk(margin) if border == "keep" else source.box
+        self._output = OutputRule(output, self.layout.bits, self._values, area, self.least_rows)
 
     def fill(self, box: Box, out: Array) -> None:
-        out[...] = to_levels(self._shaped(self._values(box)), self.layout.bits)
+        out[...] = to_levels(self._output.shaped(self._values(box)), self.layout.bits)
         if self._border == "keep":
             inner = self.source.box.shrunk(self._margin).overlap(box).inside(box)
             kept = np.ones(box.shape, bool)
@@ -97,24 +94,6 @@ class Neighborhood(Plan):
             alpha = cut(alpha, outer, self._border or "replicate", source.peak)
         return blur_weights(block, alpha, source.peak)
 
-    def _find_range(self) -> tuple[float, float]:
-        def of_strip(strip: Box) -> tuple[float, float]:
-            return finite_range(self._values(strip).astype(np.float64))
-
-        area = self.source.box.shrunk(self._margin) if self._border == "keep" else self.source.box
-        found = [] if area.is_empty else by_strips(of_strip, area, self.least_rows)
-        low = min((low for low, _ in found), default=0.0)
-        high = max((high for _, high in found), default=0.0)
-        return (low, high) if low < high else (low, low + 1) if low == high else (0.0, 1.0)
-
-    def _shaped(self, values: Array) -> Array:
-        if self._output == "absolute":
-            return np.abs(values)
-        if self._output == "scale":
-            low, high = self._range
-            return (values.astype(np.float64) - low) * peak_for(self.layout.bits) / (high - low)
-        return values
-
     def explain(self, x: int, y: int) -> Explanation | None:
         if self._working is None or self._border is None:
             return None
@@ -140,18 +119,8 @@ class Neighborhood(Plan):
                 else:
                     work = self._working(window)
             grid = Grid("Window", window, self._margin.origin, outside=outside)
-            channels.append(self._conclude([grid, *work.blocks], float(work.value)))
+            channels.append(self._output.concluded(Working([grid, *work.blocks], work.value)))
         return joined(channels)
-
-    def _conclude(self, blocks: list[Block], value: float) -> Explanation:
-        shaped = float(self._shaped(np.array(value)))
-        if self._output == "absolute":
-            blocks.append(Formula(f"|{number(value)}| = {number(shaped)}"))
-        elif self._output == "scale":
-            low, high = map(term, self._range)
-            ratio = f"({number(value)} − {low}) / ({high} − {low})"
-            blocks.append(Formula(f"{peak_for(self.layout.bits)}·{ratio} = {number(shaped)}"))
-        return concluded(Working(blocks, shaped), self.layout.bits)
 
 
 def blur_weights(block: Array, alpha: Array | None, peak: int) -> Array | None:

@@ -25,6 +25,7 @@ from dipstudio.core.explanation import (
 )
 from dipstudio.core.image import Image, dtype_for
 from dipstudio.core.levels import look_up, rescaled, to_levels
+from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
@@ -205,22 +206,27 @@ class Pixelwise(Plan):
         *,
         bits: Depth = "same",
         color: bool | None = None,
+        output: str = "clip",
         working: Callable[..., Working] | None = None,
         report: Report | None = None,
     ) -> None:
-        super().__init__(source, Layout.of(source, bits, color), report)
+        layout = Layout.of(source, None if output == "signed" else bits, color)
+        super().__init__(source, layout, report)
         self._compute = compute
         self._inputs = [source, *others]
         self._working = working
+        self._output = OutputRule(output, layout.bits, self._values, source.box)
+
+    def _values(self, box: Box) -> Array:
+        with np.errstate(all="ignore"):
+            return self._compute(*(image.pixels[box.slices] for image in self._inputs))
 
     def fill(self, box: Box, out: Array) -> None:
-        with np.errstate(all="ignore"):
-            values = self._compute(*(image.pixels[box.slices] for image in self._inputs))
-        out[...] = to_levels(values, self.layout.bits)
+        out[...] = to_levels(self._output.shaped(self._values(box)), self.layout.bits)
 
     def explain(self, x: int, y: int) -> Explanation | None:
         if self._working is None:
             return None
         with np.errstate(all="ignore"):
             pixels = (image.pixels[y, x].astype(np.float64) for image in self._inputs)
-            return concluded(self._working(*pixels), self.layout.bits)
+            return self._output.concluded(self._working(*pixels))
