@@ -1,6 +1,7 @@
 """Plans that make a color result from plans for gray images."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import cv2
 import numpy as np
@@ -20,6 +21,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.plans import Plan
 from dipstudio.core.regions import Array, Box
+from dipstudio.core.report import Report
 
 CHANNEL_NAMES = ("red", "green", "blue")
 
@@ -31,7 +33,8 @@ class ByChannel(Plan):
         self._first = first = next(plan for plan in plans if plan)
         if None in plans:
             _check_fit(source, first)
-        super().__init__(source, first.layout._replace(color=True), first.report)
+        report = first.report if None in plans else _named_by_channel(plans)
+        super().__init__(source, first.layout._replace(color=True), report)
         self._plans = plans
         self.least_rows = first.least_rows
 
@@ -113,6 +116,25 @@ class ByIntensity(Plan):
             Formula(f"({', '.join(map(number, color.flat))}) → ({', '.join(map(number, values))})"),
         ]
         return concluded(Working(blocks, values), self.layout.bits)
+
+
+def _named_by_channel(plans: Sequence[Plan | None]) -> Report | None:
+    """The channels' reports as one, in which "mapping" becomes "red_mapping" and so on."""
+    named = zip(CHANNEL_NAMES, plans, strict=True)
+    reports = {name: plan.report for name, plan in named if plan and plan.report}
+    if not reports:
+        return None
+    parts: dict[str, Any] = {
+        part: {
+            f"{name}_{key}": item
+            for name, report in reports.items()
+            for key, item in getattr(report, part).items()
+        }
+        for part in ("values", "tables", "plots", "images", "arrays")
+    }
+    marks = [mark for report in reports.values() for mark in report.marks]
+    notes = dict.fromkeys(note for report in reports.values() for note in report.notes)
+    return Report(**parts, marks=marks, notes=list(notes))
 
 
 def _check_fit(source: Image, plan: Plan) -> None:

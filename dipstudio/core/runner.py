@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
+from functools import partial
 from typing import Any
 
 from dipstudio.core import levels
@@ -12,6 +13,8 @@ from dipstudio.core.image import Image
 from dipstudio.core.plans import Finished, Plan
 from dipstudio.core.progress import checkpoint, stage
 from dipstudio.core.report import Report
+
+Pick = Callable[[Image], Image]
 
 
 class Takes(Enum):
@@ -43,12 +46,14 @@ def plan(
     """Call an operation's function on the image it takes, and on the channels asked for.
 
     A parameter named `channels` is the runner's: the function declares it and need not read it.
+    Other color images among the arguments are cut down to the same channel as the image.
     """
     checkpoint()
     source = _prepared(name, takes, image)
 
-    def call(part: Image) -> Any:
-        result = function(part, **arguments)
+    def call(pick: Pick) -> Any:
+        part = pick(source)
+        result = function(part, **{key: _picked(pick, v) for key, v in arguments.items()})
         return Finished(part, result) if isinstance(result, Image) else result
 
     result = _on_channels(call, source, arguments.get("channels", "each"), takes)
@@ -68,19 +73,25 @@ def _prepared(name: str, takes: Takes, image: Image) -> Image:
     return levels.luma(image) if takes is Takes.GRAY else image
 
 
+def _picked(pick: Pick, value: Any) -> Any:
+    if isinstance(value, list) and value and isinstance(value[0], Image):
+        return [_picked(pick, item) for item in value]
+    return pick(value) if isinstance(value, Image) and value.is_color else value
+
+
 def _on_channels(
-    call: Callable[[Image], Any], image: Image, channels: str, takes: Takes
+    call: Callable[[Pick], Any], image: Image, channels: str, takes: Takes
 ) -> Plan | Report:
     if not image.is_color or (channels == "each" and takes is not Takes.PLANES):
-        return call(image)
+        return call(lambda whole: whole)
     if channels == "intensity":
-        result = call(levels.intensity(image))
+        result = call(levels.intensity)
         return result if isinstance(result, Report) else ByIntensity(image, result)
     plans: list[Any] = [None] * 3
     chosen = range(3) if channels == "each" else [CHANNEL_NAMES.index(channels)]
     for done, index in enumerate(chosen):
         with stage(done, len(chosen)):
-            plans[index] = call(levels.channel(image, index))
+            plans[index] = call(partial(levels.channel, index=index))
         if isinstance(plans[index], Report):
             return plans[index]
     return ByChannel(image, plans)
