@@ -10,7 +10,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.memo import remembered
 from dipstudio.core.regions import Array
 from dipstudio.core.report import Curve, Plot, Report, Table
-from dipstudio.core.statistics import Histogram, histogram_of
+from dipstudio.core.statistics import Histogram, finite_values, histogram_of
 
 FLOAT_BINS = 1 << 16
 LISTED_ROWS = 256
@@ -55,8 +55,7 @@ def _exactly(image: Image, method: str) -> float:
     """The mean or median of a float image, which its bins only come near."""
 
     def compute() -> float:
-        counted = np.isfinite(image.pixels)
-        values = image.pixels[counted if image.selection is None else counted & image.selection]
+        values = finite_values(image)
         return float(values.mean(dtype=np.float64) if method == "mean" else np.median(values))
 
     return remembered(image, method, compute)

@@ -9,7 +9,8 @@ from dipstudio.core.explanation import Formula, Grid, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Area, Color, LevelAmount
+from dipstudio.core.parameters import Area, Color
+from dipstudio.core.parameters.distances import ColorDistance
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
@@ -25,7 +26,7 @@ _MOST_SAMPLES = 1_000_000
 def threshold_color(
     image: Image,
     color: Color | None = None,
-    radius: Annotated[float | None, LevelAmount(0, slider=(0, 0.6))] = None,
+    radius: Annotated[float | None, ColorDistance(0, slider=(0, 0.6))] = None,
     metric: Literal["euclidean", "mahalanobis"] = "euclidean",
     patch: Area | None = None,
 ) -> Pixelwise:
