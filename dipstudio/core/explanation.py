@@ -86,6 +86,17 @@ def term(value: Any) -> str:
     return f"({number(value)})" if value < 0 else number(value)
 
 
+def counted_from(origin: float, formula: str) -> str:
+    """A formula for a span that begins at `origin`, as that of a float image may."""
+    return f"{number(origin)} + {formula}" if origin else formula
+
+
+def numbers(values: Any) -> str:
+    """A gray level as it is, and a color's channels in brackets."""
+    written = [number(value) for value in np.ravel(values)]
+    return written[0] if len(written) == 1 else f"({', '.join(written)})"
+
+
 def concluded(working: Working, bits: int | None) -> Explanation:
     """Add the rounding and clipping that end every computation."""
     blocks = list(working.blocks)

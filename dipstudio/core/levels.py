@@ -49,6 +49,13 @@ def mapped(compute: Callable[[Array], Array], array: Array) -> Array:
     return out
 
 
+def tiled(pattern: Array, shape: tuple[int, int]) -> Image:
+    """A small uint8 pattern repeated over a picture's area, from the top left."""
+    height, width = shape
+    repeats = -(-height // pattern.shape[0]), -(-width // pattern.shape[1])
+    return Image.adopt(np.tile(pattern, repeats)[:height, :width], 8)
+
+
 def rescaled(array: Array, bits: int | None, new_bits: int | None) -> Array:
     """Levels carried from 0..P of one depth to 0..P of another, float standing for 0..1."""
     if bits == new_bits:
