@@ -1,0 +1,40 @@
+"""Checking that images fit together, and bringing them to one form."""
+
+from collections.abc import Sequence
+
+from dipstudio.core.errors import ParameterError, UnsuitableImage
+from dipstudio.core.image import Image
+from dipstudio.core.levels import as_color, without_labels
+
+
+def check_same_size(image: Image, other: Image) -> None:
+    if other.shape != image.shape:
+        raise ParameterError(
+            f"the images differ in size: this is {image.width} × {image.height} and the other "
+            f"{other.width} × {other.height}; crop or resize one of them"
+        )
+
+
+def integer_bits(image: Image, name: str) -> int:
+    """The depth of an image that must have whole levels."""
+    if image.bits is None:
+        message = f"{name} works on the bits of whole levels, and this image is float"
+        raise UnsuitableImage(message, "convert_depth", bits=8)
+    return image.bits
+
+
+def alike(image: Image, others: Sequence[Image], masks: bool = False) -> list[Image]:
+    """The image and the others, which must have its size and depth; all in color if one is.
+
+    With `masks`, a binary image goes with any depth.
+    """
+    images = [image, *map(without_labels, others)]
+    for other in images[1:]:
+        check_same_size(image, other)
+        if other.bits != image.bits and not (masks and other.is_binary):
+            raise UnsuitableImage(
+                f"the images differ in depth: this is {image.kind} and the other {other.kind}",
+                "convert_depth",
+                bits=other.bits or "float",
+            )
+    return list(map(as_color, images)) if any(each.is_color for each in images) else images
