@@ -3,7 +3,7 @@
 import cv2
 
 from dipstudio.core import levels
-from dipstudio.core.explanation import Formula, Working, number, term
+from dipstudio.core.explanation import Formula, Working, number, numbers, term
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.plans import Pixelwise
@@ -47,6 +47,6 @@ def to_rgb(image: Image) -> Pixelwise:
 
     def working(pixel: Array) -> Working:
         color = pixel if image.is_color else pixel.repeat(3)
-        return Working([Formula(f"(R, G, B) = ({', '.join(map(number, color))})")], color)
+        return Working([Formula(f"(R, G, B) = {numbers(color)}")], color)
 
     return Pixelwise(image, compute, color=True, working=working)

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
-from dipstudio.core.explanation import number, term
+from dipstudio.core.explanation import counted_from, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Channels, LevelAmount, Number
+from dipstudio.core.parameters import Channels, Level, LevelAmount, Number
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.statistics import span
 
@@ -68,6 +68,99 @@ def gamma(
 
     def formula(r: float) -> str:
         power = f"{number(c)}·{number(peak)}·({number(r - low)} / {number(peak)})^{number(gamma)}"
-        return f"{number(low)} + {power}" if low else power
+        return counted_from(low, power)
 
     return Pointwise(image, lambda r: low + c * peak * np.power((r - low) / peak, gamma), formula)
+
+
+@operation(Family.POINT, title="Logarithm", keywords="compress dynamic range")
+def log(
+    image: Image,
+    c: Annotated[float, LevelAmount(0)] | None = None,
+    channels: Channels = "each",
+) -> Pointwise:
+    """Spread the dark levels and squeeze the bright ones, by a logarithm.
+
+        s = c·ln(1 + r)
+
+    Use it where a few very bright pixels hide the rest, as in a spectrum.
+
+    Args:
+        c: The gain. By default P / ln(1 + P), which keeps white.
+    """
+    low, high = span(image)
+    origin = low if c is None else min(low, 0)
+    gain = (high - low) / np.log1p(high - low) if c is None else c
+    return Pointwise(
+        image,
+        lambda r: origin + gain * np.log1p(r - origin),
+        lambda r: counted_from(origin, f"{number(gain)}·ln(1 + {term(r - origin)})"),
+    )
+
+
+@operation(Family.POINT, keywords="inverse log antilog exp")
+def exponential(
+    image: Image,
+    a: Annotated[float, LevelAmount(0)] | None = None,
+    b: Annotated[float, LevelAmount(0, slider=(0.02, 2), above=True)] | None = None,
+    channels: Channels = "each",
+) -> Pointwise:
+    """Spread the bright levels and squeeze the dark ones: the inverse of the logarithm.
+
+        s = (1 + P)^(r / P) − 1
+        s = a·exp(r / b), if a or b is given
+
+    Use it to bring out detail in the highlights of a washed-out picture.
+
+    Args:
+        a: What level 0 becomes. By default the value that keeps white.
+        b: The levels over which the result grows e times. By default P / ln(1 + P).
+    """
+    low, high = span(image)
+    peak = high - low
+    if a is None and b is None:
+        return Pointwise(
+            image,
+            lambda r: low + np.expm1(np.log1p(peak) * (r - low) / peak),
+            lambda r: counted_from(
+                low, f"(1 + {number(peak)})^({number(r - low)} / {number(peak)}) − 1"
+            ),
+        )
+    scale = b or peak / np.log1p(peak)
+    # The default a is too small for a float when b is small, so white is the anchor instead.
+    gain, anchor = (high, high) if a is None else (a, 0)
+
+    def formula(r: float) -> str:
+        level = f"({number(r)} − {term(anchor)})" if anchor else number(r)
+        return f"{number(gain)}·exp({level} / {number(scale)})"
+
+    return Pointwise(image, lambda r: gain * np.exp((r - anchor) / scale), formula)
+
+
+@operation(Family.POINT, keywords="s-curve contrast logistic")
+def sigmoid(
+    image: Image,
+    midpoint: Level | None = None,
+    slope: Annotated[float, LevelAmount(slider=(0, 40), power=-1)] | None = None,
+    channels: Channels = "each",
+) -> Pointwise:
+    """Raise the contrast around one level, by an S-shaped curve.
+
+        s = P / (1 + exp(−slope·(r − midpoint)))
+
+    Use it to add contrast without clipping shadows and highlights abruptly.
+
+    Args:
+        midpoint: The level that becomes middle gray. By default P / 2.
+        slope: How steep the curve is, per level. By default 10 / P.
+    """
+    low, high = span(image)
+    peak = high - low
+    middle = (low + high) / 2 if midpoint is None else midpoint
+    steepness = 10 / peak if slope is None else slope
+
+    def formula(r: float) -> str:
+        power = f"−{term(steepness)}·({number(r)} − {term(middle)})"
+        return counted_from(low, f"{number(peak)} / (1 + exp({power}))")
+
+    return Pointwise(image, lambda r: low + peak / (1 + np.exp(-steepness * (r - middle))), formula)

@@ -1,0 +1,180 @@
+"""Point operations that move, stretch or pick out a range of levels."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated
+
+import numpy as np
+
+from dipstudio.core.errors import ParameterError
+from dipstudio.core.explanation import Block, counted_from, number, term
+from dipstudio.core.image import Image
+from dipstudio.core.memo import remembered
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Channels, Level, Number
+from dipstudio.core.parameters.curves import CurvePoints
+from dipstudio.core.plans import Pointwise
+from dipstudio.core.regions import Array
+from dipstudio.core.runner import Takes
+from dipstudio.core.statistics import finite_values, histogram_of, span
+
+Corner = tuple[float, float]
+
+
+@operation(Family.POINT, Takes.PLANES, keywords="brightness offset average")
+def set_mean(image: Image, mean: Level | None = None, channels: Channels = "each") -> Pointwise:
+    """Add the offset that brings the mean to a given level.
+
+        s = r + (mean − present mean)
+
+    Use it to give several pictures the same brightness. Clipping can leave the mean a little off.
+
+    Args:
+        mean: The mean to reach. By default L / 2.
+    """
+    present = histogram_of(image).mean
+    middle = (image.peak + 1) / 2
+    if image.is_float:
+        present = remembered(image, "mean", lambda: finite_values(image).mean(dtype=np.float64))
+        middle = sum(span(image)) / 2
+    wanted = middle if mean is None else mean
+    return Pointwise(
+        image,
+        lambda r: r + (wanted - present),
+        lambda r: f"{number(r)} + ({number(wanted)} − {term(present)})",
+        steps=lambda r: [f"The present mean is {number(present)}."],
+    )
+
+
+@operation(
+    Family.POINT, Takes.PLANES, title="Stretch contrast", keywords="normalize auto levels min max"
+)
+def stretch(
+    image: Image,
+    low: Level | None = None,
+    high: Level | None = None,
+    saturate: Annotated[float, Number(0, 49, (0, 10), unit="%")] = 0.0,
+    channels: Channels = "each",
+) -> Pointwise:
+    """Carry the darkest level to black and the brightest to white, along a straight line.
+
+        s = low + (r − minimum)·(high − low) / (maximum − minimum)
+
+    Use it for a dull picture that fills only a part of the range. A flat picture stays as it is.
+
+    Args:
+        low: What the minimum becomes. By default 0.
+        high: What the maximum becomes. By default P.
+        saturate: The share of pixels given up at each end, so that a few cannot set the range.
+    """
+    least, most = _trimmed_range(image, saturate)
+    if least == most:
+        return Pointwise(image, lambda r: r, number, steps=lambda r: ["The picture is flat."])
+    black, white = span(image)
+    start, end = (least, black if low is None else low), (most, white if high is None else high)
+
+    def steps(r: float) -> list[Block]:
+        beyond = "" if least <= r <= most else " The pixel lies beyond, and counts as that end."
+        return [f"The levels to stretch run from {number(least)} to {number(most)}.{beyond}"]
+
+    return _through(image, [start, end], steps)
+
+
+def _trimmed_range(image: Image, percent: float) -> tuple[float, float]:
+    """The minimum and maximum without a percentage of the pixels at each end."""
+    counted = histogram_of(image)
+    spared = int(counted.total * percent / 100 + 1e-9)
+    ranks = [spared, counted.total - 1 - spared]
+    if image.is_float:
+        ends = remembered(
+            image, ("trimmed", spared), lambda: np.partition(finite_values(image), ranks)[ranks]
+        )
+    else:
+        ends = np.searchsorted(np.cumsum(counted.counts), ranks, side="right")
+    return float(ends[0]), float(ends[1])
+
+
+@operation(Family.POINT, title="Piecewise linear curve", keywords="curves contrast stretching")
+def piecewise(
+    image: Image,
+    points: Annotated[Sequence[Corner], CurvePoints()] = (),
+    channels: Channels = "each",
+) -> Pointwise:
+    """Map the levels along straight lines through given points.
+
+        s = s₁ + (r − r₁)·(s₂ − s₁) / (r₂ − r₁), between the points (r₁, s₁) and (r₂, s₂)
+
+    Use it to give one range of levels more contrast at the cost of the others. The curve runs
+    from (0, 0) to (P, P) unless those ends are given. Two points at one r make a step, and r
+    itself takes the later one.
+
+    Args:
+        points: The curve's corners: an old level r and its new level s.
+    """
+    low, high = span(image)
+    corners = list(points)
+    if not image.is_float and (outside := [r for r, _ in corners if not low <= r <= high]):
+        raise ParameterError(f"piecewise: the level {number(outside[0])} lies outside 0..{high}")
+    if not corners or corners[0][0] > low:
+        corners.insert(0, (low, low))
+    if corners[-1][0] < high:
+        corners.append((high, high))
+    return _through(image, corners)
+
+
+def _through(
+    image: Image, corners: list[Corner], steps: Callable[[float], list[Block]] | None = None
+) -> Pointwise:
+    """The curve through the corners, level beyond the first and the last."""
+    olds, news = np.transpose(corners)
+
+    def formula(r: float) -> str:
+        after = int(np.searchsorted(olds, r, side="right"))
+        if r < olds[0] or r > olds[-1] or (r == olds[-1] == olds[-2]):
+            return number(news[max(after - 1, 0)])
+        after = min(after, len(corners) - 1)
+        (r1, s1), (r2, s2) = corners[after - 1 : after + 1]
+        slope = f"({number(s2)} − {term(s1)}) / ({number(r2)} − {term(r1)})"
+        return counted_from(s1, f"({number(r)} − {term(r1)})·{slope}")
+
+    return Pointwise(image, lambda r: np.interp(r, olds, news), formula, steps=steps)
+
+
+@operation(Family.POINT, keywords="gray level intensity slicing highlight range band")
+def slice_levels(
+    image: Image,
+    low: Level | None = None,
+    high: Level | None = None,
+    keep_background: bool = True,
+    channels: Channels = "each",
+) -> Pointwise:
+    """Turn one range of levels white.
+
+        s = P where low ≤ r ≤ high; elsewhere r, or 0
+
+    Use it to make one material stand out, such as water in a satellite picture.
+
+    Args:
+        low: The lowest level of the range. By default a third of P.
+        high: The highest level of the range. By default two thirds of P.
+        keep_background: Leave the other levels as they are. If off, they become 0.
+    """
+    black, white = span(image)
+    first, last = (2 * black + white) / 3, (black + 2 * white) / 3
+    first = (first if high is None else min(first, high)) if low is None else low
+    last = max(last, first) if high is None else high
+    if first > last:
+        raise ParameterError(f"slice_levels: low, {number(first)}, is above high, {number(last)}")
+    with np.errstate(over="ignore"):  # in float32, so that a typed 0.3 meets the pixel 0.3
+        bottom, top = np.array([first, last], np.float32)
+
+    def sliced(r: Array) -> Array:
+        return np.where((bottom <= r) & (r <= top), white, r if keep_background else black)
+
+    def formula(r: float) -> str:
+        return "white" if bottom <= r <= top else "r" if keep_background else "black"
+
+    def steps(r: float) -> list[Block]:
+        place = "inside" if bottom <= r <= top else "outside"
+        return [f"{number(r)} lies {place} {number(first)}..{number(last)}."]
+
+    return Pointwise(image, sliced, formula, steps=steps)
