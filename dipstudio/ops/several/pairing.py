@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dipstudio.core.errors import ParameterError, UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, without_labels
+from dipstudio.core.statistics import span
 
 
 def check_same_size(image: Image, other: Image) -> None:
@@ -38,3 +39,9 @@ def alike(image: Image, others: Sequence[Image], masks: bool = False) -> list[Im
                 bits=other.bits or "float",
             )
     return list(map(as_color, images)) if any(each.is_color for each in images) else images
+
+
+def common_span(images: Sequence[Image]) -> tuple[float, float]:
+    """What stands for 0..P in all these images of one depth."""
+    lows, highs = zip(*map(span, images), strict=True)
+    return min(lows), max(highs)
