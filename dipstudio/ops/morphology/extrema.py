@@ -13,7 +13,7 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.core.regions import Array, Box, Margin, cut
 
 _TILE_BYTES = 1 << 18  # the passes over a tile stay in the processor's cache
-_FEW_CELLS = 9  # up to here OpenCV's single pass is quicker
+_FEW_CELLS = 100  # up to here OpenCV's single pass is quicker
 
 
 def window_minimum(block: Array, element: Array, origin: tuple[int, int] | None = None) -> Array:

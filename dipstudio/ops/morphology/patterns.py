@@ -25,8 +25,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     "Corners": {"element": "x 1 x; 0 1 1; 0 0 x", "rotations": 4},
     "End points": {"element": "0 1 0; 0 1 0; 0 0 0", "rotations": 8},
     "Isolated points": {"element": "0 0 0; 0 1 0; 0 0 0", "rotations": 1},
-    "T junctions": {"element": "x x x; 1 1 1; x 1 x", "rotations": 8},
     "Y junctions": {"element": "1 x 1; x 1 x; x 1 x", "rotations": 8},
+    "T junctions": {"element": "x x x; 1 1 1; x 1 x", "rotations": 8},
 }
 
 MAX_MARKS = 20_000

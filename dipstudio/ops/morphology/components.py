@@ -1,0 +1,188 @@
+"""Filling or removing whole connected components."""
+
+from collections.abc import Callable
+from typing import Annotated, Literal
+
+import cv2
+import numpy as np
+
+from dipstudio.core.compiled import compiled
+from dipstudio.core.explanation import Replay, Working
+from dipstudio.core.image import Image
+from dipstudio.core.levels import mapped
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parallel import strips
+from dipstudio.core.parameters import Connectivity, Length, Points
+from dipstudio.core.parameters.places import check_inside
+from dipstudio.core.plans import Finished
+from dipstudio.core.regions import Array
+from dipstudio.core.report import Report
+from dipstudio.core.runner import Takes
+
+_NO_HOLE = "The pixel's background reaches the edge of the image, so it is no hole."
+
+
+class _Components:
+    """The connected parts of a binary image's foreground or background, numbered from 1."""
+
+    def __init__(self, image: Image, of_foreground: bool, connectivity: int) -> None:
+        self._image = image
+        self._side = "foreground" if of_foreground else "background"
+        mask = image.pixels if of_foreground else image.pixels ^ 1
+        self.count, self.labels = cv2.connectedComponents(mask, connectivity=connectivity)
+
+    def among(self, numbers: Array) -> Array:
+        """For each component, whether it is one of these."""
+        found = np.zeros(self.count, bool)
+        found[numbers] = True
+        return found
+
+    def at_edge(self) -> Array:
+        return self.among(np.append(self.labels[[0, -1]], self.labels[:, [0, -1]]))
+
+    def areas(self) -> Array:
+        areas = np.zeros(self.count, np.int64)
+        for strip in strips(self._image.box):
+            np.add.at(areas, self.labels[strip.slices].ravel(), 1)
+        return areas
+
+    def flipped(self, chosen: Array, counted_as: str, reason: Callable[[int], str]) -> Finished:
+        """The image with the chosen components turned over; `reason` tells of any one of them."""
+        image, labels = self._image, self.labels
+        chosen = np.append(False, chosen[1:])
+        result = mapped(chosen.take, labels).view(np.uint8)
+        result ^= image.pixels
+        seen = chosen if image.selection is None else chosen & self.among(labels[image.selection])
+
+        def working(x: int, y: int) -> Working:
+            own, label = int(image.pixels[y, x]), labels[y, x]
+            if not label:
+                return Working([f"The pixel is not {self._side}, so it stays {own}."], own)
+            fate = f"It becomes {1 - own}." if chosen[label] else f"It stays {own}."
+            return Working([reason(label), fate], own ^ chosen[label])
+
+        report = Report({counted_as: int(np.count_nonzero(seen))})
+        return Finished(image, Image.adopt(result, 1), working=working, report=report)
+
+
+@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="hole region filling", draft=False)
+def fill_holes(image: Image, seeds: Points | None = None) -> Finished:
+    """Fill the holes: the 4-connected background that does not reach the image's edge.
+
+        X ← (X ⊕ B) ∩ Aᶜ with the 3 × 3 cross, from a pixel in each hole; then A ∪ X
+
+    Use it to make objects solid before they are measured.
+
+    Args:
+        seeds: A pixel in each hole to fill. Without any, all holes are filled.
+    """
+    check_inside(image, seeds or [], "the seed")
+    parts = _Components(image, False, 4)
+    holes = ~parts.at_edge()
+    holes[0] = False
+    columns, rows = np.array(seeds or [], np.int64).reshape(-1, 2).T
+    chosen = holes & parts.among(parts.labels[rows, columns]) if seeds else holes
+
+    def reason(label: int) -> str:
+        if not holes[label]:
+            return _NO_HOLE
+        return "The pixel lies in a hole" + ("." if chosen[label] else " that has no seed.")
+
+    def replay() -> Replay:
+        waiting = np.pad(chosen[parts.labels], 1)
+        stride = waiting.shape[1]
+        starts = (rows + 1) * stride + columns + 1
+        times = _flood_times(waiting.ravel(), stride, starts).reshape(-1, stride)[1:-1, 1:-1]
+        return Replay(
+            int(times.max()) + 1,
+            lambda n: Image.adopt(image.pixels | (times > 0) & (times <= n), 1),
+        )
+
+    plan = parts.flipped(chosen, "holes_filled", reason)
+    plan.replay = replay
+    strays = [(x, y) for x, y in seeds or [] if not holes[parts.labels[y, x]]]
+    if plan.report:
+        plan.report.notes.extend(f"The seed {seed} lies in no hole." for seed in strays)
+    return plan
+
+
+@compiled
+def _flood_times(waiting: Array, stride: int, starts: Array) -> Array:
+    """The iteration that fills each pixel, from the starts or else from each hole's first pixel."""
+    times = np.zeros(len(waiting), np.int32)
+    queue = np.empty(len(waiting), np.int32)
+    head = tail = 0
+    for at in starts:
+        if waiting[at]:
+            waiting[at], times[at], queue[tail] = False, 1, at
+            tail += 1
+    for first in range(len(waiting)):
+        if waiting[first]:
+            waiting[first], times[first], queue[tail] = False, 1, first
+            tail += 1
+        while head < tail:
+            at = queue[head]
+            head += 1
+            for near in (at - stride, at - 1, at + 1, at + stride):
+                if waiting[near]:
+                    waiting[near], times[near], queue[tail] = False, times[at] + 1, near
+                    tail += 1
+    return times
+
+
+@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="remove edge objects touching", draft=False)
+def clear_border(image: Image, connectivity: Connectivity = 8) -> Finished:
+    """Remove the objects that touch the image's edge.
+
+        A − (the reconstruction of A from its pixels on the edge)
+
+    Use it before measuring, so that objects that are cut off do not count.
+    """
+    parts = _Components(image, True, connectivity)
+    touching = parts.at_edge()
+
+    def reason(label: int) -> str:
+        return f"The pixel's object {'touches' if touching[label] else 'is clear of'} the edge."
+
+    return parts.flipped(touching, "objects_removed", reason)
+
+
+@operation(
+    Family.MORPHOLOGY,
+    Takes.BINARY,
+    title="Remove small objects",
+    keywords="area opening specks despeckle holes size filter",
+    draft=False,
+)
+def remove_small(
+    image: Image,
+    area: Annotated[
+        int, Length(1, slider=(1, 10_000), whole=True, logarithmic=True, unit="px²", power=2)
+    ] = 64,
+    target: Literal["objects", "holes"] = "objects",
+    connectivity: Connectivity = 8,
+) -> Finished:
+    """Remove the objects, or fill the holes, that have fewer pixels than a given area.
+
+        keep a component if its pixels ≥ area
+
+    Unlike an opening, it leaves the shapes of the others as they are.
+
+    Args:
+        area: The smallest area that stays.
+        target: Remove objects, or fill holes.
+        connectivity: That of the objects. Holes have the other one.
+    """
+    objects = target == "objects"
+    parts = _Components(image, objects, connectivity if objects else 12 - connectivity)
+    areas = parts.areas()
+    spared = np.zeros(parts.count, bool) if objects else parts.at_edge()
+
+    def reason(label: int) -> str:
+        if spared[label]:
+            return _NO_HOLE
+        relation = "<" if areas[label] < area else "≥"
+        return f"The area of the pixel's {target[:-1]} is {areas[label]} {relation} {area}."
+
+    counted_as = "objects_removed" if objects else "holes_filled"
+    return parts.flipped((areas < area) & ~spared, counted_as, reason)
