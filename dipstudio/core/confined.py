@@ -55,6 +55,14 @@ class Confined(Plan):
         low, high = span(self.source) if self.layout.bits is None else (0, self.source.peak)
         return to_levels(low + values / peak_for(bits) * (high - low), self.layout.bits)
 
+    def alpha(self, box: Box) -> Array | None:
+        outside, inner = super().alpha(box), self._plan.layout
+        inside = self._plan.alpha(box) if inner.bits == self.layout.bits else None
+        if inside is None:
+            return outside
+        opaque = inside.dtype.type(peak_for(inner.bits))
+        return np.where(self._selection[box.slices], inside, opaque if outside is None else outside)
+
     def transfer(self, levels: Array) -> Array | None:
         return self._plan.transfer(levels)
 

@@ -1,0 +1,1 @@
+"""The model of a picture being edited: layers, steps, selection and commands. No Qt."""

@@ -1,0 +1,216 @@
+"""Commands: the only way a document changes. Each gives a new picture from the old one."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.levels import foreground
+from dipstudio.core.limits import check_size
+from dipstudio.core.regions import Array, Box, cut
+from dipstudio.document.composite import composite, flattened
+from dipstudio.document.picture import Layer, Picture, new_id
+from dipstudio.document.results import Result
+from dipstudio.document.selection import Mode, combined
+from dipstudio.document.step import Step
+
+
+@dataclass(frozen=True)
+class Command:
+    """A named change. It touches nothing, so a failed or cancelled one leaves no trace.
+
+    A `quick` one reads no pixels. Commands in a row with the same `gesture` undo as one.
+    """
+
+    name: str
+    apply: Callable[[Picture], Picture]
+    quick: bool = False
+    gesture: Hashable = None
+
+
+def _layer(picture: Picture, layer_id: str) -> Layer:
+    for layer in picture.layers:
+        if layer.id == layer_id:
+            return layer
+    raise Error("that layer is no longer there")
+
+
+def _inserted(picture: Picture, layers: Sequence[Layer]) -> Picture:
+    """New layers above the active one, on a canvas grown to hold them."""
+    above = picture.index(picture.active) + 1
+    width = max(picture.width, *(layer.box.right for layer in layers))
+    height = max(picture.height, *(layer.box.bottom for layer in layers))
+    check_size(width, height)
+    stack = (*picture.layers[:above], *layers, *picture.layers[above:])
+    return Picture(width, height, stack, layers[-1].id, picture.selection)
+
+
+def placed(layer: Layer, step: Step, shape: tuple[int, int]) -> tuple[int, int]:
+    """Where a step's result of this shape lies: a crop stays put, else the center does."""
+    if step.name == "crop" and (box := step.operation.arguments(step.parameters)["box"]):
+        return layer.x + box.x, layer.y + box.y
+    old = layer.box
+    return old.x + (old.width - shape[1]) // 2, old.y + (old.height - shape[0]) // 2
+
+
+def apply_step(
+    layer_id: str,
+    step: Step,
+    *,
+    as_new_layer: bool = False,
+    finished: Result | None = None,
+) -> Command:
+    """Add a step to a layer, or to a copy of it. A `finished` preview of it is used if it fits."""
+
+    def apply(picture: Picture) -> Picture:
+        layer = _layer(picture, layer_id)
+        fits = finished is not None and finished.before is layer.result
+        result = finished if finished and fits else layer.result.then(step)
+        x, y = placed(layer, step, result.box.shape)
+        if as_new_layer:
+            if result.box.shape != layer.box.shape:
+                x, y = max(x, 0), max(y, 0)
+            return _inserted(picture, [Layer(step.title, result, x, y)])
+        return picture.with_layer(replace(layer, result=result, x=x, y=y))
+
+    return Command(f"{step.title} as new layer" if as_new_layer else step.title, apply)
+
+
+def change_steps(name: str, layer_id: str, change: Callable[[list[Step]], list[Step]]) -> Command:
+    """Edit, switch, reorder or delete a layer's steps, and compute what follows."""
+
+    def apply(picture: Picture) -> Picture:
+        layer = _layer(picture, layer_id)
+        return picture.with_layer(layer.with_steps(change(layer.steps)))
+
+    return Command(name, apply)
+
+
+def add_layers(name: str, make: Callable[[Picture], Sequence[Layer]]) -> Command:
+    return Command(name, lambda picture: _inserted(picture, make(picture)))
+
+
+def add_empty_layer() -> Command:
+    def make(picture: Picture) -> list[Layer]:
+        pixels, alpha = (
+            np.zeros((*picture.box.shape, 3), np.uint8),
+            np.zeros(picture.box.shape, "u1"),
+        )
+        return [Layer.of(f"Layer {len(picture.layers) + 1}", Image.adopt(pixels, 8, alpha))]
+
+    return add_layers("New layer", make)
+
+
+def duplicate_layer(layer_id: str) -> Command:
+    def apply(picture: Picture) -> Picture:
+        layer = _layer(picture, layer_id)
+        copy = replace(layer, name=f"{layer.name} copy", id=new_id())
+        stack = list(picture.layers)
+        stack.insert(picture.index(layer_id) + 1, copy)
+        return replace(picture, layers=tuple(stack), active=copy.id)
+
+    return Command("Duplicate layer", apply, quick=True)
+
+
+def delete_layer(layer_id: str) -> Command:
+    def apply(picture: Picture) -> Picture:
+        doomed = _layer(picture, layer_id)
+        rest = tuple(layer for layer in picture.layers if layer is not doomed)
+        if not rest:
+            raise Error("the only layer cannot be deleted")
+        below = rest[max(picture.index(layer_id) - 1, 0)]
+        active = below.id if picture.active == layer_id else picture.active
+        return replace(picture, layers=rest, active=active)
+
+    return Command("Delete layer", apply, quick=True)
+
+
+def set_layer(name: str, layer_id: str, gesture: Hashable = None, /, **changes: Any) -> Command:
+    """Change a layer's name, place, opacity, visibility or blend mode."""
+
+    def apply(picture: Picture) -> Picture:
+        return picture.with_layer(replace(_layer(picture, layer_id), **changes))
+
+    return Command(name, apply, quick=True, gesture=gesture)
+
+
+def reorder_layer(layer_id: str, index: int) -> Command:
+    def apply(picture: Picture) -> Picture:
+        moved = _layer(picture, layer_id)
+        stack = [layer for layer in picture.layers if layer is not moved]
+        stack.insert(max(index, 0), moved)
+        return replace(picture, layers=tuple(stack))
+
+    return Command("Reorder layers", apply, quick=True)
+
+
+def merge_down(layer_id: str) -> Command:
+    def apply(picture: Picture) -> Picture:
+        upper, index = _layer(picture, layer_id), picture.index(layer_id)
+        if index == 0:
+            raise Error("there is no layer below to merge with")
+        lower = picture.layers[index - 1]
+        if not (upper.visible and lower.visible):
+            raise Error("a hidden layer cannot be merged: show both first")
+        x, y = min(upper.x, lower.x), min(upper.y, lower.y)
+        right, bottom = (
+            max(upper.box.right, lower.box.right),
+            max(upper.box.bottom, lower.box.bottom),
+        )
+        check_size(right - x, bottom - y)
+        image = composite([lower, upper], Box(x, y, right - x, bottom - y))
+        merged = replace(lower, result=Result(image), x=x, y=y, opacity=1.0)
+        stack = (*picture.layers[: index - 1], merged, *picture.layers[index + 1 :])
+        return replace(picture, layers=stack, active=merged.id)
+
+    return Command("Merge down", apply)
+
+
+def flatten() -> Command:
+    def apply(picture: Picture) -> Picture:
+        layer = Layer.of(picture.layers[0].name, flattened(picture))
+        return replace(picture, layers=(layer,), active=layer.id)
+
+    return Command("Flatten", apply)
+
+
+def select(name: str, mask: Callable[[Picture], Array], mode: Mode = "replace") -> Command:
+    """Change the selection by a mask of the canvas's size."""
+
+    def apply(picture: Picture) -> Picture:
+        return replace(picture, selection=combined(picture.selection, mask(picture), mode))
+
+    return Command(name, apply)
+
+
+def select_foreground(
+    name: str, layer_id: str, image: Callable[[Layer], Image], mode: Mode = "replace"
+) -> Command:
+    """Select the non-zero pixels of an image that is made from a layer and lies where it does."""
+
+    def mask(picture: Picture) -> Array:
+        layer = _layer(picture, layer_id)
+        found = foreground(image(layer)).pixels.view(bool)
+        return cut(found, picture.box.inside(layer.box), "zero")
+
+    return select(name, mask, mode)
+
+
+def select_all() -> Command:
+    return select("Select all", lambda picture: np.ones(picture.box.shape, bool))
+
+
+def select_none() -> Command:
+    return Command("Select none", lambda picture: replace(picture, selection=None), quick=True)
+
+
+def invert_selection() -> Command:
+    def mask(picture: Picture) -> Array:
+        if picture.selection is None:
+            return np.ones(picture.box.shape, bool)
+        return ~picture.selection.mask(picture.box)
+
+    return select("Invert selection", mask)

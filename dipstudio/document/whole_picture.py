@@ -1,0 +1,68 @@
+"""Crop, flip, rotate and resize for all layers at once: a step on each, and a new canvas."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dipstudio import ops
+from dipstudio.core.image import Image
+from dipstudio.core.plans import Plan
+from dipstudio.core.progress import stage
+from dipstudio.core.regions import Array, Box
+from dipstudio.document.commands import Command
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.step import Step
+
+OPERATIONS = ("crop", "flip", "rotate", "resize")
+
+
+def transform_picture(name: str, parameters: Mapping[str, Any]) -> Command:
+    operation = ops.find(name)
+
+    def apply(picture: Picture) -> Picture:
+        # Planning on a stand-in of the canvas's size gives the matrix and the new size for free.
+        canvas = Image.adopt(np.broadcast_to(np.uint8(0), picture.box.shape), 8)
+        plan = operation.plan(canvas, parameters)
+        assert isinstance(plan, Plan) and plan.report is not None
+        frame, matrix = Box.of(plan.layout.shape), plan.report.arrays["matrix"]
+        layers = []
+        for done, layer in enumerate(picture.layers):
+            with stage(done, len(picture.layers)):
+                if layer.box == picture.box:
+                    layers.append(_stepped(layer, name, parameters))
+                else:
+                    layers.append(_follow(layer, name, parameters, matrix, frame))
+        return Picture(frame.width, frame.height, tuple(layers), picture.active)
+
+    return Command(f"{operation.title} picture", apply)
+
+
+def _stepped(layer: Layer, name: str, parameters: Mapping[str, Any]) -> Layer:
+    return replace(layer, result=layer.result.then(Step.made_for(layer.image, name, parameters)))
+
+
+def _follow(
+    layer: Layer, name: str, parameters: Mapping[str, Any], matrix: Array, frame: Box
+) -> Layer:
+    """A layer of another size or place than the canvas, taken along by the canvas's matrix."""
+    box = layer.box
+    if name == "crop":
+        moved = box.moved(round(matrix[0, 2]), round(matrix[1, 2]))
+        kept = moved.overlap(frame)
+        if kept.is_empty or kept == moved:
+            return replace(layer, x=moved.x, y=moved.y)
+        return replace(_stepped(layer, name, {"box": kept.inside(moved)}), x=kept.x, y=kept.y)
+    own = dict(parameters)
+    if name == "resize":
+        width, height = box.width * matrix[0, 0], box.height * matrix[1, 1]
+        own |= {"width": max(round(width), 1), "height": max(round(height), 1)}
+    elif name == "rotate":
+        own["expand"] = True
+        if ops.find(name).arguments(own)["angle"] % 90 and layer.image.alpha is None:
+            layer = _stepped(layer, "add_alpha", {})  # or its new corners would hide what is below
+    layer = _stepped(layer, name, own)
+    x, y, _ = matrix @ (box.x + (box.width - 1) / 2, box.y + (box.height - 1) / 2, 1)
+    new = layer.box
+    return replace(layer, x=round(x - (new.width - 1) / 2), y=round(y - (new.height - 1) / 2))
