@@ -1,0 +1,1 @@
+"""The menus' entries, declared as data: a module for each menu or group of entries."""

@@ -1,0 +1,45 @@
+"""The Edit menu."""
+
+from dipstudio.gui import clipboard
+from dipstudio.gui.actions.base import action, always
+from dipstudio.gui.workspace import Workspace
+
+
+@action("Edit", "&Undo", 0, "Ctrl+Z", icon="undo", when=lambda w: w.histories.canUndo())
+def undo(workspace: Workspace) -> None:
+    """Take back the last change."""
+    workspace.said.emit(f"Undone: {workspace.histories.undoText()}")
+    workspace.histories.undo()
+
+
+@action(
+    "Edit", "&Redo", 0, "Ctrl+Shift+Z", "Ctrl+Y", icon="redo", when=lambda w: w.histories.canRedo()
+)
+def redo(workspace: Workspace) -> None:
+    """Make the change again."""
+    workspace.said.emit(f"Redone: {workspace.histories.redoText()}")
+    workspace.histories.redo()
+
+
+@action("Edit", "&Copy", 1, "Ctrl+C", icon="content-copy")
+def copy(workspace: Workspace) -> None:
+    """Copy the picture as it is seen, or its selected part."""
+    clipboard.copy_picture(workspace)
+
+
+@action("Edit", "Copy as &Matrix", 1, "Ctrl+Shift+C")
+def copy_as_matrix(workspace: Workspace) -> None:
+    """Copy the active layer's values, or those in the selection's box, as text."""
+    clipboard.copy_matrix(workspace)
+
+
+@action("Edit", "&Paste", 1, "Ctrl+V", icon="content-paste", when=always)
+def paste(workspace: Workspace) -> None:
+    """Open the picture, files or matrix on the clipboard as a new document."""
+    clipboard.paste(workspace, as_layer=False)
+
+
+@action("Edit", "Paste as &Layer", 1, "Ctrl+Shift+V")
+def paste_as_layer(workspace: Workspace) -> None:
+    """Add what is on the clipboard to this document."""
+    clipboard.paste(workspace, as_layer=True)

@@ -1,0 +1,49 @@
+"""The File menu: opening and closing."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from dipstudio.formats.samples import SAMPLES
+from dipstudio.gui import files
+from dipstudio.gui.actions.base import Item, action, always
+from dipstudio.gui.matrix_dialog import MatrixDialog
+from dipstudio.gui.workspace import Workspace
+
+
+@action("File", "&New from Matrix…", 0, "Ctrl+N", icon="matrix", when=always)
+def new_from_matrix(workspace: Workspace) -> None:
+    """Type or paste numbers, and choose their depth."""
+    MatrixDialog(workspace).open()
+
+
+@action("File", "&Open…", 0, "Ctrl+O", icon="folder-open-outline", when=always)
+def open_files(workspace: Workspace) -> None:
+    """Open pictures or projects."""
+    files.ask_to_open(workspace, "Open", partial(files.open_paths, workspace))
+
+
+@action("File", "Open &Recent", 0, when=always)
+def open_recent(workspace: Workspace) -> Iterator[Item]:
+    """Open a file again."""
+    for path in files.recent():
+        yield Item(path.name, partial(files.open_paths, workspace, [path]), str(path))
+
+
+@action("File", "Open Sa&mple", 0, when=always)
+def open_sample(workspace: Workspace) -> Iterator[Item]:
+    """Open a picture to try things on."""
+    for name, sample in SAMPLES.items():
+        yield Item(sample.title, partial(files.open_sample, workspace, name), sample.description)
+
+
+@action("File", "&Close", 9, "Ctrl+W")
+def close(workspace: Workspace) -> None:
+    """Close the current document."""
+    assert workspace.document is not None
+    files.close(workspace, [workspace.document])
+
+
+@action("File", "&Quit", 9, "Ctrl+Q", when=always)
+def leave(workspace: Workspace) -> None:
+    """Close every document and the window."""
+    workspace.window.close()

@@ -1,0 +1,61 @@
+"""The Image menu: changes to all layers at once."""
+
+from dipstudio.document import commands
+from dipstudio.document.whole_picture import transform_picture
+from dipstudio.gui.actions.base import action, has_selection
+from dipstudio.gui.workspace import Workspace
+
+
+@action("Image", "&Crop…", 0, icon="crop")
+def crop(workspace: Workspace) -> None:
+    """Drag out the part of the picture to keep."""
+    workspace.choose("crop", whole_picture=True)
+
+
+@action("Image", "Crop to &Selection", 0, when=has_selection)
+def crop_to_selection(workspace: Workspace) -> None:
+    """Keep the box around the selection."""
+    assert workspace.picture and workspace.picture.selection
+    workspace.run(transform_picture("crop", {"box": workspace.picture.selection.box}))
+
+
+@action("Image", "Resi&ze…", 0, icon="resize")
+def resize(workspace: Workspace) -> None:
+    """Scale the whole picture."""
+    workspace.choose("resize", whole_picture=True)
+
+
+@action("Image", "Rotate &Left", 1, icon="rotate-left")
+def rotate_left(workspace: Workspace) -> None:
+    """Turn the whole picture a quarter counter-clockwise."""
+    workspace.run(transform_picture("rotate", {"angle": 90}))
+
+
+@action("Image", "Rotate &Right", 1, icon="rotate-right")
+def rotate_right(workspace: Workspace) -> None:
+    """Turn the whole picture a quarter clockwise."""
+    workspace.run(transform_picture("rotate", {"angle": -90}))
+
+
+@action("Image", "R&otate…", 1)
+def rotate(workspace: Workspace) -> None:
+    """Turn the whole picture by any angle."""
+    workspace.choose("rotate", whole_picture=True)
+
+
+@action("Image", "Flip &Horizontally", 1, icon="flip-horizontal")
+def flip_horizontally(workspace: Workspace) -> None:
+    """Mirror the whole picture left to right."""
+    workspace.run(transform_picture("flip", {"direction": "horizontal"}))
+
+
+@action("Image", "Flip &Vertically", 1, icon="flip-vertical")
+def flip_vertically(workspace: Workspace) -> None:
+    """Mirror the whole picture top to bottom."""
+    workspace.run(transform_picture("flip", {"direction": "vertical"}))
+
+
+@action("Image", "&Flatten", 2, icon="layers-outline")
+def flatten(workspace: Workspace) -> None:
+    """Blend the visible layers into one, which starts without steps."""
+    workspace.run(commands.flatten())

@@ -1,0 +1,95 @@
+"""The Layer menu."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QInputDialog
+
+from dipstudio import ops
+from dipstudio.document import commands, whole_picture
+from dipstudio.gui import files
+from dipstudio.gui.actions.base import Item, action
+from dipstudio.gui.workspace import Workspace
+
+
+def _active(workspace: Workspace) -> str:
+    assert workspace.picture is not None
+    return workspace.picture.active
+
+
+def _below(workspace: Workspace) -> int:
+    """How many layers lie below the active one."""
+    return workspace.picture.index(_active(workspace)) if workspace.picture else 0
+
+
+def _above(workspace: Workspace) -> int:
+    return len(workspace.picture.layers) - 1 - _below(workspace) if workspace.picture else 0
+
+
+@action("Layer", "&New Layer", 0, "Ctrl+Shift+N", icon="plus")
+def new_layer(workspace: Workspace) -> None:
+    """Add a transparent layer to paint on."""
+    workspace.run(commands.add_empty_layer())
+
+
+@action("Layer", "&Import as Layer…", 0, "Ctrl+Shift+O", icon="file-import-outline")
+def import_layer(workspace: Workspace) -> None:
+    """Add files to this document as layers."""
+    files.ask_to_open(workspace, "Import as Layer", partial(files.import_paths, workspace))
+
+
+@action("Layer", "&Duplicate Layer", 0, "Ctrl+J", icon="content-duplicate")
+def duplicate(workspace: Workspace) -> None:
+    """Copy the active layer, with its steps."""
+    workspace.run(commands.duplicate_layer(_active(workspace)))
+
+
+@action("Layer", "&Rename Layer…", 0)
+def rename(workspace: Workspace) -> None:
+    """Give the active layer another name."""
+    layer = workspace.layer
+    assert layer is not None
+    dialog = QInputDialog(workspace.window)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setWindowTitle("Rename Layer")
+    dialog.setLabelText("Name")
+    dialog.setTextValue(layer.name)
+    dialog.textValueSelected.connect(
+        lambda name: workspace.run(
+            commands.set_layer("Rename layer", layer.id, name=name.strip() or layer.name)
+        )
+    )
+    dialog.open()
+
+
+@action("Layer", "De&lete Layer", 0, icon="trash-can-outline", when=lambda w: _below(w) + _above(w))
+def delete(workspace: Workspace) -> None:
+    """Remove the active layer."""
+    workspace.run(commands.delete_layer(_active(workspace)))
+
+
+@action("Layer", "R&aise Layer", 1, "Ctrl+]", icon="arrow-up", when=_above)
+def raise_layer(workspace: Workspace) -> None:
+    """Move the active layer one place up."""
+    workspace.run(commands.reorder_layer(_active(workspace), _below(workspace) + 1))
+
+
+@action("Layer", "Lo&wer Layer", 1, "Ctrl+[", icon="arrow-down", when=_below)
+def lower_layer(workspace: Workspace) -> None:
+    """Move the active layer one place down."""
+    workspace.run(commands.reorder_layer(_active(workspace), _below(workspace) - 1))
+
+
+@action("Layer", "&Merge Down", 1, "Ctrl+M", icon="arrow-collapse-down", when=_below)
+def merge_down(workspace: Workspace) -> None:
+    """Blend the active layer into the one below, which then starts without steps."""
+    workspace.run(commands.merge_down(_active(workspace)))
+
+
+@action("Layer", "&Transform Layer", 2)
+def transform(workspace: Workspace) -> Iterator[Item]:
+    """Crop, flip, rotate or resize the active layer alone."""
+    for name in whole_picture.OPERATIONS:
+        operation = ops.find(name)
+        yield Item(f"{operation.title}…", partial(workspace.choose, name), operation.summary)

@@ -1,0 +1,86 @@
+"""The View menu: zoom, panels and theme."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from PySide6.QtWidgets import QDockWidget
+
+from dipstudio.gui import settings, theme
+from dipstudio.gui.actions.base import Item, action, always
+from dipstudio.gui.workspace import Workspace
+
+
+@action("View", "Zoom &In", 0, "Ctrl++", "Ctrl+=", icon="magnify-plus-outline")
+def zoom_in(workspace: Workspace) -> None:
+    """Go to the next larger power of two."""
+    canvas = workspace.canvas
+    canvas.zoom_to(2.0 ** (math.floor(math.log2(canvas.viewport.zoom) + 1e-6) + 1))
+
+
+@action("View", "Zoom &Out", 0, "Ctrl+-", icon="magnify-minus-outline")
+def zoom_out(workspace: Workspace) -> None:
+    """Go to the next smaller power of two."""
+    canvas = workspace.canvas
+    canvas.zoom_to(2.0 ** (math.ceil(math.log2(canvas.viewport.zoom) - 1e-6) - 1))
+
+
+@action("View", "&Fit", 0, "Ctrl+0", icon="fit-to-screen-outline")
+def fit(workspace: Workspace) -> None:
+    """Show the whole picture."""
+    workspace.canvas.fit()
+
+
+@action("View", "&Actual Pixels", 0, "Ctrl+1")
+def actual_pixels(workspace: Workspace) -> None:
+    """Show one pixel of the picture on each pixel of the screen."""
+    workspace.canvas.zoom_to(1)
+
+
+@action("View", "Pixel &Values", 0, "Ctrl+2", icon="grid")
+def pixel_values(workspace: Workspace) -> None:
+    """Zoom in until each pixel's value is written in it."""
+    workspace.canvas.zoom_to(48 * workspace.canvas.viewport.ratio)
+
+
+@action("View", "Show &Marks", 1, checked=lambda _: settings.load("marks", True))
+def show_marks(workspace: Workspace) -> None:
+    """Draw what an operation found, such as corners or matches, over the picture."""
+    settings.save("marks", not settings.load("marks", True))
+    workspace.changed.emit()
+
+
+@action("View", "&Next Document", 7, "Ctrl+Tab", when=lambda w: len(w.documents) > 1)
+def next_document(workspace: Workspace) -> None:
+    """Go to the next tab."""
+    assert workspace.document is not None
+    documents = workspace.documents
+    workspace.switch_to(documents[(documents.index(workspace.document) + 1) % len(documents)])
+
+
+@action("View", "&Panels", 8, when=always)
+def panels(workspace: Workspace) -> Iterator[Item]:
+    """Show or hide a panel."""
+    for dock in workspace.window.findChildren(QDockWidget):
+        title, shown = dock.objectName(), not dock.isHidden()
+        run = dock.hide if shown else partial(workspace.panel_wanted.emit, title)
+        yield Item(title, run, checked=shown)
+
+
+@action("View", "&Reset Layout", 8, when=always)
+def reset_layout(workspace: Workspace) -> None:
+    """Put every panel back in its first place."""
+    workspace.layout_reset.emit()
+
+
+@action("View", "&Theme", 8, when=always)
+def themes(workspace: Workspace) -> Iterator[Item]:
+    """Light, dark, or as the system is."""
+
+    def choose(name: str) -> None:
+        settings.save("theme", name)
+        theme.apply(name)
+
+    for name in ("system", *theme.THEMES):
+        chosen = settings.load("theme", "system") == name
+        yield Item(name.capitalize(), partial(choose, name), checked=chosen)

@@ -1,0 +1,36 @@
+"""Starting the editor."""
+
+import gc
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from dipstudio.gui import faults, files, settings, theme
+from dipstudio.gui.resources import resource
+from dipstudio.gui.window import Window
+from dipstudio.gui.workers import collect_garbage_here
+
+
+def prepare(application: QApplication) -> None:
+    application.setApplicationName("DIP Studio")
+    application.setDesktopFileName("dipstudio")
+    application.setWindowIcon(QIcon(str(resource("dipstudio.svg"))))
+    application.setStyle("Fusion")
+    theme.apply(settings.load("theme", "system"))
+
+
+def run(paths: Sequence[Path]) -> int:
+    """Open the window with these files, and give the exit status once it has closed."""
+    application = QApplication(sys.argv[:1])
+    collect_garbage_here(application)
+    sys.excepthook = faults.report
+    sys.setswitchinterval(0.001)  # so that a worker busy in Python holds up no frame
+    prepare(application)
+    window = Window()
+    files.open_paths(window.workspace, paths)
+    window.show()
+    gc.freeze()  # what is loaded by now stays, and need not be searched for cycles again
+    return application.exec()

@@ -1,0 +1,1 @@
+"""The canvas: what is seen of a picture, and what is drawn over it."""

@@ -1,0 +1,248 @@
+"""The widget that shows a scene, and hands the mouse to overlays."""
+
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QWidget
+
+from dipstudio.gui import theme
+from dipstudio.gui.canvas.grid import paint_grid
+from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_badge
+from dipstudio.gui.canvas.scene import Scene, draw
+from dipstudio.gui.canvas.split import Split
+from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.workers import Lane
+
+_PINCH = Qt.NativeGestureType.ZoomNativeGesture
+_ARROWS = {
+    Qt.Key.Key_Left: QPointF(40, 0),
+    Qt.Key.Key_Right: QPointF(-40, 0),
+    Qt.Key.Key_Up: QPointF(0, 40),
+    Qt.Key.Key_Down: QPointF(0, -40),
+}
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A scene as it was drawn for a viewport."""
+
+    scene: Scene
+    viewport: Viewport
+    image: QImage
+
+
+class Canvas(QWidget):
+    """Frames are drawn on a worker. Until one arrives, the last is moved and scaled to fit.
+
+    A press goes to the `tool`, then to the `overlays`, newest first. If none takes it, a drag
+    pans and a click is announced.
+    """
+
+    view_changed = Signal()
+    hovered = Signal(object)  # the pixel (x, y) of the picture, or None
+    clicked = Signal(int, int)
+    drawn = Signal()  # the present scene is on screen
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.scene: Scene | None = None
+        self.viewport = Viewport()
+        self.tool = Overlay()
+        self.overlays: list[Overlay] = []
+        self.split = Split()
+        self.pointer: Pointer | None = None
+        self._frames: list[Frame] = []  # the scene's, then that of the scene before
+        self._lane = Lane()
+        self._grabber: Overlay | None = None
+        self._pan: tuple[QPointF, Viewport] | None = None
+        self._space = False
+        self.setAccessibleName("Canvas")
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(120, 120)
+
+    def show_scene(self, scene: Scene | None) -> None:
+        if scene != self.scene:
+            self.scene = scene
+            self.set_viewport(self.viewport)
+
+    def clear(self) -> None:
+        """Forget what is shown, before another document takes its place."""
+        self._lane.cancel()
+        self.scene, self._frames, self._grabber, self._pan = None, [], None, None
+        self.update()
+
+    def add_overlay(self, overlay: Overlay) -> None:
+        if overlay not in self.overlays:
+            self.overlays.append(overlay)
+        self.update()
+
+    def remove_overlay(self, overlay: Overlay) -> None:
+        self.overlays = [other for other in self.overlays if other is not overlay]
+        self._grabber = None if self._grabber is overlay else self._grabber
+        self.update()
+
+    def set_viewport(self, viewport: Viewport) -> None:
+        ratio, scene = self.devicePixelRatioF(), self.scene
+        viewport = replace(viewport, width=self.width(), height=self.height(), ratio=ratio)
+        if scene is not None:
+            place = viewport.fitting if viewport.fitted else viewport.within
+            viewport = place(scene.width, scene.height)
+        moved, self.viewport = viewport != self.viewport, viewport
+        if scene is not None:
+            known = self._frames
+            self._lane.newest(lambda: _frames(scene, viewport, known), self._take_frames)
+        self.update()
+        if moved:
+            self.view_changed.emit()
+
+    def fit(self) -> None:
+        self.set_viewport(replace(self.viewport, fitted=True))
+
+    def zoom_to(self, zoom: float, about: QPointF | None = None) -> None:
+        self.set_viewport(self.viewport.zoomed(zoom, about))
+
+    def _take_frames(self, frames: list[Frame]) -> None:
+        self._frames = frames
+        self.update()
+        if frames[0].scene is self.scene:
+            self.drawn.emit()
+
+    def _takers(self) -> list[Overlay]:
+        split = [self.split] if self.scene and self.scene.before else []
+        return [self.tool, *reversed(self.overlays), *split]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.current.canvas))
+            if self.scene is None:
+                return
+            for index, frame in enumerate(self._frames):
+                painter.save()
+                if index:
+                    painter.setClipRect(0, 0, self.split.x(self.viewport), self.height())
+                self._paint_frame(painter, frame)
+                painter.restore()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for overlay in reversed(self._takers()):
+                painter.save()
+                overlay.paint(painter, self.viewport)
+                painter.restore()
+            if self._frames and (badge := self._frames[0].scene.badge):
+                corner = QPointF(self.width() - 8, 8)
+                draw_badge(painter, badge, corner, Qt.AlignmentFlag.AlignRight)
+
+    def _paint_frame(self, painter: QPainter, frame: Frame) -> None:
+        then, now = frame.viewport, self.viewport
+        size = frame.image.size().toSizeF() / then.ratio * now.pixel_size / then.pixel_size
+        corner = QPointF() if then == now else now.to_widget(*then.to_picture(QPointF()))
+        painter.drawImage(QRectF(corner, size), frame.image)
+        paint_grid(painter, frame.scene, now, frame.image)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.set_viewport(self.viewport)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.DevicePixelRatioChange:
+            self.set_viewport(self.viewport)
+        elif isinstance(event, QNativeGestureEvent) and event.gestureType() == _PINCH:
+            self.zoom_to(self.viewport.zoom * (1 + event.value()), event.position())
+        return super().event(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom_to(self.viewport.zoom * 2 ** (event.angleDelta().y() / 480), event.position())
+
+    def _point(self, event: QMouseEvent) -> Pointer:
+        x, y = self.viewport.to_picture(event.position())
+        return Pointer(x, y, event.position(), self.viewport, event.button(), event.modifiers())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.scene is None or self._grabber or self._pan:
+            return
+        pointer = self._point(event)
+        if not self._space and event.button() != Qt.MouseButton.MiddleButton:
+            self._grabber = next((taker for taker in self._takers() if taker.press(pointer)), None)
+        if self._grabber is None:
+            self._pan = event.position(), self.viewport
+        self.update()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pointer = self.pointer = self._point(event)
+        if self._grabber:
+            self._grabber.drag(pointer)
+            self.update()
+        elif self._pan:
+            if self._has_dragged(event):
+                self.setCursor(Qt.CursorShape.ClosedHandCursor)
+                self.set_viewport(self._pan[1].panned(event.position() - self._pan[0]))
+        else:
+            self._show_cursor()
+        self.hovered.emit(pointer.pixel)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pointer = self._point(event)
+        clicked = self._pan and not self._has_dragged(event) and pointer.is_left
+        grabber, self._grabber, self._pan = self._grabber, None, None
+        if grabber:
+            grabber.release(pointer)
+        elif clicked and not self._space:
+            self.clicked.emit(*pointer.pixel)
+        self._show_cursor()
+        self.update()
+
+    def _has_dragged(self, event: QMouseEvent) -> bool:
+        assert self._pan is not None
+        start, viewport = self._pan
+        return viewport != self.viewport or (event.position() - start).manhattanLength() > 3
+
+    def _show_cursor(self) -> None:
+        pointer = self.pointer
+        shapes = (taker.cursor(pointer) for taker in self._takers()) if pointer else iter(())
+        shape = next((shape for shape in shapes if shape is not None), Qt.CursorShape.ArrowCursor)
+        self.setCursor(Qt.CursorShape.OpenHandCursor if self._space else shape)
+
+    def enterEvent(self, event: QEvent) -> None:
+        focus = self.window().focusWidget()
+        if focus is None or not focus.testAttribute(Qt.WidgetAttribute.WA_InputMethodEnabled):
+            self.setFocus()  # so that Space pans at once, unless the user is typing
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.pointer, self._space = None, False
+        self.hovered.emit(None)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space:
+            self._space = True
+            self._show_cursor()
+        elif event.key() in _ARROWS:
+            self.set_viewport(self.viewport.panned(_ARROWS[Qt.Key(event.key())]))
+        else:
+            super().keyPressEvent(event)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
+            self._space = False
+            self._show_cursor()
+
+
+def _frames(scene: Scene, viewport: Viewport, known: list[Frame]) -> list[Frame]:
+    """Frames of a scene and the one before it, drawing only those that are not known."""
+
+    def frame(part: Scene) -> Frame:
+        same = (old for old in known if old.viewport == viewport and old.scene == part)
+        found = next(same, None)
+        return Frame(part, viewport, found.image if found else draw(part, viewport))
+
+    return [frame(part) for part in (scene, scene.before) if part]

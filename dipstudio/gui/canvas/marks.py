@@ -1,0 +1,74 @@
+"""A report's marks, drawn over the picture."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter, QPen, Qt
+
+from dipstudio.core.report import Marks
+from dipstudio.gui import theme
+from dipstudio.gui.canvas.overlay import Overlay, draw_badge
+from dipstudio.gui.canvas.viewport import Viewport
+
+MOST = 6000  # figures drawn at once; of more in view, an even sample is shown
+
+
+class MarksOverlay(Overlay):
+    def __init__(self) -> None:
+        self.marks: Sequence[Marks] = ()
+        self.origin = (0, 0)
+
+    def paint(self, painter: QPainter, viewport: Viewport) -> None:
+        legend = []
+        for marks, color in zip(self.marks, cycle(theme.MARK_COLORS), strict=False):
+            if len(marks.places) == 0:
+                continue
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.setPen(QPen(QColor(color), 1))
+            shown, in_view = self._draw(painter, marks, viewport)
+            if marks.shape == "boxes" and len(marks.places) == 1:
+                self._label(painter, marks, viewport)
+            else:
+                thinned = f" ({shown:,} of {in_view:,} drawn: zoom in)" if shown < in_view else ""
+                legend.append((marks.name + thinned, color))
+        for row, (text, color) in enumerate(reversed(legend)):
+            top = viewport.height - (row + 1) * (painter.fontMetrics().height() + 8)
+            draw_badge(painter, f"    {text}", QPointF(8, top))
+            painter.fillRect(QRectF(14, top + painter.fontMetrics().height() / 2 - 2, 8, 8), color)
+
+    def _label(self, painter: QPainter, marks: Marks, viewport: Viewport) -> None:
+        x, y, width, _ = marks.places[0]
+        if width * viewport.pixel_size > painter.fontMetrics().horizontalAdvance(marks.name) + 16:
+            corner = viewport.to_widget(x + self.origin[0], y + self.origin[1])
+            draw_badge(painter, marks.name, corner + QPointF(2, 2))
+
+    def _draw(self, painter: QPainter, marks: Marks, viewport: Viewport) -> tuple[int, int]:
+        size, half = viewport.pixel_size, 0 if marks.shape == "boxes" else 0.5
+        corner = viewport.to_widget(self.origin[0] + half, self.origin[1] + half).toTuple()
+        places = np.asarray(marks.places, np.float64) * size
+        if marks.shape == "path":
+            places = np.hstack([places[:-1], places[1:]])
+        start = places[:, :2] + corner
+        if marks.shape in ("lines", "path"):
+            end = places[:, 2:] + corner
+        elif marks.shape == "boxes":
+            end = start + places[:, 2:]
+        else:
+            radius = places[:, 2:] if marks.shape == "circles" else max(3.5, 0.4 * size)
+            start, end = start - radius, start + radius
+        low, high = np.minimum(start, end), np.maximum(start, end)
+        seen = ((high >= 0) & (low <= (viewport.width, viewport.height))).all(axis=1)
+        rows = np.hstack([start, end])[seen]
+        drawn = rows[:: -(-len(rows) // MOST) or 1].tolist()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(drawn) < 1500)
+        if marks.shape in ("lines", "path"):
+            painter.setPen(QPen(painter.pen().color(), 2 if marks.shape == "path" else 1))
+            painter.drawLines([QLineF(*row) for row in drawn])
+        else:
+            figure = painter.drawRect if marks.shape == "boxes" else painter.drawEllipse
+            for left, top, right, bottom in drawn:
+                figure(QRectF(left, top, right - left, bottom - top))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        return len(drawn), len(rows)

@@ -1,0 +1,97 @@
+"""Which panels there are, where they start out, and the dock that holds one."""
+
+import importlib
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from dipstudio.gui.workspace import Workspace
+
+_Area = Qt.DockWidgetArea
+
+
+@dataclass(frozen=True)
+class Group:
+    """Panels that share a place as tabs. `size` is its share of the height of its side."""
+
+    area: Qt.DockWidgetArea
+    size: int
+    titles: tuple[str, ...]
+    shown: bool = True
+
+
+# The panel "Layers" is the class LayersPanel in the module docks.layers, and so on.
+GROUPS = (
+    Group(_Area.LeftDockWidgetArea, 700, ("Operations",)),
+    Group(_Area.RightDockWidgetArea, 230, ("Histogram",)),
+    Group(_Area.RightDockWidgetArea, 220, ("Layers", "History")),
+)
+WIDTHS = {_Area.LeftDockWidgetArea: 300, _Area.RightDockWidgetArea: 300}
+
+
+class Dock(QDockWidget):
+    """Its panel is made when it is first seen, so that the window opens without waiting for it."""
+
+    def __init__(self, title: str, workspace: Workspace) -> None:
+        super().__init__(title)
+        self.setObjectName(title)
+        self._workspace = workspace
+        self._panel: QWidget | None = None
+        self._soon = QTimer(self, singleShot=True, interval=30)
+        self._soon.timeout.connect(self.panel)
+        self.setWidget(QWidget())
+        self._no_title = QWidget(self)
+        self._no_title.hide()
+        self.visibilityChanged.connect(self._seen)
+
+    def panel(self) -> QWidget:
+        if self._panel is None:
+            title = self.objectName()
+            module = importlib.import_module(f"{__package__}.{title.lower()}")
+            self._panel = getattr(module, f"{title}Panel")(self._workspace)
+            self.widget().deleteLater()
+            self.setWidget(self._panel)
+            self._panel.show()
+        return self._panel
+
+    def _fit_title(self) -> None:
+        """A dock that has a tab needs no title bar besides."""
+        window = self.parentWidget()
+        others = window.tabifiedDockWidgets(self) if isinstance(window, QMainWindow) else []
+        tabbed = not self.isFloating() and any(not other.isHidden() for other in others)
+        self.setTitleBarWidget(self._no_title if tabbed else None)
+
+    def _seen(self, visible: bool) -> None:
+        for dock in self.window().findChildren(Dock) or [self]:
+            QTimer.singleShot(0, dock, dock._fit_title)
+        # A dock behind another tab still counts as shown, so its panel is hidden to let it rest.
+        if self._panel is not None:
+            self._panel.setVisible(visible)
+        elif visible:
+            self._soon.start()
+
+
+def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
+    """Put every dock in its first place."""
+    window.setDockOptions(window.dockOptions() | QMainWindow.DockOption.GroupedDragging)
+    window.setAnimated(False)
+    window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+    window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
+    window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+    for dock in docks.values():
+        dock.setFloating(False)
+        window.removeDockWidget(dock)
+    for group in GROUPS:
+        first, *others = (docks[title] for title in group.titles)
+        window.addDockWidget(group.area, first)
+        for dock in others:
+            window.tabifyDockWidget(first, dock)
+        for dock in (first, *others):
+            dock.setVisible(group.shown)
+        first.raise_()
+    firsts: list[QDockWidget] = [docks[group.titles[0]] for group in GROUPS]
+    window.resizeDocks(firsts, [group.size for group in GROUPS], Qt.Orientation.Vertical)
+    for group, first_dock in zip(GROUPS, firsts, strict=True):
+        if group.area in WIDTHS:
+            window.resizeDocks([first_dock], [WIDTHS[group.area]], Qt.Orientation.Horizontal)

@@ -1,0 +1,15 @@
+"""The undo history."""
+
+from PySide6.QtWidgets import QUndoView
+
+from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.widgets.controls import column, described
+from dipstudio.gui.workspace import Workspace
+
+
+class HistoryPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.list = QUndoView(workspace.histories, emptyLabel="As opened")
+        described(self.list, "History", "Click a change to go back or forward to it")
+        column(self.list, on=self, margin=6)

@@ -1,0 +1,28 @@
+"""The operation dock: find an operation, set it, preview it, apply it."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter
+
+from dipstudio.gui.docks.operations.finder import Finder
+from dipstudio.gui.docks.operations.sheet import Sheet
+from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.widgets.controls import column
+from dipstudio.gui.workspace import Workspace
+
+
+class OperationsPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.finder = Finder(workspace)
+        self.sheet = Sheet(workspace)
+        self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._splitter.addWidget(self.finder)
+        self._splitter.addWidget(self.sheet)
+        self._splitter.setStretchFactor(1, 1)
+        self._splitter.setSizes([200, 500])
+        column(self._splitter, on=self)
+        self.setFocusProxy(self.finder.search)
+        workspace.preview.chosen.connect(self.refresh)
+
+    def refresh(self) -> None:
+        self.sheet.setVisible(self.workspace.preview.operation is not None)

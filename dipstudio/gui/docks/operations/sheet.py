@@ -1,0 +1,161 @@
+"""The chosen operation: its form, its help, what stands in its way, and Apply."""
+
+import textwrap
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QFrame, QLabel, QScrollArea, QWidget
+
+from dipstudio import ops
+from dipstudio.core.errors import UnsuitableImage
+from dipstudio.core.operation import Operation
+from dipstudio.document import whole_picture
+from dipstudio.gui.canvas.overlay import Overlay
+from dipstudio.gui.editors.form import Form
+from dipstudio.gui.scenes import is_regions
+from dipstudio.gui.tools.base import Hand
+from dipstudio.gui.widgets import controls
+from dipstudio.gui.widgets.controls import button, column, described, label, row
+from dipstudio.gui.workspace import Workspace
+
+PRESENTATIONS = {
+    "split": "Before | after",
+    "result": "After",
+    "source": "Before",
+    "tint": "Tint",
+    "outline": "Outline",
+}
+
+
+class Sheet(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._overlays: list[Overlay] = []
+        self._preferred = "split"
+        preview = workspace.preview
+        self.form: Form | None = None
+        self.title = label(role="title", wrap=True)
+        self.show_as = controls.choice_box("Show", (), self._present, "How the preview is shown")
+        self.show_as.setMinimumContentsLength(11)
+        for name, text in PRESENTATIONS.items():
+            self.show_as.addItem(text, name)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self.message = label(role="warning", wrap=True)
+        self.remedy = button("Convert", "Convert the layer so that it suits", self._convert)
+        self.whole = described(QCheckBox("Whole picture"), "Whole picture", "Act on all layers")
+        self.whole.clicked.connect(preview.set_whole_picture)
+        self.reset = button("Reset", "Go back to the default values", self._reset)
+        self.as_layer = button(
+            "As New Layer", "Apply as a new layer (Ctrl+Shift+Enter)", lambda: preview.apply(True)
+        )
+        self.apply = button("Apply", "Add it as a step (Ctrl+Enter)", preview.apply, primary=True)
+        header = row(self.title, self.show_as)
+        header.setStretch(0, 1)
+        buttons = row(self.reset, None, self.as_layer, self.apply)
+        column(
+            header, self._scroll, self.message, self.remedy, self.whole, buttons, on=self, margin=6
+        )
+        preview.chosen.connect(self._build)
+        preview.changed.connect(self._refresh)
+        workspace.changed.connect(self._refresh)
+        self._build()
+
+    def _build(self) -> None:
+        workspace, preview = self._workspace, self._workspace.preview
+        if preview.operation is None:
+            return
+        self.form = Form(workspace, preview.values)
+        page = QWidget()
+        column(self.form, *_help(preview.operation), None, on=page).setSpacing(8)
+        if old := self._scroll.takeWidget():
+            old.deleteLater()
+        self._scroll.setWidget(page)
+        preview.values.changed.connect(self._refresh)
+        editors = [each for each in self.form.editors.values() if self.form.matters(each.parameter)]
+        wanted = [editor.presentation for editor in editors if editor.presentation]
+        if any(editor.overlay for editor in editors):
+            workspace.tool_wanted.emit(Hand.title)
+        preview.present(wanted[0] if wanted else self._preferred)
+
+    def _present(self, presentation: str) -> None:
+        if presentation in ("split", "result"):
+            self._preferred = presentation
+        self._workspace.preview.present(presentation)
+        if not self._workspace.preview.active:
+            self._workspace.preview.resume()
+
+    def _reset(self) -> None:
+        self._workspace.preview.values.reset()
+
+    def _convert(self) -> None:
+        problem = self._workspace.preview.problem
+        if isinstance(problem, UnsuitableImage) and problem.remedy:
+            self._workspace.apply(problem.remedy, problem.parameters)
+
+    def _refresh(self) -> None:
+        preview, picture = self._workspace.preview, self._workspace.picture
+        operation, problem = preview.operation, preview.problem
+        if operation is None:
+            return
+        self.title.setText(f"Changing: {operation.title}" if preview.reopened else operation.title)
+        self._show_presentations(operation)
+        self._place_overlays()
+        text = self._message(operation)
+        self.message.setText(text)
+        self.message.setVisible(bool(text))
+        remedy = problem.remedy if isinstance(problem, UnsuitableImage) else None
+        self.remedy.setVisible(remedy is not None and not preview.reopened)
+        if remedy:
+            self.remedy.setText(f"Convert: {ops.find(remedy).title}")
+        layered = picture is not None and len(picture.layers) > 1 and not preview.reopened
+        self.whole.setVisible(layered and operation.name in whole_picture.OPERATIONS)
+        self.whole.setChecked(preview.whole_picture)
+        ready = picture is not None and problem is None and not preview.is_incomplete
+        self.apply.setEnabled(ready)
+        alone = operation.gives_report or preview.reopened or preview.whole_picture
+        self.as_layer.setEnabled(ready and not alone)
+
+    def _message(self, operation: Operation) -> str:
+        preview, picture = self._workspace.preview, self._workspace.picture
+        if picture is None:
+            return "Open a picture to try this."
+        if preview.problem and not preview.is_incomplete:
+            return controls.sentence(str(preview.problem).removeprefix(f"{operation.name}: "))
+        if preview.active and picture.selection and not operation.confined:
+            return "This acts on the whole layer, whatever is selected."
+        return ""
+
+    def _show_presentations(self, operation: Operation) -> None:
+        preview = self._workspace.preview
+        regions = preview.outcome is None or is_regions(preview.outcome.image)
+        for index, name in enumerate(PRESENTATIONS):
+            hidden = name in ("tint", "outline") and not regions
+            self.show_as.view().setRowHidden(index, hidden)  # type: ignore[attr-defined]
+        over = preview.presentation in ("tint", "outline")
+        controls.show_choice(
+            self.show_as, "result" if over and not regions else preview.presentation
+        )
+        self.show_as.setVisible(not operation.gives_report)
+
+    def _place_overlays(self) -> None:
+        canvas, form = self._workspace.canvas, self.form
+        editors = form.editors.values() if form and self._workspace.preview.active else ()
+        wanted = [e.overlay for e in editors if e.overlay and form and form.matters(e.parameter)]
+        for overlay in self._overlays:
+            if overlay not in wanted:
+                canvas.remove_overlay(overlay)
+        for overlay in wanted:
+            canvas.add_overlay(overlay)
+        self._overlays = wanted
+
+
+def _help(operation: Operation) -> list[QLabel]:
+    labels = []
+    for paragraph in operation.help.split("\n\n"):
+        if paragraph.startswith(" "):
+            labels.append(label(textwrap.dedent(paragraph), "formula", wrap=True))
+        else:
+            labels.append(label(" ".join(paragraph.split()), "faint", wrap=True))
+        labels[-1].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return labels

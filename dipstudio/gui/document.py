@@ -1,0 +1,161 @@
+"""An open document: its picture, its undo stack, and how it is being looked at."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from dipstudio.core.errors import Error
+from dipstudio.document import results
+from dipstudio.document.commands import Command
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.gui.canvas.look import Look
+from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.workers import Lane, announce
+
+
+class Document(QObject):
+    """Runs commands in order, off the window's thread, and records those that succeed."""
+
+    changed = Signal()  # the picture, the name or a look
+
+    def __init__(self, name: str, picture: Picture, path: Path | None = None) -> None:
+        super().__init__()
+        self.name = name
+        self.path = path  # the file it was opened from or saved to
+        self.history = QUndoStack(self)
+        self.viewport: Viewport | None = None
+        self._looks: dict[tuple[str, int | None], Look] = {}
+        self._waiting: deque[tuple[Command, Callable[[bool], object]]] = deque()
+        self._commands, self._memory = Lane(), Lane()
+        self._latest = picture
+        self._show(picture)
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.history.isClean()
+
+    def look(self, layer: Layer, bits: int | None) -> Look:
+        """How a layer is shown while it has this depth."""
+        return self._looks.get((layer.id, bits), Look())
+
+    def set_look(self, layer: Layer, bits: int | None, look: Look) -> None:
+        self._looks[layer.id, bits] = look
+        self.changed.emit()
+
+    def activate(self, layer_id: str) -> None:
+        """Choose the layer to work on. That changes no content, so it is not a command."""
+        if layer_id != self._latest.active and _has(self._latest, layer_id):
+            self._go_to(replace(self._latest, active=layer_id))
+
+    def run(self, command: Command, ended: Callable[[bool], object] = lambda _: None) -> None:
+        """Carry out a command after those before it, and tell `ended` whether it succeeded."""
+        self._waiting.append((command, ended))
+        if len(self._waiting) == 1:
+            self._start()
+
+    def cancel(self) -> None:
+        """Call off the commands that have not finished."""
+        while len(self._waiting) > 1:
+            self._waiting.pop()[1](False)
+        self._commands.cancel()
+
+    def close(self) -> None:
+        self.cancel()
+        self._memory.cancel()
+
+    def _start(self) -> None:
+        command, before = self._waiting[0][0], self._latest
+        if not command.quick:
+            self._commands.queue(
+                lambda: command.apply(before),
+                lambda after: self._record(command, before, after),
+                self._end,
+                title=command.name,
+            )
+            return
+        try:
+            after = command.apply(before)
+        except Exception as error:
+            self._end(error)
+            if not isinstance(error, Error):
+                raise
+        else:
+            self._record(command, before, after)
+
+    def _record(self, command: Command, before: Picture, after: Picture) -> None:
+        try:
+            if after != before:
+                if after.active == before.active and _has(after, self._latest.active):
+                    after = replace(after, active=self._latest.active)  # chosen in the meantime
+                self.history.push(_Change(self, command, before, after))
+        finally:
+            self._end(None)
+
+    def _end(self, error: Exception | None) -> None:
+        _, ended = self._waiting.popleft()
+        if self._waiting:
+            self._start()
+        if error is not None:
+            announce(error)
+        ended(error is None)
+
+    def _go_to(self, picture: Picture) -> None:
+        self._latest = picture
+        if all(layer.result.at_hand for layer in picture.layers):
+            self._show(picture)
+            return
+        self._memory.newest(
+            lambda: [layer.image for layer in picture.layers],
+            lambda _: self._show(picture) if picture is self._latest else None,
+            title="Restoring",
+            cancellable=False,
+        )
+
+    def _show(self, picture: Picture) -> None:
+        self.picture = picture  # its images are in memory, so the window may read them
+        self._pinned = [layer.image for layer in picture.layers]
+        self.changed.emit()
+        if results.held_bytes() > results.BUDGET:
+            self._memory.queue(results.trim)
+
+
+def _has(picture: Picture, layer_id: str) -> bool:
+    return any(layer.id == layer_id for layer in picture.layers)
+
+
+class _Change(QUndoCommand):
+    """A command that has run, as the pictures before and after it."""
+
+    def __init__(
+        self, document: Document, command: Command, before: Picture, after: Picture
+    ) -> None:
+        super().__init__(command.name)
+        self._document = document
+        self._gesture = command.gesture
+        self._before, self._after = before, after
+        self._pushed = False
+
+    def id(self) -> int:
+        return -1 if self._gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Change) or other._gesture != self._gesture:
+            return False
+        self._after = other._after
+        return True
+
+    def undo(self) -> None:
+        self._document.cancel()
+        self._document._go_to(self._before)
+
+    def redo(self) -> None:
+        if self._pushed:
+            self._document.cancel()
+        self._pushed = True
+        self._document._go_to(self._after)

@@ -1,0 +1,1 @@
+"""An editor for each kind of parameter, and the form that is made of them."""

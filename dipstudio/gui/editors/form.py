@@ -1,0 +1,64 @@
+"""A form generated from parameters."""
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QComboBox, QFormLayout, QWidget
+
+from dipstudio.core.parameters import Parameter
+from dipstudio.gui.editors.base import Editor, editor_for
+from dipstudio.gui.values import Values
+from dipstudio.gui.widgets.controls import column, label, tooltip
+from dipstudio.gui.workspace import Workspace
+
+
+class Form(QWidget):
+    """A row for each parameter that matters at present."""
+
+    def __init__(self, workspace: Workspace, values: Values) -> None:
+        super().__init__()
+        self.editors: dict[str, Editor] = {}
+        self._workspace = workspace
+        self._values = values
+        self._rows = QFormLayout(self, horizontalSpacing=8, verticalSpacing=5)
+        self._rows.setContentsMargins(0, 0, 0, 0)
+        self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+        for parameter in values.parameters.values():
+            if editor := editor_for(parameter.kind):
+                self._add(editor(workspace, values, parameter))
+        for child in self.findChildren(QWidget):
+            if isinstance(child, QAbstractSlider | QAbstractSpinBox | QComboBox):
+                child.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+                child.installEventFilter(self)
+        values.changed.connect(self.refresh)
+        workspace.preview.source_changed.connect(self.refresh)
+        self.refresh()
+
+    def _add(self, editor: Editor) -> None:
+        parameter = editor.parameter
+        self.editors[parameter.name] = editor
+        unit = getattr(parameter.kind, "unit", "")
+        caption = label(f"{parameter.label} ({unit})" if unit else parameter.label)
+        caption.setToolTip(tooltip(parameter.help))
+        if editor.wide:
+            self._rows.addRow(column(caption, editor))
+        else:
+            self._rows.addRow(caption, editor)
+
+    def matters(self, parameter: Parameter) -> bool:
+        source = self._workspace.preview.source
+        if parameter.name == "channels" and source is not None and not source.is_color:
+            return False
+        return parameter.matters(self._values.all())
+
+    def refresh(self) -> None:
+        for index, editor in enumerate(self.editors.values()):
+            self._rows.setRowVisible(index, self.matters(editor.parameter))
+            editor.refresh()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # The wheel scrolls the form, and changes only a value that was clicked first.
+        passing = isinstance(watched, QWidget) and not watched.hasFocus()
+        if event.type() == QEvent.Type.Wheel and passing:
+            event.ignore()
+            return True
+        return False

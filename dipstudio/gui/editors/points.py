@@ -1,0 +1,100 @@
+"""Editors for pixels that are clicked, dragged and removed on the canvas."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter
+
+from dipstudio.core.parameters import OnePoint, PointList
+from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_handle
+from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.editors.base import edits
+from dipstudio.gui.editors.simple import TextEditor
+from dipstudio.gui.widgets.controls import column, icon_button, label, row
+
+Points = list[tuple[int, int]]
+
+
+@edits(PointList, OnePoint)
+class PointsEditor(TextEditor):
+    wide = True
+    presentation = "tint"
+
+    def build(self) -> None:
+        self._single = isinstance(self.parameter.kind, OnePoint)
+        self.overlay = _Handles(self)
+        clear = icon_button("backspace-outline", "Remove all points", lambda: self.commit(None))
+        hint = "Click the picture to add a point. Drag one to move it, right-click to remove it."
+        hint = "Click the picture, then drag to move the point." if self._single else hint
+        column(row(self.make_line(), clear), label(hint, "faint", wrap=True), on=self)
+
+    @property
+    def points(self) -> Points:
+        value = self.value
+        return [] if value is None else [value] if self._single else list(value)
+
+    def set_points(self, points: Points) -> None:
+        self.commit(None if not points else points[0] if self._single else points)
+
+    def takes_more(self) -> bool:
+        """A single point leaves a click to the form's other single points that are still unset."""
+        if not self._single:
+            return True
+        unset = [p for p in self.values.of_kind(OnePoint) if self.values.parsed(p.name) is None]
+        return unset[0] is self.parameter if unset else True
+
+    def added(self, point: tuple[int, int]) -> int:
+        points = [point] if self._single else [*self.points, point]
+        self.set_points(points)
+        return len(points) - 1
+
+
+class _Handles(Overlay):
+    def __init__(self, editor: PointsEditor) -> None:
+        self._editor = editor
+        self._held: int | None = None
+
+    def _on_canvas(self) -> Points:
+        left, top = self._editor.workspace.preview.origin
+        return [(x + left, y + top) for x, y in self._editor.points]
+
+    def _under(self, pointer: Pointer) -> int | None:
+        for index, point in enumerate(self._on_canvas()):
+            if point == pointer.pixel or pointer.is_near(pointer.viewport.pixel_center(*point)):
+                return index
+        return None
+
+    def _pixel(self, pointer: Pointer) -> tuple[int, int] | None:
+        (x, y), (left, top) = pointer.pixel, self._editor.workspace.preview.origin
+        source = self._editor.source
+        return (x - left, y - top) if source and source.box.holds(x - left, y - top) else None
+
+    def paint(self, painter: QPainter, viewport: Viewport) -> None:
+        for point in self._on_canvas():
+            draw_handle(painter, viewport.pixel_center(*point))
+
+    def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
+        if self._under(pointer) is not None:
+            return Qt.CursorShape.SizeAllCursor
+        return Qt.CursorShape.CrossCursor if self._pixel(pointer) else None
+
+    def press(self, pointer: Pointer) -> bool:
+        editor, under, pixel = self._editor, self._under(pointer), self._pixel(pointer)
+        self._held = None
+        if under is not None and not pointer.is_left:
+            editor.set_points([p for index, p in enumerate(editor.points) if index != under])
+        elif under is not None:
+            self._held = under
+        elif pointer.is_left and pixel and editor.takes_more() and not self._on_other(pointer):
+            self._held = editor.added(pixel)
+        else:
+            return False
+        return True
+
+    def _on_other(self, pointer: Pointer) -> bool:
+        overlays = self._editor.workspace.canvas.overlays
+        return any(isinstance(o, _Handles) and o._under(pointer) is not None for o in overlays)
+
+    def drag(self, pointer: Pointer) -> None:
+        points, pixel = self._editor.points, self._pixel(pointer)
+        if pixel and self._held is not None and self._held < len(points):
+            points[self._held] = pixel
+            self._editor.set_points(points)

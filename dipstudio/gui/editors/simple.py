@@ -1,0 +1,62 @@
+"""Editors for a flag, a choice, and whatever is typed as text."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QLineEdit
+
+from dipstudio.core.parameters import Choice, Flag, Kind, plain
+from dipstudio.gui.editors.base import Editor, edits
+from dipstudio.gui.widgets.controls import choice_box, described, row, show_choice
+
+
+@edits(Flag)
+class FlagEditor(Editor):
+    def build(self) -> None:
+        self.box = described(QCheckBox(), self.parameter.label, self.parameter.help)
+        self.box.clicked.connect(self.commit)
+        row(self.box, on=self)
+
+    def refresh(self) -> None:
+        self.box.setChecked(bool(self.value))
+
+
+@edits(Choice)
+class ChoiceEditor(Editor):
+    def build(self) -> None:
+        parameter = self.parameter
+        assert isinstance(parameter.kind, Choice)
+        options = (None,) * parameter.optional + parameter.kind.options
+        self.box = choice_box(parameter.label, options, self.commit, parameter.help)
+        row(self.box, on=self)
+
+    def refresh(self) -> None:
+        show_choice(self.box, self.value)
+
+
+def as_text(value: Any) -> str:
+    """A value as it would be typed: "1 2; 3 4" for rows of numbers."""
+    if isinstance(value, list):
+        nested = any(isinstance(item, list) for item in value)
+        return ("; " if nested else " ").join(map(as_text, value))
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+@edits(Kind)
+class TextEditor(Editor):
+    """Every kind can be read from text, so this serves those without an editor of their own."""
+
+    def build(self) -> None:
+        row(self.make_line(), on=self)
+
+    def make_line(self) -> QLineEdit:
+        parameter = self.parameter
+        tip = f"{parameter.help} Type {parameter.kind.describe()}."
+        self.line = described(QLineEdit(), parameter.label, tip)
+        self.line.setPlaceholderText("Auto" if parameter.optional else parameter.kind.describe())
+        self.line.textEdited.connect(lambda text: self.commit(text if text.strip() else None))
+        return self.line
+
+    def refresh(self) -> None:
+        text = as_text(plain(self.values[self.parameter.name]))
+        if text.strip() != self.line.text().strip():
+            self.line.setText(text)

@@ -1,0 +1,114 @@
+"""Opening files as documents or layers, the recent list, and closing documents."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox
+
+from dipstudio import formats
+from dipstudio.document import commands
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.formats import samples
+from dipstudio.gui import settings
+from dipstudio.gui.document import Document
+from dipstudio.gui.widgets.controls import message_box
+from dipstudio.gui.workspace import Workspace
+
+RECENT_FILES = 12
+
+
+def recent() -> list[Path]:
+    return [Path(path) for path in settings.load("recent", []) if isinstance(path, str)]
+
+
+def note_recent(path: Path) -> None:
+    paths = [path, *(other for other in recent() if other != path)]
+    settings.save("recent", [str(each) for each in paths[:RECENT_FILES]])
+
+
+def file_dialog(workspace: Workspace, title: str, filters: Sequence[str]) -> QFileDialog:
+    """A dialog that starts in the folder last used. Show it with `open`."""
+    dialog = QFileDialog(workspace.window, title, settings.load("folder", ""))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setNameFilters(list(filters))
+    dialog.accepted.connect(lambda: settings.save("folder", dialog.directory().absolutePath()))
+    return dialog
+
+
+def ask_to_open(workspace: Workspace, title: str, chosen: Callable[[list[Path]], object]) -> None:
+    """Let the user pick picture files."""
+    endings = (ending for each in formats.FORMATS.values() for ending in each.extensions)
+    patterns = " ".join(f"*.{ending.lstrip('.')}" for ending in endings)
+    dialog = file_dialog(workspace, title, [f"Pictures ({patterns})", "All files (*)"])
+    dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.filesSelected.connect(lambda names: chosen([Path(name) for name in names]))
+    dialog.open()
+
+
+def ask_to_save(
+    workspace: Workspace, title: str, name: str, kind: str, chosen: Callable[[Path], object]
+) -> None:
+    """Let the user name a file to write; `name` is the suggestion, with its extension."""
+    suffix = Path(name).suffix
+    dialog = file_dialog(workspace, title, [f"{kind} (*{suffix})"])
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix)
+    dialog.selectFile(name)
+    dialog.fileSelected.connect(lambda picked: chosen(Path(picked)))
+    dialog.open()
+
+
+def _layers(path: Path) -> list[Layer]:
+    return [Layer.of_page(page) for page in formats.read_pages(path)]
+
+
+def open_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
+    def add(path: Path, layers: list[Layer]) -> None:
+        note_recent(path)
+        workspace.add(Document(path.name, Picture.of(layers), path))
+
+    for path in (path.absolute() for path in paths):
+        workspace.files.queue(
+            partial(_layers, path), partial(add, path), title=f"Opening {path.name}"
+        )
+
+
+def import_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
+    def read(_: Picture) -> list[Layer]:
+        return [layer for path in paths for layer in _layers(path)]
+
+    workspace.run(commands.add_layers("Import as layer", read))
+
+
+def open_sample(workspace: Workspace, name: str) -> None:
+    title = samples.SAMPLES[name].title
+    workspace.files.queue(partial(samples.load, name), partial(workspace.add_image, title))
+
+
+def close(
+    workspace: Workspace, documents: Sequence[Document], then: Callable[[], object] = lambda: None
+) -> None:
+    """Close documents one by one, asking about unsaved changes; `then` follows if all closed."""
+    documents = [document for document in documents if document in workspace.documents]
+    if not documents:
+        then()
+        return
+    document = documents[0]
+
+    def go_on() -> None:
+        workspace.remove(document)
+        close(workspace, documents[1:], then)
+
+    if not document.is_modified:
+        go_on()
+        return
+    workspace.switch_to(document)
+    text = f"{document.name} has changes that are not saved."
+    box = message_box(workspace.window, text, QMessageBox.Icon.Warning)
+    buttons = QMessageBox.StandardButton
+    box.setStandardButtons(buttons.Discard | buttons.Cancel)
+    box.button(buttons.Discard).clicked.connect(go_on)
+    box.open()

@@ -1,0 +1,43 @@
+"""The values that each operation was last applied with."""
+
+from typing import Any
+
+from dipstudio.core import parameters as kinds
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.operation import Operation
+from dipstudio.document.step import Step
+from dipstudio.gui import settings
+
+# Places and other images belong to one picture; these kinds make sense on the next one too.
+_PORTABLE = (
+    kinds.Number,
+    kinds.Choice,
+    kinds.Flag,
+    kinds.Text,
+    kinds.KernelMatrix,
+    kinds.ElementMatrix,
+    kinds.OriginCell,
+)
+
+
+def remember(step: Step) -> None:
+    declared = step.operation.parameters
+    values = {k: v for k, v in step.parameters.items() if isinstance(declared[k].kind, _PORTABLE)}
+    settings.save(f"operations/{step.name}", {"bits": step.bits, "values": values})
+
+
+def recall(operation: Operation, image: Image | None) -> dict[str, Any]:
+    """The values that are still legal; levels only if the image has the depth they were for."""
+    saved = settings.load(f"operations/{operation.name}", {})
+    same_depth = image is not None and saved.get("bits") == (image.bits or 0)
+    values, recalled = saved.get("values"), {}
+    for name, value in values.items() if isinstance(values, dict) else ():
+        try:
+            parameter = operation.parameters[name]
+            parameter.parse(value, operation.name)
+        except (KeyError, Error):
+            continue
+        if same_depth or not isinstance(parameter.kind, kinds.LevelAmount):
+            recalled[name] = value
+    return recalled

@@ -1,0 +1,260 @@
+"""The operation being tried out, and what it gives so far."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.operation import Operation
+from dipstudio.core.parameters import REQUIRED
+from dipstudio.core.regions import Box
+from dipstudio.document import commands, whole_picture
+from dipstudio.document.composite import flattened
+from dipstudio.document.picture import Picture
+from dipstudio.document.results import Result
+from dipstudio.document.selection import Selection
+from dipstudio.document.step import Step
+from dipstudio.gui import outcome
+from dipstudio.gui.document import Document
+from dipstudio.gui.last_values import remember
+from dipstudio.gui.outcome import Outcome
+from dipstudio.gui.values import Values
+from dipstudio.gui.workers import Lane, announce
+
+SETTLE = 0.2  # seconds that the values must rest before a large image is computed in full
+
+
+class Preview(QObject):
+    """Keeps `source`, the image that an operation would get, and `outcome`, what it makes of it.
+
+    The source is the active layer with the selection; or the input of the step being reopened;
+    or, for the whole picture, all layers flattened.
+    """
+
+    chosen = Signal()  # another operation, with new `values`
+    source_changed = Signal()
+    changed = Signal()  # the outcome, the problem or the presentation
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.operation: Operation | None = None
+        self.values = Values({})
+        self.active = False
+        self.reopened: Step | None = None
+        self.whole_picture = False
+        self.presentation = "split"  # or "result", "source"; or "tint", "outline" over the source
+        self.source: Image | None = None
+        self.origin = (0, 0)  # where the source lies on the canvas
+        self.outcome: Outcome | None = None
+        self.problem: Error | None = None
+        self._document: Document | None = None
+        self._input: tuple[Result, Selection | None] | None = None
+        self._followed: object = None
+        self._step: Step | None = None
+        self._view = (Box(0, 0, 0, 0), 1)
+        self._sources, self._drafts, self._exact = Lane(), Lane(), Lane()
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the outcome is the exact result of the present values."""
+        return bool(self.outcome and self.outcome.result and self.outcome.step is self._step)
+
+    def found(self, name: str) -> float | None:
+        """The number that the operation chose for a parameter left on automatic, if it says."""
+        report = self.outcome and self.outcome.report
+        values = report.values if report else {}
+        value = values.get(name, values.get("threshold") if name == "level" else None)
+        return value if isinstance(value, int | float) and math.isfinite(value) else None
+
+    def follow(self, document: Document | None) -> None:
+        """Take the source from this document's present state."""
+        if document is not self._document:
+            self._document = document
+            self.stop()
+        picture = document.picture if document else None
+        if picture and self.reopened and self.reopened not in picture.layer.steps:
+            self.stop()
+        key = picture and (
+            picture.layers if self.whole_picture else picture.layer.result,
+            self.reopened,
+            picture.selection,
+            picture.layer.box,
+        )
+        if key == self._followed:
+            return
+        self._followed = key
+        self._sources.cancel()
+        self._drop()
+        self._input = self.source = None
+        if picture is None:
+            self.source_changed.emit()
+        elif picture.selection or self.reopened or self.whole_picture:
+            reopened, whole = self.reopened, self.whole_picture
+            self._sources.queue(lambda: _source(picture, reopened, whole), self._take_source)
+        else:
+            self._take_source(_source(picture, None, False))
+        self.changed.emit()
+
+    def _take_source(self, found: tuple[Result, Selection | None, Image, tuple[int, int]]) -> None:
+        result, selection, self.source, self.origin = found
+        self._input = result, selection
+        self.source_changed.emit()
+        self._compute()
+
+    def choose(
+        self,
+        operation: Operation,
+        given: Mapping[str, Any] | None = None,
+        reopened: Step | None = None,
+    ) -> None:
+        """Begin to preview an operation: as a new step, or in place of one of the layer's."""
+        self._drop()
+        self.operation, self.values = operation, Values(operation.parameters, given)
+        self.values.changed.connect(self.resume)
+        self.active, self.reopened, self.whole_picture = True, reopened, False
+        self.chosen.emit()
+        self._restart()
+
+    def set_whole_picture(self, whole: bool) -> None:
+        self.active, self.whole_picture = True, whole
+        self._restart()
+
+    def _restart(self) -> None:
+        followed = self._followed
+        self.follow(self._document)
+        if followed is self._followed:
+            self._compute()
+
+    def resume(self) -> None:
+        self.active = self.operation is not None and self._document is not None
+        self._compute()
+
+    def stop(self) -> None:
+        """Show the document as it is. The values stay, and a change to them resumes."""
+        self.active, self.reopened, self.whole_picture = False, None, False
+        self._drop()
+        self.follow(self._document)
+        self.changed.emit()
+
+    def present(self, presentation: str) -> None:
+        self.presentation = presentation
+        self.changed.emit()
+
+    def set_view(self, visible: Box, factor: int) -> None:
+        """Say which box of the canvas is on screen, and how many pixels share a screen pixel."""
+        self._view = visible, factor
+        if self._step and self.outcome and not self.outcome.result:
+            self._draft(self._step)
+
+    def apply(self, as_new_layer: bool = False) -> None:
+        """Make the previewed operation a step of the document."""
+        document, operation = self._document, self.operation
+        if document is None or operation is None:
+            return
+        picture, reopened = document.picture, self.reopened
+        selection = reopened.selection if reopened else picture.selection_in(picture.layer)
+        try:
+            step = self._new_step(self.source or picture.layer.image, selection)
+        except Error as error:
+            announce(error)
+            return
+        remember(step)
+        finished = self.outcome.result if self.outcome and self.is_settled else None
+        if reopened:
+            command = commands.change_steps(
+                f"Change {step.title}",
+                picture.active,
+                lambda steps: [step if old is reopened else old for old in steps],
+            )
+        elif self.whole_picture:
+            command = whole_picture.transform_picture(step.name, step.parameters)
+        else:
+            command = commands.apply_step(
+                picture.active, step, as_new_layer=as_new_layer, finished=finished
+            )
+        self._drafts.cancel()
+        self._exact.cancel()
+        self.active = False  # the outcome stays on the canvas until the document has caught up
+        document.run(command, lambda _: None if self.active else self.stop())
+
+    def _new_step(self, source: Image, selection: Selection | None) -> Step:
+        assert self.operation is not None
+        return Step.made_for(source, self.operation.name, self.values.all(), selection)
+
+    def _drop(self) -> None:
+        self._drafts.cancel()
+        self._exact.cancel()
+        self._step = self.outcome = self.problem = None
+
+    def _compute(self) -> None:
+        operation, source = self.operation, self.source
+        if not self.active or operation is None or source is None or self._input is None:
+            return
+        before, selection = self._input
+        try:
+            step = self._step = self._new_step(source, selection)
+        except Error as error:
+            self._drop()
+            self.problem = error
+            self.changed.emit()
+            return
+        large = outcome.draft_factor(source) > 1
+        if large:
+            self._exact.cancel()
+            self._draft(step)
+        self._exact.newest(
+            lambda: outcome.exact(step, before),
+            self._take,
+            lambda error: self._fail(step, error),
+            title=f"Previewing {operation.title}",
+            delay=SETTLE * large,
+        )
+
+    def _draft(self, step: Step) -> None:
+        operation, source = step.operation, self.source
+        if source is not None and operation.draft and not operation.gives_report:
+            source = source if operation.confined else source.select(None)
+            visible, factor = self._view
+            visible = visible.moved(-self.origin[0], -self.origin[1]).overlap(source.box)
+            self._drafts.newest(lambda: outcome.draft(step, source, visible, factor), self._take)
+
+    def _take(self, found: Outcome | None) -> None:
+        if found is not None and not self.is_settled:
+            self.outcome, self.problem = found, None
+            self.changed.emit()
+
+    def _fail(self, step: Step, error: Exception) -> None:
+        if step is self._step and isinstance(error, Error):
+            self._drop()
+            self.problem = error
+            self.changed.emit()
+
+    @property
+    def is_incomplete(self) -> bool:
+        """Whether the operation still waits for something the user must point at or pick."""
+        return any(
+            parameter.default is REQUIRED and not self.values[name]
+            for name, parameter in self.values.parameters.items()
+        )
+
+
+def _source(
+    picture: Picture, reopened: Step | None, whole: bool
+) -> tuple[Result, Selection | None, Image, tuple[int, int]]:
+    if whole:
+        image = flattened(picture)
+        return Result(image), None, image, (0, 0)
+    layer = picture.layer
+    result, selection = layer.result, picture.selection_in(layer)
+    if reopened:
+        result, selection = layer.results[layer.steps.index(reopened)], reopened.selection
+    image = result.image
+    return (
+        result,
+        selection,
+        image.select(selection and selection.mask(image.box)),
+        (layer.x, layer.y),
+    )

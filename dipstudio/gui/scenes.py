@@ -1,0 +1,88 @@
+"""The scene for a document and its preview."""
+
+from dataclasses import replace
+
+from dipstudio.core.image import Image
+from dipstudio.document.commands import placed
+from dipstudio.document.picture import Layer
+from dipstudio.gui.canvas.look import Look
+from dipstudio.gui.canvas.scene import Scene, Sprite
+from dipstudio.gui.document import Document
+from dipstudio.gui.outcome import Outcome
+from dipstudio.gui.preview import Preview
+
+
+def document_scene(document: Document) -> Scene:
+    picture = document.picture
+    sprites = {layer.id: _sprite(document, layer, layer.image) for layer in picture.layers}
+    shown = tuple(sprites[layer.id] for layer in picture.layers if layer.visible)
+    subject = sprites[picture.active] if picture.layer.visible else None
+    return Scene(picture.width, picture.height, shown, subject, picture.selection)
+
+
+def preview_scene(document: Document, preview: Preview) -> Scene:
+    """The document with the preview in place of the active layer."""
+    before, outcome, source = document_scene(document), preview.outcome, preview.source
+    layer = document.picture.layer
+    if source is not None and preview.whole_picture:
+        before = Scene.of(source)
+    elif source is not None and preview.reopened:
+        before = _with_subject(
+            before, _sprite(document, layer, source), alone=len(before.sprites) < 2
+        )
+    if source is None or outcome is None or outcome.plan is None:
+        return before
+    if preview.presentation == "source":
+        return before
+    same_size = keeps_size(source, outcome)
+    after = _result_sprite(document, preview, outcome, same_size)
+    badge = "" if outcome.result or (after.detail and after.detail.scale == 1) else "Draft"
+    if same_size and preview.presentation in ("tint", "outline") and is_regions(outcome.image):
+        look = Look(style=preview.presentation)
+        detail = after.detail and replace(after.detail, look=look)
+        over = replace(after, look=look, opacity=1.0, blend="normal", detail=detail)
+        return replace(before, sprites=(*before.sprites, over), badge=badge)
+    alone = not same_size and (preview.whole_picture or len(document.picture.layers) == 1)
+    scene = replace(_with_subject(before, after, alone), badge=badge)
+    return replace(scene, before=before) if same_size and preview.presentation == "split" else scene
+
+
+def keeps_size(source: Image, outcome: Outcome) -> bool:
+    return outcome.image.shape == tuple(-(-side // outcome.factor) for side in source.shape)
+
+
+def is_regions(image: Image) -> bool:
+    """Whether an image can be shown as a tint or outline over its source."""
+    return image.is_binary or image.is_labels
+
+
+def _sprite(document: Document, layer: Layer, image: Image) -> Sprite:
+    look = document.look(layer, image.bits)
+    return Sprite(image, layer.x, layer.y, look, layer.opacity, layer.blend)
+
+
+def _result_sprite(
+    document: Document, preview: Preview, outcome: Outcome, same_size: bool
+) -> Sprite:
+    layer = document.picture.layer
+    if preview.whole_picture:
+        return Sprite(outcome.image, scale=outcome.factor)
+    sprite = replace(_sprite(document, layer, outcome.image), scale=outcome.factor)
+    if not same_size:
+        x, y = placed(layer, outcome.step, sprite.box.shape)
+        return replace(sprite, x=x, y=y)
+    if patch := outcome.detail:
+        x, y = layer.x + patch.box.x * patch.factor, layer.y + patch.box.y * patch.factor
+        look = sprite.look.resolved(outcome.image)  # or the patch would get a range of its own
+        detail = replace(sprite, image=patch.image, x=x, y=y, look=look, scale=patch.factor)
+        return replace(sprite, detail=detail)
+    return sprite
+
+
+def _with_subject(scene: Scene, subject: Sprite, alone: bool) -> Scene:
+    """The scene with another sprite for the active layer; if `alone`, on a canvas of its size."""
+    if alone and subject.box.shape != (scene.subject or subject).box.shape:
+        subject = replace(subject, x=0, y=0)
+        return Scene(subject.box.width, subject.box.height, (subject,), subject)
+    sprites = [subject if sprite is scene.subject else sprite for sprite in scene.sprites]
+    return replace(scene, sprites=(*sprites, *[subject] * (scene.subject is None)), subject=subject)

@@ -1,0 +1,1 @@
+"""The tools of the toolbar: what the mouse does on the canvas."""

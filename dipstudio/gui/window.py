@@ -1,0 +1,88 @@
+"""The main window: it puts the parts together and does nothing else."""
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
+
+from dipstudio.gui import clipboard, files, settings
+from dipstudio.gui.actions.base import MenuBar
+from dipstudio.gui.docks.dock import GROUPS, Dock, arrange
+from dipstudio.gui.stage import Stage
+from dipstudio.gui.status import StatusBar
+from dipstudio.gui.tools.toolbar import Toolbar
+from dipstudio.gui.widgets.controls import message_box, sentence
+from dipstudio.gui.workers import activity
+from dipstudio.gui.workspace import Workspace
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        workspace = self.workspace = Workspace(self)
+        self.toolbar = Toolbar(workspace)
+        self.stage = Stage(workspace, self.toolbar.options)
+        self.status = StatusBar(workspace)
+        self.docks = {title: Dock(title, workspace) for group in GROUPS for title in group.titles}
+        self.setMenuBar(MenuBar(workspace))
+        self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.toolbar)
+        self.setCentralWidget(self.stage)
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+        self.resize(self.screen().availableSize().boundedTo(self.screen().size() * 0.92))
+        self._reset_layout()
+        self.restoreGeometry(QByteArray.fromBase64(settings.load("geometry", "").encode()))
+        self.restoreState(QByteArray.fromBase64(settings.load("layout", "").encode()))
+
+        workspace.changed.connect(self._show_title)
+        workspace.histories.cleanChanged.connect(self._show_title)
+        workspace.panel_wanted.connect(self.panel)
+        workspace.search_wanted.connect(self._search)
+        workspace.layout_reset.connect(self._reset_layout)
+        activity().failed.connect(self._complain)
+        self._show_title()
+
+    def panel(self, title: str) -> QWidget:
+        """Bring a panel to the front, and give it."""
+        dock = self.docks[title]
+        dock.show()
+        dock.raise_()
+        return dock.panel()
+
+    def _search(self) -> None:
+        self.panel("Operations").setFocus(Qt.FocusReason.ShortcutFocusReason)
+
+    def _reset_layout(self) -> None:
+        arrange(self, self.docks)
+
+    def _show_title(self) -> None:
+        document = self.workspace.document
+        name = f"{document.name.replace('[*]', '[*][*]')}[*] — " if document else ""
+        self.setWindowTitle(f"{name}DIP Studio")
+        if document:
+            self.setWindowModified(document.is_modified)
+
+    def _complain(self, error: Exception) -> None:
+        message_box(self, sentence(error), QMessageBox.Icon.Warning).open()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if clipboard.can_take(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        clipboard.take(self.workspace, event.mimeData())
+        event.acceptProposedAction()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        documents = self.workspace.documents
+        if any(document.is_modified for document in documents):
+            event.ignore()
+            files.close(
+                self.workspace, sorted(documents, key=lambda d: not d.is_modified), self.close
+            )
+            return
+        files.close(self.workspace, documents)
+        for key, state in (("geometry", self.saveGeometry()), ("layout", self.saveState())):
+            settings.save(key, bytes(state.toBase64().data()).decode())
+        for job in activity().jobs:
+            if job.cancellable:
+                job.cancel()

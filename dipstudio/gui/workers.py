@@ -1,0 +1,145 @@
+"""Work off the window's thread, with results delivered back on it."""
+
+import gc
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache
+from time import monotonic
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from dipstudio.core.errors import Error
+from dipstudio.core.progress import Cancelled, Monitor, checkpoint, watched
+
+PATIENCE = 0.15  # seconds that outdated work may run on, so that a moving slider shows something
+
+
+@dataclass(eq=False)
+class Job:
+    """`failed` gets an `Error`, or `Cancelled`. A job with a title shows in the status bar."""
+
+    work: Callable[[], Any]
+    done: Callable[[Any], object]
+    failed: Callable[[Exception], object]
+    title: str = ""
+    cancellable: bool = True  # by the user
+    monitor: Monitor = field(default_factory=Monitor)
+    started: float | None = None
+
+    def cancel(self) -> None:
+        self.monitor.cancelled = True
+
+
+class Activity(QObject):
+    """Every job that has not been delivered yet."""
+
+    changed = Signal()
+    failed = Signal(Exception)  # an `Error` that nobody else takes care of
+    _ended = Signal(object, object, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.jobs: list[Job] = []
+        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def add(self, job: Job) -> None:
+        self.jobs.append(job)
+        self.changed.emit()
+
+    def run(self, job: Job) -> None:
+        job.started = monotonic()
+        try:
+            with watched(job.monitor):
+                checkpoint()
+                self._ended.emit(job, job.work(), None)
+        except MemoryError:
+            self._ended.emit(job, None, Error("there is not enough memory for this"))
+        except Exception as error:
+            self._ended.emit(job, None, error)
+
+    def _deliver(self, job: Job, value: Any, error: Exception | None) -> None:
+        self.jobs.remove(job)
+        done, failed = job.done, job.failed
+        del job.work, job.done, job.failed  # so that no widget's last reference dies on a worker
+        try:
+            if error is not None and not isinstance(error, Error | Cancelled):
+                failed(Cancelled())
+                raise error  # a fault of ours: the exception hook shows and logs it
+            if job.monitor.cancelled or error is not None:
+                failed(Cancelled() if job.monitor.cancelled else error or Cancelled())
+            else:
+                done(value)
+        finally:
+            self.changed.emit()
+
+
+@cache
+def activity() -> Activity:
+    return Activity()
+
+
+def announce(error: Exception) -> None:
+    """The usual way to fail: show an `Error`'s message, and let cancelling pass in silence."""
+    if isinstance(error, Error):
+        activity().failed.emit(error)
+
+
+class Lane:
+    """One background thread, which takes its jobs in order."""
+
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, "lane")
+        self._jobs: list[Job] = []
+
+    @property
+    def jobs(self) -> list[Job]:
+        self._jobs = [job for job in self._jobs if job in activity().jobs]
+        return self._jobs
+
+    def queue(
+        self,
+        work: Callable[[], Any],
+        done: Callable[[Any], object] = lambda _: None,
+        failed: Callable[[Exception], object] = announce,
+        *,
+        title: str = "",
+        cancellable: bool = True,
+        delay: float = 0,
+    ) -> Job:
+        """Run `work` after the jobs before it. It must not touch a widget; `done` may."""
+        job = Job(work, done, failed, title, cancellable)
+        self.jobs.append(job)
+        activity().add(job)
+        if delay:
+            QTimer.singleShot(int(delay * 1000), lambda: self._thread.submit(activity().run, job))
+        else:
+            self._thread.submit(activity().run, job)
+        return job
+
+    def newest(self, *arguments: Any, **options: Any) -> Job:
+        """As `queue`, but earlier jobs are dropped, except one that has only just begun."""
+        for job in self.jobs:
+            if job.started is None or monotonic() - job.started > PATIENCE:
+                job.cancel()
+        return self.queue(*arguments, **options)
+
+    def cancel(self) -> None:
+        for job in self.jobs:
+            job.cancel()
+
+
+def collect_garbage_here(parent: QObject) -> QTimer:
+    """Run Python's cycle collector on this thread only: a widget freed on a worker crashes Qt."""
+
+    def collect() -> None:
+        young, middle, old = gc.get_count()
+        if young > 700:
+            gc.collect(2 if old > 20 else 1 if middle > 10 else 0)
+
+    gc.disable()
+    timer = QTimer(parent, interval=500)
+    timer.timeout.connect(collect)
+    timer.start()
+    return timer

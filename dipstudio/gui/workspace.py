@@ -1,0 +1,141 @@
+"""What all parts of the window share: the documents, the canvas, the preview and the tool."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoGroup
+from PySide6.QtWidgets import QWidget
+
+from dipstudio import ops
+from dipstudio.core.image import Image
+from dipstudio.core.report import Report
+from dipstudio.document import commands
+from dipstudio.document.commands import Command
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.step import Step
+from dipstudio.gui.canvas.canvas import Canvas
+from dipstudio.gui.document import Document
+from dipstudio.gui.last_values import recall
+from dipstudio.gui.preview import Preview
+from dipstudio.gui.workers import Lane
+
+
+class Workspace(QObject):
+    """Panels, tools and actions know this object, and not each other."""
+
+    documents_changed = Signal()  # one was opened or closed, or another is current
+    changed = Signal()  # that, or anything in the current document
+    said = Signal(str)  # a passing remark for the status bar
+    panel_wanted = Signal(str)  # by its title
+    tool_wanted = Signal(str)
+    search_wanted = Signal()
+    layout_reset = Signal()
+    color_changed = Signal()
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self.window = window  # the parent for dialogs
+        self.documents: list[Document] = []
+        self.document: Document | None = None
+        self.histories = QUndoGroup(self)
+        self.canvas = Canvas()
+        self.preview = Preview()
+        self.files = Lane()  # for reading and writing
+        self.color: tuple[float, float, float] = (1.0, 1.0, 1.0)  # of the brush, on 0..1
+
+    @property
+    def picture(self) -> Picture | None:
+        return self.document.picture if self.document else None
+
+    @property
+    def layer(self) -> Layer | None:
+        """The active layer of the current document."""
+        return self.document.picture.layer if self.document else None
+
+    @property
+    def image(self) -> Image | None:
+        """The active layer's pixels as they are shown: the exact preview, if there is one."""
+        outcome, layer = self.preview.outcome, self.layer
+        if outcome and outcome.result:
+            return outcome.image
+        return layer.image if layer else None
+
+    @property
+    def report(self) -> Report | None:
+        """What the previewed operation found, or else the layer's last step."""
+        if self.preview.outcome:
+            return self.preview.outcome.report
+        layer = self.layer
+        return layer.image.report if layer and not self.preview.active else None
+
+    def add(self, document: Document) -> None:
+        self.documents.append(document)
+        self.histories.addStack(document.history)
+        document.changed.connect(self._refresh)
+        self.switch_to(document)
+
+    def add_image(self, name: str, image: Image) -> None:
+        """Open an image that has no file as a new document."""
+        self.add(Document(name, Picture.of([Layer.of(name, image)])))
+
+    def remove(self, document: Document) -> None:
+        """Close a document without asking."""
+        index = self.documents.index(document)
+        self.documents.remove(document)
+        document.close()
+        document.changed.disconnect(self._refresh)
+        self.histories.removeStack(document.history)
+        if document is self.document:
+            neighbors = self.documents[max(index - 1, 0) : index + 1]
+            self.switch_to(neighbors[-1] if neighbors else None)
+        else:
+            self.documents_changed.emit()
+
+    def switch_to(self, document: Document | None) -> None:
+        self.document = document
+        self.histories.setActiveStack(document and document.history)  # type: ignore[arg-type]
+        self.preview.follow(document)
+        self.documents_changed.emit()
+        self.changed.emit()
+
+    def _refresh(self) -> None:
+        self.preview.follow(self.document)
+        self.changed.emit()
+
+    def run(self, command: Command, ended: Callable[[bool], object] = lambda _: None) -> None:
+        if self.document is not None:
+            self.document.run(command, ended)
+
+    def apply(
+        self,
+        name: str,
+        parameters: Mapping[str, Any],
+        ended: Callable[[bool], object] = lambda _: None,
+    ) -> None:
+        """Add a step to the active layer, inside the selection, without a preview."""
+        if picture := self.picture:
+            layer = picture.layer
+            step = Step.made_for(layer.image, name, parameters, picture.selection_in(layer))
+            self.run(commands.apply_step(layer.id, step), ended)
+
+    def choose(self, name: str, *, whole_picture: bool = False) -> None:
+        """Preview an operation, starting from the values it was last applied with."""
+        operation, picture = ops.find(name), self.picture
+        given = recall(operation, picture.layer.image if picture else None)
+        if picture and picture.selection and name == "crop":
+            given["box"] = picture.selection.box.inside(
+                picture.box if whole_picture else picture.layer.box
+            )
+        self.panel_wanted.emit("Operations")
+        self.preview.choose(operation, given)
+        if (
+            whole_picture
+            and picture
+            and (len(picture.layers) > 1 or picture.layer.box != picture.box)
+        ):
+            self.preview.set_whole_picture(True)
+
+    def set_color(self, color: tuple[float, float, float]) -> None:
+        self.color = color
+        self.color_changed.emit()
