@@ -1,0 +1,53 @@
+"""`dipstudio info` and `dipstudio ops`: what a file holds, and what the operations do."""
+
+import argparse
+import textwrap
+from itertools import groupby
+from typing import Any
+
+from dipstudio import formats, ops
+from dipstudio.core.explanation import number
+from dipstudio.core.parameters import REQUIRED, Parameter
+from dipstudio.core.statistics import extremes
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser("info", help="describe a file")
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("--bits", type=int, help="the depth of a text matrix")
+    parser.set_defaults(run=info)
+    parser = commands.add_parser("ops", help="list the operations, or describe one")
+    parser.add_argument("name", metavar="NAME", nargs="?")
+    parser.set_defaults(run=operations)
+
+
+def info(options: argparse.Namespace) -> None:
+    pages = formats.read_pages(options.file, bits=options.bits)
+    print(options.file)
+    for page in pages:
+        image, metadata = page.image, page.image.metadata
+        low, high = map(number, extremes(image))
+        facts = [f"{image.width} × {image.height}", image.kind, f"values {low} to {high}"]
+        facts += ["{:g} × {:g} dpi".format(*metadata.dpi)] if metadata.dpi else []
+        facts += ["color profile"] * bool(metadata.icc) + ["EXIF"] * bool(metadata.exif)
+        print(f"  {page.name}: " if len(pages) > 1 else "  ", ", ".join(facts), sep="")
+
+
+def operations(options: argparse.Namespace) -> None:
+    if options.name is None:
+        for family, members in groupby(ops.catalogue().values(), lambda each: each.family):
+            print(family.value)
+            for member in members:
+                print(f"  {member.name:<24} {member.summary}")
+        return
+    operation = ops.find(options.name)
+    print(f"{operation.name} ({operation.family.value})\n\n{operation.help}")
+    for parameter in operation.parameters.values():
+        print(f"\n{parameter.name}: {parameter.kind.describe()}; {default_text(parameter)}")
+        print(textwrap.fill(parameter.help, 96, initial_indent="    ", subsequent_indent="    "))
+
+
+def default_text(parameter: Parameter) -> str:
+    if parameter.default is REQUIRED:
+        return "required"
+    return f"default {'auto' if parameter.default is None else parameter.default}"

@@ -1,0 +1,79 @@
+"""Install DIP Studio into .venv beside this file, and run it.
+
+python3 run.py [FILE...]    open the editor, or run any dipstudio command
+python3 run.py --test       run the tests; further arguments go to pytest
+python3 run.py --install    only install, with the tools for development
+"""
+
+import hashlib
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install_system_packages() -> None:
+    """Install what Qt and venv need on Linux, asking first if that takes sudo."""
+    system = runpy.run_path(str(ROOT / "dipstudio" / "gui" / "system.py"))
+    absent = system["missing"](system["ALWAYS"] | system["FOR_X11"])
+    if sys.platform == "linux" and not any(Path("/usr/share/fonts").rglob("*.?tf")):
+        absent["a font"] = "fonts-dejavu-core"
+    if find_spec("ensurepip") is None:
+        absent["Python's venv"] = "python3-venv"
+    if not absent:
+        return
+    print(f"DIP Studio needs: {', '.join(absent)}")
+    if not shutil.which("apt-get"):
+        print("Install these with your system's package manager.")
+        return
+    sudo = [] if os.geteuid() == 0 else ["sudo"]
+    command = [*sudo, "apt-get", "install", "-y", "--no-install-recommends", *absent.values()]
+    if sudo and not agrees(f"Run `{' '.join(command)}`?"):
+        print(f"Not installed. To do it yourself: {' '.join(command)}")
+        return
+    subprocess.run([*sudo, "apt-get", "update", "-qq"], check=False)
+    subprocess.run(command, check=True)
+
+
+def agrees(question: str) -> bool:
+    try:
+        return input(f"{question} [y/N] ").strip().lower() in ("y", "yes")
+    except EOFError:
+        return False
+
+
+def install(extras: str) -> None:
+    """Make the environment, unless it is there for this pyproject.toml."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = VENV / f"installed{extras}"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
+        return
+    print("Installing into .venv; the first time takes a minute or two.", flush=True)
+    subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
+    subprocess.run([PYTHON, "-m", "pip", "install", "-q", "-e", f".{extras}"], check=True, cwd=ROOT)
+    stamp.write_text(digest)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this file runs before that is known)
+        sys.exit("DIP Studio needs Python 3.11 or newer.")
+    mode = arguments[0] if arguments[:1] in (["--test"], ["--install"]) else None
+    try:
+        install_system_packages()
+        install("[dev]" if mode else "")
+    except subprocess.CalledProcessError as error:
+        sys.exit(f"The set-up stopped at: {' '.join(map(str, error.cmd))}")
+    if mode == "--test":
+        return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)
+    return 0 if mode else subprocess.call([PYTHON, "-m", "dipstudio", *arguments])
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
