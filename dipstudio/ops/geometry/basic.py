@@ -126,7 +126,7 @@ def resize(
 @operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="skew slant", confined=False)
 def shear(
     image: Image,
-    horizontal: Slant = 0.25,
+    horizontal: Slant = 0.0,
     vertical: Slant = 0.0,
     expand: bool = False,
     interpolation: Interpolation = "bilinear",

@@ -16,13 +16,28 @@ FAINT = 1e-6  # a sum of weights too small to divide by
 TILE = 256  # columns done together, so that the slanted rows they read stay in the cache
 
 
+def distorted(lens: Array, u: float, v: float) -> tuple[float, float]:
+    """Where a lens (fx, fy, cx, cy, k1, k2, p1, p2, k3) shows what a pinhole shows at (u, v)."""
+    x, y = (u - lens[2]) / lens[0], (v - lens[3]) / lens[1]
+    r2 = x * x + y * y
+    radial = 1 + r2 * (lens[4] + r2 * (lens[5] + r2 * lens[8]))
+    bent_x = x * radial + 2 * lens[6] * x * y + lens[7] * (r2 + 2 * x * x)
+    bent_y = y * radial + 2 * lens[7] * x * y + lens[6] * (r2 + 2 * y * y)
+    return lens[0] * bent_x + lens[2], lens[1] * bent_y + lens[3]
+
+
+_distorted = compiled(distorted)
+
+
 @compiled
-def _origin_of(inverse: Array, x: int, y: int) -> tuple[float, float]:
+def _origin_of(inverse: Array, lens: Array, x: int, y: int) -> tuple[float, float]:
     w = inverse[2, 0] * x + (inverse[2, 1] * y + inverse[2, 2])
     if not w > 0:
         return FAR, FAR
     u = (inverse[0, 0] * x + (inverse[0, 1] * y + inverse[0, 2])) / w
     v = (inverse[1, 0] * x + (inverse[1, 1] * y + inverse[1, 2])) / w
+    if lens.size:
+        u, v = _distorted(lens, u, v)
     return (u, v) if abs(u) < FAR and abs(v) < FAR else (FAR, FAR)
 
 
@@ -48,12 +63,14 @@ def _taps(place: float, radius: int, stretch: float, weights: Array) -> tuple[in
 
 
 @compiled
-def copy_nearest(source: Array, inverse: Array, left: int, top: int, out: Array) -> None:
+def copy_nearest(
+    source: Array, inverse: Array, lens: Array, corner: tuple[int, int], out: Array
+) -> None:
     """Nearest-neighbor sampling of (H, W, bytes) arrays, which serves every type of pixel."""
     height, width, size = source.shape
     for row in range(out.shape[0]):
         for column in range(out.shape[1]):
-            u, v = _origin_of(inverse, left + column, top + row)
+            u, v = _origin_of(inverse, lens, corner[0] + column, corner[1] + row)
             inside = 0 <= u + HALF < width and 0 <= v + HALF < height
             for byte in range(size):
                 out[row, column, byte] = source[int(v + HALF), int(u + HALF), byte] if inside else 0
@@ -64,6 +81,7 @@ def interpolate(
     source: Array,
     alpha: Array,
     inverse: Array,
+    lens: Array,
     corner: tuple[int, int],
     radius: int,
     stretch: tuple[float, float],
@@ -84,7 +102,7 @@ def interpolate(
         for column in range(out.shape[1]):
             if spans[row, 0] <= column < spans[row, 1]:
                 continue
-            u, v = _origin_of(inverse, corner[0] + column, corner[1] + row)
+            u, v = _origin_of(inverse, lens, corner[0] + column, corner[1] + row)
             if not (-radius < u < width - 1 + radius and -radius < v < height - 1 + radius):
                 for channel in range(channels):
                     out[row, column, channel] = 0

@@ -35,6 +35,11 @@ def carried(matrix: Array, points: Array) -> Array:
     return moved[:, :2] / moved[:, 2:]
 
 
+def facing(matrix: Array, point: Array) -> Array:
+    """The matrix with the sign that puts this point of the source before the horizon."""
+    return -matrix if matrix[2] @ (*point, 1) < 0 else matrix
+
+
 def inverted(matrix: Array) -> Array:
     with np.errstate(all="ignore"):
         try:
@@ -51,7 +56,8 @@ class Warp(Plan):
 
     The matrix goes from source to result, with pixel centers at whole numbers, and is reported as
     the array "matrix". `stretch` widens the weights along x and y, against aliasing. With
-    `replicate` the edge pixels go on beyond the source, where otherwise all is 0.
+    `replicate` the edge pixels go on beyond the source, where otherwise all is 0. `lens` holds
+    the numbers of a distortion to undo, as `sampling.distorted` takes them.
     """
 
     def __init__(
@@ -63,6 +69,7 @@ class Warp(Plan):
         *,
         stretch: tuple[float, float] = (1.0, 1.0),
         replicate: bool = False,
+        lens: tuple[float, ...] = (),
         report: Report | None = None,
     ) -> None:
         height, width = shape or source.shape
@@ -71,11 +78,11 @@ class Warp(Plan):
         report = replace(report, arrays={"matrix": matrix + 0.0, **report.arrays})
         super().__init__(source, Layout.of(source)._replace(shape=(height, width)), report)
         inverse = inverted(matrix)
-        self._affine = inverse[2].tolist() == [0, 0, 1]
+        self._affine = inverse[2].tolist() == [0, 0, 1] and not lens
         on_pixels = self._affine and (inverse == inverse.round()).all() and max(stretch) == 1
         self._lossless = on_pixels and np.abs(inverse[:2, :2]).sum() == 2
         radius = 0 if on_pixels or source.is_labels else RADII[interpolation]
-        self._sampler = Sampler(inverse, radius, stretch, replicate)
+        self._sampler = Sampler(inverse, np.array(lens, float), radius, stretch, replicate)
 
     def fill(self, box: Box, out: Array) -> None:
         self._sample(*self._arrays, box, out)
@@ -101,13 +108,15 @@ class Warp(Plan):
         return pixels, alpha
 
     def _sample(self, pixels: Array, alpha: Array, box: Box, out: Array) -> None:
-        inverse, radius, stretch, replicate = self._sampler
+        inverse, lens, radius, stretch, replicate = self._sampler
         if self._lossless:
             out[...] = self._rearranged(pixels, box).reshape(out.shape)
             return
         block = np.atleast_3d(out if out.flags.c_contiguous else np.empty(out.shape, out.dtype))
         if radius == 0:
-            sampling.copy_nearest(pixels.view(np.uint8), inverse, *box[:2], block.view(np.uint8))
+            sampling.copy_nearest(
+                pixels.view(np.uint8), inverse, lens, box[:2], block.view(np.uint8)
+            )
         else:
             peak = 0 if self.source.is_float else self.source.peak
             spans = np.zeros((box.height, 2), np.int64)
@@ -115,7 +124,17 @@ class Warp(Plan):
                 spans = self._interior(box)
                 sampling.bilinear_interior(pixels, inverse, box[:2], spans, block)
             sampling.interpolate(
-                pixels, alpha, inverse, box[:2], radius, stretch, replicate, peak, spans, block
+                pixels,
+                alpha,
+                inverse,
+                lens,
+                box[:2],
+                radius,
+                stretch,
+                replicate,
+                peak,
+                spans,
+                block,
             )
         if not out.flags.c_contiguous:
             out[...] = block.reshape(out.shape)

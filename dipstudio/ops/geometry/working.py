@@ -18,7 +18,7 @@ from dipstudio.core.explanation import (
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
 from dipstudio.core.regions import Array, Box, cut
-from dipstudio.ops.geometry.sampling import FAINT
+from dipstudio.ops.geometry.sampling import FAINT, FAR, distorted
 
 RADII = {"nearest": 0, "bilinear": 1, "bicubic": 2}
 MOST_CELLS = 400  # of a window that is still worth printing
@@ -28,6 +28,7 @@ class Sampler(NamedTuple):
     """Where result pixels come from, and how the source is read there."""
 
     inverse: Array
+    lens: Array
     radius: int
     stretch: tuple[float, float]
     replicate: bool
@@ -40,6 +41,9 @@ def explained(source: Image, sampler: Sampler, x: int, y: int) -> Explanation:
     if w <= 0:
         return Explanation([*blocks, "The pixel lies beyond the horizon, so it is 0."], nothing)
     u, v = u / w, v / w
+    if sampler.lens.size:
+        blocks.append("The lens model then moves the point.")
+        u, v = np.clip(distorted(sampler.lens, u, v), -FAR, FAR).tolist()
     blocks.append(Formula(f"({x}, {y}) comes from ({number(u)}, {number(v)})"))
     nearest = int(np.floor(u + HALF)), int(np.floor(v + HALF))
     reach = sampler.radius

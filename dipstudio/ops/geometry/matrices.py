@@ -1,0 +1,105 @@
+"""Transforms given by their matrix, or by where four corners go."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from dipstudio.core.errors import ParameterError
+from dipstudio.core.image import Image
+from dipstudio.core.levels import HALF
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parallel import strips
+from dipstudio.core.parameters import When
+from dipstudio.core.parameters.projective import FourCorners, TransformMatrix
+from dipstudio.core.plans import Finished, Plan
+from dipstudio.core.progress import checkpoint
+from dipstudio.core.regions import Array
+from dipstudio.core.report import Report
+from dipstudio.core.runner import Takes
+from dipstudio.ops.geometry.warp import Interpolation, Warp, facing, inverted
+
+
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="matrix warp transform", confined=False)
+def affine(
+    image: Image,
+    matrix: Annotated[Any, TransformMatrix()] = "1 0 0; 0 1 0; 0 0 1",
+    mapping: Literal["inverse", "forward"] = "inverse",
+    interpolation: Annotated[Interpolation, When("mapping", "inverse")] = "bilinear",
+) -> Plan:
+    """Move every pixel by a 3 × 3 matrix.
+
+        (x′, y′, 1)ᵀ = A·(x, y, 1)ᵀ
+
+    The origin is the center of the top left pixel, and y runs down. The frame stays as it is.
+
+    Args:
+        matrix: A, from the picture to the result, whichever the mapping.
+        mapping: Inverse reads each result pixel from A⁻¹·(x′, y′, 1)ᵀ. Forward sends each pixel to
+            the place nearest its target, which leaves holes where the picture is stretched.
+    """
+    matrix = facing(matrix, np.array([image.width - 1, image.height - 1]) / 2)
+    return Warp(image, matrix, interpolation) if mapping == "inverse" else _sent(image, matrix)
+
+
+@operation(
+    Family.GEOMETRY,
+    Takes.LABELS_TOO,
+    keywords="homography projective keystone rectify",
+    confined=False,
+)
+def perspective(
+    image: Image,
+    corners: Annotated[list[tuple[float, float]], FourCorners()] | None = None,
+    mode: Literal["distort", "rectify"] = "distort",
+    interpolation: Interpolation = "bilinear",
+) -> Warp:
+    """Pull the picture's corners to four points, or four points to its corners.
+
+        (w·x′, w·y′, w)ᵀ = H·(x, y, 1)ᵀ
+
+    Straight lines stay straight. Use it to straighten a page or a facade seen from the side.
+
+    Args:
+        corners: Top left, top right, bottom right and bottom left. By default the picture's own.
+        mode: Distort moves the picture's corners there; rectify makes that shape fill the frame.
+    """
+    right, bottom = max(image.width - 1, 1), max(image.height - 1, 1)
+    frame = np.array([(0, 0), (right, 0), (right, bottom), (0, bottom)], np.float64)
+    shape = frame if corners is None else np.array(corners)
+    start, end = (frame, shape) if mode == "distort" else (shape, frame)
+    matrix = _spanning(end) @ inverted(_spanning(start))
+    return Warp(image, matrix, interpolation)
+
+
+def _spanning(corners: Array) -> Array:
+    """The matrix that takes the three unit vectors and their sum to four corners."""
+    points = np.vstack([corners.T, np.ones(4)])
+    turns = np.array([np.linalg.det(np.roll(points, -i, axis=1)[:, :3]) for i in range(4)])
+    if not ((turns > 1e-6).all() or (turns < -1e-6).all()):
+        raise ParameterError("the four corners must go around a convex shape, no three in a line")
+    return points[:, :3] * np.linalg.solve(points[:, :3], points[:, 3])
+
+
+def _sent(image: Image, matrix: Array) -> Finished:
+    """Forward mapping. Of several pixels that land on one place, the last in raster order stays."""
+    count = image.width * image.height
+    senders = np.full(count, -1, np.int32)
+    for strip in strips(image.box):
+        checkpoint(strip.y / image.height)
+        y, x = np.ogrid[strip.slices]
+        with np.errstate(all="ignore"):
+            u, v, w = (a * x + (b * y + c) for a, b, c in matrix)
+            u, v = np.floor(u / w + HALF), np.floor(v / w + HALF)
+        inside = (w > 0) & (u >= 0) & (u < image.width) & (v >= 0) & (v < image.height)
+        targets = (v[inside] * image.width + u[inside]).astype(np.intp)
+        senders[targets] = np.flatnonzero(inside) + strip.y * image.width
+    empty = senders < 0
+
+    def moved(array: Array) -> Array:
+        values = array.reshape(count, -1).take(senders, axis=0)
+        values[empty] = 0
+        return values.reshape(array.shape)
+
+    alpha = None if image.alpha is None else moved(image.alpha)
+    report = Report({"empty_pixels": int(empty.sum())}, arrays={"matrix": matrix})
+    return Finished(image, Image.adopt(moved(image.pixels), image.bits, alpha), report=report)

@@ -1,0 +1,228 @@
+"""The pinhole camera, its calibration, and the distortion of real lenses."""
+
+from typing import Annotated
+
+import cv2
+import numpy as np
+
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.levels import as_color, at_depth, luma, without_labels
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parallel import on_all_cores
+from dipstudio.core.parameters import Angle, Length, Number, Others, Whole
+from dipstudio.core.regions import Array
+from dipstudio.core.report import Marks, Report, Table
+from dipstudio.core.runner import Takes
+from dipstudio.ops.geometry.scales import shrunk
+from dipstudio.ops.geometry.warp import Interpolation, Warp, shift
+
+SEARCH_SIDE = 1280  # a chessboard is found on a copy this large, then refined on the picture
+FEWEST_VIEWS = 3
+
+Focal = Annotated[float, Length(0, 1e9, (50, 20000), above=True, logarithmic=True)]
+Place = Annotated[float, Length(-1e9, 1e9, (0, 6000))]
+Move = Annotated[float, Length(-1e9, 1e9, (-2000, 2000))]
+Radial = Annotated[float, Number(-1e6, 1e6, (-1, 1))]
+Tangential = Annotated[float, Number(-1e6, 1e6, (-0.1, 0.1))]
+CornerCount = Annotated[int, Whole(3, 100, (3, 20))]
+
+
+@operation(
+    Family.GEOMETRY,
+    Takes.LABELS_TOO,
+    title="Pinhole camera",
+    keywords="project intrinsic extrinsic 3d",
+    confined=False,
+)
+def project(
+    image: Image,
+    focal_x: Focal | None = None,
+    focal_y: Focal | None = None,
+    center_x: Place | None = None,
+    center_y: Place | None = None,
+    rotation_x: Angle = 0.0,
+    rotation_y: Angle = 0.0,
+    rotation_z: Angle = 0.0,
+    tx: Move = 0.0,
+    ty: Move = 0.0,
+    tz: Focal | None = None,
+    interpolation: Interpolation = "bilinear",
+) -> Warp:
+    """Show the picture as a plane in space, seen by a pinhole camera.
+
+        w·(x, y, 1)ᵀ = K·[R|t]·(X, Y, 0, 1)ᵀ,   R = Rz·Ry·Rx
+
+    X and Y are pixels from the picture's center. The camera's x runs right, y down and z ahead.
+    With the defaults it sees the picture as it is; change one number at a time from there.
+
+    Args:
+        focal_x: The focal length in pixel widths. By default the picture's longer side.
+        focal_y: The focal length in pixel heights. By default the same as along x.
+        center_x: The column of the principal point. By default the middle.
+        center_y: The row of the principal point. By default the middle.
+        rotation_x: Degrees about the x axis: the top edge moves away.
+        rotation_y: Degrees about the y axis: the right edge moves away.
+        rotation_z: Degrees about the optical axis, counter-clockwise.
+        tx: How far right of the optical axis the picture's center is.
+        ty: How far below the optical axis the picture's center is.
+        tz: How far ahead the picture's center is. By default the picture's longer side.
+    """
+    fx, fy, cx, cy = _intrinsics(image, focal_x, focal_y, center_x, center_y)
+    camera = np.array([[fx, 0, cx], [0, fy, cy], [0, 0, 1]])
+    turns = np.diag(-np.radians([rotation_x, rotation_y, rotation_z]))
+    about_x, about_y, about_z = (cv2.Rodrigues(turn)[0] for turn in turns)
+    pose = np.column_stack([about_z @ about_y @ about_x, (tx, ty, tz or max(image.shape))])
+    projection = camera @ pose
+    matrix = projection[:, [0, 1, 3]] @ shift((1 - image.width) / 2, (1 - image.height) / 2)
+    matrices = {"intrinsics": camera, "extrinsics": pose, "projection": projection}
+    report = Report(tables={name: _table(m) for name, m in matrices.items()}, arrays=matrices)
+    return Warp(image, matrix / pose[2, 3], interpolation, report=report)
+
+
+@operation(
+    Family.GEOMETRY, keywords="chessboard checkerboard intrinsics lens", confined=False, draft=False
+)
+def calibrate_camera(
+    image: Image,
+    others: Others,
+    columns: CornerCount = 9,
+    rows: CornerCount = 6,
+    square: Annotated[float, Number(0, 1e6, (1, 100), above=True)] = 1.0,
+) -> Report:
+    """Find a camera's focal lengths, principal point and distortion from chessboard pictures.
+
+        minimize Σ ‖found corner − projected corner‖²
+
+    Take three pictures or more, better ten, with the board tilted differently in each. The values
+    have the names of the parameters of Undistort. Poses are rotation vectors in degrees.
+
+    Args:
+        others: The further views, of the same size.
+        columns: The inner corners along a row: one less than the squares.
+        rows: The inner corners along a column.
+        square: The side of a square, in the unit that the poses are to have.
+    """
+    views = [image, *map(without_labels, others)]
+    for number, view in enumerate(views, 1):
+        if view.shape != image.shape:
+            raise Error(
+                f"view {number} is {view.width} × {view.height}, "
+                f"but the first is {image.width} × {image.height}"
+            )
+    searched = on_all_cores(lambda view: _chessboard(view, (columns, rows)), views)
+    found = {number: corners for number, corners in enumerate(searched, 1) if corners is not None}
+    if len(found) < FEWEST_VIEWS:
+        raise Error(
+            f"a chessboard of {columns} × {rows} inner corners was found in {len(found)} of "
+            f"{len(views)} views, and at least {FEWEST_VIEWS} are needed"
+        )
+    board = np.array([(x, y, 0) for y in range(rows) for x in range(columns)], np.float32)
+    try:
+        error, camera, lens, turns, moves, _, _, errors = cv2.calibrateCameraExtended(
+            [board] * len(found), list(found.values()), image.shape[::-1], None, None
+        )
+    except cv2.error:
+        raise Error(
+            "these views do not fix the camera: tilt the board differently in each"
+        ) from None
+    names = ("focal_x", "focal_y", "center_x", "center_y", "k1", "k2", "p1", "p2", "k3")
+    numbers = [*camera[[0, 1, 0, 1], [0, 1, 2, 2]].tolist(), *lens.ravel().tolist()]
+    poses = np.hstack([np.degrees(turns).reshape(-1, 3), square * np.reshape(moves, (-1, 3))])
+    parts = dict(
+        zip(("rotation_x", "rotation_y", "rotation_z", "tx", "ty", "tz"), poses.T, strict=True)
+    )
+    return Report(
+        dict(zip(names, numbers, strict=True)) | {"reprojection_error": error, "views": len(found)},
+        tables={
+            "poses": Table({"view": list(found), "reprojection_error": errors.ravel(), **parts}),
+            "intrinsics": _table(camera),
+        },
+        images={f"view_{n}": _drawn(views[n - 1], found[n], (columns, rows)) for n in found},
+        arrays={
+            "intrinsics": camera,
+            "distortion": lens.ravel(),
+            "corners": np.array([*found.values()]),
+        },
+        marks=[Marks("corners", "points", found[1]), Marks("order", "path", found[1])]
+        if 1 in found
+        else [],
+        notes=[
+            f"No board was found in view {n + 1}." for n in range(len(views)) if n + 1 not in found
+        ],
+    )
+
+
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="lens barrel pincushion", confined=False)
+def undistort(
+    image: Image,
+    k1: Radial = 0.0,
+    k2: Radial = 0.0,
+    k3: Radial = 0.0,
+    p1: Tangential = 0.0,
+    p2: Tangential = 0.0,
+    focal_x: Focal | None = None,
+    focal_y: Focal | None = None,
+    center_x: Place | None = None,
+    center_y: Place | None = None,
+    interpolation: Interpolation = "bilinear",
+) -> Warp:
+    """Straighten the lines that a lens has bent.
+
+        x′ = x·(1 + k1·r² + k2·r⁴ + k3·r⁶) + 2·p1·x·y + p2·(r² + 2x²)
+        y′ = y·(1 + k1·r² + k2·r⁴ + k3·r⁶) + 2·p2·x·y + p1·(r² + 2y²)
+
+    The result at (x, y) is read at (x′, y′), both in focal lengths from the principal point. Take
+    the numbers from Calibrate camera, or move k1 until a straight edge looks straight.
+
+    Args:
+        k1: Negative for a lens with barrel distortion, positive for pincushion.
+        k2: The second radial coefficient.
+        k3: The third radial coefficient.
+        p1: The first tangential coefficient.
+        p2: The second tangential coefficient.
+        focal_x: The focal length in pixel widths. By default the picture's longer side.
+        focal_y: The focal length in pixel heights. By default the same as along x.
+        center_x: The column of the principal point. By default the middle.
+        center_y: The row of the principal point. By default the middle.
+    """
+    lens = (*_intrinsics(image, focal_x, focal_y, center_x, center_y), k1, k2, p1, p2, k3)
+    return Warp(image, np.eye(3), interpolation, lens=lens)
+
+
+def _intrinsics(
+    image: Image, fx: float | None, fy: float | None, cx: float | None, cy: float | None
+) -> tuple[float, float, float, float]:
+    fx = fx or max(image.shape)
+    cx = (image.width - 1) / 2 if cx is None else cx
+    cy = (image.height - 1) / 2 if cy is None else cy
+    return fx, fy or fx, cx, cy
+
+
+def _table(matrix: Array) -> Table:
+    return Table({f"column_{index}": column + 0.0 for index, column in enumerate(matrix.T, 1)})
+
+
+def _chessboard(view: Image, pattern: tuple[int, int]) -> Array | None:
+    """The inner corners, row by row and to a fraction of a pixel, if all of them are seen."""
+    gray = at_depth(luma(view), 8).pixels
+    small, factors = shrunk(gray, SEARCH_SIDE)
+    if min(small.shape) < 8 * min(pattern):
+        return None
+    seen, corners = cv2.findChessboardCorners(small, pattern)
+    if not seen:
+        return None
+    grid = (corners.reshape(*pattern[::-1], 2) + 0.5) * factors - 0.5
+    spacing = min(np.linalg.norm(np.diff(grid, axis=axis), axis=2).min() for axis in (0, 1))
+    reach = max(int(spacing / 3), 2)
+    until = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 40, 0.001)
+    start = grid.reshape(-1, 1, 2).astype(np.float32)
+    return cv2.cornerSubPix(gray, start, (reach, reach), (-1, -1), until).reshape(-1, 2)
+
+
+def _drawn(view: Image, corners: Array, pattern: tuple[int, int]) -> Image:
+    small, factors = shrunk(at_depth(view, 8).pixels, SEARCH_SIDE // 2)
+    canvas = as_color(Image(small)).pixels.copy()
+    places = ((corners + 0.5) / factors - 0.5).astype(np.float32)
+    cv2.drawChessboardCorners(canvas, pattern, places[:, None], True)
+    return Image.adopt(canvas, 8)
