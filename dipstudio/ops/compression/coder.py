@@ -1,0 +1,44 @@
+"""What the lossless coders have in common."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from dipstudio.core.regions import Array
+from dipstudio.core.report import Table
+
+MOST_ROWS = 256  # of a table that could otherwise grow with the picture
+
+
+class Coder(ABC):
+    """Turns uint16 symbols of `bits` bits into bytes and back.
+
+    `model` is all that the decoder must know beforehand, and is stored with the bytes.
+    """
+
+    def __init__(self, bits: int, model: Array) -> None:
+        self.bits = bits
+        self.model = model
+
+    @staticmethod
+    def model_for(counts: Array) -> Array:
+        """The model for symbols that occur this often: a whole number for each, or nothing."""
+        return np.zeros(0, np.int64)
+
+    @abstractmethod
+    def encode(self, symbols: Array) -> tuple[bytes, int]:
+        """The bytes, and how many of their bits are used."""
+
+    @abstractmethod
+    def decode(self, data: bytes, count: int) -> Array:
+        """The `count` symbols that the bytes hold."""
+
+    @abstractmethod
+    def tables(self, symbols: Array, counts: Array) -> dict[str, Table]:
+        """The "code" table, and any that show how it came about."""
+
+
+def symbol_columns(counts: Array) -> dict[str, Array]:
+    """The columns with which a table of the symbols in use begins."""
+    used = np.flatnonzero(counts)
+    return {"symbol": used, "count": counts[used], "probability": counts[used] / counts.sum()}
