@@ -52,3 +52,8 @@ def same(a, b):
 def half_up(values, peak):
     """The textbook's rounding and clipping."""
     return np.clip(np.floor(np.asarray(values, np.float64) + 0.5 + 1e-9), 0, peak)
+
+
+def psnr(pixels, truth):
+    """The peak signal-to-noise ratio of 8-bit pixels, in dB."""
+    return 10 * np.log10(255**2 / max(np.mean((pixels.astype(float) - truth) ** 2), 1e-12))

@@ -14,7 +14,7 @@ from dipstudio.core.parameters.base import Choice, Flag, Kind
 from dipstudio.core.parameters.numbers import Number
 from dipstudio.core.parameters.places import pairs
 
-MAX_SPOTS = 256
+Spot = tuple[float, float]
 
 Unit = Annotated[
     Literal["cycles", "samples"],
@@ -24,6 +24,11 @@ Padding = Annotated[
     Literal["mirror", "zero", "replicate", "none"],
     Choice(help="What fills the 2M × 2N grid around the picture. With none, its edges wrap."),
 ]
+
+
+def aliased(frequency: Any) -> Any:
+    """The frequency from −0.5 to 0.5 that gives the same samples."""
+    return (frequency + 0.5) % 1 - 0.5
 
 
 @dataclass(frozen=True)
@@ -67,9 +72,9 @@ class SpotRadius(Frequency):
 class SpotList(Kind):
     """Frequencies (u, v), clicked on the spectrum."""
 
-    most: int = MAX_SPOTS
+    most: int = 256
 
-    def parse(self, value: Any) -> list[tuple[float, float]]:
+    def parse(self, value: Any) -> list[Spot]:
         spots = pairs(value)
         if any(max(abs(u), abs(v)) > 0.5 for u, v in spots):
             raise Error(f"must be {self.describe()}")
@@ -80,11 +85,14 @@ class SpotList(Kind):
     def describe(self) -> str:
         return "frequencies (u, v) from −0.5 to 0.5 cycles per pixel"
 
+    def reduced(self, value: Any, factor: int) -> list[Spot]:
+        return [(aliased(u * factor), aliased(v * factor)) for u, v in value]
+
 
 class Stroke(TypedDict):
     """A round brush drawn through frequencies, which passes or blocks what it covers."""
 
-    points: list[tuple[float, float]]
+    points: list[Spot]
     radius: float
     passes: bool
 

@@ -37,6 +37,23 @@ def along(axis: int, transform: Callable[[Array], Array], array: Array, out: Arr
     return out
 
 
+def real_transform(plane: Array) -> Array:
+    """The unpadded DFT for all v, and for u from 0 to 0.5."""
+    from scipy import fft
+
+    rows = forward(plane, "none")
+    return along(0, lambda columns: fft.fft(columns, axis=0), rows, rows)
+
+
+def real_inverse(half: Array, width: int) -> Array:
+    """The plane whose `real_transform` is given, which is overwritten."""
+    from scipy import fft
+
+    along(0, lambda columns: fft.ifft(columns, axis=0), half, half)
+    out = np.empty((len(half), width), np.float32)
+    return along(1, lambda rows: fft.irfft(rows, width), half, out)
+
+
 def forward(plane: Array, padding: str) -> Array:
     """The part of the filtering that does not depend on H.
 
