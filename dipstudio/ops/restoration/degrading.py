@@ -1,0 +1,65 @@
+"""The degradation model g = h∗f + η."""
+
+from typing import Annotated
+
+import cv2
+import numpy as np
+
+from dipstudio.core.explanation import Formula, Grid, Working, number
+from dipstudio.core.image import Image
+from dipstudio.core.neighborhood import Neighborhood
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Border, Channels, LevelAmount, Seed
+from dipstudio.core.plans import Plan
+from dipstudio.core.regions import Array, Margin
+from dipstudio.ops.restoration import blurs
+from dipstudio.ops.restoration.densities import drawing
+from dipstudio.ops.restoration.noisy import Noisy, additive
+
+
+@operation(Family.RESTORATION, keywords="motion blur defocus turbulence psf shake", draft=False)
+def degrade(
+    image: Image,
+    blur: blurs.Blur = "motion",
+    length: blurs.MotionLength = 15.0,
+    angle: blurs.MotionAngle = 0.0,
+    radius: blurs.DefocusRadius = 4.0,
+    sigma: blurs.BlurSigma = 2.0,
+    k: blurs.Turbulence = 0.001,
+    kernel: blurs.BlurKernel = blurs.SMALL_BLUR,
+    noise: Annotated[float, LevelAmount(0, slider=(0, 0.1))] = 0.0,
+    seed: Seed = 0,
+    border: Border = "replicate",
+    channels: Channels = "each",
+) -> Plan:
+    """Blur the picture as a camera would, and add Gaussian noise.
+
+        g = h∗f + η
+
+    Use it to make a picture on which to try the inverse, Wiener, least-squares and Richardson–Lucy
+    filters, which take the same blur models. Every h is divided by its sum, and a motion is
+    centered on the pixel, so the picture does not shift.
+
+    Args:
+        noise: The standard deviation of η.
+    """
+    spread = blurs.point_spread(blur, length, angle, radius, sigma, k, kernel)
+    report = blurs.spread_report(spread)
+    margin, turned = Margin.around(spread.shape).reflected(), spread[::-1, ::-1].copy()
+
+    def compute(block: Array) -> Array:
+        return cv2.filter2D(block.astype(np.float64), -1, turned, anchor=margin.origin)
+
+    def working(window: Array) -> Working:
+        total = (window * turned).sum()
+        weights = Grid("Point-spread function, turned", turned, margin.origin)
+        return Working([weights, Formula(f"h∗f = Σ window × weight = {number(total)}")], total)
+
+    output = "signed" if noise else "clip"
+    blurred = Neighborhood(
+        image, compute, margin, border, output=output, blur=True, working=working, report=report
+    )
+    if not noise:
+        return blurred
+    corrupt = additive(drawing("gaussian", {"mean": 0, "sigma": noise}))
+    return Noisy(image, corrupt, seed, "Gaussian noise η is added.", report, blurred)
