@@ -22,7 +22,7 @@ class Step:
     """`parameters` hold what JSON can, and images. `selection` is in the layer's own pixels.
 
     `bits` is the depth of the image that the parameters' levels were chosen for: 0 for float,
-    None where it is not known.
+    None where it is not known. `shape` is that of the image that the selection was drawn on.
     """
 
     name: str
@@ -30,6 +30,7 @@ class Step:
     selection: Selection | None = None
     enabled: bool = True
     bits: int | None = None
+    shape: tuple[int, int] | None = None
 
     @classmethod
     def made_for(
@@ -43,7 +44,8 @@ class Step:
         operation = ops.find(name)
         operation.arguments(parameters)
         confined = selection if operation.confined else None
-        return cls(name, plain(parameters), confined, bits=image.bits or 0)
+        shape = confined and image.shape
+        return cls(name, plain(parameters), confined, bits=image.bits or 0, shape=shape)
 
     @property
     def operation(self) -> Operation:

@@ -1,0 +1,109 @@
+"""Selections and images inside JSON, exactly: their bytes, deflated, in Base64."""
+
+import base64
+import functools
+import zlib
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.errors import Error
+from dipstudio.core.image import LABEL_TYPE, Image, dtype_for
+from dipstudio.core.limits import check_size
+from dipstudio.core.regions import Array, Box
+from dipstudio.document.json_text import checked
+from dipstudio.document.selection import Selection
+
+_IMAGE_FIELDS: dict[str, Any] = {
+    "size": list,
+    "channels": int,
+    "bits": (int, str),
+    "pixels": str,
+    "alpha": str,
+}
+
+
+def selection_to_json(selection: Selection) -> dict[str, Any]:
+    """Its box; and its mask, unless it is the whole box."""
+    data: dict[str, Any] = {"box": [int(side) for side in selection.box]}
+    if zlib.decompress(selection.data) != _all_set(selection.box):
+        data["mask"] = base64.b64encode(selection.data).decode()
+    return data
+
+
+def selection_from_json(data: Any) -> Selection:
+    fields = checked(data, "a selection", {"box": list, "mask": str}, "box")
+    box = Box(*whole_numbers(fields["box"], "a selection's box", "x", "y", "width", "height"))
+    check_size(box.width, box.height)
+    return _selection(box, fields.get("mask"))
+
+
+@functools.lru_cache(maxsize=1)  # steps in a row often share their selection
+def _selection(box: Box, mask: str | None) -> Selection:
+    size = -(-box.width * box.height // 8)
+    bits = _all_set(box) if mask is None else _inflated(mask, size, "a selection's mask")
+    return Selection(box, zlib.compress(bits, 1))
+
+
+def _all_set(box: Box) -> bytes:
+    whole, rest = divmod(box.width * box.height, 8)
+    return b"\xff" * whole + np.packbits([True] * rest).tobytes() if rest else b"\xff" * whole
+
+
+def image_to_json(image: Image) -> dict[str, Any]:
+    data = {
+        "size": [image.width, image.height],
+        "channels": 3 if image.is_color else 1,
+        "bits": image.bits or ("labels" if image.is_labels else "float"),
+        "pixels": _deflated(image.pixels),
+    }
+    return data if image.alpha is None else data | {"alpha": _deflated(image.alpha)}
+
+
+def image_from_json(data: Any) -> Image:
+    fields = checked(data, "an image", _IMAGE_FIELDS, "size", "channels", "bits", "pixels")
+    width, height = whole_numbers(fields["size"], "an image's size", "width", "height")
+    check_size(width, height)
+    depth, channels = fields["bits"], fields["channels"]
+    if depth not in (*range(1, 17), "float", "labels"):
+        raise Error('an image\'s bits must be 1 to 16, "float" or "labels"')
+    if channels not in ((1,) if depth == "labels" else (1, 3)):
+        raise Error("an image has 1 or 3 channels, and labels have 1")
+    bits = depth if isinstance(depth, int) else None
+    dtype = LABEL_TYPE if depth == "labels" else dtype_for(bits)
+
+    def plane(name: str, *shape: int) -> Array:
+        size = int(np.prod(shape, dtype=np.int64)) * dtype.itemsize
+        raw = _inflated(fields[name], size, f"an image's {name}")
+        return np.frombuffer(raw, dtype.newbyteorder("<")).astype(dtype, copy=False).reshape(shape)
+
+    pixels = plane("pixels", height, width, *[3] * (channels == 3))
+    if depth != "labels":
+        return Image(pixels, bits, plane("alpha", height, width) if "alpha" in fields else None)
+    if pixels.min() < 0:
+        raise Error("labels cannot be negative")
+    return Image.labels(pixels.copy())
+
+
+def whole_numbers(values: list[Any], what: str, *names: str) -> list[int]:
+    """The list, if it holds one whole number for each name."""
+    if len(values) != len(names) or any(type(n) is not int or abs(n) >= 2**31 for n in values):
+        raise Error(f"{what} must be [{', '.join(names)}] in whole pixels")
+    return values
+
+
+def _deflated(array: Array) -> str:
+    raw = np.ascontiguousarray(array, array.dtype.newbyteorder("<")).tobytes()
+    return base64.b64encode(zlib.compress(raw, 1)).decode()
+
+
+def _inflated(text: str, size: int, what: str) -> bytes:
+    """Exactly `size` bytes. No more than that is ever unpacked."""
+    inflater = zlib.decompressobj()
+    try:
+        raw = inflater.decompress(base64.b64decode(text, validate=True), size + 1)
+    except (ValueError, zlib.error):
+        raise Error(f"the data of {what} is damaged") from None
+    if len(raw) != size or not inflater.eof:
+        raise Error(f"the data of {what} does not fit its size")
+    return raw

@@ -1,0 +1,189 @@
+"""Recipes: steps as a versioned JSON file. docs/scripting.md describes the format."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dipstudio import ops
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.limits import MAX_RECIPE_BYTES, MAX_RECIPE_PIXELS, check_size
+from dipstudio.core.parameters import REQUIRED, plain
+from dipstudio.document import packing
+from dipstudio.document.json_text import checked, json_text, parse_json
+from dipstudio.document.step import Step
+from dipstudio.formats.atomic import replacing
+from dipstudio.formats.base import FilePath
+from dipstudio.formats.guard import reading
+from dipstudio.formats.text import is_text, text_from_bytes
+
+VERSION = 1
+_MARK = "dipstudio_recipe"
+_WORDS = ("title", "sample", "notes")
+_RECIPE_FIELDS: dict[str, Any] = {
+    _MARK: int,
+    "title": str,
+    "sample": str,
+    "notes": (str, list),
+    "steps": list,
+    "images": dict,
+}
+_STEP_FIELDS: dict[str, Any] = {
+    "operation": str,
+    "parameters": dict,
+    "bits": (int, str),
+    "enabled": bool,
+    "selection": dict,
+    "size": list,
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Steps to run on any picture. `sample` names the sample picture that they were made for."""
+
+    steps: Sequence[Step]
+    title: str | None = None
+    sample: str | None = None
+    notes: str | None = None
+
+
+def step_to_json(step: Step, store_image: Callable[[Image], Any]) -> dict[str, Any]:
+    """A step with every parameter written out. An image becomes {"image": store_image(it)}."""
+
+    def stored(value: Any) -> Any:
+        if isinstance(value, list):
+            return [stored(item) for item in value]
+        return {"image": store_image(value)} if isinstance(value, Image) else value
+
+    declared = step.operation.parameters if step.name in ops.catalogue() else {}
+    values = {name: each.default for name, each in declared.items()} | dict(step.parameters)
+    data: dict[str, Any] = {
+        "operation": step.name,
+        "parameters": {name: stored(plain(v)) for name, v in values.items() if v is not REQUIRED},
+    }
+    if step.bits is not None:
+        data["bits"] = step.bits or "float"
+    if not step.enabled:
+        data["enabled"] = False
+    if step.selection is not None:
+        data["selection"] = packing.selection_to_json(step.selection)
+    if step.shape is not None:
+        data["size"] = list(step.shape[::-1])
+    return data
+
+
+def step_from_json(data: Any, load_image: Callable[[Any], Image]) -> Step:
+    """The reverse of `step_to_json`; `load_image` gets whatever the file has in place of an image.
+
+    Only the form is checked, so that a project can keep a step that this version cannot run.
+    """
+
+    def loaded(value: Any) -> Any:
+        if isinstance(value, list):
+            return [loaded(item) for item in value]
+        is_image = isinstance(value, dict) and value.keys() == {"image"}
+        return load_image(value["image"]) if is_image else value
+
+    fields = checked(data, "a step", _STEP_FIELDS, "operation")
+    bits, selection, shape = fields.get("bits"), None, None
+    if bits not in (None, "float", *range(1, 17)):
+        raise Error("'bits' of a step must be 1 to 16, or \"float\"")
+    if "selection" in fields:
+        selection = packing.selection_from_json(fields["selection"])
+    if "size" in fields:
+        width, height = packing.whole_numbers(fields["size"], "a step's size", "width", "height")
+        check_size(width, height)
+        shape = height, width
+    parameters = {name: loaded(value) for name, value in fields.get("parameters", {}).items()}
+    enabled = fields.get("enabled", True)
+    bits = 0 if bits == "float" else bits
+    return Step(fields["operation"], parameters, selection, enabled, bits, shape)
+
+
+def recipe_text(recipe: Recipe) -> str:
+    names: dict[Image, str] = {}
+
+    def store_image(image: Image) -> str:
+        return names.setdefault(image, f"image {len(names) + 1}")
+
+    data: dict[str, Any] = {_MARK: VERSION}
+    data |= {word: getattr(recipe, word) for word in _WORDS if getattr(recipe, word) is not None}
+    if "\n" in data.get("notes", ""):
+        data["notes"] = data["notes"].split("\n")
+    data["steps"] = [step_to_json(step, store_image) for step in recipe.steps]
+    if names:
+        data["images"] = {name: packing.image_to_json(image) for image, name in names.items()}
+    return json_text(data) + "\n"
+
+
+def recipe_from_text(text: str) -> Recipe:
+    """A recipe whose operations and parameters are all checked."""
+    if not text.strip():
+        raise Error("the file is empty")
+    data = parse_json(text.removeprefix("\ufeff"))
+    if not isinstance(data, dict) or _MARK not in data:
+        raise Error(f'it is not a recipe, which begins with {{"{_MARK}": {VERSION}')
+    if type(data[_MARK]) is not int or data[_MARK] < 1:
+        raise Error(f"'{_MARK}' must be the format's version, such as {VERSION}")
+    if data[_MARK] > VERSION:
+        raise Error(
+            f"it is a recipe of format {data[_MARK]}, from a newer DIP Studio; "
+            f"this one reads up to format {VERSION}"
+        )
+    fields = checked(data, "a recipe", _RECIPE_FIELDS, "steps")
+    if isinstance(notes := fields.get("notes"), list):
+        if not all(isinstance(line, str) for line in notes):
+            raise Error("'notes' of a recipe must be text, or a list of lines")
+        fields["notes"] = "\n".join(notes)
+    steps = _checked_steps(fields["steps"], fields.get("images", {}))
+    return Recipe(steps, *map(fields.get, _WORDS))
+
+
+def _checked_steps(entries: list[Any], packed: dict[str, Any]) -> list[Step]:
+    images: dict[str, Image] = {}
+    areas: dict[object, int] = {}  # of the images and selections, each counted once
+
+    def count(key: object, shape: tuple[int, int]) -> None:
+        areas[key] = shape[0] * shape[1]
+        if sum(areas.values()) > MAX_RECIPE_PIXELS:
+            limit = f"{MAX_RECIPE_PIXELS // 10**6} megapixels"
+            raise Error(f"the images and selections are past the limit of {limit} in all")
+
+    def load_image(name: Any) -> Image:
+        if not isinstance(name, str) or name not in packed:
+            raise Error(f"the recipe holds no image {name!r}")
+        if name not in images:
+            images[name] = packing.image_from_json(packed[name])
+            count(name, images[name].shape)
+        return images[name]
+
+    steps = []
+    for place, entry in enumerate(entries, 1):
+        try:
+            step = step_from_json(entry, load_image)
+            step.operation.arguments(step.parameters)
+            if step.selection is not None:
+                count(step.selection, step.selection.box.shape)
+        except Error as error:
+            raise type(error)(f"step {place}: {error}") from None
+        steps.append(step)
+    return steps
+
+
+def load_recipe(path: FilePath) -> Recipe:
+    with reading(str(path), "recipe"):
+        if Path(path).is_dir():
+            raise Error("it is a folder")
+        if Path(path).stat().st_size > MAX_RECIPE_BYTES:
+            raise Error(f"it is past a recipe's limit of {MAX_RECIPE_BYTES // 10**6} MB")
+        data = Path(path).read_bytes()
+        if data and not is_text(data[:4096]):
+            raise Error("it is not a recipe, which is a text file")
+        return recipe_from_text(text_from_bytes(data))
+
+
+def save_recipe(recipe: Recipe, path: FilePath) -> None:
+    with replacing(path) as file:
+        file.write(recipe_text(recipe).encode())
