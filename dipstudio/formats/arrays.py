@@ -28,7 +28,7 @@ def samples_of(image: Image) -> Array:
     if image.alpha is None:
         return np.ascontiguousarray(image.pixels)
     if image.is_labels:
-        return np.dstack([image.pixels, image.alpha])
+        return np.dstack([image.pixels, image.alpha]).astype(np.float32)
     return cv2.merge([image.pixels, image.alpha])
 
 

@@ -4,7 +4,20 @@ import re
 from pathlib import Path
 
 from dipstudio.core.errors import Error, FileError, nearest_hint
-from dipstudio.formats import everyday, png, text, tiff
+from dipstudio.formats import (
+    bmp,
+    dicom,
+    everyday,
+    exr,
+    heif,
+    netpbm,
+    npy,
+    openraster,
+    png,
+    raw,
+    text,
+    tiff,
+)
 from dipstudio.formats.base import FilePath, Format
 
 HEAD_BYTES = 4096  # as much of a file as `recognize` needs
@@ -16,10 +29,18 @@ FORMATS: dict[str, Format] = {
         everyday.JPEG,
         tiff.TIFF,
         everyday.WEBP,
-        everyday.BMP,
+        heif.AVIF,
+        bmp.BMP,
         everyday.GIF,
+        exr.EXR,
+        *netpbm.FAMILY,
+        npy.NPY,
+        openraster.OPENRASTER,
         text.TEXT,
         text.CSV,
+        heif.HEIF,
+        raw.RAW,
+        dicom.DICOM,
     )
 }
 _BY_EXTENSION = {suffix: format for format in FORMATS.values() for suffix in format.extensions}

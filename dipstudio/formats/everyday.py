@@ -1,4 +1,4 @@
-"""JPEG, WebP, BMP and GIF."""
+"""JPEG, WebP and GIF."""
 
 import struct
 from collections.abc import Iterator
@@ -85,10 +85,6 @@ def _encode_webp(image: Image, lossless: bool, quality: int) -> bytes:
     return saved(picture_from(as_color(image)), "WEBP", metadata, lossless=lossless, **effort)
 
 
-def _encode_bmp(image: Image) -> bytes:
-    return saved(picture_from(image), "BMP", image.metadata, dpi=image.metadata.dpi or (0, 0))
-
-
 def _encode_gif(image: Image) -> bytes:
     clear = None if image.alpha is None else image.alpha < 128
     opaque = picture_from(image.replace(alpha=None))
@@ -135,17 +131,6 @@ WEBP = Format(
     lossy=True,
     metadata=("icc", "exif"),
     longest_side=16383,
-)
-BMP = Format(
-    "bmp",
-    "BMP",
-    (".bmp",),
-    rb"BM.{12}[\x0c-\x7c]\0\0\0",
-    lambda data: frames(opened(data, "BMP")),
-    _encode_bmp,
-    depths=(1, 8),
-    alpha="flattened",
-    metadata=("dpi",),
 )
 GIF = Format(
     "gif",

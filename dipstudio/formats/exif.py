@@ -14,6 +14,7 @@ import cv2
 from dipstudio.core.image import Image
 from dipstudio.core.regions import Array
 
+INCH = 0.0254  # meters
 PREFIX = b"Exif\0\0"
 ORIENTATION, CAMERA, LOCATION = 0x0112, 0x8769, 0x8825
 _WIDTH, _HEIGHT, _MAKER_NOTE, _XMP = 0xA002, 0xA003, 0x927C, 0x02BC
@@ -30,6 +31,12 @@ def resolution(x: Any, y: Any, per_inch: float = 1) -> tuple[float, float] | Non
     """Dots per inch from a file's figures, or None where they make no sense."""
     dpi = float(x) * per_inch, float(y) * per_inch
     return dpi if all(math.isfinite(value) and 0 < value < 1e7 for value in dpi) else None
+
+
+def resolution_per_meter(*dots: int) -> tuple[float, float] | None:
+    """Dots per inch from whole dots per meter, in which 300 dpi would come back as 299.9994."""
+    x, y = (round(n * INCH) if round(round(n * INCH) / INCH) == n else n * INCH for n in dots)
+    return resolution(x, y)
 
 
 def upright(image: Image, orientation: int | None = None) -> Image:

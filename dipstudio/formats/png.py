@@ -13,14 +13,13 @@ from dipstudio.core.limits import MAX_PROFILE_BYTES, check_pages, check_size
 from dipstudio.core.parameters import Whole
 from dipstudio.formats.arrays import gray_if_neutral, image_of, samples_of
 from dipstudio.formats.base import EXIF_OPTIONS, WHOLE_DEPTHS, CutOff, Format, Page, option
-from dipstudio.formats.exif import resolution, upright
+from dipstudio.formats.exif import INCH, resolution_per_meter, upright
 from dipstudio.formats.pillow import frames, opened
 from dipstudio.formats.profiles import fits
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 HEADER_END = 33  # the signature and the IHDR chunk
 _GRAY, _PALETTE = 0, 3  # color types
-_INCH = 0.0254
 
 
 def size_of(data: bytes) -> tuple[int, int]:
@@ -104,14 +103,8 @@ def _metadata(chunks: dict[bytes, memoryview]) -> Metadata:
         with suppress(zlib.error):
             icc = zlib.decompressobj().decompress(packed, MAX_PROFILE_BYTES)
     if len(density := chunks.get(b"pHYs", b"")) == 9 and density[8] == 1:
-        # Whole dots per meter turn 300 dpi into 299.9994.
-        dpi = resolution(*(_dots_per_inch(dots) for dots in struct.unpack(">IIx", density)))
+        dpi = resolution_per_meter(*struct.unpack(">IIx", density))
     return Metadata(icc or None, bytes(chunks.get(b"eXIf", b"")) or None, dpi)
-
-
-def _dots_per_inch(per_meter: int) -> float:
-    whole = round(per_meter * _INCH)
-    return whole if round(whole / _INCH) == per_meter else per_meter * _INCH
 
 
 def _notes(metadata: Metadata) -> bytes:
@@ -119,7 +112,7 @@ def _notes(metadata: Metadata) -> bytes:
     if metadata.icc:
         notes += _chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc))
     if metadata.dpi:
-        notes += _chunk(b"pHYs", struct.pack(">IIB", *(round(d / _INCH) for d in metadata.dpi), 1))
+        notes += _chunk(b"pHYs", struct.pack(">IIB", *(round(d / INCH) for d in metadata.dpi), 1))
     if metadata.exif:
         notes += _chunk(b"eXIf", metadata.exif)
     return notes

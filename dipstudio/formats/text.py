@@ -10,7 +10,7 @@ import numpy as np
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.limits import MAX_TEXT_BYTES
-from dipstudio.core.matrix import parse_numbers
+from dipstudio.core.matrix import parse_numbers, with_plain_line_ends
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.regions import Array
 from dipstudio.formats.base import WHOLE_DEPTHS, Format, Page
@@ -26,7 +26,7 @@ def image_from_text(text: str, bits: int | None = None) -> Image:
     written with decimals, make a float image.
     """
     check_length(len(text))
-    text = "\n".join(text.removeprefix("\ufeff").splitlines()) + "\n" * text.endswith(("\n", "\r"))
+    text = with_plain_line_ends(text.removeprefix("\ufeff"))
     parts = _HEADING.split(text)
     if tuple(name.lower() for name in parts[1::2]) == _CHANNELS:
         values, whole = _channels(parts)

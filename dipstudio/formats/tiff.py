@@ -14,6 +14,7 @@ from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.parameters import Choice
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.regions import Array
+from dipstudio.formats import raw
 from dipstudio.formats.arrays import gray_if_neutral, image_of, inverted, samples_of, straightened
 from dipstudio.formats.base import EXIF_OPTIONS, WHOLE_DEPTHS, CutOff, Format, Page, option
 from dipstudio.formats.exif import exif_of_tiff, resolution, tiff_with_exif, upright
@@ -22,7 +23,8 @@ from dipstudio.formats.profiles import rgb_from_cmyk, srgb_from_lab
 _WHITE_IS_ZERO, _RGB, _PALETTE, _CMYK, _YCBCR, _LAB, _ICC_LAB = 0, 2, 3, 5, 6, 8, 9
 _COLOR_SAMPLES = {_RGB: 3, _CMYK: 4, _YCBCR: 3, _LAB: 3, _ICC_LAB: 3}
 _PREMULTIPLIED, _STRAIGHT = 1, 2  # kinds of extra sample
-_JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
+_FAX_COMPRESSIONS = (2, 3, 4)
+_JPEG_COMPRESSIONS = (7, 33007, 34892)
 _LABELS_NOTE = "DIP Studio labels"
 
 
@@ -32,6 +34,9 @@ def _decode(data: bytes) -> Iterator[Page]:
     with tifffile.TiffFile(io.BytesIO(data)) as file:
         if not file.pages:
             raise CutOff
+        if raw.holds_sensor_data(file, data):
+            yield from raw.decode(data)
+            return
         pages = [page for page in file.pages if not (page.is_reduced or page.is_mask)]
         pages = pages or [file.pages.first]
         for index, page in enumerate(pages):
@@ -51,15 +56,28 @@ def _images(page: Any, data: bytes) -> list[Image]:
         check_size(page.tilewidth, page.tilelength)
     if any(a + b > len(data) for a, b in zip(page.dataoffsets, page.databytecounts, strict=False)):
         raise CutOff
-    # The shape is (separate samples, slices, height, width, interleaved samples).
-    stored = np.moveaxis(page.asarray(squeeze=False), 0, -1)
-    if stored.dtype.kind == "c":
+    slices = _samples(page, data)
+    if slices.dtype.kind == "c":
         raise Error("it holds complex numbers, which no image can")
     metadata = _metadata(page, data)
     orientation = int(page.tags.valueof("Orientation", 1))
-    slices = stored.reshape(*stored.shape[:3], -1)
     images = [image for samples in slices for image in _split(page, samples, metadata)]
     return [upright(image, orientation) for image in images]
+
+
+def _samples(page: Any, data: bytes) -> Array:
+    """The stored values as (slices, height, width, samples); YCbCr as RGB."""
+    import imagecodecs
+
+    # Here libtiff steps in: tifffile misreads some fax pages, and leaves plain YCbCr as it is.
+    if page.compression in _FAX_COMPRESSIONS:
+        return imagecodecs.tiff_decode(data, page.index)[None, ..., None]
+    if page.photometric == _YCBCR and page.compression not in _JPEG_COMPRESSIONS:
+        rgb = imagecodecs.tiff_decode(data, page.index, asrgb=True)[None, ..., :3]
+        # It mirrors by the orientation but does not transpose, so that is taken back.
+        return np.flip(rgb, ((2,), (1, 2), (1,), ())[(page.tags.valueof("Orientation", 1) - 2) % 4])
+    stored = np.moveaxis(page.asarray(squeeze=False), 0, -1)  # planar samples come first
+    return stored.reshape(*stored.shape[:3], -1)
 
 
 def _split(page: Any, samples: Array, metadata: Metadata) -> list[Image]:
@@ -106,8 +124,6 @@ def _colors(page: Any, samples: Array, bits: int | None) -> Image:
         samples = inverted(image_of(samples, bits).pixels, bits)
     elif page.photometric in (_LAB, _ICC_LAB) and samples.shape[2] == 3:
         samples = mapped(lambda block: _from_lab(block, bits, page.photometric == _LAB), samples)
-    elif page.photometric == _YCBCR and page.compression not in _JPEG_COMPRESSIONS and bits:
-        samples = mapped(lambda block: _from_ycbcr(block, bits), samples)
     return image_of(samples, bits)
 
 
@@ -120,11 +136,6 @@ def _from_lab(block: Array, bits: int | None, signed: bool) -> Array:
     return to_levels(srgb_from_lab(lab) * peak_for(bits), bits)
 
 
-def _from_ycbcr(block: Array, bits: int) -> Array:
-    centered = block - np.array([0, 1, 1]) * (1 << (bits - 1))
-    return to_levels(centered @ [[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 0]], bits)
-
-
 def _metadata(page: Any, data: bytes) -> Metadata:
     per_inch = {2: 1, 3: 2.54}.get(page.resolutionunit) if "XResolution" in page.tags else None
     dpi = resolution(*page.resolution, per_inch) if per_inch else None
@@ -134,8 +145,6 @@ def _metadata(page: Any, data: bytes) -> Metadata:
 def _encode(image: Image, compression: str) -> bytes:
     import tifffile
 
-    if image.is_labels and image.alpha is not None:
-        image = image.replace(pixels=image.pixels.astype(np.float32))
     samples = samples_of(image)
     bilevel = image.is_binary and image.alpha is None
     packed = image.bits not in (8, 16, None) and not bilevel

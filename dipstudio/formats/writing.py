@@ -129,7 +129,7 @@ def _metadata(image: Image, format: Format, values: dict[str, Any]) -> Metadata:
 
 
 def _depth_loss(image: Image, format: Format, bits: int | None) -> str | None:
-    if image.is_labels and format.labels:
+    if image.is_labels and format.labels and (image.alpha is None or format.alpha != "kept"):
         return None
     if image.is_labels and _keeps_numbers(image, bits):
         return f"{format.title} holds no labels: the region numbers become gray values."

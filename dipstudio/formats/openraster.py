@@ -1,0 +1,232 @@
+"""OpenRaster: layers as PNG files in a ZIP archive, as GIMP, Krita and MyPaint exchange them."""
+
+import io
+import math
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import BinaryIO
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import cv2
+
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.levels import as_color, at_depth, without_labels
+from dipstudio.core.limits import check_pages, check_size
+from dipstudio.core.progress import checkpoint
+from dipstudio.formats import png
+from dipstudio.formats.archive import Archive, open_archive
+from dipstudio.formats.arrays import image_of, samples_of
+from dipstudio.formats.atomic import replacing
+from dipstudio.formats.base import WHOLE_DEPTHS, FilePath, Format, Page
+from dipstudio.formats.exif import resolution
+from dipstudio.formats.merging import BLENDS, merge
+from dipstudio.formats.profiles import fits
+
+_STACK, _MERGED, _THUMBNAIL = "stack.xml", "mergedimage.png", "Thumbnails/thumbnail.png"
+_THUMBNAIL_SIDE = 256
+_MAX_NESTING = 100
+_OPERATORS = {name: f"svg:{name}" for name in BLENDS} | {
+    "normal": "svg:src-over",
+    "add": "svg:plus",
+}
+_BLEND_NAMES = {operator: name for name, operator in _OPERATORS.items()}
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Stack:
+    """A canvas of (height, width), and its layers from the bottom up."""
+
+    shape: tuple[int, int]
+    pages: Sequence[Page]
+
+
+@dataclass(frozen=True)
+class _Placement:
+    """What a layer or group says of itself, with what the groups around it add."""
+
+    x: int = 0
+    y: int = 0
+    opacity: float = 1.0
+    visible: bool = True
+    blend: str = "normal"
+
+    def then(self, element: Element) -> "_Placement":
+        blend = _BLEND_NAMES.get(element.get("composite-op", ""), "normal")
+        return _Placement(
+            self.x + round(_number(element, "x", 0)),
+            self.y + round(_number(element, "y", 0)),
+            self.opacity * min(max(_number(element, "opacity", 1), 0.0), 1.0),
+            self.visible and element.get("visibility") != "hidden",
+            self.blend if blend == "normal" else blend,
+        )
+
+
+def read(path: FilePath) -> Stack:
+    with open_archive(path) as archive:
+        return read_stack(archive)
+
+
+def read_stack(archive: Archive) -> Stack:
+    """The canvas and its layers. Groups are dissolved, and hand their settings to their layers."""
+    root = _root(archive)
+    shape = _shape(root)
+    dpi = resolution(_number(root, "xres", 0), _number(root, "yres", 0))
+    layers = list(_layers(root, _Placement()))
+    check_pages(len(layers), 0)
+    sizes = (archive.picture_size(element.get("src", "")) for element, _ in layers)
+    check_pages(len(layers), sum(width * height for width, height in sizes))
+    pages = []
+    for index, (element, placement) in enumerate(layers):
+        checkpoint(index / len(layers))
+        image = archive.picture(element.get("src", ""))
+        image = image.replace(metadata=replace(image.metadata, dpi=image.metadata.dpi or dpi))
+        pages.append(Page(element.get("name") or f"Layer {index + 1}", image, **vars(placement)))
+    if not pages:
+        raise Error("the file holds no layers")
+    return Stack(shape, pages)
+
+
+def read_merged(archive: Archive) -> Image:
+    """The picture as its author saw it; where an old file lacks that, its layers merged."""
+    height, width = _shape(_root(archive))
+    if _MERGED in archive and archive.picture_size(_MERGED) == (width, height):
+        return archive.picture(_MERGED)
+    stack = read_stack(archive)
+    return merge(stack.pages, stack.shape)
+
+
+def write(
+    stack: Stack,
+    path: FilePath,
+    merged: Image | None = None,
+    extras: Iterable[tuple[str, bytes]] = (),
+) -> None:
+    """Save layers, with their merged picture if it is at hand, and further named entries."""
+    with replacing(path) as file:
+        write_stack(stack, file, merged, extras)
+
+
+def write_stack(
+    stack: Stack,
+    file: BinaryIO,
+    merged: Image | None = None,
+    extras: Iterable[tuple[str, bytes]] = (),
+) -> None:
+    """Write the archive. Extras are taken one at a time; those that end in .png are not packed."""
+    check_size(*stack.shape[::-1])
+    check_pages(len(stack.pages), sum(math.prod(page.image.shape) for page in stack.pages))
+    merged = merge(stack.pages, stack.shape) if merged is None else merged
+    with zipfile.ZipFile(file, "w") as archive:
+
+        def add(name: str, data: bytes) -> None:
+            stored = name == "mimetype" or name.endswith(".png")
+            method = zipfile.ZIP_STORED if stored else zipfile.ZIP_DEFLATED
+            archive.writestr(name, data, method, compresslevel=1)
+
+        add("mimetype", b"image/openraster")
+        add(_STACK, _stack_xml(stack, merged.metadata.dpi))
+        merged_png = _png(merged)
+        for index, page in enumerate(stack.pages):
+            checkpoint((index + 1) / (len(stack.pages) + 1))
+            add(_source(index), merged_png if page.image is merged else _png(page.image))
+        add(_MERGED, merged_png)
+        add(_THUMBNAIL, _png(_thumbnail(merged)))
+        for name, data in extras:
+            checkpoint()
+            add(name, data)
+
+
+def _root(archive: Archive) -> Element:
+    if _STACK not in archive:
+        raise Error("it is a ZIP archive, but no OpenRaster picture")
+    return archive.xml(_STACK)
+
+
+def _shape(root: Element) -> tuple[int, int]:
+    width, height = round(_number(root, "w", 0)), round(_number(root, "h", 0))
+    check_size(width, height)
+    return height, width
+
+
+def _number(element: Element, name: str, default: float) -> float:
+    text = element.get(name, str(default))
+    try:
+        value = float(text.replace(",", "."))  # some programs wrote their locale's decimal mark
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 2**31:
+        raise Error(f"{_STACK} has {text[:20]!r} as {name}, which is no usable number")
+    return value
+
+
+def _layers(
+    group: Element, outer: _Placement, depth: int = 0
+) -> Iterator[tuple[Element, _Placement]]:
+    if depth > _MAX_NESTING:
+        raise Error(f"its groups are past the limit of {_MAX_NESTING} within each other")
+    for element in reversed(group):
+        if element.tag == "stack":
+            yield from _layers(element, outer.then(element), depth + 1)
+        elif element.tag == "layer":
+            yield element, outer.then(element)
+
+
+def _source(index: int) -> str:
+    return f"data/layer{index}.png"
+
+
+def _stack_xml(stack: Stack, dpi: tuple[float, float] | None) -> bytes:
+    root = Element("image", version="0.0.5", w=str(stack.shape[1]), h=str(stack.shape[0]))
+    if dpi:
+        root.attrib.update(xres=str(max(round(dpi[0]), 1)), yres=str(max(round(dpi[1]), 1)))
+    group = SubElement(root, "stack")
+    for index, page in reversed(list(enumerate(stack.pages))):
+        attributes = {
+            "name": _NOT_XML.sub("\ufffd", page.name),
+            "src": _source(index),
+            "x": str(page.x),
+            "y": str(page.y),
+            "opacity": str(float(page.opacity)),
+            "visibility": "visible" if page.visible else "hidden",
+            "composite-op": _OPERATORS[page.blend],
+        }
+        SubElement(group, "layer", attributes)
+    return tostring(root, "UTF-8", xml_declaration=True)
+
+
+def _png(image: Image) -> bytes:
+    """Float and labels as 16 bits. EXIF is left out, for it may hold a location."""
+    image = without_labels(image)
+    icc = image.metadata.icc if fits(image.metadata.icc, image.is_color) else None
+    image = image.replace(metadata=replace(image.metadata, icc=icc, exif=None))
+    return png.encode_image(at_depth(image, image.bits or 16), compression=1)
+
+
+def _thumbnail(image: Image) -> Image:
+    scale = min(_THUMBNAIL_SIDE / max(image.shape), 1)
+    size = max(round(image.width * scale), 1), max(round(image.height * scale), 1)
+    small = cv2.resize(samples_of(at_depth(image, 8)), size, interpolation=cv2.INTER_AREA)
+    return as_color(image_of(small, 8))
+
+
+def _encode(image: Image) -> bytes:
+    buffer = io.BytesIO()
+    write_stack(Stack(image.shape, [Page("Background", image)]), buffer, image)
+    return buffer.getvalue()
+
+
+OPENRASTER = Format(
+    "openraster",
+    "OpenRaster",
+    (".ora",),
+    rb"PK\x03\x04",
+    lambda data: iter(read_stack(Archive(io.BytesIO(data))).pages),
+    _encode,
+    depths=WHOLE_DEPTHS,
+    metadata=("icc", "dpi"),
+    merged=lambda data: read_merged(Archive(io.BytesIO(data))),
+)
