@@ -53,6 +53,7 @@ class Plan(ABC):
     """A result that is computed on demand, box by box."""
 
     least_rows = 1  # of a strip; more where strips overlap
+    confinable = True  # False where the result's pixels do not lie on those of the source
     replay: Callable[[], Replay] | None = None
 
     def __init__(self, source: Image, layout: Layout, report: Report | None = None) -> None:

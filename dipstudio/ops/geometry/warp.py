@@ -60,6 +60,8 @@ class Warp(Plan):
     the numbers of a distortion to undo, as `sampling.distorted` takes them.
     """
 
+    confinable = False
+
     def __init__(
         self,
         source: Image,
