@@ -97,7 +97,8 @@ def extract_channel(
         space: The color model. By default the first that has the channel.
         channel: The channel's letter in the model's name. By default the first.
     """
-    name = space or next(n for n, model in SPACES.items() if channel in (None, *model.ranges))
+    fitting = (name for name, model in SPACES.items() if channel in (None, *model.ranges))
+    name: str = next(fitting) if space is None else space
     model = SPACES[name]
     letters = list(model.ranges)
     letter = channel or letters[0]

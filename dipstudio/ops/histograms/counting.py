@@ -98,6 +98,8 @@ def shape_of(counted: Histogram) -> str:
 
 def _has_two_modes(shares: Array) -> bool:
     """Whether a deep valley parts the pixels into two large groups."""
+    if len(shares) == 2:
+        return bool(shares.min() > 0.15)
     peaks = np.minimum(np.maximum.accumulate(shares), np.maximum.accumulate(shares[::-1])[::-1])
     below = np.cumsum(shares) - shares / 2
     return bool(((shares < peaks / 4) & (below > 0.15) & (below < 0.85)).any())

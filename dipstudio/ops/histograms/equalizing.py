@@ -37,7 +37,7 @@ class _Counted:
         return np.clip(places, 0, len(self.cdf) - 1).astype(np.intp)
 
     def cdf_at(self, level: float) -> float:
-        return self.cdf[self.bins(np.array(level))]
+        return float(self.cdf[self.bins(np.array(level))])
 
     def table(self, further: Mapping[str, Array]) -> "_Rows":
         counts = self.histogram.counts

@@ -86,7 +86,7 @@ class _Tiled(Plan):
     def _count(self) -> Array:
         source = self.source
 
-        def of_tile(tile: tuple[tuple[int, int], tuple[int, int]]) -> Array:
+        def of_tile(tile: tuple[tuple[int, int], ...]) -> Array:
             area = slice(*tile[0]), slice(*tile[1])
             block = source.pixels[area]
             counted = np.isfinite(block)
@@ -95,7 +95,7 @@ class _Tiled(Plan):
             return np.bincount(self._places(block[counted])[0], minlength=self._bins)
 
         tiles = list(itertools.product(*map(itertools.pairwise, (self._rows, self._columns))))
-        return np.reshape(on_all_cores(of_tile, tiles), (len(self._rows) - 1, -1, self._bins))
+        return np.array(on_all_cores(of_tile, tiles)).reshape(len(self._rows) - 1, -1, self._bins)
 
     def fill(self, box: Box, out: Array) -> None:
         block = self.source.pixels[box.slices]

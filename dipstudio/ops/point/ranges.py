@@ -171,7 +171,7 @@ def slice_levels(
         return np.where((bottom <= r) & (r <= top), white, r if keep_background else black)
 
     def formula(r: float) -> str:
-        return "white" if bottom <= r <= top else "r" if keep_background else "black"
+        return "P" if bottom <= r <= top else "r" if keep_background else "black"
 
     def steps(r: float) -> list[Block]:
         place = "inside" if bottom <= r <= top else "outside"

@@ -24,7 +24,7 @@ _STEADY_MEAN, _STEADY_VARIANCE = 0.01**2, 0.03**2
 
 
 class _Sums(NamedTuple):
-    count: float
+    size: float
     signal: float
     squared: float
     absolute: float
@@ -61,10 +61,10 @@ def fidelity(image: Image, other: Other) -> Report:
     with stage(0, 2):
         parts = np.array(by_strips(of_strip, image.box))
     sums = _Sums(*parts.sum(axis=0).tolist())
-    if not sums.count:
+    if not sums.size:
         raise UnsuitableImage("there is no selected pixel with finite values to compare")
     low, high = span(original)
-    mse = sums.squared / sums.count
+    mse = sums.squared / sums.size
     with stage(1, 2):
         ssim = _ssim(original, copy, error, high - low)
     values = {

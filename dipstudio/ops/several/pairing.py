@@ -1,5 +1,6 @@
 """Checking that images fit together, and bringing them to one form."""
 
+import math
 from collections.abc import Sequence
 
 from dipstudio.core.errors import ParameterError, UnsuitableImage
@@ -33,11 +34,10 @@ def alike(image: Image, others: Sequence[Image], masks: bool = False) -> list[Im
     for other in images[1:]:
         check_same_size(image, other)
         if other.bits != image.bits and not (masks and other.is_binary):
-            raise UnsuitableImage(
-                f"the images differ in depth: this is {image.kind} and the other {other.kind}",
-                "convert_depth",
-                bits=other.bits or "float",
-            )
+            message = f"the images differ in depth: this is {image.kind} and the other {other.kind}"
+            if (other.bits or math.inf) < (image.bits or math.inf):
+                raise ParameterError(f"{message}; convert the other one")
+            raise UnsuitableImage(message, "convert_depth", bits=other.bits or "float")
     return list(map(as_color, images)) if any(each.is_color for each in images) else images
 
 
