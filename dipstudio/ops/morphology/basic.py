@@ -5,7 +5,7 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from dipstudio.core.explanation import Formula, Grid, Working, number
+from dipstudio.core.explanation import Block, Formula, Grid, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
@@ -171,7 +171,7 @@ def majority(image: Image, element: Element = "square:3", origin: Origin = None)
     def working(window: Array) -> Working:
         count = int(window[element == 1].sum())
         won = count > cells / 2
-        blocks = [
+        blocks: list[Block] = [
             Grid("Element", element, margin.origin),
             f"{count} of its {cells} cells lie on foreground.",
             Formula(f"{count} {'>' if won else '≤'} {number(cells / 2)} → {won:d}"),

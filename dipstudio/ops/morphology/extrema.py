@@ -12,7 +12,7 @@ import numpy as np
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.regions import Array, Box, Margin, cut
 
-_TILE_BYTES = 1 << 18  # the passes over a tile stay in the processor's cache
+_TILE_BYTES = 1 << 21  # within the processor's cache, yet a pass outweighs the cost of its call
 _FEW_CELLS = 100  # up to here OpenCV's single pass is quicker
 
 

@@ -49,7 +49,7 @@ def thicken(image: Image, iterations: Passes = 5) -> Finished:
         A ⊙ B = A ∪ (A ⊛ B), for each B whose center can be added with the topology kept
 
     A pass adds a layer on each of the four sides. Objects (8-connected) and holes (4-connected)
-    keep their numbers. Without a limit, lines of background remain between the objects.
+    keep their numbers. Thin lines of background remain between objects, and lead to notches.
     """
     return _peeled(image, Rule.THICKEN, iterations)
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from dipstudio.core.parameters import ElementMatrix
 from dipstudio.ops.morphology.extrema import window_maximum, window_minimum
@@ -38,3 +39,9 @@ def test_nan_never_decides():
     block = np.array([[np.nan, np.nan, 5, -np.inf]], np.float32)
     least = window_minimum(block, np.ones((1, 3)))
     np.testing.assert_array_equal(least, [[np.nan, 5, -np.inf, -np.inf]])
+
+
+def test_tiles_join_without_a_seam():
+    block = np.random.default_rng(0).random((300, 4200), np.float32)
+    expected = ndimage.minimum_filter(block, 7, mode="nearest")
+    assert np.array_equal(window_minimum(block, np.ones((7, 7))), expected)
