@@ -1,7 +1,7 @@
 """The plan for an operation that looks at a window around each pixel."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import cv2
 import numpy as np
@@ -17,10 +17,23 @@ from dipstudio.core.explanation import (
 )
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
+from dipstudio.core.memo import remembered
 from dipstudio.core.output import OutputRule
+from dipstudio.core.parallel import by_strips, tiles
 from dipstudio.core.plans import Depth, Layout, Plan
 from dipstudio.core.regions import Array, Box, Margin, cut
 from dipstudio.core.report import Report
+from dipstudio.core.statistics import span
+
+_REACHES = 5  # a tile's least side in reaches of the window, since neighboring tiles overlap
+_NO_WEIGHT = 1e-6
+
+
+class Mixing(NamedTuple):
+    """A last step that joins a pixel's own value f and its filtered value, and its formula."""
+
+    function: Callable[[Array, Array], Array]
+    formula: Callable[[float, float], str]
 
 
 class Neighborhood(Plan):
@@ -30,11 +43,14 @@ class Neighborhood(Plan):
     result's own type are taken as they are; others are rounded and clipped.
 
     border: a border rule; or None if `compute` treats its block's edges as the image's itself.
-    blur: `compute` is a weighted mean that takes float32 too, so that transparent and NaN pixels
+    blur: `compute` is a weighted mean that takes floats too, so that transparent and NaN pixels
         can be given no weight.
     nan: "spread" makes NaN of each pixel whose window holds a value that is not finite, and hides
         such values from `compute`; "own" leaves them to it.
     working: takes one channel's window as float64, and shows the way to its unrounded value.
+    shortcut: writes a box of the finished result straight into a contiguous array. It stands in
+        for `compute` where the output is clipped and no transparent or NaN pixel needs care.
+    approximate: the result may lie up to one 8-bit level from that of `working`.
     """
 
     def __init__(
@@ -49,21 +65,35 @@ class Neighborhood(Plan):
         blur: bool = False,
         nan: Literal["spread", "own"] = "spread",
         working: Callable[[Array], Working] | None = None,
+        mixing: Mixing | None = None,
+        shortcut: Callable[[Box, Array], None] | None = None,
+        approximate: bool = False,
         report: Report | None = None,
     ) -> None:
         super().__init__(source, Layout.of(source, None if output == "signed" else bits), report)
         self._compute = compute
         self._margin = margin
         self._border = border
-        self._blur = blur
         self._hides_nan = source.is_float and nan == "spread"
         self._working = working
-        self.least_rows = 6 * (margin.top + margin.bottom)
+        self._mixing = mixing
+        self._approximate = approximate
+        self._weighs = blur and not _is_solid(source, opaque=True)
+        usable = shortcut and output == "clip" and _is_solid(source, opaque=blur)
+        self._shortcut = shortcut if usable else None
+        self.least_rows = _REACHES * (margin.top + margin.bottom)
         area = source.box.shrunk(margin) if border == "keep" else source.box
         self._output = OutputRule(output, self.layout.bits, self._values, area, self.least_rows)
 
     def fill(self, box: Box, out: Array) -> None:
-        out[...] = to_levels(self._output.shaped(self._values(box)), self.layout.bits)
+        if self._shortcut and out.flags.c_contiguous:
+            self._shortcut(box, out)
+        elif self._shortcut:
+            out[...] = self.block(box)
+        else:
+            for tile in tiles(box, _REACHES * (self._margin.left + self._margin.right)):
+                values = self._output.shaped(self._values(tile))
+                out[tile.inside(box).slices] = to_levels(values, self.layout.bits)
         if self._border == "keep":
             inner = self.source.box.shrunk(self._margin).overlap(box).inside(box)
             kept = np.ones(box.shape, bool)
@@ -77,22 +107,26 @@ class Neighborhood(Plan):
             outer = outer.overlap(self.source.box)
         block = cut(self.source.pixels, outer, self._border or "replicate")
         with np.errstate(all="ignore"):
-            if self._blur and (weights := self._weights(block, outer)) is not None:
-                values = weighted_blur(self._compute, block, weights)
+            if self._weighs:
+                values = weighted_blur(self._compute, block, self._weights(block, outer))
             elif self._hides_nan and not (finite := np.isfinite(block)).all():
                 window = np.ones(self._margin.shape, np.uint8)
                 reached = cv2.dilate((~finite).view(np.uint8), window, anchor=self._margin.origin)
                 values = np.where(reached, np.nan, self._compute(np.where(finite, block, 0)))
             else:
                 values = self._compute(block)
+            if self._mixing:
+                values = self._mixing.function(block, values)
         return values[box.inside(outer).slices]
 
-    def _weights(self, block: Array, outer: Box) -> Array | None:
+    def _weights(self, block: Array, outer: Box) -> Array:
+        """Ones even where all count alike, so that a pixel's value never depends on its block."""
         source = self.source
         alpha = source.alpha
         if alpha is not None:
             alpha = cut(alpha, outer, self._border or "replicate", source.peak)
-        return blur_weights(block, alpha, source.peak)
+        weights = blur_weights(block, alpha, source.peak, np.float64)
+        return np.ones(outer.shape + (1,) * source.is_color) if weights is None else weights
 
     def explain(self, x: int, y: int) -> Explanation | None:
         if self._working is None or self._border is None:
@@ -105,7 +139,9 @@ class Neighborhood(Plan):
             kept = "The window leaves the image, so the pixel keeps its value."
             return concluded(Working([kept], source.pixels[y, x]), self.layout.bits)
         block = cut(source.pixels, outer, self._border)
-        weights = self._weights(block, outer) if self._blur else None
+        weights = self._weights(block, outer) if self._weighs else None
+        if weights is not None and (weights == 1).all():
+            weights = None
         windows = np.atleast_3d(block).astype(np.float64)
         channels = []
         for index in range(windows.shape[2]):
@@ -118,32 +154,67 @@ class Neighborhood(Plan):
                     work = Working(["The window holds a value that is not a number."], np.nan)
                 else:
                     work = self._working(window)
+                if self._mixing:
+                    work = _mixed(self._mixing, window[self._margin.top, self._margin.left], work)
             grid = Grid("Window", window, self._margin.origin, outside=outside)
             channels.append(self._output.concluded(Working([grid, *work.blocks], work.value)))
-        return joined(channels)
+        found = joined(channels)
+        return self._reconciled(found, x, y) if self._approximate else found
+
+    def _reconciled(self, found: Explanation, x: int, y: int) -> Explanation:
+        """Own up to a quick method's difference from the formula, if it is one that is allowed."""
+        real = self.block(Box(x, y, 1, 1)).ravel()
+        low, high = span(self.source)
+        error = np.abs(np.subtract(found.value, real)).max()
+        noticeable = 1e-6 * (high - low) if real.dtype.kind == "f" else 0
+        if not noticeable < error <= max((high - low) / 255, real.dtype.kind != "f"):
+            return found
+        values = ", ".join(map(number, real))
+        note = f"The picture is computed by a quicker method, which gives {values} here."
+        return Explanation([*found.blocks, note], tuple(real.tolist()))
 
 
-def blur_weights(block: Array, alpha: Array | None, peak: int) -> Array | None:
+def blur_weights(
+    block: Array, alpha: Array | None, peak: int, real: type = np.float32
+) -> Array | None:
     """How much each value counts in a blur: its opacity, and 0 for NaN. None if all count alike."""
     weights = None
     if alpha is not None and alpha.min() < peak:
-        weights = (alpha / np.float32(peak)).astype(np.float32, copy=False)
+        weights = np.divide(alpha, peak, dtype=real)
         weights = weights[..., None] if block.ndim == 3 else weights
     if block.dtype.kind == "f" and not (finite := np.isfinite(block)).all():
-        weights = finite.astype(np.float32) if weights is None else weights * finite
+        weights = finite.astype(real) if weights is None else weights * finite
     return weights
 
 
 def weighted_blur(blur: Callable[[Array], Array], block: Array, weights: Array) -> Array:
     """blur(w·f) / blur(w). A pixel with no weight around it, or not finite, keeps its value."""
-    values = block.astype(np.float32)
+    values = block.astype(weights.dtype)
     finite = np.isfinite(values)
     total = blur(weights[..., 0] if weights.shape[2:] == (1,) else weights).reshape(weights.shape)
     weighted = blur(np.where(finite, values, 0) * weights)
     return np.divide(weighted, total, out=values, where=finite & (total > _NO_WEIGHT))
 
 
-_NO_WEIGHT = 1e-6
+def _is_solid(image: Image, opaque: bool) -> bool:
+    """Whether every value is finite and, if that is asked for, every pixel opaque."""
+
+    def of_strip(strip: Box) -> bool:
+        if opaque and image.alpha is not None and image.alpha[strip.slices].min() < image.peak:
+            return False
+        return not image.is_float or bool(np.isfinite(image.pixels[strip.slices]).all())
+
+    if not image.is_float and image.alpha is None:
+        return True
+    return remembered(
+        image.select(None), ("solid", opaque), lambda: all(by_strips(of_strip, image.box))
+    )
+
+
+def _mixed(mixing: Mixing, own: Array, work: Working) -> Working:
+    value = mixing.function(own, np.float64(work.value))
+    line = Formula(f"{mixing.formula(float(own), work.value)} = {number(value)}")
+    return Working([*work.blocks, line], value)
 
 
 def _weighted_working(

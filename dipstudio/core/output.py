@@ -6,7 +6,7 @@ import numpy as np
 
 from dipstudio.core.explanation import Explanation, Formula, Working, concluded, number, term
 from dipstudio.core.image import peak_for
-from dipstudio.core.parallel import by_strips
+from dipstudio.core.parallel import by_strips, tiles
 from dipstudio.core.regions import Array, Box
 from dipstudio.core.statistics import finite_range
 
@@ -26,9 +26,12 @@ class OutputRule:
         self._bits = bits
         self._range = (0.0, 1.0)
         if output == "scale" and not area.is_empty:
-            found = by_strips(
-                lambda strip: finite_range(values(strip).astype(np.float64)), area, least_rows
-            )
+
+            def of_strip(strip: Box) -> list[tuple[float, float]]:
+                parts = tiles(strip, least_rows)
+                return [finite_range(values(part).astype(np.float64)) for part in parts]
+
+            found = [ends for strip in by_strips(of_strip, area, least_rows) for ends in strip]
             low, high = min(low for low, _ in found), max(high for _, high in found)
             if low <= high:
                 self._range = (low, high if low < high else low + 1)

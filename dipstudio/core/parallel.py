@@ -1,7 +1,7 @@
 """The one thread pool, and work by horizontal strips."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any, TypeVar
@@ -59,6 +59,15 @@ def strips(box: Box, least_rows: int = 1) -> list[Box]:
     return [
         Box(box.x, y, box.width, min(rows, box.bottom - y)) for y in range(box.y, box.bottom, rows)
     ]
+
+
+def tiles(strip: Box, least_columns: int) -> Iterator[Box]:
+    """Cut across a strip that a large window has made tall, so that temporaries stay small."""
+    usual = max(STRIP_PIXELS // max(strip.height, 1), least_columns, 1)
+    width = max(-(-strip.width // max(round(strip.width / usual), 1)), 1)
+    for x in range(strip.x, strip.right, width):
+        checkpoint()
+        yield Box(x, strip.y, min(width, strip.right - x), strip.height)
 
 
 def by_strips(work: Callable[[Box], R], box: Box, least_rows: int = 1) -> list[R]:

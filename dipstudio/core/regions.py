@@ -132,14 +132,15 @@ def cut(array: Array, box: Box, border: str, fill: float = 0) -> Array:
         return cv2.copyMakeBorder(
             array[inner.slices], top, bottom, left, right, cv2.BORDER_REPLICATE
         )
-    rows = _continued(np.arange(box.y, box.bottom), whole.height, border)
-    columns = _continued(np.arange(box.x, box.right), whole.width, border)
+    rows = continued(np.arange(box.y, box.bottom), whole.height, border)
+    columns = continued(np.arange(box.x, box.right), whole.width, border)
     if 2 * box.width < whole.width:
         return array[np.ix_(rows, columns)]
     return array[rows].take(columns, axis=1)
 
 
-def _continued(indices: Array, length: int, border: str) -> Array:
+def continued(indices: Array, length: int, border: str) -> Array:
+    """The rows or columns that stand in for those beyond the edge; for "zero", the nearest."""
     if border == "wrap":
         return indices % length
     if border == "mirror":
