@@ -2,10 +2,10 @@
 
 import math
 
-import cv2
 import numpy as np
 
 from dipstudio.core.regions import Array
+from dipstudio.ops.spatial.linear import separable
 
 
 def gaussian_radius(sigma: float, size: int | None = None) -> int:
@@ -23,5 +23,20 @@ def gaussian_weights(sigma: float, size: int | None = None) -> Array:
 def gaussian_blur(block: Array, sigma: float, size: int | None = None) -> Array:
     """The block under a Gaussian, as float32."""
     weights = gaussian_weights(sigma, size)
-    values = block.astype(np.float32, copy=False)
-    return cv2.sepFilter2D(values, -1, weights, weights, borderType=cv2.BORDER_REPLICATE)
+    return separable(block.astype(np.float32, copy=False), weights, weights)
+
+
+def gaussian_curvature(sigma: float) -> Array:
+    """The Gaussian's second derivative along one axis: it gives 0 for a constant, and 2 for x²."""
+    sigma = max(sigma, 0.25)  # from here down it is the second difference, 1 −2 1
+    weights = gaussian_weights(sigma)
+    squares = (np.arange(len(weights)) - len(weights) // 2) ** 2
+    curvature = (squares - squares @ weights) * weights
+    return 2 * curvature / (squares @ curvature)
+
+
+def gaussian_laplacian(block: Array, sigma: float) -> Array:
+    """The Laplacian of the block under a Gaussian, as float64."""
+    weights, curvature = gaussian_weights(sigma), gaussian_curvature(sigma)
+    values = block.astype(np.float64)
+    return separable(values, curvature, weights) + separable(values, weights, curvature)

@@ -1,11 +1,57 @@
 """Linear smoothing."""
 
+from collections.abc import Callable
+
+import numpy as np
+
+from dipstudio.core.explanation import Working
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Border, Channels, Sigma, WindowSize
-from dipstudio.core.regions import Margin
-from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius
+from dipstudio.core.parameters import Border, Channels, Kernel, Origin, Sigma, WindowSize
+from dipstudio.core.regions import Array, Margin
+from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
+from dipstudio.ops.spatial.kernels import kernel_plan, products, summed
+from dipstudio.ops.spatial.linear import window_mean
+from dipstudio.ops.spatial.quick_blur import quick_gaussian
+
+
+@operation(Family.SPATIAL, title="Mean filter", keywords="box average blur smooth arithmetic")
+def mean(
+    image: Image, size: WindowSize = 3, border: Border = "replicate", channels: Channels = "each"
+) -> Neighborhood:
+    """Replace each pixel by the average of its window.
+
+        g = Σ f / size²
+
+    Use it as the simplest way to calm noise. It blurs edges, and gives points square halos.
+    """
+    return Neighborhood(
+        image,
+        lambda block: window_mean(block, size),
+        Margin.radius(size // 2),
+        border,
+        blur=True,
+        working=mean_working,
+    )
+
+
+@operation(Family.SPATIAL, keywords="average blur smooth binomial", draft=False)
+def weighted_mean(
+    image: Image,
+    weights: Kernel = "1 2 1; 2 4 2; 1 2 1",
+    origin: Origin = None,
+    border: Border = "replicate",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Average each window with weights of your choice.
+
+        g(x, y) = Σ w(s, t)·f(x + s, y + t) / Σ w(s, t)
+
+    Use weights that fall off from the center to smooth with less blur than the plain mean.
+    """
+    margin = Margin.around(weights.shape, origin)
+    return kernel_plan(image, weights, margin, border, normalize=True, title="Weights")
 
 
 @operation(Family.SPATIAL, title="Gaussian blur", keywords="smooth soften lowpass")
@@ -21,6 +67,27 @@ def gaussian(
         w(s, t) = K·exp(−(s² + t²) / 2σ²), with K such that the weights sum to 1
 
     Use it to calm noise or remove detail, alike in all directions and without ringing.
+
+    Args:
+        size: The side of the square window. By default it reaches four sigmas each way.
     """
-    margin = Margin.radius(gaussian_radius(sigma, size))
-    return Neighborhood(image, lambda b: gaussian_blur(b, sigma, size), margin, border, blur=True)
+    return Neighborhood(
+        image,
+        lambda block: gaussian_blur(block, sigma, size),
+        Margin.radius(gaussian_radius(sigma, size)),
+        border,
+        blur=True,
+        working=gaussian_working(sigma, size),
+        shortcut=quick_gaussian(image, sigma, border) if size is None else None,
+        approximate=True,
+    )
+
+
+def mean_working(window: Array) -> Working:
+    return summed(window, window.size)
+
+
+def gaussian_working(sigma: float, size: int | None) -> Callable[[Array], Working]:
+    weights = gaussian_weights(sigma, size)
+    margin = Margin.radius(len(weights) // 2)
+    return lambda window: products(window, np.outer(weights, weights), margin, "Gaussian")

@@ -1,0 +1,121 @@
+"""Sums of products over a window, on arrays. Beyond an array's edge its outermost values repeat.
+
+With whole levels and a kernel of fractions the sums are whole numbers over one denominator. They
+are formed without error and divided once, so that an exact half stays one.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import cv2
+import numpy as np
+
+from dipstudio.core.regions import Array
+
+_EXACT_IN_FLOAT32 = 1 << 22  # whole sums up to here are exact, and so is rounding their quotient
+_LARGEST_DENOMINATOR = 1 << 20
+_FFT_CELLS = 50  # from here on OpenCV may filter through the FFT
+_FFT_TAPS = 700  # where the FFT overtakes a pass along the rows and one along the columns
+
+
+class LinearFilter:
+    """Correlation with a kernel, by the quickest way that keeps the result exact."""
+
+    def __init__(self, kernel: Array, origin: tuple[int, int], divisor: float = 1.0) -> None:
+        denominator = _common_denominator(kernel)
+        self._whole = denominator is not None
+        self._kernel = np.rint(kernel * denominator) if denominator else kernel
+        self._divisor = divisor * (denominator or 1)
+        if math.isclose(self._divisor, round(self._divisor), rel_tol=1e-12):
+            self._divisor = round(self._divisor)
+        self._origin = origin
+        self._factors = _factors(self._kernel, self._whole)
+        self._gain = float(np.abs(self._kernel).sum())
+
+    def __call__(self, block: Array) -> Array:
+        whole = self._whole and block.dtype.kind == "u"
+        direct = self._kernel.size < _FFT_CELLS or (
+            self._factors is not None and sum(self._kernel.shape) < _FFT_TAPS
+        )
+        small = whole and self._gain * np.iinfo(block.dtype).max < _EXACT_IN_FLOAT32
+        narrow = small and direct and isinstance(self._divisor, int)
+        values = block.astype(np.float32 if narrow else np.float64)
+        if self._factors is not None:
+            sums = separable(values, *self._factors, self._origin)
+        else:
+            sums = correlated(values, self._kernel, self._origin)
+        if whole and not direct:
+            np.rint(sums, out=sums)
+        return sums if self._divisor == 1 else np.divide(sums, self._divisor, out=sums)
+
+
+def correlated(values: Array, kernel: Array, origin: tuple[int, int] = (-1, -1)) -> Array:
+    """Correlation of a float array with any kernel; through the FFT if that is large."""
+    if kernel.size < _FFT_CELLS or not _has_giants(values):
+        return cv2.filter2D(values, -1, kernel, anchor=origin, borderType=cv2.BORDER_REPLICATE)
+    from scipy import ndimage
+
+    x, y = origin
+    shift = (0, 0) if x < 0 else (y - kernel.shape[0] // 2, x - kernel.shape[1] // 2)
+    planes = [ndimage.correlate(p, kernel, mode="nearest", origin=shift) for p in cv2.split(values)]
+    return cv2.merge(planes)
+
+
+def separable(
+    values: Array, row: Array, column: Array, origin: tuple[int, int] = (-1, -1)
+) -> Array:
+    """Correlation of a float array with the product of a row and a column of weights."""
+    if len(row) + len(column) >= _FFT_TAPS and not _has_giants(values):
+        wide = values.astype(np.float64, copy=False)
+        return correlated(wide, np.outer(column, row), origin).astype(values.dtype, copy=False)
+    return cv2.sepFilter2D(values, -1, row, column, anchor=origin, borderType=cv2.BORDER_REPLICATE)
+
+
+def window_sum(block: Array, shape: tuple[int, int]) -> Array:
+    """The sum over each window of this (height, width), as float64."""
+    height, width = shape
+    if block.dtype.kind == "f":
+        block = block.astype(np.float64, copy=False)
+        if height + width < 12 or _has_giants(block):
+            return separable(block, np.ones(width), np.ones(height))
+    elif height * width * np.iinfo(block.dtype).max >= 1 << 31:  # OpenCV would sum in int32
+        block = block.astype(np.float64)
+    return cv2.boxFilter(
+        block, cv2.CV_64F, (width, height), normalize=False, borderType=cv2.BORDER_REPLICATE
+    )
+
+
+def window_mean(block: Array, size: int) -> Array:
+    """The mean of each square window, as float64."""
+    sums = window_sum(block, (size, size))
+    return np.divide(sums, size * size, out=sums)
+
+
+def _has_giants(values: Array) -> bool:
+    """Whether some values so dwarf the rest that an FFT or a running sum would drown it."""
+    sample = np.abs(values[:: len(values) // 32 + 1, :: values.shape[1] // 32 + 1])
+    usual = np.quantile(sample[sample > 0], 0.1) if sample.any() else 1.0
+    return not max(values.max(), -values.min()) <= 1e9 * usual
+
+
+def _common_denominator(kernel: Array) -> int | None:
+    denominator = 1
+    for weight in np.unique(kernel[kernel != np.rint(kernel)]):
+        fraction = Fraction(weight).limit_denominator(_LARGEST_DENOMINATOR)
+        denominator = math.lcm(denominator, fraction.denominator)
+        if float(fraction) != weight or denominator > _LARGEST_DENOMINATOR:
+            return None
+    return denominator if np.abs(kernel).max() < 2**40 / denominator else None
+
+
+def _factors(kernel: Array, whole: bool) -> tuple[Array, Array] | None:
+    """The row and the column whose product is the kernel, if there are such; whole if it is."""
+    if not kernel.any():
+        return None
+    y, x = np.unravel_index(np.abs(kernel).argmax(), kernel.shape)
+    unit: Any = np.gcd.reduce(kernel[y].astype(np.int64)) if whole else kernel[y, x]
+    row = kernel[y] / unit
+    column = kernel[:, x] / row[x]
+    matches = np.allclose(np.outer(column, row), kernel, rtol=0 if whole else 1e-14, atol=0)
+    return (row, column) if matches else None

@@ -1,0 +1,99 @@
+"""The median under an element, on arrays of any depth."""
+
+import cv2
+import numpy as np
+
+from dipstudio.core.compiled import compiled
+from dipstudio.core.progress import checkpoint
+from dipstudio.core.regions import Array, Box, Margin
+from dipstudio.ops.spatial.networks import sum_of_ranks
+
+_NETWORK_SIDE = 25  # the network for a wider window takes too long to lay out
+_OPENCV_SIDE = 255  # OpenCV counts a window's values in 16 bits
+_ROWS = 32  # between two chances to cancel
+
+
+def middle_ranks(count: int) -> range:
+    """The rank of the median of so many values, or the two ranks it lies between."""
+    return range((count - 1) // 2, count // 2 + 1)
+
+
+def window_median(block: Array, element: Array, margin: Margin) -> Array:
+    """The median of each window that lies within the block; the margin is left undefined."""
+    side = max(element.shape)
+    if element.all() and margin == Margin.radius(side // 2):
+        counted = block.dtype == np.uint8 and _NETWORK_SIDE < side <= _OPENCV_SIDE
+        if side <= 5 or counted:
+            return cv2.medianBlur(block, side)
+    ranks = middle_ranks(np.count_nonzero(element))
+    if side <= _NETWORK_SIDE:
+        sums = sum_of_ranks(block, element, margin, ranks)
+        return sums if len(ranks) == 1 else sums / 2
+    return cv2.merge([_counted_median(p, element, margin, ranks) for p in cv2.split(block)])
+
+
+def _counted_median(plane: Array, element: Array, margin: Margin, ranks: range) -> Array:
+    """By a histogram that slides along each row, with a bin for each distinct value."""
+    if plane.dtype.kind == "f":
+        levels, bins = np.unique(plane, return_inverse=True)
+    else:
+        levels, bins = np.arange(int(plane.max()) + 1, dtype=plane.dtype), plane
+    bins = bins.astype(np.uint32).ravel()
+    edges = np.diff(element, prepend=0, append=0)
+    cells, leaving, entering = (
+        np.argwhere(found) @ (plane.shape[1], 1) for found in (element, edges > 0, edges < 0)
+    )
+    inner = Box.of(plane.shape).shrunk(margin)
+    found = np.empty((len(ranks), *inner.shape), np.uint32)
+    for index, rank in enumerate(ranks):
+        for y in range(0, inner.height, _ROWS):
+            checkpoint()
+            rows = found[index, y : y + _ROWS]
+            starts = (y + np.arange(len(rows))) * plane.shape[1]
+            _slide(bins, len(levels), starts, cells, leaving, entering, rank, rows)
+    out = np.zeros(plane.shape, plane.dtype if len(ranks) == 1 else np.float64)
+    out[inner.slices] = levels[found].mean(axis=0, dtype=np.float64)
+    return out
+
+
+@compiled
+def _slide(
+    bins: Array,
+    bin_count: int,
+    starts: Array,
+    cells: Array,
+    leaving: Array,
+    entering: Array,
+    rank: int,
+    out: Array,
+) -> None:
+    """Follow the bin of one rank; counts of 32 and of 1024 bins let it take long strides."""
+    fine = np.zeros(bin_count + 1024, np.int32)
+    medium, coarse = np.zeros(len(fine) >> 5, np.int32), np.zeros(len(fine) >> 10, np.int32)
+    for y in range(len(out)):
+        fine[:], medium[:], coarse[:] = 0, 0, 0
+        group = below = 0  # the 32 bins that hold the rank, and the count of values before them
+        for x in range(out.shape[1]):
+            window = bins[starts[y] + max(x - 1, 0) :]
+            for offsets, change in (
+                ((entering, 1), (leaving, -1)) if x else ((cells, 1), (cells[:0], 0))
+            ):
+                for offset in offsets:
+                    value = window[offset]
+                    fine[value] += change
+                    medium[value >> 5] += change
+                    coarse[value >> 10] += change
+                    below += change * (value >> 5 < group)
+            while below > rank:
+                stride = group & 31 == 0 and below - coarse[(group >> 5) - 1] > rank
+                group -= 32 if stride else 1
+                below -= coarse[group >> 5] if stride else medium[group]
+            while below + medium[group] <= rank:
+                stride = group & 31 == 0 and below + coarse[group >> 5] <= rank
+                below += coarse[group >> 5] if stride else medium[group]
+                group += 32 if stride else 1
+            found, passed = group << 5, below
+            while passed + fine[found] <= rank:
+                passed += fine[found]
+                found += 1
+            out[y, x] = found

@@ -1,0 +1,136 @@
+"""Sharpening: the picture plus a measure of its own detail."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from dipstudio.core.explanation import number, term
+from dipstudio.core.image import Image
+from dipstudio.core.neighborhood import Mixing, Neighborhood
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Border, Channels, Number, Output, Sigma, When, WindowSize
+from dipstudio.core.regions import Array, Margin
+from dipstudio.ops.spatial.blur import gaussian_radius, gaussian_weights
+from dipstudio.ops.spatial.derivatives import (
+    Neighbors,
+    Operator,
+    gradient_component,
+    gradient_working,
+)
+from dipstudio.ops.spatial.differences import LAPLACIAN_KERNELS, gradient_margin
+from dipstudio.ops.spatial.kernels import products
+from dipstudio.ops.spatial.linear import LinearFilter, separable, window_mean
+from dipstudio.ops.spatial.smoothing import gaussian_working, mean_working
+
+Amount = Annotated[float, Number(0, 1000, (0, 5), help="How much of the detail is added.")]
+
+
+@operation(Family.SPATIAL, title="Sharpen by Laplacian", keywords="crisp detail", draft=False)
+def sharpen_laplacian(
+    image: Image,
+    amount: Amount = 1.0,
+    neighbors: Neighbors = 4,
+    border: Border = "replicate",
+    output: Output = "clip",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Subtract the Laplacian, so that the bright side of an edge gets brighter and the dark darker.
+
+        g = f − amount·∇²f
+
+    Use it to sharpen the finest detail of a clean picture: it sharpens noise as well.
+    """
+    kernel, margin = LAPLACIAN_KERNELS[neighbors], Margin.radius(1)
+    return Neighborhood(
+        image,
+        LinearFilter(kernel, margin.origin),
+        margin,
+        border,
+        output=output,
+        working=lambda window: products(window, kernel, margin, "Laplacian"),
+        mixing=Mixing(
+            lambda f, detail: f - np.float64(amount) * detail,
+            lambda f, detail: f"{number(f)} − {number(amount)}·{term(detail)}",
+        ),
+    )
+
+
+@operation(Family.SPATIAL, title="Sharpen by gradient", keywords="sobel outline", draft=False)
+def sharpen_gradient(
+    image: Image,
+    amount: Annotated[Amount, Number(0, 1000, (0, 1))] = 0.25,
+    operator: Operator = "sobel",
+    border: Border = "replicate",
+    output: Output = "clip",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Add the gradient's magnitude, so that edges light up.
+
+        g = f + amount·|∇f|
+
+    Use it to outline objects while their inside stays as it is.
+
+    Args:
+        amount: How much of the magnitude is added.
+    """
+    return Neighborhood(
+        image,
+        lambda block: gradient_component(block, operator, "magnitude"),
+        gradient_margin(operator),
+        border,
+        output=output,
+        working=lambda window: gradient_working(window, operator, "magnitude"),
+        mixing=Mixing(
+            lambda f, slope: f + amount * slope,
+            lambda f, slope: f"{number(f)} + {number(amount)}·{number(slope)}",
+        ),
+    )
+
+
+@operation(Family.SPATIAL, title="Unsharp mask", keywords="sharpen high-boost highboost")
+def unsharp(
+    image: Image,
+    amount: Amount = 1.0,
+    blur: Literal["gaussian", "mean"] = "gaussian",
+    size: WindowSize | None = None,
+    sigma: Annotated[Sigma, When("blur", "gaussian")] = 2.0,
+    border: Border = "replicate",
+    output: Output = "clip",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Add to the picture what a blur would take away.
+
+        g = f + amount·(f − blurred)
+
+    Use it as the everyday way to sharpen: the blur's width picks the size of detail that gains.
+
+    Args:
+        amount: 1 is unsharp masking; above 1 is high-boost filtering.
+        blur: The kind of blur that makes the mask.
+        size: The side of the blur's window: by default 3 for the mean, and four sigmas each way
+            for the Gaussian.
+    """
+    by_mean = blur == "mean"
+    weights = gaussian_weights(sigma, size)
+
+    def blurred(block: Array) -> Array:
+        if by_mean:
+            return window_mean(block, size or 3)
+        # The amount multiplies rounding errors, which float32 leaves too large for finer levels.
+        real = np.float32 if block.dtype == np.uint8 else np.float64
+        return separable(block.astype(real, copy=False), weights, weights)
+
+    return Neighborhood(
+        image,
+        blurred,
+        Margin.radius((size or 3) // 2 if by_mean else gaussian_radius(sigma, size)),
+        border,
+        output=output,
+        blur=True,
+        working=mean_working if by_mean else gaussian_working(sigma, size),
+        mixing=Mixing(
+            lambda f, smooth: f + amount * (f - smooth),
+            lambda f, smooth: f"{number(f)} + {number(amount)}·({number(f)} − {term(smooth)})",
+        ),
+        approximate=not by_mean,
+    )
