@@ -1,0 +1,229 @@
+"""Noise filters that adapt to what each window holds."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from dipstudio.core.compiled import compiled
+from dipstudio.core.explanation import Block, Formula, Grid, Heading, Working, number, term
+from dipstudio.core.image import Image
+from dipstudio.core.memo import remembered
+from dipstudio.core.neighborhood import Neighborhood
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Border, Channels, Length, LevelAmount, WindowSide, WindowSize
+from dipstudio.core.progress import checkpoint
+from dipstudio.core.regions import Array, Box, Margin, cut
+from dipstudio.core.report import Report
+from dipstudio.core.statistics import span
+from dipstudio.ops.morphology.extrema import window_maximum, window_minimum
+from dipstudio.ops.spatial.blur import gaussian_weights
+from dipstudio.ops.spatial.kernels import products
+from dipstudio.ops.spatial.linear import window_mean
+from dipstudio.ops.spatial.medians import window_median
+from dipstudio.ops.spatial.quick_blur import rows_of
+from dipstudio.ops.spatial.ranks import sorted_values
+
+_SAMPLES = 2000  # windows from which the noise is estimated
+_FARTHEST = 30.0  # the exponent past which a bilateral weight counts as 0
+_ROWS = 8  # between two chances to cancel
+
+
+@operation(Family.RESTORATION, keywords="denoise filter salt pepper impulse", draft=False)
+def adaptive_median(
+    image: Image,
+    max_size: Annotated[int, WindowSide(3, 25, (3, 15))] = 7,
+    border: Border = "replicate",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Replace only the impulses, each by the median of a window just large enough.
+
+        grow the window from 3 × 3 until min < median < max
+        g = f if min < f < max, else the median
+
+    Use it against dense salt-and-pepper noise, where the plain median fails or blurs. If even the
+    largest window's median is one of its extremes, that median is taken.
+
+    Args:
+        max_size: The side of the largest window.
+    """
+    margin = Margin.radius(max_size // 2)
+    sizes = range(3, max_size + 1, 2)
+
+    def compute(block: Array) -> Array:
+        out = block.copy()
+        waiting = np.zeros(block.shape, bool)
+        waiting[Box.of(block.shape).shrunk(margin).slices] = True
+        for size in sizes:
+            square = np.ones((size, size), np.int8)
+            low, high = window_minimum(block, square), window_maximum(block, square)
+            median = window_median(block, square, Margin.radius(size // 2))
+            sound = (low < median) & (median < high)
+            kept = sound & (low < block) & (block < high)
+            np.copyto(out, median, where=waiting & ~kept)
+            np.copyto(out, block, where=waiting & kept if size > 3 else False)
+            waiting &= ~sound
+            if not waiting.any():
+                break
+        return out
+
+    def working(window: Array) -> Working:
+        own = window[margin.top, margin.left]
+        blocks: list[Block] = []
+        for size in sizes:
+            part = Box(*margin.origin, 1, 1).grown(Margin.radius(size // 2))
+            values = np.sort(window[part.slices], axis=None)
+            ranks = [0, values.size // 2, values.size - 1]
+            low, median, high = values[ranks]
+            blocks += Heading(f"{size} × {size}"), sorted_values(values, ranks)
+            if low < median < high:
+                between = f"{number(low)} < {number(own)} < {number(high)}"
+                if low < own < high:
+                    return Working(
+                        [*blocks, f"{between}: the pixel is no impulse, and stays."], own
+                    )
+                verdict = f"The pixel is an extreme, and becomes the median, {number(median)}."
+                return Working([*blocks, verdict], median)
+            blocks.append(f"The median, {number(median)}, is an extreme itself.")
+        return Working([*blocks, "The window can grow no more, so its median is taken."], median)
+
+    return Neighborhood(image, compute, margin, border, working=working)
+
+
+@operation(Family.RESTORATION, keywords="denoise filter local noise reduction lee", draft=False)
+def adaptive_mean(
+    image: Image,
+    size: WindowSize = 7,
+    noise_variance: Annotated[float | None, LevelAmount(0, slider=(0, 0.04), power=2)] = None,
+    border: Border = "replicate",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Move each pixel toward its window's mean, as far as noise explains the window's variance.
+
+        g = f − min(noise variance / local variance, 1)·(f − local mean)
+
+    Use it against Gaussian noise: flat areas are averaged, while edges stay nearly untouched.
+
+    Args:
+        noise_variance: In levels squared. By default it is the median of the local variances.
+            (MATLAB's wiener2 takes their mean, which edges inflate.)
+    """
+    noise = _usual_variance(image, size) if noise_variance is None else noise_variance
+
+    def compute(block: Array) -> Array:
+        values = block.astype(np.float64)
+        mean = window_mean(block, size)
+        variance = window_mean(values * values, size) - mean * mean
+        return values - noise / np.maximum(variance, noise or 1) * (values - mean)
+
+    def working(window: Array) -> Working:
+        own, mean, variance = window[size // 2, size // 2], window.mean(), window.var()
+        ratio = noise / max(variance, noise or 1)
+        value = own - ratio * (own - mean)
+        lines = [
+            f"local mean = {number(mean)}, local variance = {number(variance)}",
+            f"min({number(noise)} / {number(variance)}, 1) = {number(ratio)}",
+            f"{number(own)} − {number(ratio)}·({number(own)} − {term(mean)}) = {number(value)}",
+        ]
+        return Working([Formula(line) for line in lines], value)
+
+    report = Report({"noise_variance": noise}) if noise_variance is None else None
+    margin = Margin.radius(size // 2)
+    return Neighborhood(image, compute, margin, border, working=working, report=report)
+
+
+@operation(Family.RESTORATION, title="Bilateral filter", keywords="denoise edge preserving smooth")
+def bilateral(
+    image: Image,
+    sigma: Annotated[float, Length(0, 20, (0.5, 6), above=True)] = 1.5,
+    range_sigma: Annotated[float | None, LevelAmount(0, slider=(0.01, 0.5), above=True)] = None,
+    border: Border = "replicate",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Average each pixel with those that are both near it and like it.
+
+        w = exp(−distance² / 2σ²)·exp(−(f(neighbor) − f)² / 2σ_range²), g = Σ w·f(neighbor) / Σ w
+
+    Use it to smooth noise and texture without blurring across edges. The window is a square that
+    reaches three sigmas each way. Each channel has its own weights, unlike in OpenCV.
+
+    Args:
+        sigma: How far the neighbors count.
+        range_sigma: How large a difference in level is still smoothed; by default a tenth of 0..P.
+    """
+    low, high = span(image)
+    spread = (high - low) / 10 if range_sigma is None else range_sigma
+    radius = math.ceil(3 * sigma)
+    margin = Margin.radius(radius)
+    line = gaussian_weights(sigma, 2 * radius + 1)
+    nearness = np.outer(line, line) / line.max() ** 2
+    gain = np.float32(min(math.sqrt(0.5) / spread, 1e38))
+
+    def compute(block: Array) -> Array:
+        values, out = rows_of(block.astype(np.float32)), np.zeros(block.shape, np.float32)
+        rows, weights = out.reshape(values.shape), nearness.astype(np.float32)
+        for y in range(radius, len(block) - radius, _ROWS):
+            checkpoint()
+            part = rows[y : min(y + _ROWS, len(block) - radius)]
+            _bilateral_rows(values[y - radius :], weights, gain, block[0, 0].size, part)
+        return out
+
+    def working(window: Array) -> Working:
+        likeness = np.exp(-0.5 * ((window - window[radius, radius]) / spread) ** 2)
+        weights = nearness * likeness
+        work = products(window, weights, margin, "Nearness × likeness", weights.sum())
+        grids = Grid("Nearness", nearness, margin.origin), Grid("Likeness", likeness, margin.origin)
+        return Working([*grids, *work.blocks], work.value)
+
+    return Neighborhood(image, compute, margin, border, working=working, approximate=True)
+
+
+@compiled
+def _bilateral_rows(block: Array, nearness: Array, gain: float, channels: int, out: Array) -> None:
+    """OpenCV's float filter tabulates its weights over a block's range, so strips would differ.
+
+    exp(−e) is a short series for exp(−e/32) squared five times, which runs on many pixels at once.
+    """
+    real = np.float32
+    radius = len(nearness) // 2
+    edge = radius * channels
+    width = block.shape[1] - 2 * edge
+    for y in range(len(out)):
+        own, row = block[y + radius, edge:], out[y, edge:]
+        pull, total = np.zeros(width, real), np.zeros(width, real)
+        for dy, dx in np.ndindex(nearness.shape):
+            other, near = block[y + dy, dx * channels :], nearness[dy, dx]
+            for x in range(width):
+                difference = other[x] - own[x]
+                exponent = (difference * gain) ** 2
+                e = exponent * real(-1 / 32)
+                series = real(1) + e * (
+                    real(1) + e * (real(0.5) + e * (real(1 / 6) + e * real(1 / 24)))
+                )
+                weight = near * ((series**4) ** 4) ** 2
+                counts = exponent < real(_FARTHEST)
+                pull[x] += weight * difference if counts else real(0)
+                total[x] += weight if counts else real(0)
+        for x in range(width):
+            row[x] = own[x] + pull[x] / total[x]
+
+
+def _usual_variance(image: Image, size: int) -> float:
+    """The median variance of the windows around an even sample of the selected pixels."""
+
+    def compute() -> float:
+        chosen = np.ones(image.shape, bool) if image.selection is None else image.selection
+        count = min(_SAMPLES, max(10**7 // size**2, 25))
+        step = max(math.isqrt(np.count_nonzero(chosen) // count), 1)
+        places = np.argwhere(chosen[::step, ::step]) * step
+        if not len(places):
+            places = np.argwhere(chosen)[:: step**2]
+        boxes = (Box(x, y, 1, 1).grown(Margin.radius(size // 2)) for y, x in places.tolist())
+        with np.errstate(all="ignore"):
+            found = np.array(
+                [cut(image.pixels, b, "mirror").var((0, 1), np.float64) for b in boxes]
+            )
+        finite = found[np.isfinite(found)]
+        return float(np.median(finite)) if finite.size else 0.0
+
+    return remembered(image, ("usual variance", size), compute)
