@@ -1,0 +1,114 @@
+"""Wavelet subbands, shown and shrunk."""
+
+import math
+from typing import Annotated, Literal
+
+import cv2
+import numpy as np
+
+from dipstudio.core.image import Image
+from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parallel import on_all_cores
+from dipstudio.core.parameters import Channels, LevelAmount
+from dipstudio.core.regions import Array, Margin, cut
+from dipstudio.core.report import Report, Table
+from dipstudio.ops.compression.subbands import (
+    DETAILS,
+    Levels,
+    Wavelet,
+    decomposed,
+    finite_plane,
+    recomposed,
+)
+from dipstudio.ops.geometry.sheet import DetailGain, Part, about_gray, sheet
+
+MEDIAN_DEVIATION = 0.6745  # of a Gaussian with sigma 1
+MIRRORED = 32  # pixels added on each side, so that opposite edges do not meet
+
+
+@operation(
+    Family.COMPRESSION,
+    title="Wavelet subbands",
+    keywords="decompose dwt haar multiresolution",
+    confined=False,
+    draft=False,
+)
+def wavelet_decompose(
+    image: Image, wavelet: Wavelet = "haar", levels: Levels = 2, gain: DetailGain = 2.0
+) -> Image:
+    """Split the picture into an approximation and three kinds of detail, level after level.
+
+        Haar, for a 2 × 2 block a b; c d:   approximation = (a + b + c + d) / 2,
+        horizontal = (a + b − c − d) / 2,   vertical = (a − b + c − d) / 2
+
+    The approximation is at the top left. Horizontal details lie to its right, vertical ones below.
+    Each level is shown divided by 2^level, the details about middle gray; the report holds the
+    true coefficients. The picture is taken as periodic.
+    """
+    planes = cv2.split(image.pixels)
+    split = on_all_cores(lambda plane: decomposed(finite_plane(plane), wavelet, levels), planes)
+    bands = [cv2.merge(same_band) for same_band in zip(*split, strict=True)]
+    names = [f"{detail} {level + 1}" for level in range(levels) for detail in DETAILS]
+    smooth = mapped(lambda block: to_levels(block / 2**levels, image.bits), bands[-1])
+    parts = [Part("approximation", 0, 0, smooth)]
+    for level in reversed(range(levels)):
+        right, bottom = parts[-1].box.right, parts[-1].box.bottom
+        for index, (x, y) in enumerate([(right, 0), (0, bottom), (right, bottom)], 3 * level):
+            shown = about_gray(image, bands[index], gain / 2 ** (level + 1))
+            parts.append(Part(names[index], x, y, shown))
+    picture, marks = sheet(image, parts)
+    names.append("approximation")
+    energies = np.array([cv2.norm(band, cv2.NORM_L2SQR) for band in bands])
+    table = Table({"subband": names, "energy": energies, "share": energies / (energies.sum() or 1)})
+    arrays = {name.replace(" ", "_"): band for name, band in zip(names, bands, strict=True)}
+    return picture.replace(report=Report(tables={"subbands": table}, arrays=arrays, marks=marks))
+
+
+@operation(Family.COMPRESSION, keywords="shrinkage soft hard threshold noise", draft=False)
+def wavelet_denoise(
+    image: Image,
+    threshold: Annotated[float, LevelAmount(0, slider=(0, 0.5))] | None = None,
+    mode: Literal["soft", "hard"] = "soft",
+    wavelet: Wavelet = "sym4",
+    levels: Levels = 4,
+    channels: Channels = "each",
+) -> Image:
+    """Remove noise by shrinking the wavelet details, most of which hold little else.
+
+        soft: sign(d)·max(|d| − T, 0)        hard: d where |d| > T, else 0
+
+    The noise σ is estimated as median |finest diagonal detail| / 0.6745.
+
+    Args:
+        threshold: T. By default σ² / σ_signal in each subband for soft (BayesShrink), 3σ for hard.
+        mode: Soft gives a smoother picture; hard keeps edges sharper but leaves specks.
+    """
+    outer = image.box.grown(Margin.radius(MIRRORED))
+    inner = image.box.inside(outer).slices
+
+    def denoise(plane: Array) -> tuple[Array, float]:
+        bands = decomposed(cut(finite_plane(plane), outer, "mirror"), wavelet, levels)
+        sigma = float(np.median(np.abs(bands[2]))) / MEDIAN_DEVIATION
+        for band in bands[:-1]:
+            limit = _threshold(band, sigma, mode) if threshold is None else threshold
+            limit = min(limit, float(np.finfo(np.float32).max))
+            if mode == "soft":
+                band -= band.clip(-limit, limit)
+            else:
+                band *= np.abs(band) > limit
+        values = recomposed(bands, wavelet, outer.shape)[inner]
+        if image.is_float:
+            return np.where(np.isfinite(plane), values, plane), sigma
+        return mapped(lambda block: to_levels(block, image.bits), values), sigma
+
+    planes, sigmas = zip(*on_all_cores(denoise, cv2.split(image.pixels)), strict=True)
+    report = Report({"noise_sigma": float(np.mean(sigmas))})
+    return Image.adopt(cv2.merge(planes), image.bits).replace(report=report)
+
+
+def _threshold(band: Array, sigma: float, mode: str) -> float:
+    if mode == "hard":
+        return 3 * sigma
+    signal = cv2.norm(band, cv2.NORM_L2SQR) / band.size - sigma**2
+    return sigma**2 / math.sqrt(signal) if signal > 0 else math.inf
