@@ -1,7 +1,7 @@
 """Recipes: steps as a versioned JSON file. docs/scripting.md describes the format."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,8 @@ from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.limits import MAX_RECIPE_BYTES, MAX_RECIPE_PIXELS, check_size
 from dipstudio.core.parameters import REQUIRED, plain
+from dipstudio.core.progress import stage
+from dipstudio.core.report import Report
 from dipstudio.document import packing
 from dipstudio.document.json_text import checked, json_text, parse_json
 from dipstudio.document.step import Step
@@ -47,6 +49,47 @@ class Recipe:
     title: str | None = None
     sample: str | None = None
     notes: str | None = None
+
+    def run(self, image: Image) -> "Run":
+        """Carry out the steps that are switched on."""
+        made, reports, remarks = [], {}, []
+        for index, step in enumerate(self.steps):
+            if not step.enabled:
+                made.append(step)
+                continue
+            with stage(index, len(self.steps)):
+                remarks += step.remarks(image)
+                result = step.apply(image)
+            made.append(replace(step, bits=image.bits or 0) if step.bits is None else step)
+            if result.report is not None and result.report is not image.report:
+                reports[self._label(index)] = _essence(step, result.report)
+            image = result
+        return Run(image, reports, list(dict.fromkeys(remarks)), made)
+
+    @property
+    def only_measures(self) -> bool:
+        """Whether it gives reports, and leaves the picture as it is."""
+        return {step.operation.gives_report for step in self.steps if step.enabled} == {True}
+
+    def _label(self, index: int) -> str:
+        name = self.steps[index].name
+        count = sum(step.name == name for step in self.steps[: index + 1])
+        return name if count == 1 else f"{name}_{count}"
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a recipe made of a picture. `steps` are its own, each knowing the depth it was for."""
+
+    image: Image
+    reports: dict[str, Report]  # by operation: "label", then "label_2"
+    remarks: list[str]
+    steps: list[Step]
+
+
+def _essence(step: Step, report: Report) -> Report:
+    """All of a measuring step's report; of another only the values, without its working."""
+    return report if step.operation.gives_report else Report(report.values, notes=report.notes)
 
 
 def step_to_json(step: Step, store_image: Callable[[Image], Any]) -> dict[str, Any]:
@@ -181,7 +224,11 @@ def load_recipe(path: FilePath) -> Recipe:
         data = Path(path).read_bytes()
         if data and not is_text(data[:4096]):
             raise Error("it is not a recipe, which is a text file")
-        return recipe_from_text(text_from_bytes(data))
+        text = text_from_bytes(data)
+        if "\ufffd" in text and "\ufffd".encode() not in data:
+            line = text.count("\n", 0, text.index("\ufffd")) + 1
+            raise Error(f"line {line} is in an old code page; save the file as UTF-8")
+        return recipe_from_text(text)
 
 
 def save_recipe(recipe: Recipe, path: FilePath) -> None:
