@@ -70,31 +70,63 @@ class Step:
     def parameters_for(self, image: Image) -> Mapping[str, Any]:
         """The parameters with their levels carried to this image's depth.
 
-        Between whole levels and float there is no right factor, so that is refused.
+        Where there is no right factor, as between whole levels and float, that is refused.
         """
-        bits = image.bits or 0
-        if self.bits in (None, bits) or image.is_labels:
-            return self.parameters
-        gain = image.peak / (2**self.bits - 1) if self.bits and bits else None
-        operation = self.operation
-        arguments = operation.arguments(self.parameters)
-        carried = dict(self.parameters)
-        for name, parameter in operation.parameters.items():
-            value = arguments[name]
-            if value is None or name not in carried or not parameter.matters(arguments):
+        carried = self._carried(image)
+        return {**self.parameters, **carried} if carried else self.parameters
+
+    def remarks(self, image: Image) -> list[str]:
+        """What to tell the user if this image is not like the one that the step was made for."""
+        arguments, remarks = self.operation.arguments(self.parameters), []
+        changes = [
+            f"{name} {number(arguments[name])} → {number(value)}"
+            if isinstance(value, int | float)
+            else name
+            for name, value in self._carried(image).items()
+            if self.operation.parameters[name].matters(arguments)
+        ]
+        if changes:
+            depths = f"from {self.bits} to {image.bits} bits"
+            remarks.append(f"{self.name}: levels are carried {depths} ({', '.join(changes)})")
+        if self.selection is not None and self.shape and self.shape != image.shape:
+            remarks.append(
+                f"{self.name}: the selection was drawn on a picture of {self.shape[1]} × "
+                f"{self.shape[0]}; on {image.width} × {image.height} it covers the same pixels"
+            )
+        return remarks
+
+    def _carried(self, image: Image) -> dict[str, Any]:
+        """The new values of those parameters that depend on the depth, defaults included."""
+        if self.bits in (None, image.bits or 0):
+            return {}
+        gain = image.peak / (2**self.bits - 1) if self.bits and image.bits else None
+        arguments, carried = self.operation.arguments(self.parameters), {}
+        for name, parameter in self.operation.parameters.items():
+            if (value := arguments[name]) is None:
                 continue
-            carried[name] = parameter.kind.at_levels(value, gain or 2)
-            if gain is None and carried[name] is not value:
-                chosen = f"{self.bits}-bit" if self.bits else "float"
+            try:
+                new = parameter.kind.beside(arguments).at_levels(value, gain or 2)
+            except Error:
+                new = None
+            if new is value:
+                continue
+            if gain and new is not None:
+                carried[name] = plain(new)
+            elif parameter.matters(arguments):
+                chosen = f"{self.bits} bits" if self.bits else "float"
                 raise Error(
-                    f"{self.name}: {name} is in the levels of a {chosen} image, and this one is "
+                    f"{self.name}: {name} was chosen for {chosen}, and this image is "
                     f"{image.kind}; convert its depth first, or choose {name} anew"
                 )
         return carried
 
     def plan(self, image: Image) -> Plan | Report:
         if self.selection is not None:
-            image = image.select(self.selection.mask(image.box))
+            mask = self.selection.mask(image.box)
+            if self.shape not in (None, image.shape) and not mask.any():
+                size = f"{image.width} × {image.height}"
+                raise Error(f"{self.name}: the selection lies outside this {size} image")
+            image = image.select(mask)
         return self.operation.plan(image, self.parameters_for(image))
 
     def apply(self, image: Image) -> Image:

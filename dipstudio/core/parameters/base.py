@@ -44,7 +44,8 @@ class Kind:
     def at_levels(self, value: Any, gain: float) -> Any:
         """The parsed value for an image whose levels are `gain` times as large.
 
-        It is the very same object if, and only if, the value does not depend on the depth.
+        It is the very same object if, and only if, the value does not depend on the depth. It
+        raises an `Error` if the value does depend on it, but no other can take its place.
         """
         return value
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from dipstudio.core.errors import Error
 from dipstudio.core.parameters.base import Kind
-from dipstudio.core.parameters.numbers import Number, Numbers
+from dipstudio.core.parameters.numbers import LevelValue, Number, Numbers
 from dipstudio.core.parameters.places import pairs
 
 
@@ -20,7 +20,8 @@ class CurvePoints(Kind):
         return 'points (r, s), such as "70,30; 180,220"'
 
     def at_levels(self, value: Any, gain: float) -> Any:
-        return [(r * gain, s * gain) for r, s in value] if value else value
+        carry = LevelValue().at_levels
+        return [(carry(r, gain), carry(s, gain)) for r, s in value] if value else value
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """Kinds of parameter that are a number or a list of numbers."""
 
 import math
+import operator
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,7 @@ class Number(Kind):
     above: bool = False  # `low` itself is not legal
     logarithmic: bool = False  # of the slider
     unit: str = ""
+    one_depth: bool = field(default=False, kw_only=True)  # no factor carries it to another depth
 
     def parse(self, value: Any) -> float:
         exact = self.whole and isinstance(value, int) and not isinstance(value, bool)
@@ -63,6 +65,11 @@ class Number(Kind):
         if self.low > -math.inf:
             words += f" {'above' if self.above else 'from'} {self.low:.12g}"
         return words + (f" up to {self.high:.12g}" if self.high < math.inf else "")
+
+    def at_levels(self, value: float, gain: float) -> float:
+        if self.one_depth and value:
+            raise Error("has no equal at another depth")
+        return value
 
 
 @dataclass(frozen=True)
@@ -117,12 +124,19 @@ class LevelAmount(Number):
     power: int = 1
 
     def at_levels(self, value: float, gain: float) -> float:
-        return value * gain**self.power if value else value
+        super().at_levels(value, gain)
+        # The last digits are cut, so that one peak becomes exactly the other.
+        return float(f"{value * gain**self.power:.14g}") if value else value
 
 
 @dataclass(frozen=True)
 class LevelValue(LevelAmount):
     """A level of the image. It has a handle on the histogram."""
+
+    def at_levels(self, value: float, gain: float) -> float:
+        carried = super().at_levels(value, gain)
+        # A whole level goes where its pixels go, so that none of them crosses a threshold.
+        return math.floor(carried + 0.5) if gain > 1 and value and value % 1 == 0 else carried
 
 
 @dataclass(frozen=True)
@@ -147,9 +161,8 @@ class Numbers(Kind):
         return [self.item.reduced(item, factor) for item in value]
 
     def at_levels(self, value: list[float], gain: float) -> list[float]:
-        if not isinstance(self.item, LevelAmount):
-            return value
-        return [self.item.at_levels(item, gain) for item in value]
+        carried = [self.item.at_levels(item, gain) for item in value]
+        return value if all(map(operator.is_, carried, value)) else carried
 
 
 @dataclass(frozen=True)

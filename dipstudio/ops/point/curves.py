@@ -76,7 +76,7 @@ def gamma(
 @operation(Family.POINT, title="Logarithm", keywords="compress dynamic range")
 def log(
     image: Image,
-    c: Annotated[float, LevelAmount(0)] | None = None,
+    c: Annotated[float, LevelAmount(0, one_depth=True)] | None = None,
     channels: Channels = "each",
 ) -> Pointwise:
     """Spread the dark levels and squeeze the bright ones, by a logarithm.

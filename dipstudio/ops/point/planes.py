@@ -18,7 +18,7 @@ from dipstudio.core.report import Report, Table
 from dipstudio.core.statistics import extremes, histograms
 from dipstudio.ops.several.pairing import check_same_size, integer_bits
 
-_PLANE = Whole(0, 15, (0, 7))
+_PLANE = Whole(0, 15, (0, 7), one_depth=True)
 
 
 @operation(Family.POINT, keywords="slicing lsb msb")

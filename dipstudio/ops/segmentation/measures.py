@@ -1,6 +1,8 @@
 """The table of regions, and choosing regions by it."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from dipstudio.core.explanation import Formula, Working, number
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import luma, without_labels
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Connectivity, Number, OtherImage, Text, When
+from dipstudio.core.parameters import Connectivity, Kind, LevelValue, Number, OtherImage, Text, When
 from dipstudio.core.plans import Finished
 from dipstudio.core.regions import Array
 from dipstudio.core.report import Marks, Report, Table
@@ -31,6 +33,15 @@ Measure = Literal[
 ]  # fmt: skip
 
 _POWERS = {"area": 2, "perimeter": 1, "diameter": 1, "major_axis": 1, "minor_axis": 1}
+
+
+@dataclass(frozen=True)
+class _Limit(Number):
+    """A bound on a measure; a level where that is the image's own intensity."""
+
+    def beside(self, values: Mapping[str, Any]) -> Kind:
+        own_levels = values.get("measure") == "mean_intensity" and values.get("other") is None
+        return LevelValue(help=self.help) if own_levels else self
 
 
 @operation(
@@ -87,8 +98,8 @@ def measure_regions(
 def filter_regions(
     image: Image,
     measure: Measure = "area",
-    low: Annotated[float | None, Number(slider=(0, 1000))] = None,
-    high: Annotated[float | None, Number(slider=(0, 10000))] = None,
+    low: Annotated[float | None, _Limit(slider=(0, 1000))] = None,
+    high: Annotated[float | None, _Limit(slider=(0, 10000))] = None,
     other: Annotated[Intensity, When("measure", "mean_intensity")] = None,
     scale: Annotated[Scale, When("measure", *_POWERS)] = 1.0,
     connectivity: Connectivity = 8,
