@@ -18,7 +18,7 @@ from dipstudio.core.regions import Array, Box, Margin, cut
 Cells = frozenset[tuple[int, int]]
 Wires = tuple[int, ...]
 
-_LANE_BYTES = 512  # of the values that one step orders
+_LANE_BYTES = 1024  # of the values that one step orders
 _BATCH = 1 << 20  # results held before they are summed
 
 
@@ -59,7 +59,11 @@ def sum_of_ranks(block: Array, element: Array, margin: Margin, ranks: range) -> 
 def _run(network: _Network, values: Array, starts: Array, count: int) -> Array:
     """The sums for `count` tiles in a row, as (window of the tile, tile)."""
     windows, ranks = network.results.shape
-    registers = np.zeros((network.registers, _LANE_BYTES // values.itemsize), values.dtype)
+    memory = np.empty((network.registers + 1) * _LANE_BYTES, np.uint8)
+    aligned = memory[-memory.ctypes.data % 64 :]  # or half of the writes straddle two cache lines
+    registers = (
+        aligned[: len(memory) - _LANE_BYTES].view(values.dtype).reshape(network.registers, -1)
+    )
     batch = max(_BATCH // network.results.size, registers.shape[1])
     sums = np.empty((windows, count), values.dtype if ranks == 1 else np.float64)
     for first in range(0, count, batch):

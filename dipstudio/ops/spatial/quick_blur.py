@@ -21,6 +21,7 @@ COMPILED_PIXELS = 1 << 20  # a smaller picture is done before the compiled loops
 
 _NARROW = 0.8  # below this sigma the central weight does not fit the fixed-point format
 _WIDE = 6.0
+_STRETCH = 2048  # samples of a row blurred in one go, so that the rows in use stay in the cache
 
 
 def quick_gaussian(image: Image, sigma: float, border: str) -> Callable[[Box, Array], None] | None:
@@ -45,62 +46,67 @@ def rows_of(block: Array) -> Array:
 def _blur_in_fixed_point(pixels: Array, sigma: float, border: str, box: Box, out: Array) -> None:
     radius = gaussian_radius(sigma)
     reach = -(-radius // 4) * 4
-    weights = np.zeros(reach + 1, np.uint16)
-    weights[: radius + 1] = np.rint(gaussian_weights(sigma)[radius:] * (1 << 17))
+    weights = np.zeros(reach + 1)
+    weights[: radius + 1] = gaussian_weights(sigma)[radius:]
+    weights[0] /= 2  # the center is paired with itself
+    fixed = np.rint(weights * (1 << 17)).astype(np.int16)
     block = rows_of(cut(pixels, box.grown(Margin.radius(reach)), border))
-    _blur_bytes(block, weights, out[0, 0].size, out.reshape(box.height, -1))
+    _blur_bytes(block, fixed, out[0, 0].size, out.reshape(box.height, -1))
 
 
 @compiled
 def _blur_bytes(block: Array, weights: Array, channels: int, out: Array) -> None:
-    """Both passes row by row in 16-bit numbers, of which a processor takes the most at once.
+    """Both passes, row by row, in 16-bit numbers: a processor takes many of those at once.
 
-    Weights count in 2⁻¹⁷, values in 1/128 of a level and sums in 1/256. A sum starts at half a
-    unit for each product, which is what cutting off their lower halves takes away.
+    Values count in 1/64 of a level and weights in 2⁻¹⁷, so the upper half of a product in 1/128.
     """
-    reach, width = len(weights) - 1, out.shape[1]
-    columns, sums = np.empty(block.shape[1], np.uint16), np.empty(width, np.uint16)
-    for y in range(len(out)):
-        center, weight = block[y + reach], weights[0]
-        for x in range(len(columns)):
-            columns[x] = _product(center[x], 0, 7, weight) + (reach // 2 + 1)
-        for k in range(1, reach, 4):
-            above, below = y + reach - k, y + reach + k
-            before = block[above], block[above - 1], block[above - 2], block[above - 3]
-            after = block[below], block[below + 1], block[below + 2], block[below + 3]
-            _add_pairs(columns, before, after, 7, weights[k:])
-        for x in range(len(columns)):
-            columns[x] >>= 1
-        middle = columns[reach * channels :]
-        for x in range(width):
-            sums[x] = _product(middle[x], 0, 0, weight) + (reach // 2 + 128)
-        for k in range(1, reach, 4):
-            a, b, c = (reach - k) * channels, (reach + k) * channels, channels
-            left = columns[a:], columns[a - c :], columns[a - 2 * c :], columns[a - 3 * c :]
-            right = columns[b:], columns[b + c :], columns[b + 2 * c :], columns[b + 3 * c :]
-            _add_pairs(sums, left, right, 0, weights[k:])
-        row = out[y]
-        for x in range(width):
-            row[x] = sums[x] >> 8
+    reach = len(weights) - 1
+    taps, extra = 2 * reach + 1, 2 * reach * channels
+    stride = _STRETCH + extra
+    recent = np.empty(taps * stride, np.int16)  # the last rows read, in a ring
+    columns, sums = np.empty(stride, np.int16), np.empty(_STRETCH, np.int16)
+    down, across = np.empty(taps, np.int64), np.arange(taps) * channels
+    for start in range(0, out.shape[1], _STRETCH):
+        width = min(_STRETCH, out.shape[1] - start)
+        for y in range(len(block)):
+            for k in range(taps):
+                down[k] = down[k + 1] if y and k + 1 < taps else y % taps * stride
+            source, newest = block[y, start:], recent[down[-1] :]
+            for x in range(width + extra):
+                newest[x] = source[x] << 6
+            if y < 2 * reach:
+                continue
+            _sum_pairs(recent, down, weights, columns[: width + extra])
+            for x in range(width + extra):
+                columns[x] >>= 1
+            _sum_pairs(columns, across, weights, sums[:width])
+            row = out[y - 2 * reach, start:]
+            for x in range(width):
+                row[x] = (sums[x] + 64) >> 7
 
 
 @compiled
-def _add_pairs(
-    sums: Array, before: tuple[Array, ...], after: tuple[Array, ...], shift: int, weights: Array
-) -> None:
-    first, second, third, fourth = weights[0], weights[1], weights[2], weights[3]
+def _sum_pairs(values: Array, starts: Array, weights: Array, sums: Array) -> None:
+    """A symmetric weighted sum of the runs that begin at `starts`, four pairs to a sweep."""
+    reach = len(weights) - 1
+    center, weight = values[starts[reach] :], weights[0]
+    bias = (reach + 1) // 2  # cutting off a product's lower half takes half a unit on average
     for x in range(len(sums)):
-        sums[x] += (
-            _product(before[0][x], after[0][x], shift, first)
-            + _product(before[1][x], after[1][x], shift, second)
-            + _product(before[2][x], after[2][x], shift, third)
-            + _product(before[3][x], after[3][x], shift, fourth)
-        )
+        sums[x] = _product(center[x], center[x], weight) + bias
+    for k in range(1, reach, 4):
+        i, j = reach - k, reach + k
+        a, b, first = values[starts[i] :], values[starts[j] :], weights[k]
+        c, d, second = values[starts[i - 1] :], values[starts[j + 1] :], weights[k + 1]
+        e, f, third = values[starts[i - 2] :], values[starts[j + 2] :], weights[k + 2]
+        g, h, fourth = values[starts[i - 3] :], values[starts[j + 3] :], weights[k + 3]
+        for x in range(len(sums)):
+            near = _product(a[x], b[x], first) + _product(c[x], d[x], second)
+            sums[x] += near + _product(e[x], f[x], third) + _product(g[x], h[x], fourth)
 
 
 @compiled
-def _product(a: int, b: int, shift: int, weight: int) -> np.uint16:
-    return np.uint16(np.uint16(np.uint16(a + b) << shift) * weight >> 16)
+def _product(a: int, b: int, weight: int) -> np.int16:
+    return np.int16(np.int16(a + b) * weight >> 16)
 
 
 class _Taps(NamedTuple):
