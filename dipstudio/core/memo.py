@@ -4,6 +4,7 @@ import threading
 import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, TypeVar
 
 from dipstudio.core.image import Image
@@ -31,7 +32,7 @@ def remembered(image: Image, key: Hashable, compute: Callable[[], T]) -> T:
             return entry[0]
     value = compute()
     with _lock:
-        watchers = [weakref.ref(owner, lambda _: _entries.pop(name, None)) for owner in owners]
+        watchers = [weakref.ref(owner, partial(_entries.pop, name)) for owner in owners]
         _entries[name] = value, _size(value), watchers
         while len(_entries) > MAX_ENTRIES or (len(_entries) > 1 and _held() > BUDGET):
             _entries.popitem(last=False)

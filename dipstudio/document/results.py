@@ -12,6 +12,7 @@ import time
 import weakref
 from collections import OrderedDict
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -104,7 +105,7 @@ class Result:
         self._alive, self._box = weakref.ref(image), image.box
         key = id(self)
         with _lock:
-            _held[key] = weakref.ref(self, lambda _: _held.pop(key, None)), image
+            _held[key] = weakref.ref(self, partial(_held.pop, key)), image
             _held.move_to_end(key)
         return image
 
