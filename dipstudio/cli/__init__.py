@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from dipstudio import __version__
-from dipstudio.cli import apply, describe
+from dipstudio.cli import apply, describe, explain
 from dipstudio.core.errors import Error
 
 
@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"DIP Studio {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="dipstudio")
-    for module in (apply, describe):
+    for module in (apply, explain, describe):
         module.add_commands(commands)
     try:
         if not arguments or not (arguments[0] in commands.choices or arguments[0].startswith("-")):

@@ -30,8 +30,8 @@ SETTLE = 0.2  # seconds that the values must rest before a large image is comput
 class Preview(QObject):
     """Keeps `source`, the image that an operation would get, and `outcome`, what it makes of it.
 
-    The source is the active layer with the selection; or the input of the step being reopened;
-    or, for the whole picture, all layers flattened.
+    The source is the active layer with the selection; or a `past` result of that layer, which
+    is looked at or goes into the `reopened` step; or, for the whole picture, all layers flattened.
     """
 
     chosen = Signal()  # another operation, with new `values`
@@ -43,7 +43,9 @@ class Preview(QObject):
         self.operation: Operation | None = None
         self.values = Values({})
         self.active = False
+        self.past: Result | None = None
         self.reopened: Step | None = None
+        self.frame: Image | None = None  # a state of an iterative method, shown for the result
         self.whole_picture = False
         self.presentation = "split"  # or "result", "source"; or "tint", "outline" over the source
         self.source: Image | None = None
@@ -53,6 +55,7 @@ class Preview(QObject):
         self._document: Document | None = None
         self._input: tuple[Result, Selection | None] | None = None
         self._followed: object = None
+        self._left: Result | None = None  # the layer's last result; the past ends when it changes
         self._step: Step | None = None
         self._view = (Box(0, 0, 0, 0), 1)
         self._sources, self._drafts, self._exact = Lane(), Lane(), Lane()
@@ -75,10 +78,12 @@ class Preview(QObject):
             self._document = document
             self.stop()
         picture = document.picture if document else None
-        if picture and self.reopened and self.reopened not in picture.layer.steps:
+        if picture and self.past and picture.layer.result is not self._left:
             self.stop()
+        self._left = picture.layer.result if picture else None
         key = picture and (
             picture.layers if self.whole_picture else picture.layer.result,
+            self.past,
             self.reopened,
             picture.selection,
             picture.layer.box,
@@ -91,11 +96,11 @@ class Preview(QObject):
         self._input = self.source = None
         if picture is None:
             self.source_changed.emit()
-        elif picture.selection or self.reopened or self.whole_picture:
-            reopened, whole = self.reopened, self.whole_picture
-            self._sources.queue(lambda: _source(picture, reopened, whole), self._take_source)
+        elif picture.selection or self.past or self.whole_picture:
+            asked = picture, self.past, self.reopened, self.whole_picture
+            self._sources.queue(lambda: _source(*asked), self._take_source)
         else:
-            self._take_source(_source(picture, None, False))
+            self._take_source(_source(picture, None, None, False))
         self.changed.emit()
 
     def _take_source(self, found: tuple[Result, Selection | None, Image, tuple[int, int]]) -> None:
@@ -108,13 +113,14 @@ class Preview(QObject):
         self,
         operation: Operation,
         given: Mapping[str, Any] | None = None,
-        reopened: Step | None = None,
+        instead: Result | None = None,
     ) -> None:
-        """Begin to preview an operation: as a new step, or in place of one of the layer's."""
+        """Preview an operation: as a new step, or instead of the one that made a result."""
         self._drop()
         self.operation, self.values = operation, Values(operation.parameters, given)
         self.values.changed.connect(self.resume)
-        self.active, self.reopened, self.whole_picture = True, reopened, False
+        self.active, self.whole_picture = True, False
+        self.past, self.reopened = (instead.before, instead.step) if instead else (None, None)
         self.chosen.emit()
         self._restart()
 
@@ -130,14 +136,25 @@ class Preview(QObject):
 
     def resume(self) -> None:
         self.active = self.operation is not None and self._document is not None
-        self._compute()
+        if self.reopened is None:
+            self.past = None
+        self._restart()
 
     def stop(self) -> None:
         """Show the document as it is. The values stay, and a change to them resumes."""
-        self.active, self.reopened, self.whole_picture = False, None, False
+        self.look_back(None)
+
+    def look_back(self, past: Result | None) -> None:
+        """Show the layer as it was after an earlier step."""
+        self.active, self.past, self.reopened, self.whole_picture = False, past, None, False
         self._drop()
         self.follow(self._document)
         self.changed.emit()
+
+    def show_frame(self, frame: Image | None) -> None:
+        if frame is not self.frame:
+            self.frame = frame
+            self.changed.emit()
 
     def present(self, presentation: str) -> None:
         self.presentation = presentation
@@ -157,7 +174,8 @@ class Preview(QObject):
         picture, reopened = document.picture, self.reopened
         selection = reopened.selection if reopened else picture.selection_in(picture.layer)
         try:
-            step = self._new_step(self.source or picture.layer.image, selection)
+            source = self.source if self.source and self.active else picture.layer.image
+            step = self._new_step(source, selection)
         except Error as error:
             announce(error)
             return
@@ -187,7 +205,7 @@ class Preview(QObject):
     def _drop(self) -> None:
         self._drafts.cancel()
         self._exact.cancel()
-        self._step = self.outcome = self.problem = None
+        self._step = self.outcome = self.problem = self.frame = None
 
     def _compute(self) -> None:
         operation, source = self.operation, self.source
@@ -242,15 +260,14 @@ class Preview(QObject):
 
 
 def _source(
-    picture: Picture, reopened: Step | None, whole: bool
+    picture: Picture, past: Result | None, reopened: Step | None, whole: bool
 ) -> tuple[Result, Selection | None, Image, tuple[int, int]]:
     if whole:
         image = flattened(picture)
         return Result(image), None, image, (0, 0)
     layer = picture.layer
-    result, selection = layer.result, picture.selection_in(layer)
-    if reopened:
-        result, selection = layer.results[layer.steps.index(reopened)], reopened.selection
+    result = past or layer.result
+    selection = reopened.selection if reopened else picture.selection_in(layer)
     image = result.image
     return (
         result,

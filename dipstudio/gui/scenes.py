@@ -26,10 +26,20 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
     layer = document.picture.layer
     if source is not None and preview.whole_picture:
         before = Scene.of(source)
-    elif source is not None and preview.reopened:
+    elif source is not None and preview.past:
         before = _with_subject(
             before, _sprite(document, layer, source), alone=len(before.sprites) < 2
         )
+    if preview.frame is not None and source is not None:
+        state = _sprite(document, layer, preview.frame)
+        if outcome and preview.presentation == "tint" and is_regions(preview.frame):
+            return replace(
+                before, sprites=(*before.sprites, replace(state, look=Look(style="tint")))
+            )
+        return _with_subject(before, state, alone=False)
+    if preview.past and not preview.reopened:
+        count = layer.results.index(preview.past)
+        return replace(before, badge=f"After step {count}" if count else "Source")
     if source is None or outcome is None or outcome.plan is None:
         return before
     if preview.presentation == "source":

@@ -26,7 +26,7 @@ class Theme:
 THEMES = {
     "light": Theme(
         window="#f3f4f6", base="#ffffff", button="#fbfbfc", line="#d0d4da", text="#1d2127",
-        faint="#69717d", canvas="#b4b4b4", accent="#1f6fd6", warning="#b3401a",
+        faint="#69717d", canvas="#c6c6c6", accent="#1f6fd6", warning="#b3401a",
     ),
     "dark": Theme(
         window="#2a2c30", base="#1f2124", button="#383b40", line="#45494f", text="#e4e6e9",

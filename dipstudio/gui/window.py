@@ -44,7 +44,9 @@ class Window(QMainWindow):
     def panel(self, title: str) -> QWidget:
         """Bring a panel to the front, and give it."""
         dock = self.docks[title]
-        dock.show()
+        if dock.isHidden():
+            dock.show()
+            self.resizeDocks([dock], [self.height() // 3], Qt.Orientation.Vertical)
         dock.raise_()
         return dock.panel()
 

@@ -32,6 +32,7 @@ class Workspace(QObject):
     search_wanted = Signal()
     layout_reset = Signal()
     color_changed = Signal()
+    pixel_chosen = Signal()
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -43,6 +44,8 @@ class Workspace(QObject):
         self.preview = Preview()
         self.files = Lane()  # for reading and writing
         self.color: tuple[float, float, float] = (1.0, 1.0, 1.0)  # of the brush, on 0..1
+        self.pixel: tuple[int, int] | None = None  # of the canvas, last clicked
+        self.canvas.clicked.connect(self.choose_pixel)
 
     @property
     def picture(self) -> Picture | None:
@@ -59,6 +62,8 @@ class Workspace(QObject):
         outcome, layer = self.preview.outcome, self.layer
         if outcome and outcome.result:
             return outcome.image
+        if self.preview.past and self.preview.source:
+            return self.preview.source.select(None)
         return layer.image if layer else None
 
     @property
@@ -66,8 +71,8 @@ class Workspace(QObject):
         """What the previewed operation found, or else the layer's last step."""
         if self.preview.outcome:
             return self.preview.outcome.report
-        layer = self.layer
-        return layer.image.report if layer and not self.preview.active else None
+        image = self.image
+        return image.report if image and not self.preview.active else None
 
     def add(self, document: Document) -> None:
         self.documents.append(document)
@@ -93,7 +98,7 @@ class Workspace(QObject):
             self.documents_changed.emit()
 
     def switch_to(self, document: Document | None) -> None:
-        self.document = document
+        self.document, self.pixel = document, None
         self.histories.setActiveStack(document and document.history)  # type: ignore[arg-type]
         self.preview.follow(document)
         self.documents_changed.emit()
@@ -135,6 +140,12 @@ class Workspace(QObject):
             and (len(picture.layers) > 1 or picture.layer.box != picture.box)
         ):
             self.preview.set_whole_picture(True)
+
+    def choose_pixel(self, x: int, y: int, explain: bool = True) -> None:
+        self.pixel = x, y
+        self.pixel_chosen.emit()
+        if explain and (self.preview.outcome or self.preview.past):
+            self.panel_wanted.emit("Explain")
 
     def set_color(self, color: tuple[float, float, float]) -> None:
         self.color = color

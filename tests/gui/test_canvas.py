@@ -109,7 +109,7 @@ def test_close_in_each_value_is_written_in_its_pixel(user):
 def test_the_status_bar_reads_true_values(user):
     user.open([[[29, 104, 60000], [0, 0, 0]]], 16)
     user.hover(0, 0)
-    assert user.window.status.value.text().split() == "x 0 y 0 R 29 G 104 B 60000".split()
+    assert user.window.status.value.text() == "x 0  y 0     R 29  G 104  B 60000"
     assert user.window.status.kind.text() == "2 × 1  RGB 16-bit"
 
 

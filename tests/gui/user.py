@@ -202,7 +202,7 @@ class User:
     def seen(self, x, y):
         """The color drawn for a pixel; close in, taken beside the value written in it."""
         viewport = self.canvas.viewport
-        inset = 0.15 if viewport.pixel_size >= 12 else 0.5
+        inset = 2.5 / viewport.pixel_size if viewport.pixel_size >= 12 else 0.5
         at = viewport.to_widget(x + inset, y + inset) * viewport.ratio
         return tuple(rendered(self.canvas)[int(at.y()), int(at.x())].tolist())
 

@@ -78,7 +78,7 @@ def pixels_of(image: QImage) -> Array:
 
 
 def thumbnail(image: Image, side: int) -> QImage:
-    """The picture in the middle of a clear square. It reads few pixels, so the window's thread may ask."""
+    """The picture in a clear square. It reads few pixels, so the window's thread may ask."""
     small = reduced(image, max(max(image.shape) // (2 * side), 1))
     shown = screen_pixels(small, Look(), small.box)
     scale = side / max(small.shape)

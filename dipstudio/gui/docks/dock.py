@@ -3,9 +3,10 @@
 import importlib
 from dataclasses import dataclass
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from dipstudio.gui.widgets.controls import column
 from dipstudio.gui.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
@@ -25,9 +26,23 @@ class Group:
 GROUPS = (
     Group(_Area.LeftDockWidgetArea, 700, ("Operations",)),
     Group(_Area.RightDockWidgetArea, 230, ("Histogram",)),
-    Group(_Area.RightDockWidgetArea, 220, ("Layers", "History")),
+    Group(_Area.RightDockWidgetArea, 220, ("Layers", "Steps", "History")),
+    Group(_Area.BottomDockWidgetArea, 260, ("Explain",), shown=False),
 )
-WIDTHS = {_Area.LeftDockWidgetArea: 300, _Area.RightDockWidgetArea: 300}
+SIDE_WIDTH = 300
+
+
+class _Holder(QWidget):
+    """Asks for its group's size, whatever panel it holds and before it holds any."""
+
+    def __init__(self, group: Group) -> None:
+        super().__init__()
+        self.rows = column(on=self)
+        self._size = QSize(SIDE_WIDTH, group.size)
+        self.setMinimumWidth(SIDE_WIDTH - 20)
+
+    def sizeHint(self) -> QSize:
+        return self._size
 
 
 class Dock(QDockWidget):
@@ -40,8 +55,10 @@ class Dock(QDockWidget):
         self._panel: QWidget | None = None
         self._soon = QTimer(self, singleShot=True, interval=30)
         self._soon.timeout.connect(self.panel)
-        self.setWidget(QWidget())
+        self._holder = _Holder(next(group for group in GROUPS if title in group.titles))
+        self.setWidget(self._holder)
         self._no_title = QWidget(self)
+        column(on=self._no_title)
         self._no_title.hide()
         self.visibilityChanged.connect(self._seen)
 
@@ -50,8 +67,7 @@ class Dock(QDockWidget):
             title = self.objectName()
             module = importlib.import_module(f"{__package__}.{title.lower()}")
             self._panel = getattr(module, f"{title}Panel")(self._workspace)
-            self.widget().deleteLater()
-            self.setWidget(self._panel)
+            self._holder.rows.addWidget(self._panel)
             self._panel.show()
         return self._panel
 
@@ -92,6 +108,5 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
         first.raise_()
     firsts: list[QDockWidget] = [docks[group.titles[0]] for group in GROUPS]
     window.resizeDocks(firsts, [group.size for group in GROUPS], Qt.Orientation.Vertical)
-    for group, first_dock in zip(GROUPS, firsts, strict=True):
-        if group.area in WIDTHS:
-            window.resizeDocks([first_dock], [WIDTHS[group.area]], Qt.Orientation.Horizontal)
+    sides = [dock for dock in firsts if window.dockWidgetArea(dock) != _Area.BottomDockWidgetArea]
+    window.resizeDocks(sides, [SIDE_WIDTH] * len(sides), Qt.Orientation.Horizontal)

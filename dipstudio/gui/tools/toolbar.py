@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QToolBar, QWidget
 
 from dipstudio.gui import theme
 from dipstudio.gui.tools.base import Hand, Tool
+from dipstudio.gui.tools.explain import Explain
 from dipstudio.gui.tools.move import Move
 from dipstudio.gui.tools.paint import Brush, Eraser, Picker
 from dipstudio.gui.tools.select import EllipseSelect, Lasso, RectangleSelect
@@ -16,7 +17,7 @@ from dipstudio.gui.widgets.controls import row, tooltip
 from dipstudio.gui.workspace import Workspace
 
 GROUPS: list[list[type[Tool]]] = [
-    [Hand, Move],
+    [Hand, Explain, Move],
     [RectangleSelect, EllipseSelect, Lasso],
     [Brush, Eraser, Picker],
 ]

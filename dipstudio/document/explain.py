@@ -1,0 +1,39 @@
+"""The explanation of a step: of one pixel where the operation can tell, else by its tables."""
+
+from dipstudio.core.errors import ParameterError
+from dipstudio.core.explanation import Block, Explanation, Formula, Heading, Listing, number
+from dipstudio.core.plans import Plan
+from dipstudio.core.regions import Box
+from dipstudio.core.report import Report
+from dipstudio.document.step import Step
+
+
+def explain(step: Step, plan: Plan | Report, at: tuple[int, int] | None) -> Explanation:
+    """The working of a step's plan at a pixel of its result, or as a whole."""
+    report = plan if isinstance(plan, Report) else plan.report
+    if isinstance(plan, Report) or at is None:
+        return Explanation([Heading(step.title), *_as_a_whole(step, report)])
+    (x, y), (height, width) = at, plan.layout.shape
+    if not Box(0, 0, width, height).holds(x, y):
+        raise ParameterError(f"({x}, {y}) lies outside the {width} × {height} result")
+    found = plan.explain(x, y)
+    if found is None:
+        value = tuple(plan.block(Box(x, y, 1, 1)).ravel().tolist())
+        lead = "This value cannot be followed by hand from a few pixels."
+        found = Explanation([lead, *_as_a_whole(step, report)], value)
+    result = Formula(f"result = {', '.join(map(number, found.value))}")
+    return Explanation(
+        [Heading(f"{step.title} at x {x}, y {y}"), *found.blocks, result], found.value
+    )
+
+
+def _as_a_whole(step: Step, report: Report | None) -> list[Block]:
+    paragraphs = step.operation.help.split("\n\n")
+    lines = (line for each in paragraphs if each.startswith(" ") for line in each.splitlines())
+    blocks: list[Block] = [Formula(line.strip()) for line in lines]
+    if report is not None:
+        for name, value in report.values.items():
+            text = number(value) if isinstance(value, float) else str(value)
+            blocks.append(Formula(f"{name.replace('_', ' ')} = {text}"))
+        blocks += [Listing(name, table) for name, table in report.tables.items()]
+    return blocks

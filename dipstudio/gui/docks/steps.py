@@ -1,0 +1,144 @@
+"""The active layer's steps: look at one, reopen it, switch it off, move it, delete it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QBrush, QColor
+from PySide6.QtWidgets import QListWidgetItem
+
+from dipstudio.core.errors import Error
+from dipstudio.document import commands
+from dipstudio.document.results import Result
+from dipstudio.document.step import Step
+from dipstudio.gui import theme
+from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.widgets.controls import column, described, icon_button, row, sentence, tooltip
+from dipstudio.gui.widgets.reorder_list import ReorderList
+from dipstudio.gui.workers import Lane
+from dipstudio.gui.workspace import Workspace
+
+
+class StepsPanel(Panel):
+    """Row 0 is the source; row i is the result of step i, counted from 1."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._results: list[Result] = []
+        self._lane = Lane()
+        tip = "Click a step to see the picture there, double-click to change it, drag to reorder"
+        self.list = described(ReorderList(), "Steps", tip)
+        self.list.currentRowChanged.connect(self._look)
+        self.list.itemChanged.connect(self._switch)
+        self.list.itemActivated.connect(self._reopen)
+        self.list.itemDoubleClicked.connect(self._reopen)
+        self.list.moved.connect(self._move)
+        self._edit = icon_button("pencil-outline", "Change Step", self._reopen)
+        self._up = icon_button("arrow-up", "Move Step Earlier", lambda: self._shift(-1))
+        self._down = icon_button("arrow-down", "Move Step Later", lambda: self._shift(1))
+        self._delete = icon_button("trash-can-outline", "Delete Step", self._remove)
+        column(
+            self.list, row(self._edit, self._up, self._down, None, self._delete), on=self, margin=6
+        )
+        self.refresh_on(workspace.changed, workspace.preview.changed)
+
+    def refresh(self) -> None:
+        layer, preview = self.workspace.layer, self.workspace.preview
+        old, self._results = self._results, layer.results if layer else []
+        with QSignalBlocker(self.list):
+            while self.list.count() > len(self._results):
+                self.list.takeItem(self.list.count() - 1)
+            for index, result in enumerate(self._results):
+                if index == self.list.count():
+                    self.list.addItem(QListWidgetItem())
+                if index >= len(old) or old[index] is not result:
+                    _show(self.list.item(index), result)
+            past = preview.past if preview.past in self._results else None
+            current = self._results.index(past) + bool(preview.reopened) if past else -1
+            self.list.setCurrentRow(current % max(len(self._results), 1))
+        index, last = self.list.currentRow(), len(self._results) - 1
+        self._edit.setEnabled(index > 0)
+        self._delete.setEnabled(index > 0)
+        self._up.setEnabled(index > 1)
+        self._down.setEnabled(0 < index < last)
+
+    def _look(self, index: int) -> None:
+        if 0 <= index < len(self._results):
+            latest = index == len(self._results) - 1
+            self.workspace.preview.look_back(None if latest else self._results[index])
+
+    def _reopen(self) -> None:
+        result = self._results[self.list.currentRow()]
+        step, before = result.step, result.before
+        if step is None or before is None:
+            return
+
+        def reopen(values: Mapping[str, Any]) -> None:
+            if self.workspace.layer and result in self.workspace.layer.results:
+                self.workspace.panel_wanted.emit("Operations")
+                self.workspace.preview.choose(step.operation, values, result)
+
+        self._lane.newest(lambda: _values(step, before), reopen)
+
+    def _change(self, verb: str, index: int, change: Callable[[list[Step], int], object]) -> None:
+        """Run a command that changes a copy of the steps at the place of this row's step."""
+        step, layer = self._results[index].step, self.workspace.layer
+        assert step is not None and layer is not None
+
+        def changed(steps: list[Step]) -> list[Step]:
+            if step in steps:
+                change(steps, steps.index(step))
+            return steps
+
+        self.workspace.run(
+            commands.change_steps(f"{verb} {step.title}", layer.id, changed), self._ended
+        )
+
+    def _ended(self, succeeded: bool) -> None:
+        if not succeeded:
+            self._results = []  # so that a check mark goes back
+            self.refresh()
+
+    def _switch(self, item: QListWidgetItem) -> None:
+        on = item.checkState() == Qt.CheckState.Checked
+
+        def switch(steps: list[Step], place: int) -> None:
+            steps[place] = replace(steps[place], enabled=on)
+
+        self._change("Switch on" if on else "Switch off", self.list.row(item), switch)
+
+    def _move(self, old: int, new: int) -> None:
+        if old > 0 and old != max(new, 1):
+            self._change(
+                "Move", old, lambda steps, at: steps.insert(max(new - 1, 0), steps.pop(at))
+            )
+
+    def _shift(self, by: int) -> None:
+        self._move(self.list.currentRow(), self.list.currentRow() + by)
+
+    def _remove(self) -> None:
+        self._change("Delete", self.list.currentRow(), list.pop)
+
+
+def _values(step: Step, before: Result) -> Mapping[str, Any]:
+    """A step's values in the levels of the image it now gets, where they can be carried over."""
+    _ = step.operation  # one that this version does not know cannot be reopened
+    try:
+        return step.parameters_for(before.image)
+    except Error:
+        return step.parameters
+
+
+def _show(item: QListWidgetItem, result: Result) -> None:
+    step = result.step
+    if step is None:
+        item.setText(f"Source, {result.box.width} × {result.box.height}")
+        return
+    text = f"{step.title}: {step.details}" if step.details else step.title
+    if result.problem:
+        text += f"\nSkipped: {result.problem.removeprefix(f'{step.name}: ')}"
+    item.setText(text)
+    item.setToolTip(tooltip(sentence(text.replace("\n", ". "))))
+    item.setCheckState(Qt.CheckState.Checked if step.enabled else Qt.CheckState.Unchecked)
+    item.setForeground(QColor(theme.current.warning) if result.problem else QBrush())

@@ -1,0 +1,25 @@
+"""Asking about a pixel, even where an operation's handles would take the click."""
+
+from PySide6.QtCore import Qt
+
+from dipstudio.gui.canvas.overlay import Pointer
+from dipstudio.gui.tools.base import Tool
+
+
+class Explain(Tool):
+    """Click a pixel to see how the previewed or last step arrives at its value."""
+
+    title, icon, key = "Explain", "school-outline", "X"
+
+    def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
+        return Qt.CursorShape.WhatsThisCursor
+
+    def press(self, pointer: Pointer) -> bool:
+        self.drag(pointer)
+        return True
+
+    def drag(self, pointer: Pointer) -> None:
+        self.workspace.choose_pixel(*pointer.pixel, explain=False)
+
+    def release(self, pointer: Pointer) -> None:
+        self.workspace.panel_wanted.emit("Explain")  # not before: it makes the canvas smaller
