@@ -37,9 +37,7 @@ def quantize_colors(
     Args:
         colors: The size of the palette.
     """
-    palette, shares = remembered(
-        image, ("palette", colors, seed), lambda: _palette(image, colors, seed)
-    )
+    palette, shares = palette_of(image, colors, seed)
     columns = dict(zip(CHANNEL_NAMES if image.is_color else ["level"], palette.T, strict=True))
 
     def compute(block: Array) -> Array:
@@ -67,8 +65,12 @@ def quantize_colors(
     return Pixelwise(image, compute, working=working, report=report)
 
 
-def _palette(image: Image, count: int, seed: int) -> tuple[Array, Array]:
+def palette_of(image: Image, count: int, seed: int) -> tuple[Array, Array]:
     """The palette in the image's levels, the commonest color first, and the colors' shares."""
+    return remembered(image, ("palette", count, seed), lambda: _clustered(image, count, seed))
+
+
+def _clustered(image: Image, count: int, seed: int) -> tuple[Array, Array]:
     random = np.random.default_rng(seed)
     sample = _sample(image, random)
     centers = np.unique(sample, axis=0)
