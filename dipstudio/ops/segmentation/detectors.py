@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
-from dipstudio.core.explanation import Block, Formula, Grid, Working, number
+from dipstudio.core.explanation import Block, Formula, Grid, Working, number, numbers
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
@@ -195,18 +195,21 @@ def marr_hildreth(
 def fuzzy_edges(
     image: Image,
     spread: Annotated[float | None, LevelAmount(0, slider=(0.005, 0.2), above=True)] = None,
+    rules: Literal["all", "adjacent"] = "all",
     border: Border = "replicate",
 ) -> Neighborhood:
     """Grade each pixel as an edge by fuzzy rules on its differences from its four neighbors.
 
         zero(d) = exp(−d² / 2·spread²)
-        if up and right, right and down, down and left, or left and up are zero: black; else white
+        if the differences are zero, then black; else white
 
     AND is the minimum and OR the maximum, and the result is the mean of black and white weighted by
     their rules. Use it for a soft edge map that needs no threshold.
 
     Args:
         spread: How large a difference still counts as about zero; by default 4% of the range.
+        rules: Black needs all four differences to be zero, or just two adjacent ones, such as up
+            and right. The latter is Gonzalez and Woods's; it passes over a sharp, straight step.
     """
     width = or_share(spread, image, 0.04)
     white = image.peak
@@ -215,20 +218,23 @@ def fuzzy_edges(
         values = cv2.copyMakeBorder(block.astype(np.float32), 1, 1, 1, 1, cv2.BORDER_REPLICATE)
         sides = values[:-2, 1:-1], values[2:, 1:-1], values[1:-1, :-2], values[1:-1, 2:]
         up, down, left, right = (np.abs(side - values[1:-1, 1:-1]) for side in sides)
-        # The best rule takes the smaller difference of each axis.
-        deciding = np.maximum(np.minimum(up, down), np.minimum(left, right))
+        # Of the adjacent pairs, the best has the smaller difference of each axis.
+        pick = np.maximum if rules == "all" else np.minimum
+        deciding = np.maximum(pick(up, down), pick(left, right))
         return white * (1 - np.exp(-0.5 * np.square(deciding / np.float64(width))))
 
     def working(window: Array) -> Working:
         zero = np.exp(-0.5 * ((window - window[1, 1]) / width) ** 2)
         around = zero[[0, 1, 2, 1], [1, 2, 1, 0]]
-        rules = np.minimum(around, np.roll(around, -1))
-        value = white * (1 - rules.max())
+        groups = [around] if rules == "all" else np.column_stack([around, np.roll(around, -1)])
+        black = max(map(min, groups))
+        text = ", ".join(f"min{numbers(group)}" for group in groups)
+        value = white * (1 - black)
         blocks: list[Block] = [
             Grid("Differences", window - window[1, 1], (1, 1)),
             Grid("Membership in zero", zero, (1, 1)),
-            Formula(f"black = max({', '.join(map(number, rules))}) = {number(rules.max())}"),
-            Formula(f"s = {white}·(1 − {number(rules.max())}) = {number(value)}"),
+            Formula(f"black = {text if rules == 'all' else f'max({text})'} = {number(black)}"),
+            Formula(f"s = {white}·(1 − {number(black)}) = {number(value)}"),
         ]
         return Working(blocks, value)
 
