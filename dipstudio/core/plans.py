@@ -23,14 +23,14 @@ from dipstudio.core.explanation import (
     joined,
     number,
 )
-from dipstudio.core.image import Image, dtype_for
+from dipstudio.core.image import LABEL_TYPE, Image, dtype_for
 from dipstudio.core.levels import look_up, rescaled, to_levels
 from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
 
-Depth = int | None | Literal["same"]
+Depth = int | None | Literal["same", "labels"]
 
 
 class Layout(NamedTuple):
@@ -46,6 +46,8 @@ class Layout(NamedTuple):
         color = image.is_color if color is None else color
         if bits == "same":
             return cls(image.shape, color, image.bits, image.pixels.dtype)
+        if bits == "labels":
+            return cls(image.shape, False, None, LABEL_TYPE)
         return cls(image.shape, color, bits, dtype_for(bits))
 
 
@@ -163,7 +165,9 @@ class Pointwise(Plan):
             return np.asarray(self._function(np.asarray(levels, np.float64)))
 
     def transfer(self, levels: Array) -> Array:
-        return to_levels(self._values(levels), self.layout.bits)
+        return to_levels(self._values(levels), self.layout.bits).astype(
+            self.layout.dtype, copy=False
+        )
 
     @cached_property
     def _table(self) -> Array:
