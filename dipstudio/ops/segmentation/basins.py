@@ -77,7 +77,7 @@ def watershed(
         count = numbers.max()
     report = Report(
         {"count": int(count)},
-        images={"relief": Image.adopt(heights, max(int(heights.max()).bit_length(), 1))},
+        images={"relief": Image(heights, max(int(heights.max()).bit_length(), 2))},
         marks=[Marks("Markers", "points", np.array(markers))] if markers else [],
     )
     return Finished(image, Image.labels(_parted(numbers) if lines else numbers), report=report)

@@ -9,7 +9,7 @@ from dipstudio.core.explanation import Listing, Working, numbers
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Seed, Whole
-from dipstudio.core.plans import Pixelwise
+from dipstudio.core.plans import Depth, Pixelwise
 from dipstudio.core.regions import Array
 from dipstudio.core.report import Report, Table
 from dipstudio.ops.color.palettes import nearest_centers, palette_of
@@ -59,7 +59,5 @@ def segment_kmeans(
         return Working([listing, words], painted[best])
 
     report = Report({"count": len(means)}, {"clusters": Table(columns | {"share": shares[order]})})
-    plan = Pixelwise(image, compute, working=working, report=report)
-    if labeled:
-        plan.layout = plan.layout._replace(color=False, bits=None, dtype=LABEL_TYPE)
-    return plan
+    bits: Depth = "labels" if labeled else "same"
+    return Pixelwise(image, compute, bits=bits, working=working, report=report)

@@ -32,8 +32,9 @@ def chosen(image: Image, method: str, initial: float | None = None) -> Found:
     if method == "triangle":
         return _triangle(histogram, bin_tops(image, histogram))
     if method == "iterative":
-        return _iterative(histogram, histogram.mean if initial is None else initial)
-    value = _exactly(image, method) if image.is_float else getattr(histogram, method)
+        mean = _middle(image, "mean")
+        return _iterative(histogram, mean if initial is None else initial, mean)
+    value = _middle(image, method)
     line = Formula(f"T = {method} of the levels = {number(value)}")
     return Found(value, Report({"threshold": value}), [line])
 
@@ -51,8 +52,10 @@ def bin_tops(image: Image, histogram: Histogram) -> Array:
     return histogram.levels + histogram.bin_width / 2 if image.is_float else histogram.levels
 
 
-def _exactly(image: Image, method: str) -> float:
-    """The mean or median of a float image, which its bins only come near."""
+def _middle(image: Image, method: str) -> float:
+    """The mean or median; of a float image from its values, which the bins only come near."""
+    if not image.is_float:
+        return getattr(histogram_of(image), method)
 
     def compute() -> float:
         values = finite_values(image)
@@ -114,7 +117,7 @@ def _listing(title: str, table: Table, row: int) -> Listing:
     return Listing(title, Table(part), row - start)
 
 
-def _iterative(histogram: Histogram, threshold: float) -> Found:
+def _iterative(histogram: Histogram, threshold: float, mean: float) -> Found:
     levels = histogram.levels
     below, moment = np.cumsum(histogram.counts), np.cumsum(histogram.counts * levels)
     rows: list[tuple[float, float, float, float]] = []
@@ -126,7 +129,7 @@ def _iterative(histogram: Histogram, threshold: float) -> Found:
             dark = moment[last] / below[last]
             bright = (moment[-1] - moment[last]) / (below[-1] - below[last])
         else:  # one class is empty, so the mean of all stands for both
-            dark = bright = moment[-1] / below[-1]
+            dark = bright = mean
         rows.append((threshold, dark, bright, float(dark + bright) / 2))
         threshold = rows[-1][-1]
     names = ("threshold", "mean_below", "mean_above", "next_threshold")

@@ -1,11 +1,11 @@
 """Several thresholds at once."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from dipstudio.core.explanation import Listing, number
-from dipstudio.core.image import LABEL_TYPE, Image
+from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import LevelValue, Numbers, When, Whole
 from dipstudio.core.plans import Pointwise
@@ -15,17 +15,6 @@ from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.core.runner import Takes
 from dipstudio.ops.segmentation.components import Paint
 from dipstudio.ops.segmentation.criteria import bin_tops, occupied
-
-
-class _Classes(Pointwise):
-    """A point operation whose result is a label image."""
-
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, bits=None, **options)
-        self.layout = self.layout._replace(dtype=LABEL_TYPE)
-
-    def transfer(self, levels: Array) -> Array:
-        return np.nan_to_num(super().transfer(levels)).astype(LABEL_TYPE)
 
 
 @operation(
@@ -74,11 +63,12 @@ def threshold_multiple(
     marked = Curve("Thresholds", thresholds, np.ones(len(thresholds)), "bars")
     plot = Plot("Level", "Threshold", [marked], over_histogram=True)
     report = Report(values, {"classes": table}, {"thresholds": plot})
-    painted = table["label" if paint == "labels" else "mean"]
-    return (_Classes if paint == "labels" else Pointwise)(
+    painted, unknown = (table["label"], 0) if paint == "labels" else (means, np.nan)
+    return Pointwise(
         image,
-        lambda r: np.where(np.isnan(r), r, painted[np.searchsorted(thresholds, r)]),
+        lambda r: np.where(np.isnan(r), unknown, painted[np.searchsorted(thresholds, r)]),
         lambda r: f"the {'number' if paint == 'labels' else 'mean'} of the class of {number(r)}",
+        bits="labels" if paint == "labels" else "same",
         steps=lambda r: [Listing("Classes", table, int(np.searchsorted(thresholds, r)))],
         report=report,
     )

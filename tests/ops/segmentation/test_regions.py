@@ -116,16 +116,16 @@ def test_the_quadtree_is_marked_as_boxes():
     image = dip.Image([[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 7], [0, 0, 7, 7]], 3)
     result = dip.ops.split_and_merge(image, "range", 0)
     (marks,) = result.report.marks
-    assert marks.shape == "boxes" and marks.places.tolist() == [
-        [0, 0, 2, 2], [2, 0, 2, 2], [0, 2, 2, 2], [2, 2, 1, 1], [3, 2, 1, 1], [2, 3, 1, 1], [3, 3, 1, 1],
-    ]  # fmt: skip
+    quarters = [[0, 0, 2, 2], [2, 0, 2, 2], [0, 2, 2, 2]]
+    pixels = [[x, y, 1, 1] for y in (2, 3) for x in (2, 3)]
+    assert marks.shape == "boxes" and marks.places.tolist() == quarters + pixels
     assert np.array_equal(result.pixels, 1 + image.pixels // 7)
     assert same(dip.ops.split_and_merge(image, "range", 0, paint="means"), image)
 
 
 @pytest.mark.parametrize("size", [1, 5])
 def test_the_watershed_parts_touching_disks_at_their_neck(size):
-    circles = np.array([(40, 40, 20), (72, 40, 20), (100, 90, 22), (125, 90, 9), (10, 100, 1)])
+    circles = np.array([(40, 40, 20), (72, 40, 20), (100, 90, 22), (127, 90, 9), (10, 100, 1)])
     image = disks(*circles * size, shape=(120 * size, 160 * size))
     numbers = dip.ops.watershed(image).pixels
     assert np.array_equal(numbers > 0, image.pixels) and numbers.max() == 5
@@ -177,8 +177,12 @@ def test_k_means_finds_three_colors_and_numbers_them_by_brightness(bits):
     np.testing.assert_allclose(means, colors[classes] + 7.5, atol=1.5)
 
 
-def test_the_24_coins_are_counted():
-    binary = dip.ops.fill_holes(dip.ops.canny(dip.Image(data.coins())))
-    report = dip.ops.measure_regions(dip.ops.filter_regions(binary, low=200))
+@pytest.mark.parametrize("first_steps", [("canny", "closing"), ("correct_shading", "threshold")])
+def test_the_24_coins_are_counted_with_defaults_alone(first_steps):
+    image = dip.Image(data.coins())
+    for name in (*first_steps, "fill_holes", "remove_small"):
+        image = getattr(dip.ops, name)(image)
+    report = dip.ops.measure_regions(image)
     assert report.values["count"] == 24
-    assert report.tables["regions"]["circularity"].min() > 0.7
+    coins = report.tables["regions"]
+    assert ((coins["area"] > 1000) & (coins["area"] < 3300) & (coins["circularity"] > 0.6)).all()

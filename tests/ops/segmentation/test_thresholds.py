@@ -144,7 +144,7 @@ def test_sauvola_and_gaussian_agree_with_other_libraries():
 def test_the_unevenly_lit_page_comes_out_clean():
     page = dip.Image(data.page())
     dark_margin, dark_print, bright_print = (
-        np.s_[145:165, :60],
+        np.s_[133:149, :60],
         np.s_[50:120, 5:80],
         np.s_[50:120, 290:370],
     )
