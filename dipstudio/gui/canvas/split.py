@@ -3,6 +3,7 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPainterPath
 
+from dipstudio.gui.canvas.grid import GRID_FROM
 from dipstudio.gui.canvas.overlay import GRAB, Overlay, Pointer, draw_badge, draw_handle, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
 
@@ -12,7 +13,11 @@ class Split(Overlay):
         self.fraction = 0.5  # of the widget's width
 
     def x(self, viewport: Viewport) -> int:
-        return round(self.fraction * viewport.width)
+        """Close in, the line keeps between pixels, so that no value is half of each side."""
+        x = self.fraction * viewport.width
+        if viewport.pixel_size >= GRID_FROM:
+            x = viewport.to_widget(round(viewport.to_picture(QPointF(x, 0))[0]), 0).x()
+        return round(min(max(x, 1), viewport.width - 1))
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
         x = self.x(viewport)

@@ -18,11 +18,15 @@ def as_html(explanation: Explanation) -> str:
     for is_grid, blocks in groupby(explanation.blocks, lambda block: isinstance(block, Grid)):
         made = [_html(block) for block in blocks]
         if is_grid:  # side by side, as they would stand on paper
-            made = ["<table cellspacing=6><tr>", *(f"<td>{m}</td>" for m in made), "</tr></table>"]
+            made = [
+                "<table cellspacing=8><tr>",
+                *(f"<td class=bare>{m}</td>" for m in made),
+                "</tr></table>",
+            ]
         parts += made
-    return (
-        f"<style>p, h4 {{ margin: 3px 6px }} td {{ white-space: nowrap }}</style>{''.join(parts)}"
-    )
+    cells = f"td, th {{ white-space: nowrap; border: 1px solid {theme.current.line} }}"
+    style = f"p, h4 {{ margin: 3px 8px }} {cells} td.bare {{ border: none }}"
+    return f"<style>{style}</style>{''.join(parts)}"
 
 
 def _html(block: Block) -> str:
@@ -49,10 +53,9 @@ def _marked() -> str:
 
 
 def _table(title: str, rows: list[str]) -> str:
-    frame = f"border-collapse: collapse; border-color: {theme.current.line}"
     caption = f"<span style='color: {theme.current.faint}'>{escape(title)}</span>"
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f"{caption}<table border=1 cellpadding=3 style='{frame}'>{body}</table>"
+    return f"{caption}<table cellpadding=3 style='border-collapse: collapse'>{body}</table>"
 
 
 def _grid(grid: Grid) -> str:
