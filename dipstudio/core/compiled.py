@@ -4,6 +4,12 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from dipstudio.core.regions import Array
+
+COMPILED_PIXELS = 1 << 20  # a smaller picture is done before the compiled loops have loaded
+
 _lock = threading.RLock()
 
 
@@ -31,3 +37,10 @@ class compiled:
                         scope[name] = scope[name]._compile()
                 self._dispatcher = numba.njit(cache=True, nogil=True)(self._function)
             return self._dispatcher
+
+
+def rows_of(block: Array) -> Array:
+    """A block as contiguous read-only rows of samples, the one type a loop is compiled for."""
+    rows = np.ascontiguousarray(block).reshape(len(block), -1)
+    rows.flags.writeable = False
+    return rows

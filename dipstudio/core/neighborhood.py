@@ -212,7 +212,7 @@ def _is_solid(image: Image, opaque: bool) -> bool:
 
 
 def _mixed(mixing: Mixing, own: Array, work: Working) -> Working:
-    value = mixing.function(own, np.float64(work.value))
+    value = mixing.function(own, np.asarray(work.value))
     line = Formula(f"{mixing.formula(float(own), work.value)} = {number(value)}")
     return Working([*work.blocks, line], value)
 

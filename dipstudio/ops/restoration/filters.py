@@ -1,6 +1,6 @@
 """Noise filters that take one kind of mean of each window."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated
 
 import numpy as np
@@ -154,7 +154,7 @@ def _mean_of_terms(
     image: Image,
     size: int,
     border: str,
-    terms: dict[str, Callable[[Array], Array]],
+    terms: Mapping[str, Callable[[Array], Array]],
     combine: Callable[..., Array],
     formula: str,
 ) -> Neighborhood:
@@ -167,9 +167,9 @@ def _mean_of_terms(
     def compute(block: Array) -> Array:
         if image.is_float:
             raised = block.astype(np.float64) - low
-            values = [function(raised) for function in terms.values()]
+            values = (function(raised) for function in terms.values())
         else:
-            values = [look_up(table, block) for table in tables]
+            values = (look_up(table, block) for table in tables)
         means = combine(*(separable(term_values, ones, ones) for term_values in values))
         return means + low if low else means
 

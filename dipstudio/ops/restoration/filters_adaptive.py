@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from dipstudio.core.compiled import compiled
+from dipstudio.core.compiled import compiled, rows_of
 from dipstudio.core.explanation import Block, Formula, Grid, Heading, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.memo import remembered
@@ -21,7 +21,6 @@ from dipstudio.ops.spatial.blur import gaussian_weights
 from dipstudio.ops.spatial.kernels import products
 from dipstudio.ops.spatial.linear import window_mean
 from dipstudio.ops.spatial.medians import window_median
-from dipstudio.ops.spatial.quick_blur import rows_of
 from dipstudio.ops.spatial.ranks import sorted_values
 
 _SAMPLES = 2000  # windows from which the noise is estimated
@@ -60,8 +59,8 @@ def adaptive_median(
             median = window_median(block, square, Margin.radius(size // 2))
             sound = (low < median) & (median < high)
             kept = sound & (low < block) & (block < high)
-            np.copyto(out, median, where=waiting & ~kept)
-            np.copyto(out, block, where=waiting & kept if size > 3 else False)
+            settled = waiting if size == max_size else waiting & sound
+            np.copyto(out, median, where=settled & ~kept)
             waiting &= ~sound
             if not waiting.any():
                 break

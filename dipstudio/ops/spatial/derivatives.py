@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from dipstudio.core.compiled import COMPILED_PIXELS
 from dipstudio.core.explanation import Block, Formula, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
@@ -21,7 +22,6 @@ from dipstudio.ops.spatial.differences import (
     gradient_pair,
 )
 from dipstudio.ops.spatial.kernels import kernel_plan, products
-from dipstudio.ops.spatial.quick_blur import COMPILED_PIXELS
 
 Operator = Annotated[
     Literal["sobel", "prewitt", "roberts", "difference"],

@@ -8,13 +8,14 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.core.regions import Array, Box, Margin
 from dipstudio.ops.spatial.networks import sum_of_ranks
 
-_NETWORK_SIDE = 25  # the network for a wider window takes too long to lay out
+_NETWORK_SIDE = 33  # the network for a wider window takes too long to lay out
 _OPENCV_SIDE = 255  # OpenCV counts a window's values in 16 bits
 _ROWS = 32  # between two chances to cancel
 
 
-def middle_ranks(count: int) -> range:
-    """The rank of the median of so many values, or the two ranks it lies between."""
+def middle_ranks(element: Array) -> range:
+    """The rank of the median under an element, or the two ranks it lies between."""
+    count = int(np.count_nonzero(element))
     return range((count - 1) // 2, count // 2 + 1)
 
 
@@ -25,7 +26,7 @@ def window_median(block: Array, element: Array, margin: Margin) -> Array:
         counted = block.dtype == np.uint8 and _NETWORK_SIDE < side <= _OPENCV_SIDE
         if side <= 5 or counted:
             return cv2.medianBlur(block, side)
-    ranks = middle_ranks(np.count_nonzero(element))
+    ranks = middle_ranks(element)
     if side <= _NETWORK_SIDE:
         sums = sum_of_ranks(block, element, margin, ranks)
         return sums if len(ranks) == 1 else sums / 2
@@ -35,10 +36,10 @@ def window_median(block: Array, element: Array, margin: Margin) -> Array:
 def _counted_median(plane: Array, element: Array, margin: Margin, ranks: range) -> Array:
     """By a histogram that slides along each row, with a bin for each distinct value."""
     if plane.dtype.kind == "f":
-        levels, bins = np.unique(plane, return_inverse=True)
+        levels, places = np.unique(plane, return_inverse=True)
     else:
-        levels, bins = np.arange(int(plane.max()) + 1, dtype=plane.dtype), plane
-    bins = bins.astype(np.uint32).ravel()
+        levels, places = np.arange(int(plane.max()) + 1, dtype=plane.dtype), plane
+    bins = places.astype(np.uint32).ravel()
     edges = np.diff(element, prepend=0, append=0)
     cells, leaving, entering = (
         np.argwhere(found) @ (plane.shape[1], 1) for found in (element, edges > 0, edges < 0)

@@ -7,6 +7,7 @@ shares, and dropping the values that are by then too low or too high to reach a 
 """
 
 import functools
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ Wires = tuple[int, ...]
 
 _LANE_BYTES = 1024  # of the values that one step orders
 _BATCH = 1 << 20  # results held before they are summed
+
+_laying_out = threading.Lock()  # one thread lays a network out, and the others find it ready
 
 
 class _Network(NamedTuple):
@@ -37,7 +40,8 @@ def sum_of_ranks(block: Array, element: Array, margin: Margin, ranks: range) -> 
 
     One rank keeps the block's type; a sum of several is float64. The margin is left undefined.
     """
-    network = _network((element == 1).tobytes(), element.shape[1], ranks)
+    with _laying_out:
+        network = _network((element == 1).tobytes(), element.shape[1], ranks)
     side, inner = network.side, Box.of(block.shape).shrunk(margin)
     rows, columns = (-(-length // side) for length in inner.shape)
     all_rows, all_columns = np.add((rows + 1, columns), np.add(element.shape, side - 2) // side)
@@ -113,7 +117,10 @@ class _Builder:
         self._select(frozenset(self._windows), frozenset(), (), 0)
 
     def _select(self, tile: Cells, seen: Cells, candidates: Wires, below: int) -> None:
-        """`candidates` are the sorted values of the cells seen, less the `below` least and more."""
+        """`candidates` are the sorted values of the cells seen, without those ruled out.
+
+        `below` of these were ruled out as too low.
+        """
         shared = frozenset.intersection(*(self._windows[place] for place in tile))
         merged = self._merge(candidates, self._sort(shared - seen))
         too_low = max(self._ranks.start - (self._size - len(shared)) - below, 0)
@@ -160,7 +167,7 @@ def _halves(cells: Cells) -> tuple[Cells, Cells]:
 def _network(element: bytes, width: int, ranks: range) -> _Network:
     matrix = np.frombuffer(element, bool).reshape(-1, width)
     side = 8 if min(matrix.shape) > 11 else 4 if max(matrix.shape) > 3 else 2
-    built = _Builder(frozenset(map(tuple, np.argwhere(matrix).tolist())), side, ranks)
+    built = _Builder(frozenset((y, x) for y, x in np.argwhere(matrix).tolist()), side, ranks)
     results = [built.results[place] for place in sorted(built.results)]
     # Going backward, a wire takes a register at its last use and frees it where it is written.
     places = {wire: index for index, wire in enumerate({w for wires in results for w in wires})}

@@ -12,12 +12,10 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from dipstudio.core.compiled import compiled
+from dipstudio.core.compiled import COMPILED_PIXELS, compiled, rows_of
 from dipstudio.core.image import Image
 from dipstudio.core.regions import Array, Box, Margin, continued, cut
 from dipstudio.ops.spatial.blur import gaussian_radius, gaussian_weights
-
-COMPILED_PIXELS = 1 << 20  # a smaller picture is done before the compiled loops have loaded
 
 _NARROW = 0.8  # below this sigma the central weight does not fit the fixed-point format
 _WIDE = 6.0
@@ -34,13 +32,6 @@ def quick_gaussian(image: Image, sigma: float, border: str) -> Callable[[Box, Ar
     if sigma >= _NARROW and image.bits == 8:
         return functools.partial(_blur_in_fixed_point, image.pixels, sigma, border)
     return None
-
-
-def rows_of(block: Array) -> Array:
-    """A block as contiguous read-only rows of samples, the one type a loop is compiled for."""
-    rows = np.ascontiguousarray(block).reshape(len(block), -1)
-    rows.flags.writeable = False
-    return rows
 
 
 def _blur_in_fixed_point(pixels: Array, sigma: float, border: str, box: Box, out: Array) -> None:

@@ -37,7 +37,7 @@ def median(
     of cells gives the mean of the two middle values. (ImageJ's window is round: take a disk.)
     """
     cells, margin = _window(size, element, origin)
-    ranks = middle_ranks(np.count_nonzero(cells))
+    ranks = middle_ranks(cells)
     smallest = margin == Margin.radius(1) and cells.all()
     return Neighborhood(
         image,

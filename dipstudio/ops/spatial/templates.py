@@ -1,6 +1,6 @@
 """Finding a patch of the picture elsewhere in it."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -21,7 +21,11 @@ _FLAT = 1e-10  # a window's variance up to this part of its mean square is round
 
 
 @operation(
-    Family.SPATIAL, Takes.GRAY, keywords="normalized cross correlation find patch", confined=False
+    Family.SPATIAL,
+    Takes.GRAY,
+    keywords="normalized cross correlation find patch",
+    confined=False,
+    draft=False,
 )
 def match_template(
     image: Image,
@@ -46,23 +50,27 @@ def match_template(
     template, level = _template(image, patch)
     margin = Margin.around(template.shape)
     energy = float((template**2).sum())
+    offset = level if image.is_float else round(level)  # whole levels keep the sums exact
 
     def centered(block: Array) -> Array:
-        return np.where(np.isfinite(block), block.astype(np.float64) - level, 0)
+        return np.where(np.isfinite(block), block.astype(np.float64) - offset, 0)
+
+    def is_flat(spread: Any, squares: Any) -> Any:
+        return spread <= (_FLAT * (squares + energy) if image.is_float else 0.25)
 
     def compute(block: Array) -> Array:
         values = centered(block)
         squares = window_sum(values**2, patch.shape)
         spread = squares - window_sum(values, patch.shape) ** 2 / template.size
         scores = correlated(values, template, margin.origin) / np.sqrt(energy * spread)
-        return np.where(spread > _FLAT * (squares + energy), scores, 0).clip(-1, 1)
+        return np.where(is_flat(spread, squares), 0, scores).clip(-1, 1)
 
     def working(x: int, y: int) -> Working:
         values = centered(cut(image.pixels, Box(x, y, 1, 1).grown(margin), "replicate"))
         window = values - values.mean()
         product, spread = (window * template).sum(), (window**2).sum()
         grids = [Grid("Window − its mean", window), Grid("Patch − its mean", template)]
-        if spread <= _FLAT * ((values**2).sum() + energy):
+        if is_flat(spread, (values**2).sum()):
             return Working([*grids, "The window is flat, so its score is 0."], 0.0)
         score = product / np.sqrt(energy * spread)
         line = f"γ = {number(product)} / √({number(energy)}·{number(spread)}) = {number(score)}"

@@ -13,7 +13,7 @@ from tests.windows import BORDERS, assert_is, literal
 FILTERS = {"median": np.median, "minimum": np.min, "maximum": np.max}
 
 
-@pytest.mark.parametrize("size", [1, 3, 5, 7, 15, 27])
+@pytest.mark.parametrize("size", [1, 3, 5, 7, 15, 35])
 @pytest.mark.parametrize("bits", [3, 8, 16, None])
 def test_the_median_of_a_square(bits, size):
     image = noise(bits, (17, 21), color=size == 7)
@@ -48,7 +48,7 @@ def test_any_element_with_any_origin(element, bits, place):
         assert_is(getattr(dip.ops, name)(image, element=element, origin=origin), expected)
 
 
-@pytest.mark.parametrize(("shape", "size"), [("disk", 15), ("disk", 29), ("row", 30)])
+@pytest.mark.parametrize(("shape", "size"), [("disk", 15), ("disk", 35), ("row", 36)])
 @pytest.mark.parametrize("bits", [8, 16, None])
 def test_the_median_under_a_large_element(bits, shape, size):
     element, image = shaped_element(shape, size), noise(bits, (35, 20))

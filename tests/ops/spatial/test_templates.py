@@ -30,3 +30,9 @@ def test_copies_are_listed_whatever_their_contrast_and_flat_ground_scores_zero()
 def test_a_useless_patch_is_refused(patch, reason):
     with pytest.raises(dip.Error, match=reason):
         dip.ops.match_template(dip.Image([[1, 1, 2, 3]] * 3), patch)
+
+
+def test_a_copy_of_one_level_in_contrast_is_found_at_16_bits():
+    mark, pixels = noise(1, (9, 9)).pixels.astype(int), np.full((9, 30), 65000)
+    pixels[:, :9], pixels[:, 20:29] = 60000 * mark, 65000 + mark
+    assert dip.ops.match_template(dip.Image(pixels, 16), (0, 0, 9, 9)).pixels[4, 24] > 0.9999
