@@ -11,7 +11,7 @@ import numpy as np
 from dipstudio.core.errors import Error
 from dipstudio.core.regions import Array
 
-_PLAIN_ROW = re.compile(r"[-+.0-9eE ]*")  # NumPy reads such a row at once
+_PLAIN_ROW = re.compile(r"[-+.,0-9eENanIif ]*")  # NumPy reads such a row at once
 _DECIMAL = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?"
 _NUMBER = re.compile(rf"({_DECIMAL}|[-+]?(?:nan|inf|infinity))(?:/({_DECIMAL}))?")
 # Thousands are certain where the mark can be nothing else, is repeated, or decimals follow.
@@ -56,11 +56,12 @@ class CellReader:
 
     def row(self, cells: list[str], line: int) -> Array:
         joined = " ".join(cells)
-        if _PLAIN_ROW.fullmatch(joined) and ("." not in joined or "." in self._decimal):
+        marks = [mark for mark in ".," if mark in joined]
+        if _PLAIN_ROW.fullmatch(joined) and all(mark in self._decimal for mark in marks):
             with suppress(ValueError):
-                values = np.array(cells, np.float64)
-                self._saw_whole |= "." not in joined
-                self.saw_decimals |= "." in joined
+                plain = [cell.replace(",", ".") for cell in cells] if "," in marks else cells
+                values = np.array(plain, np.float64)
+                self._saw_whole |= not marks
                 return values
         return np.array([self._read(cell, line, column) for column, cell in enumerate(cells, 1)])
 
@@ -72,14 +73,15 @@ class CellReader:
                 f"line {line}: {shown(cell)} has another decimal mark than the other values"
             )
         for mark, (line, cell) in self._doubtful.items():
-            usual = "," if self.separator == ";" else "."
-            # Whole numbers beside them, or the other mark as decimal, hint at thousands.
-            doubt = self._decimal or (mark != usual and (mark == "," or self._saw_whole))
+            unusual = mark != ("," if self.separator == ";" else ".")
+            # Who writes 4 without decimals would not write 5.000 for five.
+            odd = self._saw_whole and (unusual or cell.endswith("0"))
+            doubt = self._decimal or odd or (unusual and mark == ",")
             if mark not in self._decimal and doubt:
                 whole, decimal = cell.replace(mark, ""), cell + "0"
                 raise Error(
                     f"line {line}: {shown(cell)} may have thousands or decimals; "
-                    f"write {whole} or {decimal}"
+                    f"write {whole} for the one, {decimal} for the other"
                 )
 
     def _read(self, cell: str, line: int, column: int) -> float:
@@ -90,7 +92,8 @@ class CellReader:
         marks = re.findall("[.,]", _ungrouped(cell))
         for mark in marks:
             found = self._doubtful if _LIKE_THOUSANDS.fullmatch(cell) else self._decimal
-            found.setdefault(mark, (line, cell))
+            if mark not in found or (cell.endswith("0") and not found[mark][1].endswith("0")):
+                found[mark] = line, cell
         self.saw_decimals |= bool(marks)
         self._saw_whole |= not marks
         return value

@@ -19,7 +19,7 @@ from dipstudio.core.regions import Array
 _SPELLINGS = str.maketrans("−–{}“”", '--[]""', "\ufeff\u200b\x1a")
 # A spreadsheet's #N/A, #DIV/0! or ### is a cell that went wrong, and no comment.
 _COMMENT = re.compile(
-    r'(?:^| )(?:#(?![A-Z/0]+[!?]|N/A|##+[\t,;])|//).*|(?<![^\s;\]])%.*|^"?sep=.*', re.M
+    r'(?:^| )(?:#(?![A-Z/0]+[!?]|N/A|##+[\t,;])|//).*|(?<![^\s;\]])%.*|^"?sep=.*|^```.*', re.M
 )
 # An optional "name =" and "np.array(", and then the bracket with the word that follows it.
 _OPENING = re.compile(
@@ -46,7 +46,7 @@ def parse_matrix(text: str, symbols: Mapping[str, float] | None = None) -> Array
 def parse_numbers(text: str, symbols: Mapping[str, float] | None = None) -> tuple[Array, bool]:
     """The matrix, or (H, W, C) from lists nested three deep; and whether all is written whole."""
     text = with_plain_line_ends(text).translate(_SPELLINGS)
-    if any(mark in text for mark in ("#", "%", "//", "sep=")):
+    if any(mark in text for mark in ("#", "%", "//", "sep=", "```")):
         text = _COMMENT.sub("", text)
     reader = CellReader(symbols or {})
     start = _opening(text, reader)
@@ -164,6 +164,8 @@ def _plain(text: str, reader: CellReader) -> Array:
         if row.line == following.line or not _is_title(cells(row), width, reader):
             break
         titles += 1
+    if titles > max(2, width * (len(rows) - titles)):
+        titles = 0  # prose that happens to end in a number
     header = cells(rows[titles - 1]) if titles else []
     # A table with a name or number for each row has an empty corner above them.
     named = len(header) == width > 1 and not header[0]

@@ -51,7 +51,7 @@ class Format:
     lossy: bool = False
     depths: tuple[int | None, ...] = (8,)  # rising; None is float
     colors: Literal["any", "gray", "palette"] = "any"
-    alpha: Literal["kept", "on or off", "flattened", "dropped"] = "kept"
+    alpha: Literal["kept", "premultiplied", "on or off", "flattened", "dropped"] = "kept"
     labels: bool = False
     metadata: tuple[str, ...] = ()  # the fields of `Metadata` that it carries
     metadata_bits: int = 16  # the greatest depth at which it carries them

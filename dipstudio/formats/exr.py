@@ -100,4 +100,5 @@ EXR = Format(
         "compression", Choice(("zip", "piz", "none")), "zip", "The values stay exact with each."
     ),
     depths=(None,),
+    alpha="premultiplied",
 )

@@ -1,18 +1,25 @@
 """Keeps the codecs quiet, and turns whatever they raise into a message about the file."""
 
+import io
 import logging
 import os
 import re
+import tempfile
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, redirect_stdout
 
 from dipstudio.core.errors import Error, FileError
 from dipstudio.core.progress import Cancelled
 
 _CODECS = ("PIL", "tifffile", "imagecodecs", "pydicom", "pi_heif")
 _ENDS_EARLY = re.compile(r"truncat|end of (file|data|input)|not enough|premature|\beof\b", re.I)
+_COMPLAINTS = re.compile(
+    r"^(Warning: Exception raised|<python_buffer>|unknown file: |(Premature end of|Corrupt) JPEG)"
+    r".*\n?",
+    re.MULTILINE,
+)
 _streams_lock = threading.Lock()
 
 for _codec in _CODECS:
@@ -56,16 +63,34 @@ def one_line(error: Exception) -> str:
 
 @contextmanager
 def muted() -> Iterator[None]:
-    """Discard what is printed meanwhile, for C libraries that print errors they also return."""
-    with _streams_lock, open(os.devnull, "wb") as sink:  # noqa: PTH123
-        saved = {}
-        for stream in (1, 2):
-            with suppress(OSError):  # a windowed program may have none
-                saved[stream] = os.dup(stream)
-                os.dup2(sink.fileno(), stream)
+    """Hold back what is printed meanwhile, and pass on all but the codecs' complaints.
+
+    OpenEXR and LibRaw print errors that they also report. What other threads print is only late.
+    """
+    printed = io.StringIO()
+    with _streams_lock:
+        try:
+            with redirect_stdout(printed), _held_standard_error():
+                yield
+        finally:
+            print(_COMPLAINTS.sub("", printed.getvalue()), end="")
+
+
+@contextmanager
+def _held_standard_error() -> Iterator[None]:
+    with ExitStack() as stack:
+        try:
+            real = stack.enter_context(os.fdopen(os.dup(2), "wb"))
+            held = stack.enter_context(tempfile.TemporaryFile())
+        except OSError:  # a windowed program may have no such stream
+            held = None
+        if held is None:
+            yield
+            return
+        os.dup2(held.fileno(), 2)
         try:
             yield
         finally:
-            for stream, copy in saved.items():
-                os.dup2(copy, stream)
-                os.close(copy)
+            os.dup2(real.fileno(), 2)
+            held.seek(0)
+            real.write(_COMPLAINTS.sub("", held.read().decode("latin-1")).encode("latin-1"))

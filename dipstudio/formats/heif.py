@@ -90,9 +90,8 @@ def _deep_frames(data: bytes, flags: list[int]) -> Iterator[Page]:
 
 def _encode_avif(image: Image, quality: int, speed: int) -> bytes:
     if image.bits == 8:
-        subsampling = "4:4:4" if quality > 90 else "4:2:0"
-        settings = {"quality": quality, "speed": speed}
-        settings |= {"subsampling": subsampling} if image.is_color else {}
+        subsampling = "4:0:0" if not image.is_color else "4:4:4" if quality > 90 else "4:2:0"
+        settings = {"quality": quality, "speed": speed, "subsampling": subsampling}
         return saved(picture_from(image), "AVIF", image.metadata, **settings)
     import imagecodecs
 

@@ -72,22 +72,7 @@ def read(path: FilePath) -> Stack:
 
 def read_stack(archive: Archive) -> Stack:
     """The canvas and its layers. Groups are dissolved, and hand their settings to their layers."""
-    root = _root(archive)
-    shape = _shape(root)
-    dpi = resolution(_number(root, "xres", 0), _number(root, "yres", 0))
-    layers = list(_layers(root, _Placement()))
-    check_pages(len(layers), 0)
-    sizes = (archive.picture_size(element.get("src", "")) for element, _ in layers)
-    check_pages(len(layers), sum(width * height for width, height in sizes))
-    pages = []
-    for index, (element, placement) in enumerate(layers):
-        checkpoint(index / len(layers))
-        image = archive.picture(element.get("src", ""))
-        image = image.replace(metadata=replace(image.metadata, dpi=image.metadata.dpi or dpi))
-        pages.append(Page(element.get("name") or f"Layer {index + 1}", image, **vars(placement)))
-    if not pages:
-        raise Error("the file holds no layers")
-    return Stack(shape, pages)
+    return Stack(_shape(_root(archive)), list(_pages(archive)))
 
 
 def read_merged(archive: Archive) -> Image:
@@ -138,6 +123,23 @@ def write_stack(
         for name, data in extras:
             checkpoint()
             add(name, data)
+
+
+def _pages(archive: Archive) -> Iterator[Page]:
+    root = _root(archive)
+    _shape(root)
+    dpi = resolution(_number(root, "xres", 0), _number(root, "yres", 0))
+    layers = list(_layers(root, _Placement()))
+    if not layers:
+        raise Error("the file holds no layers")
+    check_pages(len(layers), 0)
+    sizes = (archive.picture_size(element.get("src", "")) for element, _ in layers)
+    check_pages(len(layers), sum(width * height for width, height in sizes))
+    for index, (element, placement) in enumerate(layers):
+        checkpoint(index / len(layers))
+        image = archive.picture(element.get("src", ""))
+        image = image.replace(metadata=replace(image.metadata, dpi=image.metadata.dpi or dpi))
+        yield Page(element.get("name") or f"Layer {index + 1}", image, **vars(placement))
 
 
 def _root(archive: Archive) -> Element:
@@ -203,7 +205,7 @@ def _png(image: Image) -> bytes:
     image = without_labels(image)
     icc = image.metadata.icc if fits(image.metadata.icc, image.is_color) else None
     image = image.replace(metadata=replace(image.metadata, icc=icc, exif=None))
-    return png.encode_image(at_depth(image, image.bits or 16), compression=1)
+    return png.encode_image(at_depth(image, image.bits or 16))
 
 
 def _thumbnail(image: Image) -> Image:
@@ -224,7 +226,7 @@ OPENRASTER = Format(
     "OpenRaster",
     (".ora",),
     rb"PK\x03\x04",
-    lambda data: iter(read_stack(Archive(io.BytesIO(data))).pages),
+    lambda data: _pages(Archive(io.BytesIO(data))),
     _encode,
     depths=WHOLE_DEPTHS,
     metadata=("icc", "dpi"),

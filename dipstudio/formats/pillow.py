@@ -16,6 +16,8 @@ from dipstudio.formats.base import Page
 from dipstudio.formats.exif import PREFIX, resolution, upright
 from dipstudio.formats.profiles import fits, rgb_from_cmyk
 
+_X_RESOLUTION = 0x011A
+
 
 def opened(data: bytes, format: str) -> Any:
     """The picture with only its header read, and its size checked."""
@@ -46,7 +48,8 @@ def frames(picture: Any) -> Iterator[Page]:
 
 def metadata_of(picture: Any) -> Metadata:
     info = picture.info
-    dpi = resolution(*info["dpi"]) if "dpi" in info else None
+    stated = "dpi" in info and (info.get("jfif_unit") or _X_RESOLUTION in picture.getexif())
+    dpi = resolution(*info["dpi"]) if stated else None  # Pillow gives 72 where nothing is stated
     return Metadata(info.get("icc_profile") or None, info.get("exif") or None, dpi)
 
 

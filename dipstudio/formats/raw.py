@@ -29,9 +29,11 @@ def decode(data: bytes) -> Iterator[Page]:
     import rawpy
 
     try:
-        with muted(), rawpy.RawPy() as sensor:
-            sensor.open_buffer(io.BytesIO(data))
-            check_size(sensor.sizes.raw_width, sensor.sizes.raw_height)
+        with rawpy.RawPy() as sensor:
+            with muted():
+                sensor.open_buffer(io.BytesIO(data))
+                check_size(sensor.sizes.raw_width, sensor.sizes.raw_height)
+                sensor.unpack()
             pixels = sensor.postprocess(
                 output_bps=16, use_camera_wb=True, no_auto_bright=True, gamma=_SRGB_CURVE
             )

@@ -20,7 +20,8 @@ def csv_text(table: Table) -> str:
     for start in range(0, len(table), _BLOCK_ROWS):
         checkpoint(start / len(table))
         columns = [_cells(column[start : start + _BLOCK_ROWS]) for column in table.columns.values()]
-        blocks.append("\n".join(map(",".join, zip(*columns, strict=True))))
+        rows = map(",".join, zip(*columns, strict=True))
+        blocks.append("\n".join(row or '""' for row in rows))  # a blank line would be no row
     return "\n".join(blocks) + "\n"
 
 

@@ -34,7 +34,9 @@ def image_from_text(text: str, bits: int | None = None) -> Image:
         values, whole = parse_numbers(text)
     if bits is None and whole and np.abs(values).max() <= 65535:
         values = values.astype(np.int32)
-    if (np.abs(values[np.isfinite(values)]) > np.finfo(np.float32).max).any():
+    with np.errstate(over="ignore"):
+        overflows = np.isinf(values.astype(np.float32)) & np.isfinite(values)
+    if overflows.any():
         raise Error("a value is too large for a float image, which ends at 3.4e38")
     return Image(values, bits)
 
@@ -48,8 +50,12 @@ def text_of(image: Image, separator: str = "\t") -> str:
 
 
 def text_from_bytes(data: bytes) -> str:
-    """Text in UTF-8, -16 or -32. Other code pages differ only in titles, which are skipped."""
-    return data.decode(_encoding(data), errors="replace")
+    """Text in UTF-8, -16 or -32; failing that, as Windows writes it in the West."""
+    encoding = _encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return data.decode("cp1252" if encoding == "utf-8-sig" else encoding, errors="replace")
 
 
 def is_text(head: bytes) -> bool:
@@ -62,7 +68,16 @@ def check_length(length: int) -> None:
 
 
 def decode(data: bytes, bits: int | None = None) -> Iterator[Page]:
-    yield Page("", image_from_text(text_from_bytes(data), bits))
+    text = text_from_bytes(data)
+    try:
+        image = image_from_text(text, bits)
+    except Error as error:
+        if sum(map(str.isalpha, text[:1000])) > 4 * sum(map(str.isdigit, text[:1000])):
+            raise Error(
+                f"it is not a picture in any known format, nor a matrix ({error})"
+            ) from None
+        raise
+    yield Page("", image)
 
 
 def _encoding(data: bytes) -> str:

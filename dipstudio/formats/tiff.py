@@ -138,7 +138,8 @@ def _from_lab(block: Array, bits: int | None, signed: bool) -> Array:
 
 def _metadata(page: Any, data: bytes) -> Metadata:
     per_inch = {2: 1, 3: 2.54}.get(page.resolutionunit) if "XResolution" in page.tags else None
-    dpi = resolution(*page.resolution, per_inch) if per_inch else None
+    across, down = page.resolution
+    dpi = resolution(across, down, per_inch) if per_inch else None
     return Metadata(page.iccprofile or None, exif_of_tiff(data, page.offset), dpi)
 
 

@@ -133,14 +133,14 @@ def _depth_loss(image: Image, format: Format, bits: int | None) -> str | None:
         return None
     if image.is_labels and _keeps_numbers(image, bits):
         return f"{format.title} holds no labels: the region numbers become gray values."
-    if image.bits == bits or image.is_binary:
+    if (image.bits == bits and not image.is_labels) or image.is_binary:
         return None
     low, high = span(image)
     change = f"{low:.6g}..{high:.6g} is rescaled to 0..{2**bits - 1 if bits else 1}"
     if image.is_float and not np.isfinite(image.pixels).all():
         change += ", NaN becomes 0 and infinity the nearest end"
     source = "labels" if image.is_labels else f"{image.bits}-bit depth" if image.bits else "float"
-    target = f"{bits} bits" if bits else "float"
+    target = f"{bits}-bit" if bits else "float"
     return f"{format.title} holds no {source}, so it is stored as {target}: {change}."
 
 
@@ -157,6 +157,13 @@ def _alpha_loss(image: Image, format: Format) -> str | None:
         return None
     if format.alpha == "on or off":
         partial = ((image.alpha > 0) & (image.alpha < image.peak)).any()
-        return f"{format.title} holds no partial alpha: a pixel is clear or opaque." * int(partial)
+        return (
+            f"{format.title} holds no partial alpha: a pixel is clear or opaque."
+            if partial
+            else None
+        )
+    if format.alpha == "premultiplied":
+        hidden = image.pixels[image.alpha == 0].any()
+        return f"{format.title} holds no color where alpha is zero." if hidden else None
     fate = "the picture is laid over white" if format.alpha == "flattened" else "it is left out"
     return f"{format.title} holds no alpha (transparency): {fate}."
