@@ -1,0 +1,90 @@
+import errno
+import os
+import stat
+from pathlib import Path
+
+import pytest
+
+import dipstudio as dip
+from dipstudio.formats.atomic import replacing
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and links")
+
+
+@pytest.fixture
+def old(tmp_path):
+    path = tmp_path / "picture"
+    path.write_bytes(b"old")
+    return path
+
+
+def contents(folder):
+    return [file.read_bytes() for file in folder.iterdir()]
+
+
+def test_the_old_file_stands_until_the_new_one_is_whole(old):
+    with replacing(old) as file:
+        file.write(b"new")
+        file.flush()
+        assert old.read_bytes() == b"old"
+    assert contents(old.parent) == [b"new"]
+
+
+def test_an_interruption_leaves_no_trace(old):
+    with pytest.raises(KeyboardInterrupt), replacing(old) as file:
+        file.write(b"new")
+        raise KeyboardInterrupt
+    assert contents(old.parent) == [b"old"]
+
+
+def test_a_full_disk_is_told(old, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(dip.FileError, match="picture: the disk is full"), replacing(old) as file:
+        file.write(b"new")
+    assert contents(old.parent) == [b"old"]
+
+
+@posix_only
+@pytest.mark.parametrize("locked", ["file", "folder"])
+def test_what_is_read_only_stays(old, locked):
+    path = old if locked == "file" else old.parent
+    path.chmod(0o555)
+    if os.access(path, os.W_OK):
+        pytest.skip("this user may write anywhere")
+    with pytest.raises(dip.FileError, match="read-only"), replacing(old) as file:
+        file.write(b"new")
+    path.chmod(0o755)
+    assert contents(old.parent) == [b"old"]
+
+
+def test_a_refused_rename_is_told(old, monkeypatch):
+    def refuse(*paths):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(dip.FileError, match="read-only"), replacing(old) as file:
+        file.write(b"new")
+    assert contents(old.parent) == [b"old"]
+
+
+def test_a_missing_folder_and_a_folder_in_the_way(tmp_path):
+    for path, cause in (
+        (tmp_path / "no" / "a", "folder does not exist"),
+        (tmp_path, "is a folder"),
+    ):
+        with pytest.raises(dip.FileError, match=cause), replacing(path):
+            pass
+
+
+@posix_only
+def test_links_and_permissions_are_kept(old):
+    old.chmod(0o640)
+    link = old.with_name("a" * 255)
+    link.symlink_to(old)
+    with replacing(link) as file:
+        file.write(b"new")
+    assert link.is_symlink()
+    assert (old.read_bytes(), stat.S_IMODE(old.stat().st_mode)) == (b"new", 0o640)
