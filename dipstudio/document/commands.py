@@ -10,10 +10,11 @@ from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.levels import foreground
 from dipstudio.core.limits import check_size
+from dipstudio.core.progress import stage
 from dipstudio.core.regions import Array, Box, cut
 from dipstudio.document.composite import composite, flattened
 from dipstudio.document.picture import Layer, Picture, new_id
-from dipstudio.document.results import Result
+from dipstudio.document.results import Result, trim
 from dipstudio.document.selection import Mode, combined
 from dipstudio.document.step import Step
 
@@ -77,6 +78,24 @@ def apply_step(
         return picture.with_layer(replace(layer, result=result, x=x, y=y))
 
     return Command(f"{step.title} as new layer" if as_new_layer else step.title, apply)
+
+
+def apply_steps(name: str, layer_id: str, steps: Sequence[Step], remarks: list[str]) -> Command:
+    """Add steps that were made on another picture, all or none. `remarks` gains theirs."""
+
+    def apply(picture: Picture) -> Picture:
+        for index, step in enumerate(steps):
+            layer = _layer(picture, layer_id)
+            with stage(index, len(steps)):
+                if step.enabled:
+                    remarks.extend(step.remarks(layer.image))
+                    picture = apply_step(layer_id, step.used_on(layer.image)).apply(picture)
+                else:
+                    picture = picture.with_layer(replace(layer, result=layer.result.then(step)))
+            trim()
+        return picture
+
+    return Command(name, apply)
 
 
 def change_steps(name: str, layer_id: str, change: Callable[[list[Step]], list[Step]]) -> Command:

@@ -14,6 +14,7 @@ from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
 from dipstudio.document import packing
 from dipstudio.document.json_text import checked, json_text, parse_json
+from dipstudio.document.picture import Layer
 from dipstudio.document.step import Step
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import FilePath
@@ -50,6 +51,12 @@ class Recipe:
     sample: str | None = None
     notes: str | None = None
 
+    @classmethod
+    def of(cls, layer: Layer) -> "Recipe":
+        """A layer's steps. Those that no longer apply are switched off."""
+        steps = ((result.step, result.problem) for result in layer.results if result.step)
+        return cls([replace(step, enabled=False) if problem else step for step, problem in steps])
+
     def run(self, image: Image) -> "Run":
         """Carry out the steps that are switched on."""
         made, reports, remarks = [], {}, []
@@ -60,7 +67,7 @@ class Recipe:
             with stage(index, len(self.steps)):
                 remarks += step.remarks(image)
                 result = step.apply(image)
-            made.append(replace(step, bits=image.bits or 0) if step.bits is None else step)
+            made.append(step.used_on(image))
             if result.report is not None and result.report is not image.report:
                 reports[self._label(index)] = _essence(step, result.report)
             image = result

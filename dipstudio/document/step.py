@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dipstudio import ops
@@ -47,6 +47,10 @@ class Step:
         shape = confined and image.shape
         return cls(name, plain(parameters), confined, bits=image.bits or 0, shape=shape)
 
+    def used_on(self, image: Image) -> Step:
+        """The step with its levels tied to this image's depth, unless they are tied already."""
+        return replace(self, bits=image.bits or 0) if self.bits is None else self
+
     @property
     def operation(self) -> Operation:
         return ops.find(self.name)
@@ -66,6 +70,15 @@ class Step:
             text = number(value) if isinstance(value, float) else str(value)
             words.append(f"{name} {text if len(text) <= 24 else '…'}")
         return ", ".join(words + ["in a selection"] * (self.selection is not None))
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether a parameter would mean something else at another depth."""
+        try:
+            replace(self, bits=8).parameters_for(Image([[0.0]]))
+        except Error:
+            return True
+        return False
 
     def parameters_for(self, image: Image) -> Mapping[str, Any]:
         """The parameters with their levels carried to this image's depth.

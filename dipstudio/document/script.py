@@ -1,0 +1,139 @@
+"""A layer's steps as a Python script that gives the same pixels."""
+
+import textwrap
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from dipstudio import formats
+from dipstudio.core.errors import FileError
+from dipstudio.core.image import Image
+from dipstudio.core.parameters import REQUIRED, plain
+from dipstudio.core.progress import stage
+from dipstudio.document.json_text import filled
+from dipstudio.document.picture import Layer
+from dipstudio.document.step import Step
+from dipstudio.formats.atomic import replacing
+
+_WIDTH = 96  # of a line inside the function
+_SHOW = """def show(report: dip.Report) -> None:
+    for name, value in report.values.items():
+        print(f"{name}: {value}")
+    for table in report.tables.values():
+        print(*table, sep="\\n")"""
+_MAIN = """if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    result = process(dip.read(sys.argv[1]{bits}))
+    for loss in dip.write(result, sys.argv[2]):
+        print(loss, file=sys.stderr)
+"""
+
+
+def export_script(layer: Layer, path: Path) -> Path | None:
+    """Write the script. Selections and other images go into a new folder beside it, which is given.
+
+    Steps that are switched off or do not apply are left out, as they are from the layer.
+    """
+    script, results = _Script(), layer.results
+    for index, (before, result) in enumerate(pairwise(results)):
+        if result.step and result.step.enabled and result.problem is None:
+            with stage(index, len(results)):
+                script.add(result.step, before.image)
+    folder = _new_folder(path) if script.files else None
+    for name, image in script.files.values():
+        assert folder is not None
+        formats.write(image, folder / name, keep_exif=False)
+    with replacing(path) as file:
+        file.write(script.text(results[0].image.bits, folder).encode())
+    return folder
+
+
+def _new_folder(script: Path) -> Path:
+    number = 1
+    while True:
+        folder = script.with_name(f"{script.stem}_data{number if number > 1 else ''}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            number += 1
+        except OSError as error:
+            raise FileError(f"cannot write {folder}: {str(error.strerror).lower()}") from None
+        else:
+            return folder
+
+
+class _Script:
+    def __init__(self) -> None:
+        self.files: dict[object, tuple[str, Image]] = {}
+        self._lines: list[str] = []
+        self._shows = False
+        self._checked_bits: int | None = None
+
+    def add(self, step: Step, image: Image) -> None:
+        operation, given = step.operation, step.parameters_for(image)
+        values = operation.arguments(given)
+        self._check_depth(Step(step.name, given, bits=image.bits or 0), image)
+        arguments = ["image"]
+        if step.selection is not None:
+            mask = Image.binary(step.selection.mask(image.box))
+            stored = self._stored((step.selection, image.shape), mask, "selection")
+            arguments = [f"image.select({stored})"]
+        for name, parameter in operation.parameters.items():
+            default = parameter.default
+            default = default if default is REQUIRED else parameter.parse(default, step.name)
+            if plain(values[name]) != plain(default):
+                arguments.append(f"{name}={self._literal(plain(given[name]), _WIDTH - 24)}")
+        target = "report" if operation.gives_report else "image"
+        self._lines.append(_wrapped(f"{target} = dip.ops.{step.name}(", arguments, ")", _WIDTH))
+        self._lines += ["show(report)"] * operation.gives_report
+        self._shows |= operation.gives_report
+
+    def _check_depth(self, step: Step, image: Image) -> None:
+        """Have the script stop where it would misread levels."""
+        if step.has_levels and self._checked_bits != step.bits:
+            depth = f"{image.bits}-bit" if image.bits else "float"
+            test = f"== {image.bits}" if image.bits else "is None"
+            self._lines.append(f'assert image.bits {test}, "the levels below are {depth}"')
+            self._checked_bits = step.bits
+
+    def _stored(self, key: object, image: Image, word: str) -> str:
+        name, _ = self.files.setdefault(key, (f"{word}-{len(self.files) + 1}.tif", image))
+        return f'dip.read(DATA / "{name}")'
+
+    def _literal(self, value: Any, width: int) -> str:
+        if isinstance(value, Image):
+            return self._stored(value, value, "image")
+        if isinstance(value, list):
+            return _wrapped("[", [self._literal(item, width - 4) for item in value], "]", width)
+        if isinstance(value, dict):
+            entries = [f"{_text(key)}: {self._literal(v, width - 4)}" for key, v in value.items()]
+            return _wrapped("{", entries, "}", width)
+        if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+            return str(int(value))
+        return _text(value) if isinstance(value, str) else repr(value)
+
+    def text(self, bits: int | None, folder: Path | None) -> str:
+        parts = ['"""Steps from DIP Studio. Run: python THIS_FILE INPUT OUTPUT"""']
+        parts.append("import sys" + "\nfrom pathlib import Path" * bool(folder))
+        parts.append("import dipstudio as dip")
+        if folder:
+            parts.append(f"DATA = Path(__file__).parent / {_text(folder.name)}")
+        body = textwrap.indent("\n".join([*self._lines, "return image"]), "    ")
+        process = f"def process(image: dip.Image) -> dip.Image:\n{body}"
+        main = _MAIN.format(bits="" if bits in (None, 8) else f", bits={bits}")
+        return "\n\n\n".join(["\n\n".join(parts), *[_SHOW] * self._shows, process, main])
+
+
+def _text(text: str) -> str:
+    """A string literal; in double quotes where that needs no further escapes."""
+    return repr(text) if {'"', "'"} & set(text) else f'"{repr(text)[1:-1]}"'
+
+
+def _wrapped(opening: str, items: list[str], closing: str, width: int) -> str:
+    line = opening + ", ".join(items) + closing
+    if len(line) <= width and "\n" not in line:
+        return line
+    lines = filled(items, width) if opening == "[" and "\n" not in line else items
+    body = textwrap.indent(",\n".join(lines), "    ")
+    return f"{opening}\n{body},\n{closing}"
