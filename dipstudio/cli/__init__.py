@@ -3,13 +3,15 @@
 import argparse
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
 from dipstudio import __version__
-from dipstudio.cli import apply, describe, explain
-from dipstudio.core.errors import Error
+from dipstudio.cli import apply, batch, describe, explain
+from dipstudio.cli.common import say
+from dipstudio.core.errors import Error, nearest_hint
 
 
 class Parser(argparse.ArgumentParser):
@@ -29,23 +31,44 @@ def main(arguments: Sequence[str] | None = None) -> int:
         description="Open the editor, or run a command without a window.",
     )
     parser.add_argument("--version", action="version", version=f"DIP Studio {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="dipstudio")
-    for module in (apply, explain, describe):
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", prog="dipstudio", required=True
+    )
+    for module in (apply, batch, explain, describe):
         module.add_commands(commands)
     try:
         if not arguments or not (arguments[0] in commands.choices or arguments[0].startswith("-")):
+            _refuse_mistyped(arguments[:1], commands.choices)
             return _open_window([Path(argument) for argument in arguments])
         options = parser.parse_args(arguments)
-        return options.run(options) or 0
+        status = options.run(options) or 0
+        print(end="", flush=True)  # here, where a failure can still be told
+        return status
     except Error as error:
-        print(f"dipstudio: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        say(error)
     except MemoryError:
-        print("dipstudio: there is not enough memory for this", file=sys.stderr)
+        say("there is not enough memory for this")
     except BrokenPipeError:
-        sys.stdout = io.StringIO()  # the reader has left, so there is nothing to flush to
+        _drop_output()  # the reader has left, as `head` does
+    except OSError as error:
+        say(f"{error.filename or 'standard output'}: {error.strerror or error}")
+        _drop_output()
     except KeyboardInterrupt:
         return 130
     return 1
+
+
+def _refuse_mistyped(words: list[str], commands: Iterable[str]) -> None:
+    for word in words:
+        if word.isalpha() and not Path(word).exists():
+            hint = nearest_hint(word, commands) or " See dipstudio --help."
+            raise Error(f"there is no command or file '{word}'.{hint}")
+
+
+def _drop_output() -> None:
+    """Keep Python from failing once more on what is unwritten when it exits."""
+    with suppress(OSError):
+        sys.stdout.close()
 
 
 def _open_window(paths: list[Path]) -> int:

@@ -2,48 +2,85 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from typing import Any
 
 from dipstudio import formats
+from dipstudio.cli import common
 from dipstudio.cli.steps import parse_step
 from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.parameters import plain
 from dipstudio.core.report import Report
+from dipstudio.document.recipe import Recipe, load_recipe, save_recipe
+from dipstudio.formats.catalog import format_named
+from dipstudio.formats.reading import decode_first
 from dipstudio.formats.tables import csv_text
-from dipstudio.formats.text import text_of
 
 
 def add_commands(commands: Any) -> None:
-    parser = commands.add_parser("apply", help="run steps on a file")
-    parser.add_argument("input", metavar="IN")
+    parser = commands.add_parser(
+        "apply",
+        help="run steps on a file",
+        usage="dipstudio apply IN [-o OUT] [--recipe FILE] [-s STEP]... [OPTION]...",
+        description="Run steps on a file, and print what they measure.",
+    )
+    parser.add_argument("input", metavar="IN", help="the file to read; - is standard input")
     parser.add_argument(
         "-o", "--output", metavar="OUT", help="the file to write; - prints a matrix"
     )
     parser.add_argument(
         "-s", "--step", action="append", default=[], help='an operation, as in "median size=5"'
     )
-    parser.add_argument("--bits", type=int, help="the depth of a text matrix")
+    parser.add_argument("--recipe", metavar="FILE", help="steps to run before those of -s")
+    parser.add_argument("--save-recipe", metavar="FILE", help="save all the steps as a recipe")
+    common.add_bits(parser)
+    common.add_format_options(parser, "the one that the extension names")
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> None:
-    steps = [parse_step(text, options.bits) for text in options.step]
-    if options.output is None and not any(step.operation.gives_report for step in steps):
+    recipe = Recipe([]) if options.recipe is None else load_recipe(options.recipe)
+    steps = [*recipe.steps, *(parse_step(text, options.bits) for text in options.step)]
+    measures = any(step.enabled and step.operation.gives_report for step in steps)
+    if options.output is None and options.save_recipe is None and not measures:
         raise Error("say where the result goes: -o FILE, or -o - to print it")
-    if options.output not in (None, "-"):
-        formats.format_for(options.output)
-    image = formats.read(options.input, bits=options.bits)
-    for step in steps:
-        image = step.apply(image)
-        if step.operation.gives_report and image.report:
-            print(report_text(image.report), file=sys.stderr if options.output == "-" else None)
+    format, settings = _format(options), common.format_options(options)
+    formats.encode(Image([[0]]), format, **settings)  # a bad option is refused before the work
+
+    image, left_out = decode_first(*common.read_input(options.input), bits=options.bits)
+    common.warn(left_out)
+    done = Recipe(steps).run(image)
+    common.warn(done.remarks)
+    for label, report in done.reports.items():
+        if text := report_text(report):
+            print(f"[{label}]\n{text}", file=sys.stderr if options.output == "-" else None)
     if options.output == "-":
-        print(text_of(image).rstrip("\n"))
+        _print(done.image, format, settings)
     elif options.output is not None:
-        for loss in formats.write(image, options.output):
-            print(f"dipstudio: warning: {loss}", file=sys.stderr)
+        common.warn(formats.write(done.image, options.output, format=format, **settings))
+    if options.save_recipe is not None:
+        save_recipe(replace(recipe, steps=done.steps), options.save_recipe)
+
+
+def _format(options: argparse.Namespace) -> formats.Format:
+    if options.format is None and options.output not in (None, "-"):
+        return formats.format_for(options.output)
+    return format_named(options.format or "text")
+
+
+def _print(image: Image, format: formats.Format, settings: dict[str, Any]) -> None:
+    data = formats.encode(image, format, **settings)
+    common.warn(formats.losses(image, format, **settings))
+    sys.stdout.buffer.write(data)
 
 
 def report_text(report: Report) -> str:
-    lines = [f"{name}: {value}" for name, value in report.values.items()] + report.notes
+    lines = [f"{name}: {_value(value)}" for name, value in report.values.items()] + report.notes
     lines += [f"\n{name}:\n{csv_text(table).rstrip()}" for name, table in report.tables.items()]
-    return "\n".join(lines)
+    return "\n".join(lines).strip()
+
+
+def _value(value: object) -> str:
+    value = plain(value)
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

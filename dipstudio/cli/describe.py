@@ -6,15 +6,17 @@ from itertools import groupby
 from typing import Any
 
 from dipstudio import formats, ops
+from dipstudio.cli import common
 from dipstudio.core.explanation import number
 from dipstudio.core.parameters import REQUIRED, Parameter
 from dipstudio.core.statistics import extremes
+from dipstudio.formats.catalog import HEAD_BYTES, recognize
 
 
 def add_commands(commands: Any) -> None:
     parser = commands.add_parser("info", help="describe a file")
-    parser.add_argument("file", metavar="FILE")
-    parser.add_argument("--bits", type=int, help="the depth of a text matrix")
+    parser.add_argument("file", metavar="FILE", help="the file to read; - is standard input")
+    common.add_bits(parser)
     parser.set_defaults(run=info)
     parser = commands.add_parser("ops", help="list the operations, or describe one")
     parser.add_argument("name", metavar="NAME", nargs="?")
@@ -22,15 +24,20 @@ def add_commands(commands: Any) -> None:
 
 
 def info(options: argparse.Namespace) -> None:
-    pages = formats.read_pages(options.file, bits=options.bits)
-    print(options.file)
+    data, name = common.read_input(options.file)
+    pages = formats.decode(data, name, bits=options.bits)
+    print(f"{common.printable(name)}: {recognize(data[:HEAD_BYTES]).title}")
     for page in pages:
         image, metadata = page.image, page.image.metadata
         low, high = map(number, extremes(image))
         facts = [f"{image.width} × {image.height}", image.kind, f"values {low} to {high}"]
         facts += ["{:g} × {:g} dpi".format(*metadata.dpi)] if metadata.dpi else []
         facts += ["color profile"] * bool(metadata.icc) + ["EXIF"] * bool(metadata.exif)
-        print(f"  {page.name}: " if len(pages) > 1 else "  ", ", ".join(facts), sep="")
+        print(
+            f"  {common.printable(page.name)}: " if len(pages) > 1 else "  ",
+            ", ".join(facts),
+            sep="",
+        )
 
 
 def operations(options: argparse.Namespace) -> None:
@@ -50,4 +57,7 @@ def operations(options: argparse.Namespace) -> None:
 def default_text(parameter: Parameter) -> str:
     if parameter.default is REQUIRED:
         return "required"
-    return f"default {'auto' if parameter.default is None else parameter.default}"
+    default = parameter.default
+    if isinstance(default, list | tuple):
+        default = ", ".join(map(str, default)) or "none"
+    return f"default {'auto' if default is None else str(default).lower()}"

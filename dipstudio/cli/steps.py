@@ -3,9 +3,11 @@
 import re
 from typing import Any
 
+import numpy as np
+
 from dipstudio import formats, ops
 from dipstudio.core.errors import ParameterError
-from dipstudio.core.parameters import OtherImage, OtherImages
+from dipstudio.core.parameters import OtherImage, OtherImages, plain
 from dipstudio.document.step import Step
 
 # A value runs up to the next name, so a matrix or a path with spaces needs no quotes of its own.
@@ -30,5 +32,7 @@ def parse_step(text: str, bits: int | None = None) -> Step:
             raise ParameterError(f"{name}: {key} is given twice")
         else:
             given[key] = formats.read(value, bits=bits) if isinstance(kind, OtherImage) else value
-    operation.arguments(given)
-    return Step(name, given)
+    values = operation.arguments(given)
+    # A matrix stays as it was typed: "disk:9" and "1/9" read better than their cells.
+    parsed = {key: values[key] for key in given if not isinstance(values[key], np.ndarray)}
+    return Step(name, given | plain(parsed))

@@ -1,0 +1,82 @@
+"""`dipstudio batch`: run a recipe on many files."""
+
+import argparse
+import os
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from dipstudio.cli import common
+from dipstudio.core.errors import Error
+from dipstudio.core.parameters import Number, Whole
+from dipstudio.document.recipe import load_recipe
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser(
+        "batch",
+        help="run a recipe on many files",
+        usage="dipstudio batch RECIPE INPUT... -o FOLDER [OPTION]...",
+        description="Run a recipe on many files. The same command again resumes it.",
+    )
+    parser.add_argument("recipe", metavar="RECIPE")
+    parser.add_argument("inputs", metavar="INPUT", nargs="+", type=Path, help="files or folders")
+    parser.add_argument(
+        "-o", "--output", metavar="FOLDER", required=True, type=Path, help="where the results go"
+    )
+    parser.add_argument(
+        "--jobs", metavar="N", type=_typed(Whole(1, 1024)), help="files at once; one for each core"
+    )
+    parser.add_argument(
+        "--memory",
+        metavar="GB",
+        type=_typed(Number(0, 1e6, above=True)),
+        help="the memory to plan with; half of what is free",
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    common.add_bits(parser)
+    common.add_format_options(parser, "the input's, or PNG or TIFF where that would lose something")
+    parser.set_defaults(run=run)
+
+
+def _typed(kind: Number) -> Any:
+    def parse(text: str) -> float:
+        try:
+            return kind.parse(text)
+        except Error as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parse
+
+
+def run(options: argparse.Namespace) -> int:
+    from dipstudio.document.batch import Batch, Outcome, Task
+
+    recipe = load_recipe(options.recipe)
+    task = Task(recipe, options.format, common.format_options(options), options.bits)
+    memory = options.memory and max(int(options.memory * 1e9), 1)
+    inputs = [path for given in options.inputs for path in _expanded(given)]
+    batch = Batch(task, inputs, options.output, options.jobs, memory, options.scheduler)
+
+    def tell(outcome: Outcome) -> None:
+        count = f"[{len(batch.summary.outcomes)}/{batch.summary.total}]"
+        fate = "failed" if outcome.problem else outcome.fate
+        print(common.printable(f"{count} {outcome.source}: {fate}"), flush=True)
+
+    try:
+        batch.run(tell)
+    finally:
+        summary = batch.summary
+        remarks = Counter(remark for outcome in summary.outcomes for remark in outcome.remarks)
+        common.warn(f"{text} ({n} of {summary.total} files)" for text, n in remarks.items())
+        for failure in summary.failures:
+            common.say(f"{failure.source}: {failure.problem}")
+        if summary.table:
+            print(summary)
+    return 1 if summary.failures else 0
+
+
+def _expanded(path: Path) -> list[Path]:
+    """The files of a pattern such as *.png, which the shells of Windows pass on as it is."""
+    is_pattern = {"*", "?"} & set(path.name) and not os.path.lexists(path)
+    return (is_pattern and sorted(path.parent.glob(path.name))) or [path]

@@ -1,0 +1,66 @@
+"""Options and messages that several commands share."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+from dipstudio import formats
+from dipstudio.core.parameters import Flag, Parameter
+from dipstudio.formats.reading import load
+
+
+def printable(message: object) -> str:
+    """One plain line, whatever a file's name or content has put into the message."""
+    return "".join(each if each.isprintable() else " " for each in str(message))
+
+
+def say(message: object) -> None:
+    print(f"dipstudio: {printable(message)}", file=sys.stderr)
+
+
+def warn(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        say(f"warning: {sentence}")
+
+
+def read_input(name: str) -> tuple[bytes, str]:
+    """The content of a picture file, or of standard input for -; and what to call it."""
+    return (sys.stdin.buffer.read(), "standard input") if name == "-" else (load(name)[1], name)
+
+
+def add_bits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--bits", type=int, choices=range(1, 17), metavar="N", help="the depth of a text matrix"
+    )
+
+
+def _format_parameters() -> dict[str, dict[str, Parameter]]:
+    """Each option of any format, by the titles of the formats that have it."""
+    found: dict[str, dict[str, Parameter]] = {}
+    for format in formats.FORMATS.values():
+        for name, parameter in format.options.items():
+            found.setdefault(name, {})[format.title] = parameter
+    return found
+
+
+def add_format_options(parser: argparse.ArgumentParser, default: str) -> None:
+    group = parser.add_argument_group("format options")
+    names = ", ".join(name for name, format in formats.FORMATS.items() if format.writable)
+    group.add_argument("--format", metavar="NAME", help=f"{names}; by default {default}")
+    for name, by_title in _format_parameters().items():
+        first = next(iter(by_title.values()))
+        how: dict[str, Any] = {"metavar": "VALUE"}
+        uses = [f"{t}: {p.kind.describe()}, default {p.default}" for t, p in by_title.items()]
+        if isinstance(first.kind, Flag):
+            how = {"action": argparse.BooleanOptionalAction}
+            uses = [", ".join(by_title), f"default {'on' if first.default else 'off'}"]
+        alike = len({parameter.help for parameter in by_title.values()}) == 1
+        help = f"{first.help * alike} ({'; '.join(uses)})".replace("%", "%%")
+        group.add_argument(f"--{name.replace('_', '-')}", help=help, **how)
+
+
+def format_options(options: argparse.Namespace) -> dict[str, Any]:
+    """Those that were given."""
+    values = {name: getattr(options, name) for name in _format_parameters()}
+    return {name: value for name, value in values.items() if value is not None}
