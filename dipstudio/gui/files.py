@@ -48,6 +48,13 @@ def ask_to_open(workspace: Workspace, title: str, chosen: Callable[[list[Path]],
     dialog.open()
 
 
+def ask_for_recipe(workspace: Workspace, chosen: Callable[[Path], object]) -> None:
+    dialog = file_dialog(workspace, "Choose a Recipe", ["Recipes (*.json)", "All files (*)"])
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    dialog.open()
+
+
 def ask_to_save(
     workspace: Workspace, title: str, name: str, kind: str, chosen: Callable[[Path], object]
 ) -> None:
