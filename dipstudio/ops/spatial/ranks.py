@@ -39,7 +39,7 @@ def median(
     cells, margin = _window(size, element, origin)
     ranks = middle_ranks(cells)
     smallest = margin == Margin.radius(1) and cells.all()
-    return Neighborhood(
+    plan = Neighborhood(
         image,
         lambda block: window_median(block, cells, margin),
         margin,
@@ -47,6 +47,9 @@ def median(
         working=lambda window: ranked(window, cells, margin, ranks, "median"),
         shortcut=functools.partial(_median_of_nine, image.pixels, border) if smallest else None,
     )
+    if smallest:
+        plan.least_rows = 1024  # a usual strip is done in the time it takes to hand it out
+    return plan
 
 
 @operation(Family.SPATIAL, title="Minimum filter", keywords="min rank order darkest salt")
