@@ -173,8 +173,8 @@ def high_frequency_emphasis(
 @operation(Family.FREQUENCY, keywords="illumination reflectance uneven lighting shadows fft")
 def homomorphic(
     image: Image,
-    low_gain: Gain = 0.5,
-    high_gain: Gain = 1.2,
+    low_gain: Gain = 0.7,
+    high_gain: Gain = 1.0,
     shape: Shape = "gaussian",
     cutoff: Cutoff = 0.005,
     order: Order = 2,

@@ -1,12 +1,13 @@
 """The Fourier spectrum as a picture, and what its two halves, magnitude and phase, each hold."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 import cv2
 import numpy as np
 
-from dipstudio.core.errors import ParameterError, UnsuitableImage
+from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, mapped
 from dipstudio.core.memo import remembered
@@ -15,6 +16,7 @@ from dipstudio.core.parameters import Choice, Other, Output
 from dipstudio.core.regions import Array, Box
 from dipstudio.ops.frequency.fourier import real_inverse, real_transform
 from dipstudio.ops.frequency.planes import by_planes, plane_of
+from dipstudio.ops.several.pairing import check_same_size
 
 Window = Annotated[
     Literal["none", "hann", "hamming", "blackman"],
@@ -27,7 +29,7 @@ _WINDOWS = {
     "hamming": (0.54, 0.46),
     "blackman": (0.42, 0.5, 0.08),
 }
-_COMPONENTS = {
+_COMPONENTS: dict[str, Callable[[Array], Array]] = {
     "log_magnitude": lambda values: np.log1p(np.abs(values)),
     "magnitude": np.abs,
     "power": lambda values: np.abs(values) ** 2,
@@ -136,9 +138,7 @@ def swap_phase(
     Args:
         take: What comes from the other image.
     """
-    if other.shape != image.shape:
-        sizes = f"{other.width} × {other.height}, not {image.width} × {image.height}"
-        raise ParameterError(f"swap_phase needs images of one size, and the other is {sizes}")
+    check_same_size(image, other)
     if other.is_color:
         image = as_color(image)
 

@@ -137,7 +137,7 @@ def _poisson(image: Image, seed: int, photons: float) -> Noisy:
     level = _mean_level(image)
     expected = max(level - black, 0) / step
     law = stats.poisson(expected)
-    counts = np.unique(np.rint(np.linspace(*law.interval(0.9999), 257)))
+    counts = np.unique(np.rint(_likely_values(law)))
     report = _plotted(image, "poisson", (counts - expected) * step, law.pmf(counts) / step)
     report.values.update(mean=0.0, variance=expected * step**2)
     report.notes.append(f"The noise grows with the level; shown is that at {number(level)}.")
@@ -166,12 +166,16 @@ def _density_report(image: Image, law: Any) -> Report:
         mean, variance = map(float, law.stats())
         if not 0 < variance < np.inf:
             return Report()
-        edges = np.linspace(*law.interval(0.9999), 257)
-        edges = np.pad(edges, 8, "reflect", reflect_type="odd")
+        edges = np.pad(_likely_values(law), 8, "reflect", reflect_type="odd")
         density = np.diff(law.cdf(edges)) / np.diff(edges)
     report = _plotted(image, "density", (edges[:-1] + edges[1:]) / 2, density)
     report.values.update(mean=mean, variance=variance)
     return report
+
+
+def _likely_values(law: Any) -> Array:
+    low, high = law.interval(0.9999)
+    return np.linspace(low, high, 257)
 
 
 def _plotted(image: Image, name: str, noise: Array, density: Array) -> Report:

@@ -15,6 +15,8 @@ from dipstudio.core.regions import Array, Margin
 from dipstudio.ops.restoration import blurs
 from dipstudio.ops.restoration.densities import drawing
 from dipstudio.ops.restoration.noisy import Noisy, additive
+from dipstudio.ops.spatial.kernels import products
+from dipstudio.ops.spatial.linear import LinearFilter
 
 
 @operation(Family.RESTORATION, keywords="motion blur defocus turbulence psf shake", draft=False)
@@ -47,17 +49,15 @@ def degrade(
     report = blurs.spread_report(spread)
     margin, turned = Margin.around(spread.shape).reflected(), spread[::-1, ::-1].copy()
 
-    def compute(block: Array) -> Array:
-        return cv2.filter2D(block.astype(np.float64), -1, turned, anchor=margin.origin)
-
-    def working(window: Array) -> Working:
-        total = (window * turned).sum()
-        weights = Grid("Point-spread function, turned", turned, margin.origin)
-        return Working([weights, Formula(f"h∗f = Σ window × weight = {number(total)}")], total)
-
-    output = "signed" if noise else "clip"
     blurred = Neighborhood(
-        image, compute, margin, border, output=output, blur=True, working=working, report=report
+        image,
+        LinearFilter(turned, margin.origin),
+        margin,
+        border,
+        output="signed" if noise else "clip",
+        blur=True,
+        working=lambda window: products(window, turned, margin, "Point-spread function, turned"),
+        report=report,
     )
     if not noise:
         return blurred

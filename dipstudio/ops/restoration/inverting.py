@@ -164,7 +164,7 @@ def _restored(image: Image, spread: Array, weight: Weight, output: str) -> Image
     def gain(u: Array, v: Array) -> Array:
         down = np.exp(-2j * np.pi * v * np.arange(spread.shape[0]))
         across = np.exp(-2j * np.pi * np.arange(spread.shape[1])[:, None] * u)
-        return np.abs(inverse_of(down @ spread @ across, u, v))
+        return np.abs(inverse_of(np.einsum("vy,yu->vu", down, spread @ across), u, v))
 
     shown, report = transfer_report(gain, even=False), blurs.spread_report(spread)
     report = replace(report, images=report.images | shown.images, plots=shown.plots)

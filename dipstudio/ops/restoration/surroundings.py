@@ -12,7 +12,9 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.core.regions import Array
 from dipstudio.ops.frequency.fourier import real_transform
 
-ROUNDS = 24
+SOLVED_WHOLE = 600_000  # pixels; of a larger picture only strips along the edges are looked at
+FEWEST_ROUNDS = 24
+MOST_WORK = 60_000_000  # rounds times pixels, beyond the fewest rounds
 SMOOTHNESS = 0.003  # the least-squares gamma of the scene that is assumed beyond the edges
 
 
@@ -52,10 +54,17 @@ def extended(plane: Array, spread: Array) -> Array:
     grid[:height, :width] = plane
     _bridge(grid[:, :width], height)
     _bridge(grid.T, width)
-    seams = [(grid, height, width, spread), (grid.T, width, height, spread.T)]
-    gaps = on_all_cores(lambda seam: _likeliest_gap(*seam), seams)
-    grid[height:], grid.T[width:] = gaps
+    if grid.size <= SOLVED_WHOLE or 3 * _near(max(spread.shape)) > min(plane.shape):
+        _solve(grid, np.arange(len(grid)) >= height, width, spread)
+    else:
+        seams = [(grid, height, width, spread), (grid.T, width, height, spread.T)]
+        grid[height:], grid.T[width:] = on_all_cores(lambda seam: _likeliest_gap(*seam), seams)
     return grid
+
+
+def _near(blur: int) -> int:
+    """How far from an edge the picture still says something about the gap."""
+    return 8 * blur + 8
 
 
 def _bridge(grid: Array, height: int) -> None:
@@ -69,25 +78,25 @@ def _likeliest_gap(grid: Array, height: int, width: int, spread: Array) -> Array
     blur, gap = len(spread), len(grid) - height
     if blur == 1:
         return grid[height:]
-    near = 2 * blur + 8
-    if 2 * near + gap >= height:
-        strip, start = grid.copy(), height
-        unknown = np.arange(len(strip)) >= height
-    else:
-        # The strip has cut ends of its own, so it gets a second gap, which is thrown away.
-        rows = np.arange(height - near, len(grid) + near) % len(grid)
-        strip, start = np.empty((_with_gap(len(rows), blur), grid.shape[1]), np.float32), near
-        strip[: len(rows)] = grid[rows]
-        _bridge(strip, len(rows))
-        unknown = np.pad(rows >= height, (0, len(strip) - len(rows)), constant_values=True)
-    _solve(strip, unknown[:, None] | (np.arange(grid.shape[1]) >= width), spread)
-    return strip[start : start + gap]
+    near = _near(blur)
+    # The strip has cut ends of its own, so it gets a second gap, which is thrown away.
+    rows = np.arange(height - near, len(grid) + near) % len(grid)
+    strip = np.empty((_with_gap(len(rows), blur), grid.shape[1]), np.float32)
+    strip[: len(rows)] = grid[rows]
+    _bridge(strip, len(rows))
+    in_gap = np.pad(rows >= height, (0, len(strip) - len(rows)), constant_values=True)
+    _solve(strip, in_gap, width, spread)
+    return strip[near : near + gap]
 
 
-def _solve(strip: Array, unknown: Array, spread: Array) -> None:
-    """Conjugate gradients on what the least-squares filter would leave unexplained."""
+def _solve(strip: Array, in_gap: Array, width: int, spread: Array) -> None:
+    """Fill the rows in a gap and the columns from `width` on.
+
+    Conjugate gradients shrink what the least-squares filter would leave unexplained.
+    """
     from scipy import fft
 
+    unknown = in_gap[:, None] | (np.arange(strip.shape[1]) >= width)
     penalty = SMOOTHNESS * roughness(*frequencies_of(strip.shape))
     misfit = penalty / (np.abs(transfer_of(spread, strip.shape)) ** 2 + penalty)
 
@@ -97,7 +106,8 @@ def _solve(strip: Array, unknown: Array, spread: Array) -> None:
     residual = -slope(strip - strip.mean())
     direction, size = residual.copy(), _dot(residual, residual)
     least = 1e-8 * size
-    for _ in range(ROUNDS):
+    # A longer blur takes more rounds to settle.
+    for _ in range(max(min(8 * max(spread.shape), MOST_WORK // strip.size), FEWEST_ROUNDS)):
         checkpoint()
         change = slope(direction)
         if not (size > least and (curvature := _dot(direction, change)) > 0):

@@ -80,6 +80,17 @@ def test_restoring_a_motion_that_did_not_wrap_gains_3_db(name, angle):
     assert psnr(restored[rim], truth[rim]) - psnr(blurred.pixels[rim], truth[rim]) >= 1
 
 
+@pytest.mark.parametrize("side", [400, 800])
+def test_a_long_slanting_motion_sends_no_waves_in_from_the_edges(side):
+    scene = dip.Image(np.pad(data.astronaut()[..., 1], (250, 550), "symmetric"))
+    part, blur = Box(310, 280, side, side), (21, 30)
+    blurred = dip.ops.degrade(scene, "motion", *blur, noise=1)
+    alone = dip.ops.least_squares(blurred.part(part), "motion", *blur)
+    surrounded = dip.ops.least_squares(blurred, "motion", *blur).part(part)
+    truth = scene.part(part).pixels
+    assert psnr(alone.pixels, truth) > psnr(surrounded.pixels, truth) - 0.7
+
+
 @pytest.mark.parametrize("name", RESTORERS)
 @pytest.mark.parametrize("blur", ["defocus", "gaussian", "turbulence"])
 def test_every_filter_improves_on_every_blur(name, blur):
