@@ -2,16 +2,12 @@
 
 from typing import Annotated
 
-import cv2
-import numpy as np
-
-from dipstudio.core.explanation import Formula, Grid, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, LevelAmount, Seed
 from dipstudio.core.plans import Plan
-from dipstudio.core.regions import Array, Margin
+from dipstudio.core.regions import Margin
 from dipstudio.ops.restoration import blurs
 from dipstudio.ops.restoration.densities import drawing
 from dipstudio.ops.restoration.noisy import Noisy, additive
