@@ -9,7 +9,7 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.core.regions import Array
 from dipstudio.ops.segmentation.components import STEPS, components, raster_ranks, renamed
 
-_WALL = -1
+_BLOCK = 64
 _PAUSE = 2_000_000  # pixels between two chances to cancel
 
 
@@ -42,33 +42,23 @@ def _flooded(
     relief: Array, inside: Array, markers: Array, brims: Array, connectivity: int
 ) -> tuple[Array, Array]:
     """The marker that reaches each pixel first, and for each marker the basin that it joined."""
-    numbers = np.pad(np.where(inside, markers, _WALL), 1, constant_values=_WALL)
+    # A dry pixel holds −1 − its level in place of a number, which spares reading a second array.
+    numbers = np.pad(np.where(markers > 0, markers, ~relief.astype(LABEL_TYPE)) * inside, 1)
     flat, levels = numbers.ravel(), np.pad(relief, 1).ravel()
     steps = STEPS[:connectivity] @ (1, numbers.shape[1])
-    # A queue for each level: its first and last pixel, and for each pixel the next one.
-    ends, following = np.zeros((int(relief.max()) + 1, 2), np.int32), np.zeros(flat.size, np.int32)
+    # Each level's queue is a chain of blocks in one pool; a block's last entry leads to the next.
+    starts = np.arange(int(relief.max()) + 2) * _BLOCK
+    heads, tails = starts[:-1].copy(), starts  # the last tail is the first free block
+    pool = np.empty(starts[-1] + flat.size * _BLOCK // (_BLOCK - 1) + _BLOCK, np.int32)
     owners = np.arange(len(brims), dtype=LABEL_TYPE)
-    _queue_markers(flat, levels, ends, following)
-    level = done = 0
-    while level < len(ends):
+    level, done = -1, 0
+    while level < len(heads):
         checkpoint(min(done / flat.size, 1))
-        level = _rise(level, flat, levels, steps, ends, following, owners, brims)
+        level, _ = _rise(level, flat, levels, steps, pool, heads, tails, owners, brims)
         done += _PAUSE
     while not np.array_equal(owners, above := owners[owners]):
         owners = above
     return np.maximum(numbers[1:-1, 1:-1], 0), owners
-
-
-@compiled
-def _queue_markers(numbers: Array, levels: Array, ends: Array, following: Array) -> None:
-    for place in range(len(numbers)):
-        if numbers[place] > 0:
-            level = levels[place]
-            if ends[level, 0]:
-                following[ends[level, 1]] = place
-            else:
-                ends[level, 0] = place
-            ends[level, 1] = place
 
 
 @compiled
@@ -77,12 +67,17 @@ def _rise(
     numbers: Array,
     levels: Array,
     steps: Array,
-    ends: Array,
-    following: Array,
+    pool: Array,
+    heads: Array,
+    tails: Array,
     owners: Array,
     brims: Array,
-) -> int:
-    """Flood on from a level for a while, and give the level that the water has reached."""
+) -> tuple[int, int]:
+    """Flood on for a while from a level, −1 at first, and give the level that the water reaches.
+
+    A queue's pixels lie far apart, so a block's are all read ahead, and memory fetches them at
+    once. Their sum is given too, only so that the compiler keeps those reads.
+    """
 
     def root(i: int) -> int:
         while owners[i] != i:
@@ -90,27 +85,41 @@ def _rise(
             i = owners[i]
         return i
 
+    def push(place: int, queue: int) -> None:
+        tail = tails[queue]
+        pool[tail], tails[queue] = place, tail + 1
+        if tail % _BLOCK == _BLOCK - 2:
+            pool[tail + 1] = tails[queue] = tails[-1]
+            tails[-1] += _BLOCK
+
+    if level < 0:
+        level = 0
+        for place in range(len(numbers)):
+            if numbers[place] > 0:
+                push(place, levels[place])
+    fetched, row = 0, steps[1]
     for _ in range(_PAUSE):
-        while not ends[level, 0]:
+        while heads[level] == tails[level]:
             level += 1
-            if level == len(ends):
-                return level
-        here = ends[level, 0]
-        ends[level, 0], own = following[here], numbers[here]
-        for step in steps:
-            there = here + step
+            if level == len(heads):
+                return level, fetched
+        head = heads[level]
+        if head % _BLOCK == 0:
+            for i in range(head, min(head + _BLOCK - 1, tails[level])):
+                fetched += numbers[pool[i] - row] + numbers[pool[i]] + numbers[pool[i] + row]
+        heads[level] = pool[head + 1] if head % _BLOCK == _BLOCK - 2 else head + 1
+        here = pool[head]
+        own = numbers[here]
+        for step in range(len(steps)):
+            there = here + steps[step]
             other = numbers[there]
-            if other == 0:
-                numbers[there], queue = own, max(level, levels[there])
-                if ends[queue, 0]:
-                    following[ends[queue, 1]] = there
-                else:
-                    ends[queue, 0] = there
-                ends[queue, 1] = there
-            elif other != own and other != _WALL and levels[there] <= level:
+            if other < 0:
+                numbers[there] = own
+                push(there, max(level, ~other))
+            elif other != own and other != 0:
                 deep, shallow = root(own), root(other)
                 if brims[deep] > brims[shallow]:
                     deep, shallow = shallow, deep
-                if level <= brims[shallow]:
+                if deep != shallow and level <= brims[shallow] and levels[there] <= level:
                     owners[shallow] = deep
-    return level
+    return level, fetched
