@@ -22,8 +22,9 @@ from dipstudio.ops.segmentation.responses import (
     steepness,
 )
 from dipstudio.ops.segmentation.similarity import or_share
+from dipstudio.ops.spatial.differences import LAPLACIAN_KERNELS
 
-_LAPLACIAN = np.array([[1.0, 1, 1], [1, -8, 1], [1, 1, 1]])
+_LAPLACIAN = LAPLACIAN_KERNELS[8]
 _HORIZONTAL = np.array([[-1.0, -1, -1], [2, 2, 2], [-1, -1, -1]])
 _FALLING = 3 * np.eye(3) - 1
 _LINES = {
@@ -40,7 +41,7 @@ def _strongest(masks: dict[str, Array], absolute: bool) -> Response:
     def compute(block: Array) -> Array:
         values = block.astype(np.float64 if block.dtype.kind == "f" else np.float32)
         sums = (cv2.filter2D(values, -1, mask) for mask in masks.values())
-        return functools.reduce(np.maximum, map(np.abs, sums) if absolute else sums, np.float32(0))
+        return np.maximum(functools.reduce(np.maximum, map(np.abs, sums) if absolute else sums), 0)
 
     def working(window: Array) -> Working:
         blocks: list[Block] = []
@@ -97,7 +98,7 @@ def detect_lines(
         response: Absolute finds dark and bright lines, doubled; positive finds bright ones.
         threshold: Mark the pixels where R reaches this; by default R itself is the result.
     """
-    masks = _LINES if direction == "all" else {direction: _LINES[direction]}
+    masks = {name: mask for name, mask in _LINES.items() if direction in (name, "all")}
     strongest = _strongest(masks, response == "absolute")
     if threshold is None:
         return strongest.plan(image, border, output)

@@ -1,5 +1,6 @@
 """Canny's edge detector, stage by stage."""
 
+import math
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
@@ -153,7 +154,7 @@ def _suppression(noise: float) -> Response:
 
     def working(window: Array) -> Working:
         inner = (1, 2, 3)
-        sizes = np.array([[np.hypot(*_gradient_at(window, x, y)) for x in inner] for y in inner])
+        sizes = np.array([[math.hypot(*_gradient_at(window, x, y)) for x in inner] for y in inner])
         lines, angle = _angle(noise).working(window[1:4, 1:4])
         dx, dy = _AHEAD[round(angle / 45) % 4]
         across = np.zeros((3, 3), bool)

@@ -70,7 +70,7 @@ class Response(NamedTuple):
                 counted &= image.selection[strip.slices]
             norms = (cv2.NORM_L2SQR, cv2.NORM_INF)
             squares, most = (cv2.norm(values, norm, counted.view(np.uint8)) for norm in norms)
-            return np.count_nonzero(counted), squares, most
+            return int(np.count_nonzero(counted)), squares, most
 
         def compute() -> tuple[float, float]:
             counts, squares, most = np.array(by_strips(of_strip, image.box, plan.least_rows)).T

@@ -28,7 +28,8 @@ def squared_distances(block: Array, color: Array) -> Array:
     if block.dtype == np.uint8 and np.isin(color, np.arange(256)).all():
         squares = np.square(np.arange(256)[None, :, None] - color).astype(np.float32)  # exact
         return cv2.transform(cv2.LUT(block, squares), _CHANNEL_SUM)
-    return sum(np.square(block[..., c] - np.float64(color[c])) for c in range(3))
+    red, green, blue = (np.square(block[..., c] - np.float64(color[c])) for c in range(3))
+    return red + green + blue
 
 
 def within(block: Array, color: Array, tolerance: float) -> Array:
