@@ -187,7 +187,8 @@ class Pointwise(Plan):
 
     def _explain(self, r: float) -> Explanation:
         if np.isnan(r):
-            return concluded(Working(["The pixel is not a number."], r), self.layout.bits)
+            kept = r if self.layout.dtype.kind == "f" else 0
+            return concluded(Working(["The pixel is not a number."], kept), self.layout.bits)
         value = float(self._values([r])[0])
         blocks: list[Block] = [
             Formula(f"r = {number(r)}"),

@@ -125,6 +125,11 @@ def test_given_levels_paint_numbers_or_means():
     assert means.bits == 3 and means.pixels.tolist() == [[1, 1, 3, 3, 6, 6]]
 
 
+def test_nan_is_background_and_is_explained_so():
+    plan = dip.ops.find("threshold_multiple").plan(dip.Image([[np.nan, 0.9]]), {"levels": [0.5]})
+    assert plan.render().pixels.tolist() == [[0, 1]] and plan.explain(0, 0).value == (0,)
+
+
 def test_the_local_mean_is_exact_where_a_pixel_equals_it():
     image = noise(2, (40, 40))
     sums = ndimage.correlate(image.pixels.astype(int), np.ones((3, 3), int), mode="nearest")
