@@ -49,7 +49,8 @@ def analyze_coding(
         message = f"only whole levels can be coded without loss, and this is {image.kind}"
         raise UnsuitableImage(message, "convert_depth", bits=16)
     bits, image = image.bits, _selected_row(image)
-    symbols = np.moveaxis(np.atleast_3d(image.pixels), 2, 0).astype(np.uint16, order="C").ravel()
+    planes = np.moveaxis(np.atleast_3d(image.pixels), 2, 0)
+    symbols: Array = planes.astype(np.uint16, order="C").ravel()
     if predictor == "previous":
         symbols = np.diff(symbols, prepend=np.uint16(0)) & image.peak
     with stage(0, 2):

@@ -89,6 +89,7 @@ def calibrate_camera(
     columns: CornerCount = 9,
     rows: CornerCount = 6,
     square: Annotated[float, Number(0, 1e6, (1, 100), above=True)] = 1.0,
+    radial_terms: Annotated[int, Whole(0, 3)] = 2,
 ) -> Report:
     """Find a camera's focal lengths, principal point and distortion from chessboard pictures.
 
@@ -102,6 +103,8 @@ def calibrate_camera(
         columns: The inner corners along a row: one less than the squares.
         rows: The inner corners along a column.
         square: The side of a square, in the unit that the poses are to have.
+        radial_terms: How many of k1, k2 and k3 to fit. The later ones go astray unless the board
+            reaches the corners of the picture.
     """
     views = [image, *map(without_labels, others)]
     for number, view in enumerate(views, 1):
@@ -118,9 +121,10 @@ def calibrate_camera(
             f"{len(views)} views, and at least {FEWEST_VIEWS} are needed"
         )
     board = np.array([(x, y, 0) for y in range(rows) for x in range(columns)], np.float32)
+    fixed = sum((cv2.CALIB_FIX_K1, cv2.CALIB_FIX_K2, cv2.CALIB_FIX_K3)[radial_terms:])
     try:
         error, camera, lens, turns, moves, _, _, errors = cv2.calibrateCameraExtended(
-            [board] * len(found), list(found.values()), image.shape[::-1], None, None
+            [board] * len(found), list(found.values()), image.shape[::-1], None, None, flags=fixed
         )
     except cv2.error:
         raise Error(

@@ -1,6 +1,6 @@
 """The loops that read an image between its pixels.
 
-OpenCV's warps place their samples in single precision (in steps of 1/32 pixel before 4.12), round
+OpenCV's warps place their samples in single precision (older ones in steps of 1/32 pixel), round
 half to even and know no alpha. These work in double precision from each pixel's own coordinates,
 so any box of a result equals the same box of the whole.
 """
@@ -99,9 +99,9 @@ def interpolate(
     across = np.empty(int(2 * radius * stretch[0]) + 2)
     down = np.empty(int(2 * radius * stretch[1]) + 2)
     for row in range(out.shape[0]):
-        for column in range(out.shape[1]):
-            if spans[row, 0] <= column < spans[row, 1]:
-                continue
+        done = max(spans[row, 1] - spans[row, 0], 0)
+        for index in range(out.shape[1] - done):
+            column = index if index < spans[row, 0] else index + done
             u, v = _origin_of(inverse, lens, corner[0] + column, corner[1] + row)
             if not (-radius < u < width - 1 + radius and -radius < v < height - 1 + radius):
                 for channel in range(channels):
@@ -125,7 +125,7 @@ def interpolate(
                             weight *= alpha[y, x] if alpha.size else 1.0
                             total += weight * level
                             share += weight
-                value = np.float64(source[near_y, near_x, channel])
+                value: float = np.float64(source[near_y, near_x, channel])
                 if share > FAINT and np.isfinite(value):
                     value = total / share
                 out[row, column, channel] = min(max(value + HALF, 0.0), peak) if peak else value

@@ -43,7 +43,7 @@ def test_calibration_recovers_the_camera(zoom):
     report = dip.ops.calibrate_camera(first, [*others, blank], square=40)
     for name, value in {"focal_x": 700, "focal_y": 700, "center_x": 330, "center_y": 235}.items():
         assert report.values[name] == pytest.approx(value * zoom, rel=0.01)
-    assert report.values["reprojection_error"] < 0.1 * zoom
+    assert report.values["reprojection_error"] < 0.1 * zoom and report.values["k3"] == 0
     assert report.marks[0].places.shape == (54, 2) and "view 6" in report.notes[0]
     poses = report.tables["poses"]
     assert np.allclose(poses["tz"], 1000, rtol=0.12)
