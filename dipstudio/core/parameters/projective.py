@@ -38,6 +38,8 @@ class FourCorners(Kind):
         corners = pairs(value)
         if len(corners) != 4:
             raise Error(f"must be four points (x, y), not {len(corners)}")
+        if np.abs(corners).max() > 1e9:
+            raise Error("must lie within a billion pixels of the picture")
         return corners
 
     def describe(self) -> str:

@@ -11,7 +11,8 @@ from dipstudio.core.statistics import span
 def unit_block(image: Image, box: Box) -> Array:
     """A box of the picture with its span as 0..1, the edge replicated and NaN as 0."""
     low, high = span(image)
-    block = (cut(image.pixels, box, "replicate").astype(np.float32) - low) / np.float32(high - low)
+    # In halves, since the widest span does not fit float32.
+    block = (cut(image.pixels, box, "replicate") / np.float32(2) - low / 2) / ((high - low) / 2)
     return np.nan_to_num(block, False, 0, 0, 0) if image.is_float else block
 
 

@@ -166,6 +166,7 @@ def test_perspective_takes_the_corners_where_they_are_dragged():
         ("affine", {"matrix": "1 2 0; 2 4 0; 0 0 1"}, "flattens"),
         ("affine", {"matrix": "1 0; 0 1"}, "3 rows"),
         ("perspective", {"corners": "0,0; 9,9; 9,0; 0,9"}, "convex"),
+        ("perspective", {"corners": "0,0; 1e200,0; 9,9; 0,9"}, "within"),
         ("resize", {"scale": 1e5}, "limit"),
     ],
 )
