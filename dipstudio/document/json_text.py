@@ -50,11 +50,12 @@ def filled(items: list[str], width: int) -> list[str]:
 def parse_json(text: str) -> Any:
     """Strict JSON of modest depth. A name given twice is refused, since one would be lost."""
     try:
-        value = json.loads(text, object_pairs_hook=_unique, parse_constant=_no_constant)
+        value = json.loads(
+            text, object_pairs_hook=_unique, parse_float=_number, parse_constant=_no_constant
+        )
     except json.JSONDecodeError as error:
-        cause = error.msg.removesuffix(" at")
         place = f"line {error.lineno}, column {error.colno}"
-        raise Error(f"it is not valid JSON at {place}: {cause[0].lower()}{cause[1:]}") from None
+        raise Error(f"it is not valid JSON at {place}: {_cause(error)}") from None
     except RecursionError:
         raise Error("it is nested too deeply") from None
     except ValueError:
@@ -91,6 +92,22 @@ def checked(
         if data.get(name) is None:
             raise Error(f"{what} needs the field '{name}'")
     return {name: value for name, value in data.items() if value is not None}
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if re.match(r"\s*[]}]", rest.removeprefix(",")) and "," in (before[-1:], rest[:1]):
+        return "no comma may follow the last item"
+    if rest.startswith(("//", "/*", "#", "```")):
+        return "comments and code fences are not allowed"
+    if rest.startswith(("'", "“", "„")):
+        return 'text needs straight double quotes (")'
+    return error.msg[0].lower() + error.msg[1:].removesuffix(" at")
+
+
+def _number(text: str) -> float:
+    """Some programs write 1.0 for every 1."""
+    return int(text[:-2]) if text.endswith(".0") and len(text) < 17 else float(text)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Recipes: steps as a versioned JSON file. docs/scripting.md describes the format."""
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,7 +20,7 @@ from dipstudio.document.step import Step
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import FilePath
 from dipstudio.formats.guard import reading
-from dipstudio.formats.text import is_text, text_from_bytes
+from dipstudio.formats.text import is_text
 
 VERSION = 1
 _MARK = "dipstudio_recipe"
@@ -231,10 +232,11 @@ def load_recipe(path: FilePath) -> Recipe:
         data = Path(path).read_bytes()
         if data and not is_text(data[:4096]):
             raise Error("it is not a recipe, which is a text file")
-        text = text_from_bytes(data)
-        if "\ufffd" in text and "\ufffd".encode() not in data:
-            line = text.count("\n", 0, text.index("\ufffd")) + 1
-            raise Error(f"line {line} is in an old code page; save the file as UTF-8")
+        try:
+            text = data.decode(json.detect_encoding(data))
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise Error(f"line {line} is in an old code page; save the file as UTF-8") from None
         return recipe_from_text(text)
 
 

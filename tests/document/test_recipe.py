@@ -55,6 +55,11 @@ def test_a_recipe_saved_by_another_editor_reads_the_same(tmp_path, encoding):
     assert dip.load_recipe(tmp_path / "r.json").title == "Größen und Stufen"
 
 
+def test_whole_numbers_may_have_a_decimal_point():
+    text = json.dumps(json.loads(TEXT, parse_int=float))
+    assert recipe_from_text(text).run(RAMP).image.pixels.tolist() == WANTED
+
+
 def test_an_old_code_page_is_not_guessed(tmp_path):
     (tmp_path / "r.json").write_bytes(TEXT.encode("cp1252"))
     with pytest.raises(dip.FileError, match=r"r\.json: line 3 .* UTF-8"):
@@ -128,6 +133,9 @@ def test_a_title_that_is_no_unicode_can_be_saved(tmp_path):
         ('{"dipstudio_recipe": 2, "stages": 1}', "format 2, from a newer DIP Studio"),
         ('{"dipstudio_recipe": 1,\n"steps": [}', "line 2, column 11"),
         ('{"dipstudio_recipe": 1, "steps": [], "steps": []}', "twice"),
+        ('{"dipstudio_recipe": 1, "steps": [],\n}', "no comma may follow"),
+        ("// mine\n{}", "comments"),
+        ("{“dipstudio_recipe”: 1}", "straight double quotes"),
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
         (with_steps({"operation": "medain"}), "step 1: .*Did you mean 'median'"),
         (with_steps({"operation": "median", "parameters": {"sise": 3}}), "Did you mean 'size'"),
