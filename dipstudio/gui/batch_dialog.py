@@ -38,10 +38,8 @@ class Setup(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        layer = workspace.layer
-        self._own = Recipe.of(layer) if layer and layer.result.step else None
-        hint = f"The steps of the layer {layer.name}" if layer and self._own else "A recipe file"
-        self.recipe = _line("Recipe", hint, "A recipe file; if empty, the active layer's steps")
+        self._own: Recipe | None = None
+        self.recipe = _line("Recipe", "", "A recipe file; if empty, the active layer's steps")
         self.folder = _line("Results", "A folder", "The folder for the results and report.csv")
         self.cluster = _line("Cluster", "This computer", "The address of a Dask scheduler")
         self.inputs = _list("Pictures", "The files and folders to work on; subfolders count too")
@@ -74,6 +72,15 @@ class Setup(QWidget):
         rows.addRow("Format", self._place)
         rows.addRow("Cluster", self.cluster)
         self._show_options()
+        self._follow_layer()
+        workspace.changed.connect(self._follow_layer)
+
+    def _follow_layer(self) -> None:
+        layer, hint = self._workspace.layer, "A recipe file"
+        self._own = Recipe.of(layer) if layer and layer.result.step else None
+        if layer and self._own:
+            hint = f"The steps of “{layer.name}”: {', '.join(step.title for step in layer.steps)}"
+        self.recipe.setPlaceholderText(hint)
 
     def _ask_for_folder(self, title: str, chosen: Callable[[Path], object]) -> None:
         dialog = files.file_dialog(self._workspace, title, [])
@@ -203,7 +210,8 @@ class BatchDialog(QDialog):
         self.verdict.setText(f"{self.log.count()} of {summary.total} files…")
 
     def _list(self, outcome: Outcome) -> None:
-        lines = [f"{outcome.source.name}: {outcome.fate}", *map(sentence, outcome.remarks)]
+        sign = ":" if outcome.problem else " →"
+        lines = [f"{outcome.source.name}{sign} {outcome.fate}", *map(sentence, outcome.remarks)]
         item = QListWidgetItem("\n    ".join(lines))
         item.setToolTip(controls.tooltip(str(outcome.source)))
         if outcome.problem:

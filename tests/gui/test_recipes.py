@@ -78,8 +78,8 @@ def test_the_exported_script_gives_the_pixels_of_the_window(user, tmp_path):
 def test_a_batch_runs_the_layers_steps_and_names_the_bad_file(user, pictures, tmp_path):
     (pictures / "z.png").write_bytes(b"")
     user.open([[1]])
-    user.apply("negative")
     dialog = batch_dialog(user, pictures, tmp_path / "out")
+    user.apply("negative")  # the window stays usable, and the dialog follows it
     user.pick(user.find("Format", dialog), "TIFF")
     user.click("Run")
     assert dip.read(tmp_path / "out" / "b.tif").pixels.tolist() == [[65534, 65235]]
