@@ -44,7 +44,7 @@ class Step:
         operation = ops.find(name)
         operation.arguments(parameters)
         confined = selection if operation.confined else None
-        shape = confined and image.shape
+        shape = image.shape if confined else None
         return cls(name, plain(parameters), confined, bits=image.bits or 0, shape=shape)
 
     def used_on(self, image: Image) -> Step:

@@ -1,9 +1,12 @@
 """A step that was made for one depth or size, on a picture of another."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import dipstudio as dip
+from dipstudio.core.parameters import Level
 from dipstudio.core.regions import Box
 from dipstudio.document.selection import Selection, rectangle
 from dipstudio.document.step import Step
@@ -64,6 +67,15 @@ def test_a_bound_on_regions_is_a_level_only_for_their_intensity():
     for measure, low in (("mean_intensity", 100), ("area", 2)):
         step = Step.made_for(objects, "filter_regions", {"measure": measure, "low": low})
         assert step.apply(dip.ops.convert_depth(objects, 16)).pixels.tolist() == [[0, 0, 1, 1]]
+
+
+def test_a_default_that_is_a_level_is_carried_too(monkeypatch):
+    def lift(image: dip.Image, by: Level = 10) -> dip.Image:
+        return dip.ops.linear(image, offset=by)
+
+    operation = replace(dip.ops.find("linear"), function=lift)
+    monkeypatch.setitem(dip.ops.catalogue(), "lift", operation)
+    assert Step("lift", bits=8).apply(dip.Image([[0]], 16)).pixels.tolist() == [[2570]]
 
 
 def test_a_target_histogram_keeps_its_shape():

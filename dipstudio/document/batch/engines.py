@@ -1,5 +1,6 @@
 """Where the files of a batch are worked on: this machine's cores, or a Dask cluster."""
 
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +18,10 @@ BYTES_PER_SAMPLE = 32  # what a step is taken to need: a few copies of the pictu
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.05
 _MOST_IN_FLIGHT = 256
+
+
+class ClusterLost(Error):
+    """No file is to blame, and none can follow."""
 
 
 class Budget:
@@ -78,6 +83,7 @@ def cluster(task: Task, address: str, jobs: int | None) -> Iterator[Engine]:
     Only this machine writes, and so a task that is run again after a worker's death does no harm.
     """
     try:
+        import dask
         import distributed
     except ImportError:
         raise Error('a cluster needs Dask: pip install "dipstudio[cluster]"') from None
@@ -85,7 +91,8 @@ def cluster(task: Task, address: str, jobs: int | None) -> Iterator[Engine]:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise Error(f"cannot reach a Dask scheduler at {address} ({one_line(error)})") from None
-    with client:
+    sending_files = dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"})
+    with distributed.utils.silence_logging_cmgr(logging.CRITICAL), sending_files, client:
         try:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
@@ -94,18 +101,20 @@ def cluster(task: Task, address: str, jobs: int | None) -> Iterator[Engine]:
         shared = client.submit(_first, [task], pure=False)
 
         def process(data: bytes, name: str) -> Product:
-            future = client.submit(Task.process, shared, data, name, pure=False)
-            while True:
-                checkpoint()
-                try:
-                    return future.result(timeout=10 * POLL_SECONDS)
-                except TimeoutError:
-                    if future.done():
-                        return future.result()
-                except distributed.KilledWorker:
-                    raise Error("every worker that took it died, perhaps out of memory") from None
-                except ImportError as error:
-                    raise Error(f"the workers need DIP Studio installed ({error})") from None
+            try:
+                future = client.submit(Task.process, shared, data, name, pure=False)
+                ended = threading.Event()
+                future.add_done_callback(lambda _: ended.set())
+                while not ended.wait(POLL_SECONDS) and client.status == "running":
+                    checkpoint()
+                if client.status == "running":
+                    return future.result()
+            except distributed.KilledWorker:
+                raise Error("every worker that took it died, perhaps out of memory") from None
+            except Exception:
+                if client.status == "running":
+                    raise
+            raise ClusterLost(f"the connection to the scheduler at {address} is lost")
 
         width = min(2 * sum(client.nthreads().values()), _MOST_IN_FLIGHT)
         yield Engine(jobs or width, lambda size: 4 * size, process)

@@ -9,7 +9,6 @@ import itertools
 import json
 import os
 import unicodedata
-from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
@@ -104,11 +103,11 @@ class Folder:
 
     def _files_named(self, stem: PurePosixPath) -> list[Path]:
         if stem.parent not in self._listings:
-            self._listings[stem.parent] = listing = defaultdict(list)
+            listing = self._listings[stem.parent] = {}
             with suppress(OSError):
                 for file in (self.path / stem.parent).iterdir():
                     if file.suffix:
-                        listing[_folded(file.stem)].append(file)
+                        listing.setdefault(_folded(file.stem), []).append(file)
         return self._listings[stem.parent].get(_folded(stem.name), [])
 
     def is_whole(self, record: Record) -> bool:

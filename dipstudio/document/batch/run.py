@@ -2,10 +2,11 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
+from queue import Empty, SimpleQueue
 
 from dipstudio.core.errors import Error
 from dipstudio.core.progress import Cancelled, Monitor, checkpoint, watched
@@ -127,13 +128,15 @@ class _Work:
         self.claims = {each: folder.claim(key, each.name, inputs) for key, each in keyed.items()}
 
     def outcomes(self) -> Iterator[Outcome]:
-        waiting = {self._threads.submit(self._guarded, source) for source in self.claims}
+        ended: SimpleQueue[Future[Outcome]] = SimpleQueue()
+        for source in self.claims:
+            self._threads.submit(self._guarded, source).add_done_callback(ended.put)
+        waiting = len(self.claims)
         while waiting:
             checkpoint()
-            with suppress(TimeoutError):
-                for future in as_completed(waiting, 4 * engines.POLL_SECONDS):
-                    waiting.remove(future)
-                    yield future.result()
+            with suppress(Empty):
+                yield ended.get(timeout=engines.POLL_SECONDS).result()
+                waiting -= 1
 
     def stop(self) -> None:
         self._monitor.cancelled = True
@@ -143,7 +146,7 @@ class _Work:
         try:
             with watched(self._monitor):
                 return self._do(source)
-        except Cancelled:
+        except (Cancelled, engines.ClusterLost):
             raise
         except Error as error:
             problem = str(error).removeprefix(f"cannot read {source.path}: ")

@@ -51,7 +51,7 @@ def write_table(
     with replacing(path) as file:
         file.write(header.encode("utf-8-sig"))
         for facts, sheets in files:
-            for title, sheet in ({"": {}} | sheets).items():
+            for title, sheet in (sheets or {"": {}}).items():
                 shared = {"file": facts["file"], "table": title} if title else facts
                 count = len(next(iter(sheet.values()), ())) if title else 1
                 cells = {name: sheet.get(name) or [shared.get(name)] * count for name in names}
