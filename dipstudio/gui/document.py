@@ -28,6 +28,7 @@ class Document(QObject):
         super().__init__()
         self.name = name
         self.path = path  # the file it was opened from or saved to
+        self.notes = ""  # shown above the canvas
         self.history = QUndoStack(self)
         self.viewport: Viewport | None = None
         self._looks: dict[tuple[str, int | None], Look] = {}

@@ -9,6 +9,7 @@ from dipstudio.gui import files, settings
 from dipstudio.gui.canvas.marks import MarksOverlay
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.document import Document
+from dipstudio.gui.notes import NotesBar
 from dipstudio.gui.scenes import preview_scene
 from dipstudio.gui.welcome import Welcome
 from dipstudio.gui.widgets.controls import icon_button
@@ -28,6 +29,7 @@ class Stage(QStackedWidget):
         self.tabs.setAccessibleName("Documents")
         self.tabs.currentChanged.connect(lambda i: workspace.switch_to(workspace.documents[i]))
         self.welcome = Welcome(workspace)
+        self.notes = NotesBar(workspace)
 
         page = QWidget()
         column, top = QVBoxLayout(page), QHBoxLayout()
@@ -36,6 +38,7 @@ class Stage(QStackedWidget):
         top.addWidget(self.tabs, 1)
         top.addWidget(tool_options)
         column.addLayout(top)
+        column.addWidget(self.notes)
         column.addWidget(workspace.canvas, 1)
         self.addWidget(self.welcome)
         self.addWidget(page)

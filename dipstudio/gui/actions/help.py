@@ -1,12 +1,23 @@
 """The Help menu."""
 
+from collections.abc import Iterator
+from functools import partial
+
 from PySide6.QtWidgets import QMessageBox
 
 from dipstudio import __version__
 from dipstudio.gui import settings
-from dipstudio.gui.actions.base import action, always
+from dipstudio.gui.actions.base import Item, action, always
+from dipstudio.gui.lessons import lessons, open_lesson
 from dipstudio.gui.widgets.controls import message_box
 from dipstudio.gui.workspace import Workspace
+
+
+@action("Help", "&Lessons", 0, icon="school-outline", when=always)
+def lesson_menu(workspace: Workspace) -> Iterator[Item]:
+    """Open a sample with its steps in place, and a few lines on what to try."""
+    for lesson in lessons():
+        yield Item(lesson.title or "", partial(open_lesson, workspace, lesson), lesson.notes or "")
 
 
 @action("Help", "&About DIP Studio", 9, icon="information-outline", when=always)
