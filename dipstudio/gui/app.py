@@ -25,6 +25,13 @@ def prepare(application: QApplication) -> None:
 def run(paths: Sequence[Path]) -> int:
     """Open the window with these files, and give the exit status once it has closed."""
     application = QApplication(sys.argv[:1])
+    window = start(application, paths)
+    status = application.exec()
+    del window  # it had to live until here
+    return status
+
+
+def start(application: QApplication, paths: Sequence[Path]) -> Window:
     collect_garbage_here(application)
     sys.excepthook = faults.report
     sys.setswitchinterval(0.001)  # so that a worker busy in Python holds up no frame
@@ -33,4 +40,4 @@ def run(paths: Sequence[Path]) -> int:
     files.open_paths(window.workspace, paths)
     window.show()
     gc.freeze()  # what is loaded by now stays, and need not be searched for cycles again
-    return application.exec()
+    return window

@@ -1,0 +1,131 @@
+"""How soon the window answers at 2 and at 24 megapixels, and how long it ever stalls."""
+
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+import dipstudio as dip
+from dipstudio.document import commands
+from dipstudio.document.picture import Layer
+from dipstudio.gui import files
+from dipstudio.gui.workers import activity
+from tests.benchmarks import common, driver
+from tests.benchmarks.common import print_head, print_row
+
+SIZES = ((1732, 1155), (6000, 4000))
+SLIDERS = (("gamma", "gamma"), ("gaussian", "sigma"), ("median", "size"), ("unsharp", "amount"))
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def answer_time(act, count=15):
+    """The median time from an act until all that it causes on screen is painted.
+
+    Work with a title in the status bar, such as the exact result behind a draft, goes on.
+    """
+    times = []
+    for index in range(count):
+        start = time.perf_counter()
+        act(index)
+        driver.run_until(lambda: all(job.title for job in activity().jobs))
+        QApplication.processEvents()
+        times.append(1000 * (time.perf_counter() - start))
+    driver.settle()
+    return statistics.median(times)
+
+
+def sliders(window):
+    workspace, times = window.workspace, {}
+    for view, zoom in (
+        ("fitted", workspace.canvas.fit),
+        ("100%", lambda: workspace.canvas.zoom_to(1)),
+    ):
+        zoom()
+        for name, parameter in SLIDERS:
+            workspace.choose(name)
+            driver.settle()
+            slider = window.panel("Operations").sheet.form.editors[parameter].slider
+            start = slider.value()
+
+            def move(index, slider=slider, start=start):
+                slider.setValue(start + slider.singleStep() * (1 + index % 3))
+
+            times[f"{name} slider, {view}"] = answer_time(move)
+    workspace.preview.stop()
+    return times
+
+
+def five_layers(window, image):
+    workspace, canvas = window.workspace, window.workspace.canvas
+    for angle, blend in enumerate(("multiply", "screen", "overlay", "normal")):
+        copy = dip.ops.translate(image, 50 * angle + 50, 0)
+        workspace.run(commands.add_layers("Add", lambda _, copy=copy: [Layer.of("copy", copy)]))
+        driver.settle()
+        workspace.run(commands.set_layer("Blend", workspace.layer.id, blend=blend, opacity=0.5))
+    canvas.zoom_to(0.4)
+    driver.settle()
+    times = {
+        "pan, five layers": answer_time(
+            lambda i: canvas.set_viewport(canvas.viewport.panned(QPointF((-1) ** i * 30, 7)))
+        ),
+        "zoom, five layers": answer_time(lambda i: canvas.zoom_to(0.4 * 1.1**i)),
+    }
+    canvas.fit()
+    workspace.tool_wanted.emit("Brush")
+    driver.settle()
+    QTest.mousePress(canvas, LEFT, PLAIN, QPoint(200, 300))
+    times["brush, five layers"] = answer_time(
+        lambda i: QTest.mouseMove(canvas, QPoint(210 + 9 * i, 310))
+    )
+    start = time.perf_counter()
+    QTest.mouseRelease(canvas, LEFT, PLAIN, QPoint(400, 310))
+    drawn = []
+    connection = canvas.drawn.connect(lambda: drawn.append(time.perf_counter()))
+    driver.run_until(lambda: drawn)
+    canvas.disconnect(connection)
+    times["a finished stroke becomes pixels"] = 1000 * (drawn[0] - start)
+    workspace.tool_wanted.emit("Pointer")
+    driver.settle()
+    return times
+
+
+def stalls(window):
+    workspace = window.workspace
+
+    def stall(act):
+        start = time.perf_counter()
+        act()
+        return max(1000 * (time.perf_counter() - start), driver.settle())
+
+    print_head("Longest stall at 24 MP during", "ms")
+    with tempfile.TemporaryDirectory() as folder:
+        dip.write(common.photo(), Path(folder, "photo.png"))
+        print_row(
+            "opening a PNG", stall(lambda: files.open_paths(workspace, [Path(folder, "photo.png")]))
+        )
+    for name, values in (("gaussian", {"sigma": 20}), ("median", {"size": 15}), ("lowpass", {})):
+        print_row(f"applying `{name}`", stall(lambda n=name, v=values: workspace.apply(n, v)))
+    workspace.remove(workspace.document)
+
+
+def main():
+    window, columns = driver.open_window(), []
+    for size in SIZES:
+        image = common.photo(*size)
+        window.workspace.add_image("photo", image)
+        driver.settle()
+        columns.append(sliders(window) | five_layers(window, image))
+        window.workspace.remove(window.workspace.document)
+    print_head("Until repainted (ms)", "2 MP", "24 MP", "Ratio")
+    for name, small in columns[0].items():
+        print_row(name, small, columns[1][name], columns[1][name] / small)
+    print()
+    stalls(window)
+
+
+if __name__ == "__main__":
+    main()
