@@ -47,6 +47,7 @@ class Operation:
     keywords: str
     confined: bool
     draft: bool
+    reports: bool = False
 
     @property
     def name(self) -> str:
@@ -156,6 +157,7 @@ def operation(
     keywords: str = "",
     confined: bool = True,
     draft: bool = True,
+    reports: bool = False,
 ) -> _Declare:
     """Declare a function as an operation, and wrap it in the runner.
 
@@ -165,10 +167,11 @@ def operation(
         keywords: further words by which a search finds it.
         confined: False if it makes no sense inside a selection, and so takes the whole image.
         draft: False if running it on a reduced copy says nothing about the real result.
+        reports: True if the report beside its image matters enough to be shown unasked.
     """
 
     def build(function: Callable[..., Any]) -> Operation:
         name = title or function.__name__.replace("_", " ").capitalize()
-        return Operation(function, family, takes, name, keywords, confined, draft)
+        return Operation(function, family, takes, name, keywords, confined, draft, reports=reports)
 
     return _Declare(build)

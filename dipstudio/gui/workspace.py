@@ -46,6 +46,7 @@ class Workspace(QObject):
         self.color: tuple[float, float, float] = (1.0, 1.0, 1.0)  # of the brush, on 0..1
         self.pixel: tuple[int, int] | None = None  # of the canvas, last clicked
         self.canvas.clicked.connect(self.choose_pixel)
+        self.preview.chosen.connect(self._offer_results)
 
     @property
     def picture(self) -> Picture | None:
@@ -140,6 +141,11 @@ class Workspace(QObject):
             and (len(picture.layers) > 1 or picture.layer.box != picture.box)
         ):
             self.preview.set_whole_picture(True)
+
+    def _offer_results(self) -> None:
+        operation = self.preview.operation
+        if operation and self.document and (operation.gives_report or operation.reports):
+            self.panel_wanted.emit("Results")
 
     def choose_pixel(self, x: int, y: int, explain: bool = True) -> None:
         self.pixel = x, y

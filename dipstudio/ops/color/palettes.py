@@ -23,7 +23,7 @@ _SAMPLE_SIZE = 50_000
 _SWATCH = 32
 
 
-@operation(Family.COLOR, keywords="k-means kmeans palette indexed reduce posterize")
+@operation(Family.COLOR, keywords="k-means kmeans palette indexed reduce posterize", reports=True)
 def quantize_colors(
     image: Image, colors: Annotated[int, Whole(1, 256, (2, 64))] = 8, seed: Seed = 0
 ) -> Pixelwise:

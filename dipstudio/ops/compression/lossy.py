@@ -37,6 +37,7 @@ FILE_FORMATS: dict[str, dict[str, Any]] = {
     keywords="compress jpeg block cosine lossy quantization",
     confined=False,
     draft=False,
+    reports=True,
 )
 def compress_dct(
     image: Image,
@@ -66,6 +67,7 @@ def compress_dct(
     keywords="compress jpeg 2000 lossy quantization",
     confined=False,
     draft=False,
+    reports=True,
 )
 def compress_wavelet(
     image: Image,

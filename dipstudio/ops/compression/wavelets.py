@@ -33,6 +33,7 @@ MIRRORED = 32  # pixels added on each side, so that opposite edges do not meet
     keywords="decompose dwt haar multiresolution",
     confined=False,
     draft=False,
+    reports=True,
 )
 def wavelet_decompose(
     image: Image, wavelet: Wavelet = "haar", levels: Levels = 2, gain: DetailGain = 2.0

@@ -39,6 +39,7 @@ EXPLAINED_SIDE = 32
     keywords="hadamard dct basis images coefficients",
     confined=False,
     draft=False,
+    reports=True,
 )
 def transform(image: Image, basis: Basis = "dct") -> Finished:
     """Find how much of each basis image the picture holds, as float.
@@ -105,6 +106,7 @@ def inverse_transform(
     title="Keep largest coefficients",
     keywords="walsh hadamard dct haar rebuild approximation energy compaction",
     draft=False,
+    reports=True,
 )
 def keep_coefficients(image: Image, basis: Basis = "dct", count: Count = 1000) -> Image:
     """Rebuild the picture from only the largest coefficients of a transform.

@@ -34,6 +34,7 @@ CornerCount = Annotated[int, Whole(3, 100, (3, 20))]
     title="Pinhole camera",
     keywords="project intrinsic extrinsic 3d",
     confined=False,
+    reports=True,
 )
 def project(
     image: Image,

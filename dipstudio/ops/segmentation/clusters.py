@@ -16,7 +16,12 @@ from dipstudio.ops.color.palettes import nearest_centers, palette_of
 from dipstudio.ops.segmentation.components import Paint
 
 
-@operation(Family.SEGMENTATION, title="Segment by k-means", keywords="kmeans clusters classes")
+@operation(
+    Family.SEGMENTATION,
+    title="Segment by k-means",
+    keywords="kmeans clusters classes",
+    reports=True,
+)
 def segment_kmeans(
     image: Image,
     clusters: Annotated[int, Whole(1, 256, (2, 16))] = 3,
