@@ -14,13 +14,13 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.A
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # a spreadsheet may split at semicolons and tabs too
 
 
-def csv_text(table: Table) -> str:
+def csv_text(table: Table, separator: str = ",") -> str:
     """A header and the rows. Text that would pass for a formula gets an apostrophe before it."""
-    blocks = [",".join(map(_cell, table.columns))]
+    blocks = [separator.join(map(_cell, table.columns))]
     for start in range(0, len(table), _BLOCK_ROWS):
         checkpoint(start / len(table))
         columns = [_cells(column[start : start + _BLOCK_ROWS]) for column in table.columns.values()]
-        rows = map(",".join, zip(*columns, strict=True))
+        rows = map(separator.join, zip(*columns, strict=True))
         blocks.append("\n".join(row or '""' for row in rows))  # a blank line would be no row
     return "\n".join(blocks) + "\n"
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from string import Template
 
 import qtawesome
-from PySide6.QtGui import QAction, QColor, QPalette, Qt
+from PySide6.QtGui import QAction, QColor, QIcon, QPalette, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from dipstudio.gui.resources import resource
@@ -58,7 +58,11 @@ def apply(name: str) -> None:
 def set_icon(target: QAction | QAbstractButton, name: str) -> None:
     """Give a Material Design icon that follows the theme."""
     target.setProperty("icon_name", name)
-    target.setIcon(qtawesome.icon(f"mdi6.{name}", color=current.text, color_disabled=current.line))
+    target.setIcon(icon(name))
+
+
+def icon(name: str, color: str | None = None) -> QIcon:
+    return qtawesome.icon(f"mdi6.{name}", color=color or current.text, color_disabled=current.line)
 
 
 def _palette(theme: Theme) -> QPalette:

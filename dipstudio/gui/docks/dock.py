@@ -27,7 +27,7 @@ GROUPS = (
     Group(_Area.LeftDockWidgetArea, 700, ("Operations",)),
     Group(_Area.RightDockWidgetArea, 230, ("Histogram",)),
     Group(_Area.RightDockWidgetArea, 220, ("Layers", "Steps", "History")),
-    Group(_Area.BottomDockWidgetArea, 260, ("Explain",), shown=False),
+    Group(_Area.BottomDockWidgetArea, 260, ("Explain", "Results"), shown=False),
 )
 SIDE_WIDTH = 300
 

@@ -1,0 +1,134 @@
+"""What the previewed operation, or else the layer's last step, has found."""
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
+
+from dipstudio.core.report import Report
+from dipstudio.gui import theme
+from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.docks.results.page import Page
+from dipstudio.gui.docks.results.pictures import PicturesPage
+from dipstudio.gui.docks.results.plots import PlotPage
+from dipstudio.gui.docks.results.tables import ArraysPage, TablePage
+from dipstudio.gui.docks.results.values import ValuesPage
+from dipstudio.gui.widgets.controls import column, described, label, row
+from dipstudio.gui.widgets.figures import heading
+from dipstudio.gui.workspace import Workspace
+
+HINT = "Figures, tables, plots and pictures appear here when an operation has some to report."
+_ICON_COLOR = "#828a96"  # suits both themes, since the icon of a tab is not restyled
+_Key = tuple[type[Page], str]
+
+
+class ResultsPanel(Panel):
+    """The pages last as long as the operation does, so a new report changes only their contents."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._report: Report | None = None
+        self._subject: object = None
+        self._keys: list[_Key] = []
+        self._wanted: _Key | None = None
+        self._pages: dict[_Key, Page] = {}
+        self.values = ValuesPage(workspace, "values")
+        self.tabs = described(QTabBar(expanding=False), "Parts of the results")
+        self.tabs.currentChanged.connect(self._choose_page)
+        self._stack, self._tools = QStackedWidget(), row()
+        self.hint = label(HINT, "faint", wrap=True)
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._state = label("Values", "faint")
+
+        self._left, self._right = QWidget(), QWidget()
+        column(row(self._state, None, self.values.tools), self.values, on=self._left, margin=4)
+        header = row(self.tabs, self._tools)
+        header.setStretch(0, 1)
+        column(header, self._stack, on=self._right, margin=4).setStretch(1, 1)
+        self._parts = QSplitter(childrenCollapsible=False)
+        self._parts.addWidget(self._left)
+        self._parts.addWidget(self._right)
+        self._parts.setStretchFactor(1, 1)
+        self._parts.setSizes([225, 500])
+        column(self.hint, self._parts, on=self)
+        self._parts.hide()
+        self.refresh_on(workspace.changed, workspace.preview.changed)
+
+    @property
+    def page(self) -> Page | None:
+        return self._pages[self._keys[self.tabs.currentIndex()]] if self._keys else None
+
+    def refresh(self) -> None:
+        workspace, preview = self.workspace, self.workspace.preview
+        report, subject = workspace.report, (workspace.document, self._operation())
+        coming = preview.active and preview.problem is None and not preview.is_settled
+        self._state.setText("Updating…" if coming else "Values")
+        if subject != self._subject:
+            self._subject = subject
+            self._forget()
+        elif report is self._report or (report is None and coming):
+            return
+        self._report = report
+        self._list_pages([] if report is None else _keys(report))
+        has_values = bool(report and (report.values or report.notes))
+        if report:
+            self.values.show_report(report)
+        self._left.setVisible(has_values)
+        self._right.setVisible(bool(self._keys))
+        self._parts.setVisible(has_values or bool(self._keys))
+        self.hint.setVisible(self._parts.isHidden())
+        self.hint.setText("Working…" if coming else HINT)
+        self._show_page()
+
+    def _operation(self) -> str | None:
+        preview, layer = self.workspace.preview, self.workspace.layer
+        if preview.operation and (preview.active or preview.outcome):
+            return preview.operation.name
+        result = preview.past or (layer.result if layer else None)
+        return result.step.name if result and result.step else None
+
+    def _forget(self) -> None:
+        self._list_pages([])
+        for page in self._pages.values():
+            page.discard()
+        self._pages, self._wanted = {}, None
+
+    def _list_pages(self, keys: list[_Key]) -> None:
+        if keys == self._keys:
+            return
+        self._keys = keys
+        with QSignalBlocker(self.tabs):
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for kind, name in keys:
+                self.tabs.addTab(theme.icon(kind.icon, _ICON_COLOR), heading(name))
+            self.tabs.setCurrentIndex(keys.index(self._wanted) if self._wanted in keys else 0)
+
+    def _choose_page(self, index: int) -> None:
+        self._wanted = self._keys[index]
+        self._show_page()
+
+    def _show_page(self) -> None:
+        """Only the page in front is made and kept up to date."""
+        if self._report is None or not self._keys:
+            return
+        key = kind, name = self._keys[self.tabs.currentIndex()]
+        if key not in self._pages:
+            self._pages[key] = kind(self.workspace, name)
+            self._stack.addWidget(self._pages[key])
+            self._tools.addWidget(self._pages[key].tools)
+        for other, page in self._pages.items():
+            page.tools.setVisible(other == key)
+        self._pages[key].show_report(self._report)
+        self._stack.setCurrentWidget(self._pages[key])
+
+
+def _keys(report: Report) -> list[_Key]:
+    """What is taken in at a glance comes first; a label image only backs its table."""
+    images = report.images
+    name = next(iter(images)) if len(images) == 1 else "pictures"
+    pictures: list[_Key] = [(PicturesPage, name)] if images else []
+    plots: list[_Key] = [(PlotPage, name) for name in report.plots]
+    tables: list[_Key] = [(TablePage, name) for name in report.tables]
+    arrays: list[_Key] = [(ArraysPage, "arrays")] if report.arrays else []
+    if all(image.is_labels for image in images.values()):
+        return plots + tables + pictures + arrays
+    return pictures + plots + tables + arrays

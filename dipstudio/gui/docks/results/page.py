@@ -1,0 +1,75 @@
+"""What a page of the Results panel is, and how its contents get out."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QToolButton, QWidget
+
+from dipstudio.core.report import Report, Table
+from dipstudio.formats.tables import csv_text, write_csv
+from dipstudio.gui import files
+from dipstudio.gui.widgets.controls import described, row
+from dipstudio.gui.workspace import Workspace
+
+
+class Page(QWidget):
+    """Shows the part of a report that has its name. Its `tools` stand beside the tabs."""
+
+    icon = ""
+
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.name = name
+        self.tools = QWidget()
+        self._tools = row(None, on=self.tools)
+        self._tools.setSpacing(0)
+        self.build()
+
+    def build(self) -> None:
+        """Make the widgets."""
+        raise NotImplementedError
+
+    def show_report(self, report: Report) -> None:
+        """Take new contents, and keep the user's place in them."""
+        raise NotImplementedError
+
+    def discard(self) -> None:
+        for widget in (self, self.tools):
+            widget.hide()
+            widget.deleteLater()
+
+    def add_tool(self, text: str, name: str, clicked: Callable[[], object]) -> QToolButton:
+        tool = described(QToolButton(), name)
+        tool.setText(text)
+        tool.clicked.connect(lambda: clicked())
+        self._tools.addWidget(tool)
+        return tool
+
+    def copy(self, table: Callable[[], Table]) -> None:
+        """Put a table on the clipboard, with the tabs at which a spreadsheet splits it."""
+        workspace = self.workspace
+
+        def done(text: str) -> None:
+            QGuiApplication.clipboard().setText(text)
+            workspace.said.emit("Copied")
+
+        workspace.files.queue(lambda: csv_text(table(), "\t"), done, title="Copying")
+
+    def export(self, file_name: str, kind: str, write: Callable[[Path], object]) -> None:
+        """Ask for a file, and have a worker write it."""
+        workspace = self.workspace
+
+        def chosen(path: Path) -> None:
+            workspace.files.queue(
+                lambda: write(path),
+                lambda _: workspace.said.emit(f"Exported {path.name}"),
+                title=f"Exporting {path.name}",
+                cancellable=False,
+            )
+
+        files.ask_to_save(workspace, f"Export as {kind}", file_name, kind, chosen)
+
+    def export_csv(self, name: str, table: Callable[[], Table]) -> None:
+        self.export(f"{name}.csv", "CSV", lambda path: write_csv(table(), path))

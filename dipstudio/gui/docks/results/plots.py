@@ -1,0 +1,171 @@
+"""The page for one of a report's plots."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QBuffer, QRectF, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QPaintDevice, QPainter
+from PySide6.QtSvg import QSvgGenerator
+
+from dipstudio.core.report import Curve, Plot, Report, Table
+from dipstudio.formats.atomic import replacing
+from dipstudio.gui import theme
+from dipstudio.gui.docks.results.page import Page
+from dipstudio.gui.widgets.controls import column, described
+from dipstudio.gui.widgets.figures import heading
+from dipstudio.gui.widgets.plot import ThemedPlot
+
+_COLORS = ("#e8730c", "#30a46c", "#d6409f", "#8e6be0", "#12a5b8", "#b59a00")  # after the accent
+_NAMED_COLORS = dict(zip(("red", "green", "blue"), theme.CHANNEL_COLORS, strict=True))
+_MOST_BARS = 64  # more are drawn as one filled outline
+_MOST_DOTS = 16  # a line through no more points than this shows them
+_MOST_NAMES = 8  # in the legend
+_EXPORT_SIZE = (720, 440)
+
+
+class Chart(ThemedPlot):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._plot = Plot("", "", [])
+        self.legend = pg.LegendItem(verSpacing=-6, labelTextSize="8pt")
+        self.plotItem.layout.addItem(self.legend, 2, 3)
+        self.plotItem.layout.setAlignment(self.legend, Qt.AlignmentFlag.AlignTop)
+        self.plotItem.layout.setContentsMargins(2, 8, 8, 2)
+        self.showGrid(True, True, 0.25)
+        self.restyled.connect(self._draw)
+
+    def show_plot(self, plot: Plot) -> None:
+        if plot is not self._plot:
+            self._plot = plot
+            self._draw()
+
+    def _draw(self) -> None:
+        plot, colors = self._plot, (theme.current.accent, *_COLORS)
+        self.plotItem.clear()
+        self.legend.clear()
+        self.legend.setLabelTextColor(theme.current.text)
+        for side, text in (("bottom", plot.x_label), ("left", plot.y_label)):
+            self.setLabel(side, _plain(text), color=theme.current.faint)
+        for index, curve in enumerate(plot.curves):
+            color = QColor(_NAMED_COLORS.get(curve.name.lower(), colors[index % len(colors)]))
+            item = _item(curve, color, alone=len(plot.curves) == 1)
+            self.addItem(item)
+            if len(plot.curves) > 1 and index < _MOST_NAMES:
+                self.legend.addItem(item, _plain(curve.name.replace("_", " ")))
+        self.legend.setVisible(len(plot.curves) > 1)
+
+
+def _plain(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;")
+
+
+def _item(curve: Curve, color: QColor, alone: bool) -> pg.GraphicsObject:
+    x, y = (np.asarray(values, np.float64) for values in (curve.x, curve.y))
+    if curve.style == "bars":
+        color.setAlpha(255 if alone else 110)
+        finite = np.isfinite(x) & np.isfinite(y)
+        x, y = x[finite], y[finite]
+        gaps = np.diff(np.unique(x))
+        gap = gaps.min() if gaps.size else 1.0
+        if len(x) <= _MOST_BARS:
+            return pg.BarGraphItem(x=x, height=y, width=0.8 * gap, brush=color, pen=pg.mkPen(None))
+        edges = (x[:, None] + gap * np.array([-0.5, -0.5, 0.5, 0.5])).ravel()
+        heights = (y[:, None] * np.array([0, 1, 1, 0])).ravel()
+        pen = pg.mkPen(color if len(x) > 512 else None)  # a bar may be thinner than a pixel
+        return pg.PlotDataItem(edges, heights, pen=pen, fillLevel=0, fillBrush=color)
+    return pg.PlotDataItem(
+        x,
+        y,
+        pen=pg.mkPen(color, width=1.6 if len(x) < 2000 else 1) if curve.style == "line" else None,
+        connect="finite",
+        symbol="o" if curve.style == "points" or len(x) <= _MOST_DOTS else None,
+        symbolSize=5,
+        symbolPen=None,
+        symbolBrush=color,
+        antialias=len(x) < 2000,
+    )
+
+
+class PlotPage(Page):
+    icon = "chart-line"
+
+    def build(self) -> None:
+        self._plot = Plot("", "", [])
+        name = f"{heading(self.name)} plot"
+        self.chart = described(Chart(name), name)
+        self.add_tool("Copy", "Copy the plot as a picture", self._copy)
+        self.add_tool("PNG…", "Export the plot as PNG", partial(self._export, "PNG"))
+        self.add_tool("SVG…", "Export the plot as SVG", partial(self._export, "SVG"))
+        self.add_tool("CSV…", "Export the plot's points as CSV", self._export_points)
+        column(self.chart, on=self)
+
+    def show_report(self, report: Report) -> None:
+        self._plot = report.plots[self.name]
+        self.chart.show_plot(self._plot)
+
+    def _paint(self, device: QPaintDevice) -> None:
+        """Draw the plot at a page's proportions, whatever shape the panel has."""
+        chart, area = Chart(self.name), QRectF(0, 0, *_EXPORT_SIZE)
+        chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        chart.resize(*_EXPORT_SIZE)
+        chart.show_plot(self._plot)
+        chart.show()
+        for _ in range(2):  # the axes learn their widths from being drawn
+            chart.grab()
+            chart.plotItem.layout.activate()
+        with QPainter(device) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillRect(area, QColor(theme.current.base))
+            chart.scene().render(painter, area, area)
+        chart.hide()
+        chart.deleteLater()
+
+    def _picture(self) -> QImage:
+        picture = QImage(2 * _EXPORT_SIZE[0], 2 * _EXPORT_SIZE[1], QImage.Format.Format_RGB32)
+        picture.setDevicePixelRatio(2)
+        self._paint(picture)
+        return picture
+
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setImage(self._picture())
+        self.workspace.said.emit("Copied")
+
+    def _export(self, kind: str) -> None:
+        buffer = QBuffer()
+        if kind == "PNG":
+            self._picture().save(buffer, kind)  # type: ignore[call-overload]
+        else:
+            area = QRectF(0, 0, *_EXPORT_SIZE).toRect()
+            drawing = QSvgGenerator()
+            drawing.setOutputDevice(buffer)
+            drawing.setSize(area.size())
+            drawing.setViewBox(area)
+            drawing.setResolution(self.logicalDpiX())
+            drawing.setTitle(heading(self.name))
+            self._paint(drawing)
+        self.export(
+            f"{self.name}.{kind.lower()}", kind, partial(_write, bytes(buffer.data().data()))
+        )
+
+    def _export_points(self) -> None:
+        self.export_csv(self.name, partial(_points, self._plot))
+
+
+def _write(data: bytes, path: Path) -> None:
+    with replacing(path) as file:
+        file.write(data)
+
+
+def _points(plot: Plot) -> Table:
+    """A row for each point, since curves need not share their x."""
+    curves = plot.curves
+    y_label = plot.y_label + " (y)" * (plot.y_label == plot.x_label)
+    return Table(
+        {
+            "curve": np.repeat([c.name for c in curves], [len(c.x) for c in curves]),
+            plot.x_label: np.concatenate([curve.x for curve in curves]),
+            y_label: np.concatenate([curve.y for curve in curves]),
+        }
+    )

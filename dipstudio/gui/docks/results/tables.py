@@ -1,0 +1,105 @@
+"""The pages for a report's tables and arrays."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from dipstudio.core.regions import Array
+from dipstudio.core.report import Report, Table
+from dipstudio.formats.atomic import replacing
+from dipstudio.formats.npy import bytes_from_array
+from dipstudio.gui.docks.results.grid import Grid
+from dipstudio.gui.docks.results.page import Page
+from dipstudio.gui.widgets.controls import choice_box, column, label, row
+from dipstudio.gui.widgets.figures import heading
+
+WIDEST = 256  # columns of an array that are shown
+
+
+class TablePage(Page):
+    icon = "table"
+
+    def build(self) -> None:
+        self.grid = Grid(f"{heading(self.name)} table")
+        self.grid.copy_wanted.connect(self._copy)
+        self.add_tool("Copy", "Copy the table", self._copy)
+        self.add_tool("CSV…", "Export the table as CSV", self._export)
+        column(self.grid, on=self)
+
+    def show_report(self, report: Report) -> None:
+        self.grid.show_table(report.tables[self.name])
+
+    def discard(self) -> None:
+        self.grid.stop()
+        super().discard()
+
+    def _copy(self) -> None:
+        self.copy(self.grid.as_shown())
+
+    def _export(self) -> None:
+        self.export_csv(self.name, self.grid.as_shown())
+
+
+class ArraysPage(Page):
+    """One array at a time, as rows of its last axis."""
+
+    icon = "code-brackets"
+
+    def build(self) -> None:
+        self._arrays: dict[str, Array] = {}
+        self.box = choice_box("Array", (), lambda _: self._show_array(), "The array to show")
+        self.box.setMinimumContentsLength(16)
+        self._shape = label(role="faint")
+        self.grid = Grid("Array values")
+        self.grid.copy_wanted.connect(self._copy)
+        self.add_tool("Copy", "Copy the array", self._copy)
+        self.add_tool("CSV…", "Export the array as CSV", self._export_csv)
+        self.add_tool("NumPy…", "Export the array as .npy", self._export_npy)
+        column(row(self.box, self._shape, None), self.grid, on=self)
+
+    def show_report(self, report: Report) -> None:
+        if list(report.arrays) != list(self._arrays):
+            chosen = self.box.currentData()
+            self.box.clear()
+            for name in report.arrays:
+                self.box.addItem(heading(name), name)
+            self.box.setCurrentIndex(max(self.box.findData(chosen), 0))
+        self._arrays = report.arrays
+        self._show_array()
+
+    def discard(self) -> None:
+        self.grid.stop()
+        super().discard()
+
+    @property
+    def _array(self) -> Array:
+        return self._arrays[self.box.currentData()]
+
+    def _show_array(self) -> None:
+        array = self._array
+        cut = array.ndim > 1 and array.shape[-1] > WIDEST
+        shape = f"{' × '.join(map(str, array.shape))}, {array.dtype}"
+        self._shape.setText(shape + f"; the first {WIDEST} columns are shown" * cut)
+        self.grid.show_table(_as_table(array[..., :WIDEST] if cut else array))
+
+    def _copy(self) -> None:
+        self.copy(partial(_as_table, self._array))
+
+    def _export_csv(self) -> None:
+        self.export_csv(self.box.currentData(), partial(_as_table, self._array))
+
+    def _export_npy(self) -> None:
+        self.export(f"{self.box.currentData()}.npy", "NumPy", partial(_write_npy, self._array))
+
+
+def _as_table(array: Array) -> Table:
+    if array.ndim < 2:
+        return Table({"value": np.ravel(array)})
+    rows = array.reshape(int(np.prod(array.shape[:-1])), array.shape[-1])
+    return Table({str(index): column for index, column in enumerate(rows.T)})
+
+
+def _write_npy(array: Array, path: Path) -> None:
+    with replacing(path) as file:
+        file.write(bytes_from_array(array))

@@ -1,0 +1,67 @@
+"""A report's names and values as the window writes them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.explanation import number
+
+_SPELLED = {
+    **{w: w.upper() for w in ("mse", "rmse", "snr", "psnr", "ssim", "pdf", "cdf", "dct")},
+    "std": "std. dev.",
+    "cooccurrence": "co-occurrence",
+    "otsu": "Otsu",
+}
+_SYMBOLS = ("dx", "dy", "fx", "fy", "cx", "cy")
+# A value's name means the same in every report, so its unit goes with the name.
+_UNITS = {
+    "snr": " dB",
+    "psnr": " dB",
+    "original_size": " bytes",
+    "size": " bytes",
+    "ratio": " : 1",
+    "rotation": "°",
+    "entropy": " bits",
+    "average_length": " bits",
+}
+_SHARES = ("redundancy", "nonzero_coefficients", "energy_kept")
+
+
+def heading(name: str) -> str:
+    """A name such as "mean_area" in words. A symbol, such as x or k1, keeps its case."""
+    words = [_SPELLED.get(word, word) for word in name.split("_")]
+    text = " ".join(words)
+    is_symbol = len(words[0].rstrip("0123456789")) == 1 or words[0] in _SYMBOLS
+    return text if is_symbol else text[:1].upper() + text[1:]
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, int | np.integer):
+        return str(value).replace("-", "−")
+    if isinstance(value, float | np.floating):
+        return "NaN" if math.isnan(value) else number(value).replace("inf", "∞")
+    if isinstance(value, list | tuple | np.ndarray):
+        return f"({', '.join(map(cell_text, value))})"
+    return "–" if value is None else str(value)
+
+
+def figures(values: Mapping[str, Any]) -> dict[str, str]:
+    """Each value with its unit, under its heading."""
+    return {heading(name): _figure(name, value, values) for name, value in values.items()}
+
+
+def _figure(name: str, value: Any, values: Mapping[str, Any]) -> str:
+    if isinstance(value, bool) or not isinstance(value, int | float | np.number):
+        return cell_text(value)
+    if name in _SHARES:
+        return f"{100 * value:.4g}%".replace("-", "−")
+    unit = _UNITS.get(name, "")
+    if name.endswith("_area") and "unit" in values:
+        unit = f" {values['unit']}²"
+    if unit == " bytes":
+        return f"{value:,}{unit}"
+    return cell_text(float(f"{value:.4g}") if name in _UNITS else value) + unit

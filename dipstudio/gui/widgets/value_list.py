@@ -1,0 +1,40 @@
+"""A report's values and notes, as text that can be selected."""
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QTextBrowser
+
+from dipstudio.gui import theme
+from dipstudio.gui.widgets.controls import described
+from dipstudio.gui.widgets.figures import figures
+
+
+class ValueList(QTextBrowser):
+    def __init__(self) -> None:
+        super().__init__(openLinks=False)
+        self._values: Mapping[str, Any] = {}
+        self._notes: Sequence[str] = ()
+        described(self, "Values")
+
+    def show_values(self, values: Mapping[str, Any], notes: Sequence[str] = ()) -> None:
+        self._values, self._notes = values, notes
+        colors, scrolled = theme.current, self.verticalScrollBar().value()
+        rows = "".join(
+            f'<tr><td style="color: {colors.faint}; padding-right: 10px">{html.escape(name)}</td>'
+            f"<td>{html.escape(text)}</td></tr>"
+            for name, text in figures(values).items()
+        )
+        remarks = "".join(
+            f'<p style="color: {colors.warning}; margin: 0 0 4px 0">{html.escape(note)}</p>'
+            for note in notes
+        )
+        self.setHtml(remarks + f'<table cellspacing="0">{rows}</table>' * bool(rows))
+        self.verticalScrollBar().setValue(scrolled)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange:
+            self.show_values(self._values, self._notes)
