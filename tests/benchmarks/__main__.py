@@ -22,6 +22,7 @@ if not (shutil.which("Xvfb") and shutil.which("java")):
     sys.exit("The benchmark needs: sudo apt-get install xvfb default-jre libij-java")
 with virtual_screen() as screen, tempfile.TemporaryDirectory() as home:
     environment = os.environ | screen | {"DIPSTUDIO_HOME": home, "QT_QPA_PLATFORM": "xcb"}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode
     for part in parts:  # each in a process of its own, so that none inherits another's memory
         print(f"\n## {part}\n", flush=True)
         subprocess.run(

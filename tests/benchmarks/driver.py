@@ -2,6 +2,7 @@
 
 import sys
 import time
+from itertools import pairwise
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
@@ -34,7 +35,7 @@ def run_until(done):
     timer.start()
     loop.exec()
     timer.stop()
-    return 1000 * max(b - a for a, b in zip(ticks, ticks[1:], strict=False))
+    return 1000 * max(b - a for a, b in pairwise(ticks))
 
 
 def settle():

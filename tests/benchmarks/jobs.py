@@ -132,6 +132,9 @@ JOBS = [
     ),
 ]
 
+OPENING = """
+setBatchMode(true); setOption("BlackBackground", true); print("version " + getVersion());
+"""
 MACRO = """
 open("{file}"); original = getImageID(); spent = 0;
 for (n = 0; n < 10 && spent < 12000; n++) {{
@@ -149,7 +152,7 @@ def imagej_times(pictures):
         for name, image in pictures.items():
             pixels = image.pixels * np.uint8(255) if image.is_binary else image.pixels
             tifffile.imwrite(Path(folder, f"{name}.tif"), pixels)
-        macro = 'setBatchMode(true); setOption("BlackBackground", true); print("version " + getVersion());'
+        macro = OPENING
         for index, job in enumerate(JOBS):
             file = Path(folder, f"{job.picture}.tif").as_posix()
             macro += MACRO.format(file=file, index=index, command=job.imagej)

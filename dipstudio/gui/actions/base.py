@@ -56,6 +56,10 @@ class Entry:
     when: Test
     checked: Test | None
 
+    @property
+    def is_submenu(self) -> bool:
+        return inspect.isgeneratorfunction(self.function)
+
     def __call__(self, workspace: Workspace, *_: object) -> None:
         if self.when(workspace):
             _guarded(partial(self.function, workspace))
@@ -125,7 +129,7 @@ class MenuBar(QMenuBar):
         self.refresh()
 
     def _add(self, menu: QMenu, entry: Entry) -> None:
-        if inspect.isgeneratorfunction(entry.function):
+        if entry.is_submenu:
             submenu = menu.addMenu(entry.title)
             submenu.setToolTipsVisible(True)
             submenu.aboutToShow.connect(lambda: _fill(submenu, entry.function(self._workspace)))
