@@ -3,17 +3,14 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
-from dipstudio.core.parameters import OnePoint, OriginCell, PointList
+from dipstudio.core.parameters import OnePoint, PointList
 from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_handle
 from dipstudio.gui.canvas.viewport import Viewport
-from dipstudio.gui.editors.base import edited_elsewhere, edits
+from dipstudio.gui.editors.base import edits
 from dipstudio.gui.editors.simple import TextEditor
 from dipstudio.gui.widgets.controls import column, icon_button, label, row
 
 Points = list[tuple[int, int]]
-
-
-edited_elsewhere(OriginCell)  # a cell of a kernel or element, not a place on the canvas
 
 
 @edits(PointList, OnePoint)
