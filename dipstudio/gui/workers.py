@@ -87,11 +87,18 @@ def announce(error: Exception) -> None:
 
 
 class Lane:
-    """One background thread, which takes its jobs in order."""
+    """One background thread, which takes its jobs in order. They end with its `owner`, if any."""
 
-    def __init__(self) -> None:
+    def __init__(self, owner: QObject | None = None) -> None:
         self._thread = ThreadPoolExecutor(1, "lane")
         self._jobs: list[Job] = []
+        self.is_closed = False
+        if owner is not None:
+            owner.destroyed.connect(lambda: self._close())
+
+    def _close(self) -> None:
+        self.is_closed = True
+        self.cancel()
 
     @property
     def jobs(self) -> list[Job]:
