@@ -37,13 +37,20 @@ def file_dialog(workspace: Workspace, title: str, filters: Sequence[str]) -> QFi
     return dialog
 
 
-def ask_to_open(workspace: Workspace, title: str, chosen: Callable[[list[Path]], object]) -> None:
+def ask_to_open(
+    workspace: Workspace,
+    title: str,
+    chosen: Callable[[list[Path]], object],
+    *,
+    several: bool = True,
+) -> None:
     """Let the user pick picture files."""
     endings = (ending for each in formats.FORMATS.values() for ending in each.extensions)
     patterns = " ".join(f"*.{ending.lstrip('.')}" for ending in endings)
     dialog = file_dialog(workspace, title, [f"Pictures ({patterns})", "All files (*)"])
     dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
-    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    modes = QFileDialog.FileMode
+    dialog.setFileMode(modes.ExistingFiles if several else modes.ExistingFile)
     dialog.filesSelected.connect(lambda names: chosen([Path(name) for name in names]))
     dialog.open()
 

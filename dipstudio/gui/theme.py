@@ -61,8 +61,8 @@ def set_icon(target: QAction | QAbstractButton, name: str) -> None:
     target.setIcon(icon(name))
 
 
-def icon(name: str, color: str | None = None) -> QIcon:
-    return qtawesome.icon(f"mdi6.{name}", color=color or current.text, color_disabled=current.line)
+def icon(name: str) -> QIcon:
+    return qtawesome.icon(f"mdi6.{name}", color=current.text, color_disabled=current.line)
 
 
 def _palette(theme: Theme) -> QPalette:

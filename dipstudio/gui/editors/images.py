@@ -1,0 +1,124 @@
+"""Editors for another image, and for several."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QListWidget, QMenu
+
+from dipstudio.core.image import Image
+from dipstudio.core.parameters import OtherImage, OtherImages
+from dipstudio.core.progress import stage
+from dipstudio.gui import files
+from dipstudio.gui.canvas.look import thumbnail
+from dipstudio.gui.editors.base import Editor, edits
+from dipstudio.gui.sources import Source, name_of, open_sources
+from dipstudio.gui.widgets.controls import button, column, described, icon_button, label, row
+from dipstudio.gui.widgets.image_picker import SIDE, ImagePicker, picture_icon
+from dipstudio.gui.workers import Lane
+
+
+@edits(OtherImage)
+class ImageEditor(Editor):
+    wide = True
+
+    def build(self) -> None:
+        parameter = self.parameter
+        self.picker = ImagePicker(
+            self.workspace, parameter.label, parameter.help, optional=parameter.optional
+        )
+        self.box = self.picker.box
+        self.picker.picked.connect(self.commit)
+        row(self.picker, on=self)
+
+    def refresh(self) -> None:
+        self.picker.show_image(self.value)
+
+
+@edits(OtherImages)
+class ImagesEditor(Editor):
+    wide = True
+
+    def build(self) -> None:
+        self._images: list[Image] = []
+        self._loads, self._thumbnails = Lane(self), Lane(self)
+        self.list = described(QListWidget(), self.parameter.label, self.parameter.help)
+        self.list.setIconSize(QSize(SIDE, SIDE))
+        self.list.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
+        self.list.itemSelectionChanged.connect(self._enable)
+        self.list.setFixedHeight(4 * SIDE)
+        self.list.hide()
+        self._count = label("Add open images, or files.", "faint")
+        self._menu = QMenu(self)
+        self._menu.aboutToShow.connect(self._fill_menu)
+        self._add = button("Add Open", "Add open layers and documents", lambda: None)
+        self._add.setMenu(self._menu)
+        browse = button("Add Files…", "Add pictures from files", self._browse)
+        self._remove = icon_button("trash-can-outline", "Remove the selected images", self._drop)
+        column(self.list, self._count, row(self._add, browse, None, self._remove), on=self)
+        self._enable()
+
+    def refresh(self) -> None:
+        images = self.value or []
+        if images == self._images:
+            return
+        self._images, count = images, len(images)
+        self.list.clear()
+        self.list.addItems([name_of(image) for image in images])
+        self.list.setVisible(bool(images))
+        counted = f"{count} image{'s' * (count > 1)} besides the active layer"
+        self._count.setText(counted if images else "Add open images, or files.")
+        self._thumbnails.cancel()
+        self._thumbnails.queue(lambda: [thumbnail(each, 2 * SIDE) for each in images], self._show)
+
+    def _show(self, pictures: list[QImage]) -> None:
+        for index, picture in enumerate(pictures):
+            self.list.item(index).setIcon(picture_icon(picture))
+
+    def _enable(self) -> None:
+        self._remove.setEnabled(bool(self.list.selectedItems()))
+
+    def _fill_menu(self) -> None:
+        workspace, menu = self.workspace, self._menu
+        sources, picture = open_sources(workspace), workspace.picture
+        places = [(workspace.document, layer.id) for layer in picture.layers] if picture else []
+        active = picture and (workspace.document, picture.active)
+        others = [each for each in sources if each.kind == "layer" and each.place != active]
+        menu.clear()
+        for title, group in (
+            ("All Other Layers", [each for each in others if each.place in places]),
+            ("All Other Open Images", others),
+        ):
+            menu.addAction(title, partial(self._load, group)).setEnabled(bool(group))
+        menu.addSeparator()
+        for source in sources:
+            action = menu.addAction(source.name.replace("&", "&&"), partial(self._load, [source]))
+            if source.kind == "layer":
+                action.setIcon(picture_icon(thumbnail(source.load(), 2 * SIDE)))
+
+    def _browse(self) -> None:
+        def chosen(paths: list[Path]) -> None:
+            if not self._loads.is_closed:
+                self._load([Source.of_file(path) for path in paths])
+
+        files.ask_to_open(self.workspace, "Add Files", chosen)
+
+    def _load(self, sources: Sequence[Source]) -> None:
+        self._loads.queue(partial(_snapshots, sources), self._append, title="Reading the images")
+
+    def _append(self, images: list[Image]) -> None:
+        self.commit(self._images + images)
+
+    def _drop(self) -> None:
+        rows = {index.row() for index in self.list.selectedIndexes()}
+        self.commit([each for index, each in enumerate(self._images) if index not in rows] or None)
+
+
+def _snapshots(sources: Sequence[Source]) -> list[Image]:
+    images = []
+    for done, source in enumerate(sources):
+        with stage(done, len(sources)):
+            images.append(source.snapshot())
+    return images
