@@ -1,6 +1,9 @@
 """Tables as CSV that a spreadsheet opens without running anything."""
 
 import re
+from collections.abc import Mapping
+
+import numpy as np
 
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.regions import Array
@@ -12,6 +15,11 @@ _BLOCK_ROWS = 50_000
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # a spreadsheet may split at semicolons and tabs too
+
+
+def values_table(values: Mapping[str, object]) -> Table:
+    """A report's values, one to a row."""
+    return Table({"name": list(values), "value": np.fromiter(values.values(), object)})
 
 
 def csv_text(table: Table, separator: str = ",") -> str:
