@@ -45,6 +45,7 @@ class Workspace(QObject):
         self.files = Lane()  # for reading and writing
         self.color: tuple[float, float, float] = (1.0, 1.0, 1.0)  # of the brush, on 0..1
         self.pixel: tuple[int, int] | None = None  # of the canvas, last clicked
+        self.click_takers: set[object] = set()  # panels that answer a click in place of Explain
         self.canvas.clicked.connect(self.choose_pixel)
         self.preview.chosen.connect(self._offer_results)
 
@@ -74,6 +75,15 @@ class Workspace(QObject):
             return self.preview.outcome.report
         image = self.image
         return image.report if image and not self.preview.active else None
+
+    @property
+    def reporting_step(self) -> Step | None:
+        """The step that `report` comes from."""
+        preview, layer = self.preview, self.layer
+        if preview.outcome:
+            return preview.outcome.step
+        result = preview.past or (layer.result if layer else None)
+        return result.step if result and not preview.active else None
 
     def add(self, document: Document) -> None:
         self.documents.append(document)
@@ -150,7 +160,7 @@ class Workspace(QObject):
     def choose_pixel(self, x: int, y: int, explain: bool = True) -> None:
         self.pixel = x, y
         self.pixel_chosen.emit()
-        if explain and (self.preview.outcome or self.preview.past):
+        if explain and not self.click_takers and (self.preview.outcome or self.preview.past):
             self.panel_wanted.emit("Explain")
 
     def set_color(self, color: tuple[float, float, float]) -> None:

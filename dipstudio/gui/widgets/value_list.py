@@ -34,6 +34,12 @@ class ValueList(QTextBrowser):
         self.setHtml(remarks + f'<table cellspacing="0">{rows}</table>' * bool(rows))
         self.verticalScrollBar().setValue(scrolled)
 
+    def ideal_width(self) -> int:
+        """The width at which no value wraps, and notes are not too narrow to read."""
+        measure, shown = self.fontMetrics().horizontalAdvance, figures(self._values)
+        names, texts = (max(map(measure, side), default=0) for side in (shown, shown.values()))
+        return max(names + texts + 42, 220 if self._notes else 140)
+
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:

@@ -4,19 +4,19 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
 
 from dipstudio.core.report import Report
-from dipstudio.gui import theme
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.docks.results.arrays import ArraysPage
 from dipstudio.gui.docks.results.page import Page
 from dipstudio.gui.docks.results.pictures import PicturesPage
 from dipstudio.gui.docks.results.plots import PlotPage
-from dipstudio.gui.docks.results.tables import ArraysPage, TablePage
+from dipstudio.gui.docks.results.tables import TablePage
 from dipstudio.gui.docks.results.values import ValuesPage
 from dipstudio.gui.widgets.controls import column, described, label, row
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.workspace import Workspace
 
 HINT = "Figures, tables, plots and pictures appear here when an operation has some to report."
-_ICON_COLOR = "#828a96"  # suits both themes, since the icon of a tab is not restyled
+_WIDEST_VALUES = 290
 _Key = tuple[type[Page], str]
 
 
@@ -27,6 +27,7 @@ class ResultsPanel(Panel):
         super().__init__(workspace)
         self._report: Report | None = None
         self._subject: object = None
+        self._values_width = 0
         self._keys: list[_Key] = []
         self._wanted: _Key | None = None
         self._pages: dict[_Key, Page] = {}
@@ -47,7 +48,6 @@ class ResultsPanel(Panel):
         self._parts.addWidget(self._left)
         self._parts.addWidget(self._right)
         self._parts.setStretchFactor(1, 1)
-        self._parts.setSizes([225, 500])
         column(self.hint, self._parts, on=self)
         self._parts.hide()
         self.refresh_on(workspace.changed, workspace.preview.changed)
@@ -76,20 +76,27 @@ class ResultsPanel(Panel):
         self._parts.setVisible(has_values or bool(self._keys))
         self.hint.setVisible(self._parts.isHidden())
         self.hint.setText("Working…" if coming else HINT)
+        self._fit_values()
         self._show_page()
 
     def _operation(self) -> str | None:
-        preview, layer = self.workspace.preview, self.workspace.layer
-        if preview.operation and (preview.active or preview.outcome):
+        preview, step = self.workspace.preview, self.workspace.reporting_step
+        if preview.operation and preview.active:
             return preview.operation.name
-        result = preview.past or (layer.result if layer else None)
-        return result.step.name if result and result.step else None
+        return step.name if step else None
+
+    def _fit_values(self) -> None:
+        """Wide enough for the values. It only grows while they change, so nothing jitters."""
+        wanted = min(self.values.list.ideal_width() + 8, _WIDEST_VALUES)
+        if wanted > self._values_width:
+            self._values_width = wanted
+            self._parts.setSizes([wanted, max(self.width() - wanted, wanted)])
 
     def _forget(self) -> None:
         self._list_pages([])
         for page in self._pages.values():
             page.discard()
-        self._pages, self._wanted = {}, None
+        self._pages, self._wanted, self._values_width = {}, None, 0
 
     def _list_pages(self, keys: list[_Key]) -> None:
         if keys == self._keys:
@@ -99,7 +106,8 @@ class ResultsPanel(Panel):
             while self.tabs.count():
                 self.tabs.removeTab(0)
             for kind, name in keys:
-                self.tabs.addTab(theme.icon(kind.icon, _ICON_COLOR), heading(name))
+                has_twin = kind is TablePage and sum(other == name for _, other in keys) > 1
+                self.tabs.addTab(heading(name) + " table" * has_twin)
             self.tabs.setCurrentIndex(keys.index(self._wanted) if self._wanted in keys else 0)
 
     def _choose_page(self, index: int) -> None:

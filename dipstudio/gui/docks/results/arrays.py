@@ -1,4 +1,4 @@
-"""The pages for a report's tables and arrays."""
+"""The page for a report's arrays."""
 
 from functools import partial
 from pathlib import Path
@@ -17,34 +17,8 @@ from dipstudio.gui.widgets.figures import heading
 WIDEST = 256  # columns of an array that are shown
 
 
-class TablePage(Page):
-    icon = "table"
-
-    def build(self) -> None:
-        self.grid = Grid(f"{heading(self.name)} table")
-        self.grid.copy_wanted.connect(self._copy)
-        self.add_tool("Copy", "Copy the table", self._copy)
-        self.add_tool("CSV…", "Export the table as CSV", self._export)
-        column(self.grid, on=self)
-
-    def show_report(self, report: Report) -> None:
-        self.grid.show_table(report.tables[self.name])
-
-    def discard(self) -> None:
-        self.grid.stop()
-        super().discard()
-
-    def _copy(self) -> None:
-        self.copy(self.grid.as_shown())
-
-    def _export(self) -> None:
-        self.export_csv(self.name, self.grid.as_shown())
-
-
 class ArraysPage(Page):
     """One array at a time, as rows of its last axis."""
-
-    icon = "code-brackets"
 
     def build(self) -> None:
         self._arrays: dict[str, Array] = {}
@@ -53,9 +27,9 @@ class ArraysPage(Page):
         self._shape = label(role="faint")
         self.grid = Grid("Array values")
         self.grid.copy_wanted.connect(self._copy)
-        self.add_tool("Copy", "Copy the array", self._copy)
-        self.add_tool("CSV…", "Export the array as CSV", self._export_csv)
-        self.add_tool("NumPy…", "Export the array as .npy", self._export_npy)
+        self.add_icon("content-copy", "Copy the array", self._copy)
+        self.add_tool("CSV", "Export the array as CSV", self._export_csv)
+        self.add_tool("NumPy", "Export the array as .npy", self._export_npy)
         column(row(self.box, self._shape, None), self.grid, on=self)
 
     def show_report(self, report: Report) -> None:
@@ -67,10 +41,6 @@ class ArraysPage(Page):
             self.box.setCurrentIndex(max(self.box.findData(chosen), 0))
         self._arrays = report.arrays
         self._show_array()
-
-    def discard(self) -> None:
-        self.grid.stop()
-        super().discard()
 
     @property
     def _array(self) -> Array:

@@ -5,7 +5,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
@@ -18,7 +25,7 @@ from dipstudio.gui.workers import Lane
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
-_MEASURED = 12  # cells of a column, from first to last, that decide its width
+_MEASURED = 12  # cells at the top of a column, and as many spread over it, decide its width
 
 
 class _Model(QAbstractTableModel):
@@ -68,7 +75,7 @@ class Grid(QTableView):
         super().__init__()
         self._model = _Model()
         self._table = self._model.table  # the newest, which may still be waiting to be sorted
-        self._lane = Lane()
+        self._lane = Lane(self)
         self.setModel(self._model)
         described(self, name, "Click a heading to sort by it.")
         self.setAlternatingRowColors(True)
@@ -130,9 +137,6 @@ class Grid(QTableView):
             self._table = table
             self._sort()
 
-    def stop(self) -> None:
-        self._lane.cancel()
-
     def _sort(self) -> None:
         table, name = self._table, self.sorted_by
         if name is None or name not in table.columns:
@@ -164,15 +168,18 @@ class Grid(QTableView):
 
     def _width(self, name: str) -> int:
         column, measure = self.table[name], self.fontMetrics().horizontalAdvance
-        rows = np.linspace(0, len(column) - 1, min(len(column), _MEASURED)).astype(int)
-        cells = max((measure(cell_text(value)) for value in column[rows]), default=0)
+        spread = np.linspace(0, len(column) - 1, min(len(column), _MEASURED)).astype(int)
+        sample = [*column[:_MEASURED], *column[spread]]
+        cells = max((measure(cell_text(value)) for value in sample), default=0)
         return min(max(cells + 18, measure(heading(name)) + 28), 360)
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Copy):
-            self.copy_wanted.emit()
-        else:
-            super().keyPressEvent(event)
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Copy):
+            event.accept()  # also when it asks whether the Edit menu may have the keys
+            if event.type() == QEvent.Type.KeyPress:
+                self.copy_wanted.emit()
+            return True
+        return super().event(event)
 
 
 def _order(column: Array, descending: bool) -> Array:

@@ -9,14 +9,12 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from dipstudio.core.report import Report, Table
 from dipstudio.formats.tables import csv_text, write_csv
 from dipstudio.gui import files
-from dipstudio.gui.widgets.controls import described, row
+from dipstudio.gui.widgets.controls import described, icon_button, row
 from dipstudio.gui.workspace import Workspace
 
 
 class Page(QWidget):
     """Shows the part of a report that has its name. Its `tools` stand beside the tabs."""
-
-    icon = ""
 
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__()
@@ -46,6 +44,9 @@ class Page(QWidget):
         tool.clicked.connect(lambda: clicked())
         self._tools.addWidget(tool)
         return tool
+
+    def add_icon(self, icon: str, name: str, clicked: Callable[[], object]) -> None:
+        self._tools.addWidget(icon_button(icon, name, clicked, side=16))
 
     def copy(self, table: Callable[[], Table]) -> None:
         """Put a table on the clipboard, with the tabs at which a spreadsheet splits it."""

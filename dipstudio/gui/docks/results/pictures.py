@@ -1,9 +1,10 @@
 """The page for a report's pictures, and the window that shows them large."""
 
+import math
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QIcon, QImage, QPixmap, QResizeEvent
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QImage, QResizeEvent
 from PySide6.QtWidgets import QDialog, QListWidget, QWidget
 
 from dipstudio.core.image import Image
@@ -15,6 +16,7 @@ from dipstudio.gui.docks.results.page import Page
 from dipstudio.gui.document import Document
 from dipstudio.gui.widgets.controls import column, described, label, row, tooltip
 from dipstudio.gui.widgets.figures import heading
+from dipstudio.gui.widgets.image_picker import picture_icon
 from dipstudio.gui.widgets.views import LinkedViews, value_range
 from dipstudio.gui.workers import Lane
 
@@ -24,11 +26,9 @@ _SMALLEST = 56  # side of a thumbnail; what does not fit then is scrolled to
 class PicturesPage(Page):
     """Its tools act on the selected pictures, or on all if none is selected."""
 
-    icon = "image-multiple-outline"
-
     def build(self) -> None:
         self._images: dict[str, Image] = {}
-        self._lane = Lane()
+        self._lane = Lane(self)
         self._enlarged: Enlarged | None = None
         tip = "Double-click a picture to enlarge it. With none selected, the buttons act on all."
         self.list = described(QListWidget(), "Pictures", tip)
@@ -38,10 +38,9 @@ class PicturesPage(Page):
         self.list.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.itemDoubleClicked.connect(self._enlarge)
-        self.list.itemSelectionChanged.connect(self._name_tools)
-        self.add_tool("Enlarge", "Enlarge the pictures", self._enlarge)
-        self._add = self.add_tool("", "Add the pictures as layers", self._add_layers)
-        self.add_tool("Open", "Open the pictures as a document", self._open)
+        self.add_icon("arrow-expand-all", "Enlarge the pictures", self._enlarge)
+        self.add_icon("layers-plus", "Add the pictures as layers", self._add_layers)
+        self.add_icon("open-in-new", "Open the pictures as a document", self._open)
         column(self.list, on=self)
 
     def show_report(self, report: Report) -> None:
@@ -50,15 +49,9 @@ class PicturesPage(Page):
             self.list.clear()
             self.list.addItems([heading(name) for name in report.images])
         self._images = report.images
-        self._name_tools()
         self._draw()
         if self._enlarged:
             self._enlarged.follow(report.images)
-
-    def discard(self) -> None:
-        self._images = {}
-        self._lane.cancel()
-        super().discard()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._draw()
@@ -69,28 +62,31 @@ class PicturesPage(Page):
             return
         width, height = self.width() - 24, self.height() - 6
         below = self.fontMetrics().height() + 10
-        sides = (
-            min(width // n - 10, height // -(-count // n) - below) for n in range(1, count + 1)
-        )
-        side, ratio = max(*sides, _SMALLEST), self.devicePixelRatioF()
-        fitting = min(max(width // (side + 10), 1), count)
-        cell = QSize(max(width // fitting, side), side + below)
+        wide = max(image.width / max(image.shape) for image in images)
+        high = max(image.height / max(image.shape) for image in images)
 
-        def work() -> list[tuple[QImage, str]]:
-            return [(thumbnail(image, round(side * ratio)), value_range(image)) for image in images]
+        def fitting(columns: int) -> float:
+            rows = -(-count // columns)
+            return min((width // columns - 10) / wide, (height // rows - below) / high)
 
-        self._lane.newest(work, partial(self._take, side, cell))
+        columns = max(range(1, count + 1), key=fitting)
+        side, ratio = max(int(fitting(columns)), _SMALLEST), self.devicePixelRatioF()
+        size = QSize(math.ceil(side * wide), math.ceil(side * high))
+        cell = QSize(max(width // columns, size.width() + 10), size.height() + below)
 
-    def _take(self, side: int, cell: QSize, drawn: list[tuple[QImage, str]]) -> None:
-        self.list.setIconSize(QSize(side, side))
+        def draw(image: Image) -> tuple[QImage, str]:
+            square, part = thumbnail(image, round(side * ratio)), QRect(QPoint(), size * ratio)
+            part.moveCenter(square.rect().center())
+            return square.copy(part), value_range(image)
+
+        self._lane.newest(lambda: list(map(draw, images)), partial(self._take, size, cell))
+
+    def _take(self, size: QSize, cell: QSize, drawn: list[tuple[QImage, str]]) -> None:
+        self.list.setIconSize(size)
         self.list.setGridSize(cell)
-        for index, ((name, image), (picture, span)) in enumerate(
-            zip(self._images.items(), drawn, strict=True)
-        ):
-            item, pixmap = self.list.item(index), QPixmap.fromImage(picture)
-            icon = QIcon(pixmap)
-            icon.addPixmap(pixmap, QIcon.Mode.Selected)  # or Qt would tint it
-            item.setIcon(icon)
+        for index, (name, image) in enumerate(self._images.items()):
+            item, (picture, span) = self.list.item(index), drawn[index]
+            item.setIcon(picture_icon(picture))
             item.setSizeHint(cell - QSize(4, 2))
             item.setText(f"{heading(name)} ({span})" if span else heading(name))
             item.setToolTip(tooltip(f"{item.text()}: {image.width} × {image.height} {image.kind}"))
@@ -99,10 +95,6 @@ class PicturesPage(Page):
         rows = {index.row() for index in self.list.selectedIndexes()}
         listed = enumerate(self._images.items())
         return {name: image for index, (name, image) in listed if index in rows or not rows}
-
-    def _name_tools(self) -> None:
-        count = len(self._chosen())
-        self._add.setText("Add as Layer" if count == 1 else f"Add {count} Layers")
 
     def _layers(self, shape: tuple[int, int] | None = None, x: int = 0, y: int = 0) -> list[Layer]:
         """The first picture on top. Those of this shape are placed at (x, y)."""

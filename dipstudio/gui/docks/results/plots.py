@@ -89,16 +89,14 @@ def _item(curve: Curve, color: QColor, alone: bool) -> pg.GraphicsObject:
 
 
 class PlotPage(Page):
-    icon = "chart-line"
-
     def build(self) -> None:
         self._plot = Plot("", "", [])
         name = f"{heading(self.name)} plot"
         self.chart = described(Chart(name), name)
-        self.add_tool("Copy", "Copy the plot as a picture", self._copy)
-        self.add_tool("PNG…", "Export the plot as PNG", partial(self._export, "PNG"))
-        self.add_tool("SVG…", "Export the plot as SVG", partial(self._export, "SVG"))
-        self.add_tool("CSV…", "Export the plot's points as CSV", self._export_points)
+        self.add_icon("content-copy", "Copy the plot as a picture", self._copy)
+        self.add_tool("PNG", "Export the plot as PNG", partial(self._export, "PNG"))
+        self.add_tool("SVG", "Export the plot as SVG", partial(self._export, "SVG"))
+        self.add_tool("CSV", "Export the plot's points as CSV", self._export_points)
         column(self.chart, on=self)
 
     def show_report(self, report: Report) -> None:

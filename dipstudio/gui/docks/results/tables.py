@@ -1,0 +1,132 @@
+"""The page for a table, which is linked to the canvas if its rows lie in the picture."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QMenu, QToolButton
+
+from dipstudio import ops
+from dipstudio.core.parameters import Choice
+from dipstudio.core.report import Report
+from dipstudio.gui.docks.results.grid import Grid
+from dipstudio.gui.docks.results.page import Page
+from dipstudio.gui.docks.results.places import Highlight, Places, Spot, showing
+from dipstudio.gui.widgets.controls import column
+from dipstudio.gui.widgets.figures import heading
+from dipstudio.gui.workers import Lane
+
+FILTER = "filter_regions"
+
+
+class TablePage(Page):
+    def build(self) -> None:
+        self._places: Places | None = None
+        self._highlight = Highlight()
+        self._lane = Lane(self)
+        self._clicked_canvas = False
+        self.grid = Grid(f"{heading(self.name)} table")
+        self.grid.copy_wanted.connect(self._copy)
+        self.grid.row_chosen.connect(self._find_spot)
+        self._menu = QMenu(self)
+        self._menu.aboutToShow.connect(self._fill_menu)
+        self._filter = self.add_tool("Filter by", "Filter objects by a measure", lambda: None)
+        self._filter.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._filter.setStyleSheet("padding-right: 10px")
+        self._filter.setMenu(self._menu)
+        self.add_icon("content-copy", "Copy the table", self._copy)
+        self.add_tool("CSV", "Export the table as CSV", self._export)
+        for part in (self.grid, self.grid.horizontalHeader()):
+            part.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            part.customContextMenuRequested.connect(self._offer)
+        self.workspace.pixel_chosen.connect(self._find_row)
+        column(self.grid, on=self)
+
+    def show_report(self, report: Report) -> None:
+        table, shown = report.tables[self.name], self.workspace.image
+        self._places = Places.of(table, [*report.images.values(), *([shown] if shown else [])])
+        self.grid.show_table(table)
+        self._filter.setVisible(bool(self._measures()))
+        self._link(self.isVisible())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._link(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._link(False)
+
+    def _link(self, seen: bool) -> None:
+        workspace = self.workspace
+        if seen and self._places:
+            workspace.click_takers.add(self._highlight)
+            workspace.canvas.add_overlay(self._highlight)
+        else:
+            workspace.click_takers.discard(self._highlight)
+            workspace.canvas.remove_overlay(self._highlight)
+
+    @property
+    def _origin(self) -> tuple[int, int]:
+        scene = self.workspace.canvas.scene
+        subject = scene.subject if scene else None
+        return (subject.x, subject.y) if subject else self.workspace.preview.origin
+
+    def _find_row(self) -> None:
+        pixel, places, (left, top) = self.workspace.pixel, self._places, self._origin
+        if pixel and places and places.table is self.grid.table and self.isVisible():
+            size = self.workspace.canvas.viewport.pixel_size
+            self._clicked_canvas = True
+            self.grid.choose_row(places.row_at(pixel[0] - left, pixel[1] - top, size))
+            self._clicked_canvas = False
+
+    def _find_spot(self) -> None:
+        row, places = self.grid.chosen_row, self._places
+        self._lane.cancel()
+        if row is None or places is None or places.table is not self.grid.table:
+            self._take_spot(False, None)
+        else:
+            take = partial(self._take_spot, not self._clicked_canvas)
+            self._lane.queue(partial(places.spot, row), take)
+
+    def _take_spot(self, reveal: bool, spot: Spot | None) -> None:
+        canvas = self.workspace.canvas
+        spot = self._highlight.spot = spot and replace(spot, box=spot.box.moved(*self._origin))
+        if spot and reveal:
+            canvas.set_viewport(showing(canvas.viewport, spot.box, spot.tint is None))
+        canvas.update()
+
+    def _measures(self) -> list[str]:
+        kind, places = ops.find(FILTER).parameters["measure"].kind, self._places
+        assert isinstance(kind, Choice)
+        columns = places.table.columns if places and places.labels else {}
+        return [name for name in columns if name in kind.options]
+
+    def _fill_menu(self) -> None:
+        self._menu.clear()
+        for name in self._measures():
+            self._menu.addAction(heading(name), partial(self._filter_by, name))
+
+    def _offer(self, at: QPoint) -> None:
+        menu, name = QMenu(self), self.grid.column_at(at.x())
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if name in self._measures():
+            menu.addAction(f"Filter Objects by {heading(name)}", partial(self._filter_by, name))
+        menu.addAction("Copy Table", self._copy)
+        menu.addAction("Export as CSV…", self._export)
+        on_header = self.sender() is not self.grid
+        menu.popup((self.grid if on_header else self.grid.viewport()).mapToGlobal(at))
+
+    def _filter_by(self, measure: str) -> None:
+        """Measure as the table did, and start from the selected object's value."""
+        workspace, row, step = self.workspace, self.grid.chosen_row, self.workspace.reporting_step
+        parameters = ops.find(FILTER).parameters
+        given = {k: v for k, v in step.parameters.items() if k in parameters} if step else {}
+        low = None if row is None else self.grid.table[measure][row]
+        workspace.choose(FILTER)
+        workspace.preview.values.set(**given | {"measure": measure, "low": low, "high": None})
+
+    def _copy(self) -> None:
+        self.copy(self.grid.as_shown())
+
+    def _export(self) -> None:
+        self.export_csv(self.name, self.grid.as_shown())
