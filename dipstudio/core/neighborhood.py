@@ -23,7 +23,6 @@ from dipstudio.core.parallel import by_strips, tiles
 from dipstudio.core.plans import Depth, Layout, Plan
 from dipstudio.core.regions import Array, Box, Margin, cut
 from dipstudio.core.report import Report
-from dipstudio.core.statistics import span
 
 _REACHES = 5  # a tile's least side in reaches of the window, since neighboring tiles overlap
 _NO_WEIGHT = 1e-6
@@ -159,19 +158,7 @@ class Neighborhood(Plan):
             grid = Grid("Window", window, self._margin.origin, outside=outside)
             channels.append(self._output.concluded(Working([grid, *work.blocks], work.value)))
         found = joined(channels)
-        return self._reconciled(found, x, y) if self._approximate else found
-
-    def _reconciled(self, found: Explanation, x: int, y: int) -> Explanation:
-        """Own up to a quick method's difference from the formula, if it is one that is allowed."""
-        real = self.block(Box(x, y, 1, 1)).ravel()
-        low, high = span(self.source)
-        error = np.abs(np.subtract(found.value, real)).max()
-        noticeable = 1e-6 * (high - low) if real.dtype.kind == "f" else 0
-        if not noticeable < error <= max((high - low) / 255, real.dtype.kind != "f"):
-            return found
-        values = ", ".join(map(number, real))
-        note = f"The picture is computed by a quicker method, which gives {values} here."
-        return Explanation([*found.blocks, note], tuple(real.tolist()))
+        return self.reconciled(found, x, y) if self._approximate else found
 
 
 def blur_weights(

@@ -26,9 +26,10 @@ from dipstudio.core.explanation import (
 from dipstudio.core.image import LABEL_TYPE, Image, dtype_for
 from dipstudio.core.levels import look_up, rescaled, to_levels
 from dipstudio.core.output import OutputRule
-from dipstudio.core.parallel import by_strips
+from dipstudio.core.parallel import on_all_cores, strips
 from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
+from dipstudio.core.statistics import span
 
 Depth = int | None | Literal["same", "labels"]
 
@@ -81,6 +82,18 @@ class Plan(ABC):
         """How the result's pixel came about, if the operation can tell."""
         return None
 
+    def reconciled(self, found: Explanation, x: int, y: int) -> Explanation:
+        """Own up to a quick method's difference from the formula, if it is one that is allowed."""
+        real = self.block(Box(x, y, 1, 1)).ravel()
+        low, high = span(self.source)
+        error = np.abs(np.subtract(found.value, real)).max()
+        noticeable = 1e-6 * (high - low) if real.dtype.kind == "f" else 0
+        if not noticeable < error <= max((high - low) / 255, real.dtype.kind != "f"):
+            return found
+        values = ", ".join(map(number, real))
+        note = f"The picture is computed by a quicker method, which gives {values} here."
+        return Explanation([*found.blocks, note], tuple(real.tolist()))
+
     def transfer(self, levels: Array) -> Array | None:
         """What these levels become, if that is all the result depends on."""
         return None
@@ -95,8 +108,12 @@ class Plan(ABC):
         """The result, or a box of it, computed on all cores."""
         area = box or Box.of(self.layout.shape)
         out = self._empty(area)
-        by_strips(lambda s: self.fill(s, out[s.inside(area).slices]), area, self.least_rows)
+        on_all_cores(lambda part: self.fill(part, out[part.inside(area).slices]), self.pieces(area))
         return self._image(out, area)
+
+    def pieces(self, box: Box) -> list[Box]:
+        """How a box is shared out among the cores."""
+        return strips(box, self.least_rows)
 
     def _empty(self, box: Box) -> Array:
         return np.empty(box.shape + (3,) * self.layout.color, self.layout.dtype)

@@ -16,7 +16,7 @@ from dipstudio.core.parameters import Choice
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.regions import Array, Box, cut
 from dipstudio.core.report import Report
-from dipstudio.ops.geometry import sampling
+from dipstudio.ops.geometry import sampling, tiled
 from dipstudio.ops.geometry.working import RADII, Sampler, explained
 
 Interpolation = Annotated[
@@ -85,9 +85,20 @@ class Warp(Plan):
         self._lossless = on_pixels and np.abs(inverse[:2, :2]).sum() == 2
         radius = 0 if on_pixels or source.is_labels else RADII[interpolation]
         self._sampler = Sampler(inverse, np.array(lens, float), radius, stretch, replicate)
+        bilinear = self._affine and radius == max(stretch) == 1 and not replicate
+        self._tiled = bilinear and tiled.suits(source, inverse)
 
     def fill(self, box: Box, out: Array) -> None:
-        self._sample(*self._arrays, box, out)
+        if not self._tiled:
+            self._sample(*self._arrays, box, out)
+            return
+        for tile in tiled.grid_tiles(box):
+            tiled.fill_tile(self.source.pixels, self._sampler.inverse, tile, box, out)
+
+    def pieces(self, box: Box) -> list[Box]:
+        if self._tiled:
+            return [tile.overlap(box) for tile in tiled.grid_tiles(box)]
+        return super().pieces(box)
 
     def alpha(self, box: Box) -> Array | None:
         if self.source.alpha is None:
@@ -98,7 +109,8 @@ class Warp(Plan):
         return out.clip(0, 1, out) if self.source.is_float else out
 
     def explain(self, x: int, y: int) -> Explanation:
-        return explained(self.source, self._sampler, x, y)
+        found = explained(self.source, self._sampler, x, y)
+        return self.reconciled(found, x, y) if self._tiled else found
 
     @cached_property
     def _arrays(self) -> tuple[Array, Array]:
