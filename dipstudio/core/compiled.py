@@ -35,7 +35,10 @@ class compiled:
                 for name in self._function.__code__.co_names:
                     if isinstance(scope.get(name), compiled):
                         scope[name] = scope[name]._compile()
-                self._dispatcher = numba.njit(cache=True, nogil=True)(self._function)
+                try:
+                    self._dispatcher = numba.njit(cache=True, nogil=True)(self._function)
+                except RuntimeError:  # no folder for the cache can be written
+                    self._dispatcher = numba.njit(nogil=True)(self._function)
             return self._dispatcher
 
 
