@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from dipstudio import __version__
-from dipstudio.cli import apply, batch, describe, explain
-from dipstudio.cli.common import say
+from dipstudio.cli import apply, batch, describe, explain, selftest
+from dipstudio.cli.common import require_display, say
 from dipstudio.core.errors import Error, nearest_hint
 
 
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(
         title="commands", metavar="COMMAND", prog="dipstudio", required=True
     )
-    for module in (apply, batch, explain, describe):
+    for module in (apply, batch, explain, describe, selftest):
         module.add_commands(commands)
     try:
         if not arguments or not (arguments[0] in commands.choices or arguments[0].startswith("-")):
@@ -72,10 +72,7 @@ def _drop_output() -> None:
 
 
 def _open_window(paths: list[Path]) -> int:
-    from dipstudio.gui import system
-
-    if obstacle := system.obstacle():
-        raise Error(obstacle)
+    require_display()
     from dipstudio.gui import app
 
     return app.run(paths)

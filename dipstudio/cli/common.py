@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from dipstudio import formats
+from dipstudio.core.errors import Error
 from dipstudio.core.parameters import Flag, Parameter
 from dipstudio.formats.reading import load
 
@@ -22,6 +23,14 @@ def say(message: object) -> None:
 def warn(sentences: Iterable[str]) -> None:
     for sentence in sentences:
         say(f"warning: {sentence}")
+
+
+def require_display() -> None:
+    """Stop with the reason where Qt would abort."""
+    from dipstudio.gui import system
+
+    if obstacle := system.obstacle():
+        raise Error(obstacle)
 
 
 def read_input(name: str) -> tuple[bytes, str]:

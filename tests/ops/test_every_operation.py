@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dipstudio as dip
+from dipstudio.cli.selftest.operations import choices, required_values
 from dipstudio.core import parameters as kinds
 from dipstudio.core.image import dtype_for
 from dipstudio.core.regions import Box
@@ -18,31 +19,7 @@ every_operation = pytest.mark.parametrize("name", dip.ops.names())
 
 
 def needed(operation, kind):
-    """A value for each parameter that has no default."""
-    image = KINDS[kind]()
-    x, y = image.width // 2, image.height // 2
-    examples = {
-        kinds.OtherImage: KINDS[kind](1),
-        kinds.OtherImages: [KINDS[kind](1), KINDS[kind](2)],
-        kinds.PointList: [(x, y), (0, 0)],
-        kinds.OnePoint: (x, y),
-        kinds.Rectangle: (0, 0, x + 1, y + 1),
-        kinds.ColorValue: np.atleast_1d(image.pixels[y, x]).tolist(),
-    }
-    return {
-        name: next(value for cls, value in examples.items() if isinstance(parameter.kind, cls))
-        for name, parameter in operation.parameters.items()
-        if parameter.default is kinds.REQUIRED
-    }
-
-
-def choices(operation):
-    """Each option of each choice and flag, one at a time."""
-    for name, parameter in operation.parameters.items():
-        options = (False, True) if isinstance(parameter.kind, kinds.Flag) else ()
-        for option in getattr(parameter.kind, "options", options):
-            if option != parameter.default:
-                yield {name: option}
+    return required_values(operation, KINDS[kind])
 
 
 def assert_valid(image):

@@ -1,0 +1,95 @@
+"""`dipstudio selftest`: check that an installation is whole and computes what it should."""
+
+import argparse
+import json
+import platform
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from dipstudio import __version__
+from dipstudio.cli import common
+from dipstudio.core.errors import Error, FileError
+from dipstudio.formats.atomic import replacing
+from dipstudio.formats.guard import one_line
+from dipstudio.formats.reading import load
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser(
+        "selftest",
+        help="check this installation",
+        description="Check known answers, and run every operation, format and sample.",
+    )
+    parser.add_argument(
+        "files", metavar="FILE", nargs="*", type=Path, help="pictures that must open as well"
+    )
+    parser.add_argument(
+        "--window", action="store_true", help="also go through the window's panels and lessons"
+    )
+    parser.add_argument("--record", metavar="FILE", type=Path, help="save what each check found")
+    parser.add_argument(
+        "--compare", metavar="FILE", type=Path, help="demand what another installation recorded"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    from dipstudio.cli.selftest.figures import difference
+
+    recorded = _load(options.compare) if options.compare else None
+    print(f"DIP Studio {__version__}, Python {platform.python_version()}, {platform.platform()}")
+    found: dict[str, Any] = {}
+    problems: dict[str, str] = {}
+    with tempfile.TemporaryDirectory(prefix="dipstudio-") as folder:
+        for name, check in _checks(options, Path(folder)):
+            if name.partition(" ")[0] not in _groups(found):
+                print(f"Checking {name.partition(' ')[0]}", flush=True)
+            try:
+                found[name] = check()
+            except Exception as error:  # a broken installation raises every kind
+                kind = "" if isinstance(error, Error) else f"{type(error).__name__}: "
+                found[name], problems[name] = None, f"{kind}{one_line(error)}"
+    names = found | (recorded or {})
+    for name in names if recorded is not None else ():
+        if problem := difference(found, recorded or {}, name):
+            problems.setdefault(name, problem)
+    for name, problem in problems.items():
+        common.say(f"{name}: {problem}")
+    if options.record:
+        with replacing(options.record) as file:
+            file.write(json.dumps(found).encode())
+    print(", ".join(f"{group} {count}" for group, count in _groups(found).items()))
+    print(f"{len(names) - len(problems)} of {len(names)} checks are right.")
+    return 1 if problems else 0
+
+
+def _groups(found: dict[str, Any]) -> Counter[str]:
+    return Counter(name.partition(" ")[0] for name in found)
+
+
+def _checks(options: argparse.Namespace, folder: Path) -> Iterator[tuple[str, Any]]:
+    """Each is a name, whose first word is its group, and a function that gives what it found."""
+    from dipstudio.cli.selftest import answers, files, operations
+
+    if options.window:
+        common.require_display()
+    yield from answers.checks()
+    yield from operations.checks()
+    yield from files.checks(options.files, folder)
+    if options.window:
+        from dipstudio.gui import selftest
+
+        yield from selftest.checks(folder)
+
+
+def _load(path: Path) -> dict[str, Any]:
+    try:
+        recorded = json.loads(load(path)[1])
+    except (ValueError, RecursionError):
+        recorded = None
+    if not isinstance(recorded, dict):
+        raise FileError(f"{path} was not written by dipstudio selftest --record")
+    return recorded

@@ -1,0 +1,75 @@
+"""Every format written and read back, the samples, the user's files, and a batch."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dipstudio import formats
+from dipstudio.cli.selftest.figures import Checks, expect, of_result
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image, peak_for
+from dipstudio.document.batch import Batch, Task
+from dipstudio.document.recipe import recipe_from_text
+from dipstudio.formats import Format, samples
+
+_LOSSY_ERROR = 0.05  # of the range, on a smooth picture
+_NEGATIVE = '{"dipstudio_recipe": 1, "steps": [{"operation": "negative"}]}'
+
+
+def checks(paths: Sequence[Path], folder: Path) -> Checks:
+    for format in formats.FORMATS.values():
+        if format.writable:
+            yield f"formats {format.name}", partial(_round_trips, format, folder)
+    for module in ("pi_heif", "rawpy", "pydicom"):  # what they read cannot be written here
+        yield f"formats {module}", partial(_import, module)
+    for name in samples.SAMPLES:
+        yield f"samples {name}", partial(_sample, name)
+    for path in paths:
+        yield f"files {path.as_posix()}", partial(_pages, path)
+    yield "batch negative", partial(_batch, folder)
+
+
+def _ramps(bits: int | None, color: bool) -> Image:
+    y, x = np.mgrid[:48, :64] / 64
+    values = np.dstack([x, y, 1 - x]) if color else (x + y) / 2
+    return Image(values) if bits is None else Image(np.rint(values * peak_for(bits)), bits)
+
+
+def _round_trips(format: Format, folder: Path) -> None:
+    path = folder / f"größe 图{format.extensions[0]}"
+    compressions = getattr(format.options.get("compression"), "kind", None)
+    variants = [{"compression": each} for each in getattr(compressions, "options", ())] or [{}]
+    for bits in [bits for bits in (1, 8, 12, 16, None) if bits in format.depths]:
+        color = format.colors == "any" and bits != 1
+        image = _ramps(bits, color)
+        for options in variants:
+            formats.write(image, path, **options)
+            back = formats.read(path)
+            if back.is_color and not color:
+                back = Image(back.pixels[..., 0])
+            expect(back, image.pixels, _LOSSY_ERROR * image.peak if format.lossy else 0)
+
+
+def _import(module: str) -> None:
+    __import__(module)
+
+
+def _sample(name: str) -> list[Any]:
+    return of_result(samples.load(name))
+
+
+def _pages(path: Path) -> list[Any]:
+    return [of_result(page.image) for page in formats.read_pages(path)]
+
+
+def _batch(folder: Path) -> None:
+    image, source, results = _ramps(16, True), folder / "ramps.png", folder / "results"
+    formats.write(image, source)
+    batch = Batch(Task(recipe_from_text(_NEGATIVE)), [source], results)
+    batch.run(lambda _: None)
+    for failure in batch.summary.failures:
+        raise Error(str(failure.problem))
+    expect(formats.read(results / source.name), image.peak - image.pixels)

@@ -1,0 +1,95 @@
+"""Every operation with each of its options, which loads all that they load only when needed."""
+
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from dipstudio import ops
+from dipstudio.cli.selftest.figures import Checks, of_result
+from dipstudio.core import parameters as kinds
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.levels import at_depth, luma
+from dipstudio.core.operation import Operation
+from dipstudio.formats import samples
+
+
+def checks() -> Checks:
+    for name, operation in ops.catalogue().items():
+        yield f"operations {name}", partial(_run, operation)
+
+
+def required_values(operation: Operation, picture: Callable[[int], Image]) -> dict[str, Any]:
+    """A value for each parameter without a default, for `picture(0)`; 1 and 2 are other views."""
+    image = picture(0)
+    x, y = image.width // 2, image.height // 2
+    examples = {
+        kinds.OtherImage: picture(1),
+        kinds.OtherImages: [picture(1), picture(2)],
+        kinds.PointList: [(x, y), (0, 0)],
+        kinds.OnePoint: (x, y),
+        kinds.Rectangle: (0, 0, x + 1, y + 1),
+        kinds.ColorValue: np.atleast_1d(image.pixels[y, x]).tolist(),
+    }
+    return {
+        name: next(value for cls, value in examples.items() if isinstance(parameter.kind, cls))
+        for name, parameter in operation.parameters.items()
+        if parameter.default is kinds.REQUIRED
+    }
+
+
+def choices(operation: Operation) -> Iterator[dict[str, Any]]:
+    """Each option of each choice and flag, one at a time."""
+    for name, parameter in operation.parameters.items():
+        options = (False, True) if isinstance(parameter.kind, kinds.Flag) else ()
+        for option in getattr(parameter.kind, "options", options):
+            if option != parameter.default:
+                yield {name: option}
+
+
+@cache
+def _color(view: int) -> Image:
+    return Image(samples.load("astronaut").pixels[8 * view :: 4, ::4][:64, 24:88])
+
+
+def _gray(view: int) -> Image:
+    return luma(_color(view))
+
+
+def _binary(view: int) -> Image:
+    return Image.binary(_gray(view).pixels > 128)
+
+
+def _deep(view: int) -> Image:
+    return at_depth(_gray(view), 16, True)
+
+
+@cache
+def _board(view: int) -> Image:
+    """A chessboard of 10 by 7 squares, seen from three sides."""
+    y, x = np.mgrid[-120:120, -160:160]
+    depth = 20 * (1 + (x, y, -x - y)[view] / 1500)
+    column, row = np.floor(x / depth + 5), np.floor(y / depth + 3.5)
+    inside = (column >= 0) & (column < 10) & (row >= 0) & (row < 7)
+    return Image(np.where(inside & ((column + row) % 2 == 0), 20, 235), 8)
+
+
+def _run(operation: Operation) -> dict[str, Any]:
+    """An operation may refuse a picture, giving its reason, but not all of them."""
+    found: dict[str, Any] = {}
+    refusal = None
+    for picture in (_gray, _color, _binary, _deep, _board):
+        if picture is _board and found:
+            break
+        for choice in [{}, *choices(operation)]:
+            try:
+                result = operation.run(picture(0), required_values(operation, picture) | choice)
+            except Error as error:
+                refusal = error
+            else:
+                found[f"{picture.__name__[1:]} {choice}"] = of_result(result)
+    if not found:
+        raise Error(f"it ran on no picture: {refusal}")
+    return found
