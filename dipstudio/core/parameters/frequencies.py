@@ -5,6 +5,7 @@ always stands for its mirror twin (−u, −v) as well.
 """
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypedDict
@@ -29,6 +30,14 @@ Padding = Annotated[
 def aliased(frequency: Any) -> Any:
     """The frequency from −0.5 to 0.5 that gives the same samples."""
     return (frequency + 0.5) % 1 - 0.5
+
+
+def apart(spot: Spot, other: Spot) -> float:
+    """The distance from a frequency to another or to its twin, whichever is nearer."""
+    return min(
+        math.hypot(aliased(spot[0] - sign * other[0]), aliased(spot[1] - sign * other[1]))
+        for sign in (1, -1)
+    )
 
 
 @dataclass(frozen=True)

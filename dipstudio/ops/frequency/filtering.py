@@ -1,11 +1,12 @@
 """Filtering an image by a transfer function, and the report that shows the function."""
 
+from collections.abc import Callable, Hashable
 from typing import Annotated, Literal
 
 import numpy as np
 
+from dipstudio.core import memo
 from dipstudio.core.image import Image
-from dipstudio.core.memo import remembered
 from dipstudio.core.neighborhood import blur_weights, weighted_blur
 from dipstudio.core.parameters import Choice, When, Whole
 from dipstudio.core.regions import Array
@@ -40,16 +41,27 @@ def falloff(shape: str, squares: Array, order: int) -> Array:
     return 1 / (1 + np.minimum(squares, 1e17 ** (1 / order)).astype(np.float32) ** order)
 
 
+def kept_transform(
+    image: Image, key: Hashable, padding: str, index: int, plane: Callable[[], Array]
+) -> Array:
+    """`forward` of a channel's plane, kept for the next H if it fits beside the channels before.
+
+    Were all kept regardless, each would push out the one that is needed next.
+    """
+    size = image.width * image.height * (8 if padding in ("zero", "replicate") else 4)
+    if index and (index + 1) * size > 0.8 * memo.BUDGET:
+        return forward(plane(), padding)
+    return memo.remembered(image, (key, padding, index), lambda: forward(plane(), padding))
+
+
 def filtered(
     image: Image, transfer: Transfer, padding: str, output: str = "clip", *, even: bool = True
 ) -> Image:
     """Each channel's spectrum times H. The forward transform is kept for the next H."""
 
     def compute(index: int) -> Array:
-        coefficients = remembered(
-            image.select(None),
-            ("forward transform", padding, index),
-            lambda: forward(plane_of(image, index), padding),
+        coefficients = kept_transform(
+            image.select(None), "forward transform", padding, index, lambda: plane_of(image, index)
         )
         return backward(coefficients, image.width, transfer, padding, even)
 

@@ -13,6 +13,7 @@ from dipstudio.core.regions import Array, Box, cut
 Transfer = Callable[[Array, Array], Array]
 
 _BAND_VALUES = 1 << 18
+_WORTH_SCIPY = 1 << 21  # pixels; NumPy transforms fewer in less time than SciPy takes to load
 
 
 def grid_shape(shape: tuple[int, ...], padding: str) -> tuple[int, int]:
@@ -39,6 +40,9 @@ def along(axis: int, transform: Callable[[Array], Array], array: Array, out: Arr
 
 def real_transform(plane: Array) -> Array:
     """The unpadded DFT for all v, and for u from 0 to 0.5."""
+    if plane.size < _WORTH_SCIPY:
+        with np.errstate(all="ignore"):
+            return np.fft.rfft2(plane).astype(np.complex64)
     from scipy import fft
 
     rows = forward(plane, "none")

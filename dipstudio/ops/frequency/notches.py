@@ -7,7 +7,6 @@ import cv2
 import numpy as np
 
 from dipstudio.core.image import Image
-from dipstudio.core.memo import remembered
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Number, Output
 from dipstudio.core.parameters.frequencies import (
@@ -18,11 +17,20 @@ from dipstudio.core.parameters.frequencies import (
     SpotRadius,
     Stroke,
     aliased,
+    apart,
 )
 from dipstudio.core.regions import Array
 from dipstudio.core.report import Table
-from dipstudio.ops.frequency.filtering import Mode, Order, Shape, falloff, filtered, transfer_report
-from dipstudio.ops.frequency.fourier import Transfer, backward, forward
+from dipstudio.ops.frequency.filtering import (
+    Mode,
+    Order,
+    Shape,
+    falloff,
+    filtered,
+    kept_transform,
+    transfer_report,
+)
+from dipstudio.ops.frequency.fourier import Transfer, backward
 from dipstudio.ops.frequency.planes import by_planes, plane_of
 from dipstudio.ops.frequency.spectra import selected_box, wave_of
 from dipstudio.ops.frequency.spikes import find_spikes, without_waves
@@ -45,6 +53,7 @@ def notch(
     order: Order = 2,
     mode: Mode = "reject",
     prominence: Annotated[float, Number(1, slider=(1.5, 10))] = 3.0,
+    subtract_waves: bool = True,
     padding: Padding = "mirror",
     output: Output = "clip",
     channels: Channels = "each",
@@ -54,35 +63,37 @@ def notch(
         H = Π H_highpass(u − uk, v − vk)·H_highpass(u + uk, v + vk)
 
     Use it against stripes, hum and halftone screens, which show as bright spikes in the spectrum.
-    Spots that are found by themselves are looked for in the middle 2048 × 2048 pixels of the luma.
-    As their frequencies are known exactly, their waves are subtracted before H is applied: a notch
-    alone would leave stripes along the picture's edges.
+    Spikes are looked for in the middle 2048 × 2048 pixels of the luma.
 
     Args:
         spots: The frequencies (u, v) in cycles per pixel. Without any, spikes are looked for.
         radius: D0 of each notch. A wider one removes more of the noise, and of the picture.
         prominence: How many times higher than its surroundings a spike must be to be found.
+        subtract_waves: Where a notch lies on a spike, subtract that wave before H is applied.
+            H alone leaves stripes along the picture's edges.
     """
-    found = {}
+    spikes = find_spikes(image, prominence) if subtract_waves or not spots else np.empty((0, 3))
+    peaks, found = [(u, v) for u, v, _ in spikes.tolist()], {}
     if not spots:
-        spikes = find_spikes(image, prominence)
-        spots, found = [(u, v) for u, v, _ in spikes.tolist()], {"amplitude": spikes[:, 2]}
+        spots, found = peaks, {"amplitude": spikes[:, 2]}
+    reach = max(radius, 1 / min(selected_box(image).shape))
+    hit = [peak for peak in peaks if any(apart(peak, spot) <= reach for spot in spots)]
     reject = _rejecting(spots, radius, shape, order)
     transfer = reject if mode == "reject" else lambda u, v: 1 - reject(u, v)
 
-    def of_found(index: int) -> Array:
-        coefficients = remembered(
+    def after_subtracting(index: int) -> Array:
+        coefficients = kept_transform(
             image,
-            ("transform without waves", tuple(spots), padding, index),
-            lambda: forward(
-                without_waves(plane_of(image, index), spots, selected_box(image)), padding
-            ),
+            ("transform without waves", *hit),
+            padding,
+            index,
+            lambda: without_waves(plane_of(image, index), hit, selected_box(image)),
         )
         cleaned = backward(coefficients, image.width, reject, padding, even=False)
         return cleaned if mode == "reject" else plane_of(image, index) - cleaned
 
-    if found and spots:
-        result = by_planes(image, of_found, output)
+    if hit and subtract_waves:
+        result = by_planes(image, after_subtracting, output)
     else:
         result = filtered(image, transfer, padding, output, even=not spots)
     waves = [{"u": u, "v": v} | wave_of(u, v) for u, v in spots]

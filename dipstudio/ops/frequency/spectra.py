@@ -23,13 +23,13 @@ Window = Annotated[
     Choice(help="Fades the picture toward its edges, which removes the cross that they cause."),
 ]
 
-_WINDOWS = {
+WINDOWS = {
     "none": (1,),
     "hann": (0.5, 0.5),
     "hamming": (0.54, 0.46),
     "blackman": (0.42, 0.5, 0.08),
 }
-_COMPONENTS: dict[str, Callable[[Array], Array]] = {
+COMPONENTS: dict[str, Callable[[Array], Array]] = {
     "log_magnitude": lambda values: np.log1p(np.abs(values)),
     "magnitude": np.abs,
     "power": lambda values: np.abs(values) ** 2,
@@ -50,21 +50,27 @@ def selected_box(image: Image) -> Box:
 def window_weights(window: str, length: int) -> Array:
     """A sum of cosines that is 1 in the middle, taken at the pixels' centers."""
     angles = 2 * np.pi * ((np.arange(length) + 0.5) / length - 0.5)
-    terms = [weight * np.cos(k * angles) for k, weight in enumerate(_WINDOWS[window])]
+    terms = [weight * np.cos(k * angles) for k, weight in enumerate(WINDOWS[window])]
     return np.sum(terms, axis=0).astype(np.float32)
 
 
 def half_spectrum(gray: Image, window: str = "none") -> Array:
     """The complex DFT of the box around the selection: all v, and u from 0 to 0.5."""
+    plane = plane_of(gray.part(selected_box(gray)))
+    if window != "none":
+        plane = plane * window_weights(window, plane.shape[1])
+        plane *= window_weights(window, len(plane))[:, None]
+    return real_transform(plane)
 
-    def compute() -> Array:
-        plane = plane_of(gray.part(selected_box(gray)))
-        if window != "none":
-            plane = plane * window_weights(window, plane.shape[1])
-            plane *= window_weights(window, len(plane))[:, None]
-        return real_transform(plane)
 
-    return remembered(gray, ("spectrum", window), compute)
+def unfolded(half: Array, width: int) -> Array:
+    """Values for a half spectrum, copied to their twins and with (0, 0) in the middle."""
+    height = len(half)
+    v, middle = np.arange(height) - height // 2, width // 2
+    out = np.empty((height, width), half.dtype)
+    out[:, middle:] = half[v, : width - middle]
+    out[:, :middle] = half[-v, middle:0:-1]
+    return out
 
 
 def centered_spectrum(gray: Image, component: str, window: str = "none") -> Array:
@@ -72,15 +78,12 @@ def centered_spectrum(gray: Image, component: str, window: str = "none") -> Arra
 
     Pixel (x, y) holds u = (x − width // 2) / width and v = (y − height // 2) / height.
     """
+    half = remembered(gray, ("spectrum", window), lambda: half_spectrum(gray, window))
+    width = selected_box(gray).width
     with np.errstate(over="ignore"):
-        half = mapped(_COMPONENTS[component], half_spectrum(gray, window))
-    height, width = selected_box(gray).shape
-    v, middle = np.arange(height) - height // 2, width // 2
-    out = np.empty((height, width), np.float32)
-    out[:, middle:] = half[v, : width - middle]
-    out[:, :middle] = half[-v, middle:0:-1]  # F(−u, −v) is the conjugate of F(u, v)
+        out = unfolded(mapped(COMPONENTS[component], half), width)
     if component == "phase":
-        out[:, :middle] *= -1
+        out[:, : width // 2] *= -1  # F(−u, −v) is the conjugate of F(u, v)
     return out
 
 

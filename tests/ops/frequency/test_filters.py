@@ -5,6 +5,7 @@ import pytest
 from scipy import ndimage
 
 import dipstudio as dip
+from dipstudio.core import memo
 from dipstudio.core.pyramid import reduced
 from dipstudio.ops.frequency import filtering
 from tests.pictures import half_up, noise
@@ -154,3 +155,12 @@ def test_the_report_shows_h_and_its_profile():
     picture, (curve,) = report.images["transfer_function"].pixels, report.plots["profile"].curves
     assert (picture[128, 128], picture[128, 192], picture[64, 128]) == (1, 0.5, 0.5)
     assert np.interp(0.25, curve.x, curve.y) == 0.5
+
+
+def test_transforms_that_do_not_all_fit_in_memory_are_kept_in_part(monkeypatch):
+    image, calls, forward = dip.Image(np.ones((40, 60, 3), np.uint8)), [], filtering.forward
+    monkeypatch.setattr(memo, "BUDGET", int(2.7 * 40 * 60 * 8))
+    monkeypatch.setattr(filtering, "forward", lambda *given: calls.append(1) or forward(*given))
+    for cutoff in (0.1, 0.2):
+        dip.ops.lowpass(image, cutoff=cutoff, padding="zero")
+    assert len(calls) == 3 + 1

@@ -112,3 +112,11 @@ def test_a_painted_dot_is_an_ideal_notch():
 def test_bad_strokes_are_refused(strokes, message):
     with pytest.raises(dip.Error, match=message):
         dip.ops.frequency_mask(noise(), strokes)
+
+
+def test_spots_placed_near_the_spikes_do_as_well_as_found_ones():
+    image = dip.Image(100 + waves((90, 120), [(0.213, -0.157), (0.1, 0.3)]))
+    placed = [(-26 / 120, 14 / 90)]  # the sample nearest to the first one's twin
+    left = 100 + waves((90, 120), [(0.1, 0.3)])
+    np.testing.assert_allclose(dip.ops.notch(image, placed).pixels, left, atol=0.2)
+    assert np.abs(dip.ops.notch(image, placed, subtract_waves=False).pixels - left).max() > 5
