@@ -1,5 +1,6 @@
 """The widget that shows a scene, and hands the mouse to overlays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
@@ -23,6 +24,8 @@ from dipstudio.gui.canvas.scene import Scene, draw
 from dipstudio.gui.canvas.split import Split
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.workers import Lane
+
+Draw = Callable[[Scene, Viewport], QImage]
 
 _PINCH = Qt.NativeGestureType.ZoomNativeGesture
 _ARROWS = {
@@ -54,8 +57,9 @@ class Canvas(QWidget):
     clicked = Signal(int, int)
     drawn = Signal()  # the present scene is on screen
 
-    def __init__(self) -> None:
+    def __init__(self, draw: Draw = draw) -> None:
         super().__init__()
+        self._draw = draw
         self.scene: Scene | None = None
         self.viewport = Viewport()
         self.tool = Overlay()
@@ -102,8 +106,8 @@ class Canvas(QWidget):
             viewport = place(scene.width, scene.height)
         moved, self.viewport = viewport != self.viewport, viewport
         if scene is not None:
-            known = self._frames
-            self._lane.newest(lambda: _frames(scene, viewport, known), self._take_frames)
+            known, draw = self._frames, self._draw
+            self._lane.newest(lambda: _frames(draw, scene, viewport, known), self._take_frames)
         self.update()
         if moved:
             self.view_changed.emit()
@@ -237,7 +241,7 @@ class Canvas(QWidget):
             self._show_cursor()
 
 
-def _frames(scene: Scene, viewport: Viewport, known: list[Frame]) -> list[Frame]:
+def _frames(draw: Draw, scene: Scene, viewport: Viewport, known: list[Frame]) -> list[Frame]:
     """Frames of a scene and the one before it, drawing only those that are not known."""
 
     def frame(part: Scene) -> Frame:
