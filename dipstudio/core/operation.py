@@ -83,6 +83,11 @@ class Operation:
         return self._hints["return"] is Report
 
     @property
+    def shows_report(self) -> bool:
+        """Whether its report is shown without being asked for."""
+        return self.reports or self.gives_report
+
+    @property
     def is_local(self) -> bool:
         """Whether a part of the result costs less than the whole."""
         return self._hints["return"] not in (Image, Finished, Report)

@@ -18,7 +18,7 @@ from dipstudio.gui.sources import name_of, open_sources
 from dipstudio.gui.widgets.controls import button, column, label, row, sentence
 from dipstudio.gui.widgets.figures import figures
 from dipstudio.gui.widgets.image_picker import ImagePicker
-from dipstudio.gui.widgets.views import LinkedViews, value_range
+from dipstudio.gui.widgets.views import LinkedViews, difference_look, value_range
 from dipstudio.gui.workers import Lane
 from dipstudio.gui.workspace import Workspace
 
@@ -86,12 +86,13 @@ class CompareDialog(QDialog):
 
     def _show(self, found: Comparison) -> None:
         self._found = found
-        images = [
-            (f"{letter}: {name_of(image)}" if image else letter, image)
-            for letter, image in (("A", self.first.image), ("B", self.second.image))
-        ]
-        caption = f"B − A ({found.span})" if found.span else "B − A"
-        self.views.show_images([*images, (caption, found.difference)])
+        *originals, last = self.views.views
+        images = self.first.image, self.second.image
+        for view, letter, image in zip(originals, "AB", images, strict=True):
+            view.show_image(f"{letter}: {name_of(image)}" if image else letter, image)
+        caption, difference = f"B − A ({found.span})" if found.span else "B − A", found.difference
+        last.show_image(caption, difference, difference and difference_look(difference))
+        self.views.arrange()
         self.message.setText(found.message)
         self.message.setVisible(bool(found.message))
         pairs = (f"{name} {text}" for name, text in figures(found.values).items())

@@ -154,7 +154,7 @@ class Workspace(QObject):
 
     def _offer_results(self) -> None:
         operation = self.preview.operation
-        if operation and self.document and (operation.gives_report or operation.reports):
+        if operation and self.document and operation.shows_report:
             self.panel_wanted.emit("Results")
 
     def choose_pixel(self, x: int, y: int, explain: bool = True) -> None:

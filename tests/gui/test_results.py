@@ -92,6 +92,23 @@ def test_compression_follows_the_slider_and_keeps_its_place(user):
     assert cells(grid, 0) == [str(each).replace("-", "−") for each in lowest]
 
 
+def test_an_enlarged_error_image_follows_the_quality_behind_another_tab(user):
+    user.open(samples.load("camera").pixels[100:164, 200:264], 8)
+    user.operation("compress_dct")
+    user.click("Enlarge the pictures")
+    click_tab(user, user.panel("Results"), "Code")
+    user.set(quality=5)
+    (view,) = user.dialog(Enlarged).views.views
+    error = user.workspace.image.pixels.astype(int) - user.image.pixels
+    assert np.array_equal(view.image.pixels, error)
+
+
+def test_it_does_not_say_that_it_works_after_a_refusal(user):
+    user.open([[1, 2]], 8)
+    user.operation("split_channels")
+    assert user.preview.problem and user.panel("Results").hint.text().startswith("Figures")
+
+
 def test_a_large_picture_keeps_its_report_in_view_until_the_next_is_there(user):
     user.open(np.random.default_rng(0).integers(0, 256, (900, 900)), 8)
     user.operation("threshold", level=100)
@@ -173,6 +190,7 @@ def test_channels_are_shown_enlarged_and_added_as_layers(user):
         120,
         200,
     ]
+    user.canvas.setFocus()
     user.press("Ctrl+Z")
     assert len(user.picture.layers) == 1
 

@@ -77,10 +77,10 @@ def pixels_of(image: QImage) -> Array:
     return np.frombuffer(image.bits(), np.uint8).reshape(image.height(), image.width(), 4)
 
 
-def thumbnail(image: Image, side: int) -> QImage:
+def thumbnail(image: Image, side: int, look: Look | None = None) -> QImage:
     """The picture in a clear square. It reads few pixels, so the window's thread may ask."""
     small = reduced(image, max(max(image.shape) // (2 * side), 1))
-    shown = screen_pixels(small, Look(), small.box)
+    shown = screen_pixels(small, look or Look(), small.box)
     scale = side / max(small.shape)
     size = max(round(small.width * scale), 1), max(round(small.height * scale), 1)
     how = cv2.INTER_AREA if scale < 1 else cv2.INTER_NEAREST

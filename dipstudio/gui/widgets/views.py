@@ -1,25 +1,38 @@
 """Pictures side by side, which zoom and pan together."""
 
 import math
-from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from dipstudio.core.image import Image
+from dipstudio.core.pyramid import sampled
 from dipstudio.core.statistics import extremes
 from dipstudio.gui.canvas.canvas import Canvas
+from dipstudio.gui.canvas.look import Look
 from dipstudio.gui.canvas.scene import Scene
 from dipstudio.gui.widgets.controls import column, icon_button, label, row
 from dipstudio.gui.widgets.figures import cell_text
 
 
 def value_range(image: Image) -> str:
-    """What the colors of a float image span, since they are chosen to fit. For a worker."""
+    """The values that a float image spans, which its colors do not tell. For a worker."""
     if not image.is_float:
         return ""
     return " to ".join(cell_text(float(f"{end:.3g}")) for end in extremes(image))
+
+
+def difference_look(image: Image) -> Look:
+    """Zero in the middle. The largest 1% saturate, or a few outliers would leave the rest pale.
+
+    It reads few pixels, so the window's thread may ask.
+    """
+    sizes = np.abs(sampled(image.pixels, max(image.shape) // 200 | 1))  # odd, as blocks are even
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    limit = float(np.percentile(sizes, 99)) if sizes.size else 1.0
+    return Look((-limit, limit), "diverging")
 
 
 class View(QWidget):
@@ -34,14 +47,14 @@ class View(QWidget):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         column(self.caption, self.canvas, self.readout, on=self).setSpacing(2)
 
-    def show_image(self, caption: str, image: Image | None) -> None:
+    def show_image(self, caption: str, image: Image | None, look: Look | None = None) -> None:
         self.image = image
         self.caption.setText(caption)
         self.canvas.setAccessibleName(caption)
         if image is None:
             self.canvas.clear()
         else:
-            self.canvas.show_scene(Scene.of(image))
+            self.canvas.show_scene(Scene.of(image, look))
 
     def read(self, pixel: tuple[int, int] | None) -> None:
         image = self.image
@@ -75,12 +88,7 @@ class LinkedViews(QWidget):
         for view in self.views:
             view.canvas.view_changed.connect(self._follow)
             view.canvas.hovered.connect(self._read)
-        self._arrange()
-
-    def show_images(self, images: Sequence[tuple[str, Image | None]]) -> None:
-        for view, (caption, image) in zip(self.views, images, strict=True):
-            view.show_image(caption, image)
-        self._arrange()
+        self.arrange()
 
     def _zoom_by(self, factor: float) -> None:
         canvas = self.views[0].canvas
@@ -100,7 +108,7 @@ class LinkedViews(QWidget):
         for view in self.views:
             view.read(pixel)
 
-    def _arrange(self) -> None:
+    def arrange(self) -> None:
         count, image = len(self.views), self.views[0].image
         height, width = image.shape if image else (1, 1)
 
@@ -116,4 +124,4 @@ class LinkedViews(QWidget):
                 self._grid.addWidget(view, *divmod(index, columns))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._arrange()
+        self.arrange()

@@ -61,6 +61,8 @@ class ResultsPanel(Panel):
         report, subject = workspace.report, (workspace.document, self._operation())
         coming = preview.active and preview.problem is None and not preview.is_settled
         self._state.setText("Updating…" if coming else "Values")
+        expected = coming and preview.operation and preview.operation.shows_report
+        self.hint.setText("Working…" if expected else HINT)
         if subject != self._subject:
             self._subject = subject
             self._forget()
@@ -75,8 +77,8 @@ class ResultsPanel(Panel):
         self._right.setVisible(bool(self._keys))
         self._parts.setVisible(has_values or bool(self._keys))
         self.hint.setVisible(self._parts.isHidden())
-        self.hint.setText("Working…" if coming else HINT)
-        self._fit_values()
+        if has_values:
+            self._fit_values()
         self._show_page()
 
     def _operation(self) -> str | None:
@@ -115,7 +117,7 @@ class ResultsPanel(Panel):
         self._show_page()
 
     def _show_page(self) -> None:
-        """Only the page in front is made and kept up to date."""
+        """A page is made when it first comes to the front, and rests while it is not seen."""
         if self._report is None or not self._keys:
             return
         key = kind, name = self._keys[self.tabs.currentIndex()]
@@ -125,7 +127,8 @@ class ResultsPanel(Panel):
             self._tools.addWidget(self._pages[key].tools)
         for other, page in self._pages.items():
             page.tools.setVisible(other == key)
-        self._pages[key].show_report(self._report)
+            if other == key or (page.is_seen_elsewhere and other in self._keys):
+                page.show_report(self._report)
         self._stack.setCurrentWidget(self._pages[key])
 
 

@@ -33,6 +33,10 @@ class Page(QWidget):
         """Take new contents, and keep the user's place in them."""
         raise NotImplementedError
 
+    @property
+    def is_seen_elsewhere(self) -> bool:
+        return False
+
     def discard(self) -> None:
         for widget in (self, self.tools):
             widget.hide()

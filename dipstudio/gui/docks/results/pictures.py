@@ -8,19 +8,29 @@ from PySide6.QtGui import QImage, QResizeEvent
 from PySide6.QtWidgets import QDialog, QListWidget, QWidget
 
 from dipstudio.core.image import Image
+from dipstudio.core.pyramid import reduced
 from dipstudio.core.report import Report
 from dipstudio.document import commands
 from dipstudio.document.picture import Layer, Picture
-from dipstudio.gui.canvas.look import thumbnail
+from dipstudio.gui.canvas.look import Look, thumbnail
 from dipstudio.gui.docks.results.page import Page
 from dipstudio.gui.document import Document
 from dipstudio.gui.widgets.controls import column, described, label, row, tooltip
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.widgets.image_picker import picture_icon
-from dipstudio.gui.widgets.views import LinkedViews, value_range
+from dipstudio.gui.widgets.views import LinkedViews, difference_look, value_range
 from dipstudio.gui.workers import Lane
 
 _SMALLEST = 56  # side of a thumbnail; what does not fit then is scrolled to
+
+
+def _title(name: str) -> str:
+    text = heading(name)
+    return text[:1].upper() + text[1:]
+
+
+def _look(name: str, image: Image | None) -> Look | None:
+    return difference_look(image) if image and name == "error" else None
 
 
 class PicturesPage(Page):
@@ -47,11 +57,15 @@ class PicturesPage(Page):
         if list(report.images) != list(self._images):
             self._lane.cancel()
             self.list.clear()
-            self.list.addItems([heading(name) for name in report.images])
+            self.list.addItems([_title(name) for name in report.images])
         self._images = report.images
         self._draw()
         if self._enlarged:
             self._enlarged.follow(report.images)
+
+    @property
+    def is_seen_elsewhere(self) -> bool:
+        return self._enlarged is not None
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._draw()
@@ -74,12 +88,16 @@ class PicturesPage(Page):
         size = QSize(math.ceil(side * wide), math.ceil(side * high))
         cell = QSize(max(width // columns, size.width() + 10), size.height() + below)
 
-        def draw(image: Image) -> tuple[QImage, str]:
-            square, part = thumbnail(image, round(side * ratio)), QRect(QPoint(), size * ratio)
+        def draw(name: str, image: Image) -> tuple[QImage, str]:
+            look, pixels = _look(name, image), round(side * ratio)
+            # Errors of both signs would cancel out in a mean, so they are sampled.
+            shown = reduced(image, max(max(image.shape) // pixels, 1)) if look else image
+            square, part = thumbnail(shown, pixels, look), QRect(QPoint(), size * ratio)
             part.moveCenter(square.rect().center())
             return square.copy(part), value_range(image)
 
-        self._lane.newest(lambda: list(map(draw, images)), partial(self._take, size, cell))
+        names = list(self._images)
+        self._lane.newest(lambda: list(map(draw, names, images)), partial(self._take, size, cell))
 
     def _take(self, size: QSize, cell: QSize, drawn: list[tuple[QImage, str]]) -> None:
         self.list.setIconSize(size)
@@ -88,7 +106,7 @@ class PicturesPage(Page):
             item, (picture, span) = self.list.item(index), drawn[index]
             item.setIcon(picture_icon(picture))
             item.setSizeHint(cell - QSize(4, 2))
-            item.setText(f"{heading(name)} ({span})" if span else heading(name))
+            item.setText(f"{_title(name)} ({span})" if span else _title(name))
             item.setToolTip(tooltip(f"{item.text()}: {image.width} × {image.height} {image.kind}"))
 
     def _chosen(self) -> dict[str, Image]:
@@ -99,7 +117,7 @@ class PicturesPage(Page):
     def _layers(self, shape: tuple[int, int] | None = None, x: int = 0, y: int = 0) -> list[Layer]:
         """The first picture on top. Those of this shape are placed at (x, y)."""
         return [
-            Layer.of(heading(name), image, *((x, y) if image.shape == shape else (0, 0)))
+            Layer.of(_title(name), image, *((x, y) if image.shape == shape else (0, 0)))
             for name, image in reversed(self._chosen().items())
         ]
 
@@ -133,7 +151,7 @@ class Enlarged(QDialog):
         super().__init__(window)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._names = list(images)
-        self.setWindowTitle(heading(self._names[0]) if len(images) == 1 else "Pictures")
+        self.setWindowTitle(_title(self._names[0]) if len(images) == 1 else "Pictures")
         self.views = LinkedViews(len(images))
         hint = label("The wheel zooms and a drag pans.", "faint")
         layout = column(self.views, row(hint, None, self.views.zoom_buttons), on=self, margin=8)
@@ -142,4 +160,6 @@ class Enlarged(QDialog):
         self.follow(images)
 
     def follow(self, images: dict[str, Image]) -> None:
-        self.views.show_images([(heading(name), images.get(name)) for name in self._names])
+        for view, name in zip(self.views.views, self._names, strict=True):
+            view.show_image(_title(name), images.get(name), _look(name, images.get(name)))
+        self.views.arrange()

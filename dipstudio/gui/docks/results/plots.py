@@ -17,7 +17,8 @@ from dipstudio.gui.widgets.controls import column, described
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.widgets.plot import ThemedPlot
 
-_COLORS = ("#e8730c", "#30a46c", "#d6409f", "#8e6be0", "#12a5b8", "#b59a00")  # after the accent
+# These follow the accent, and show on both themes.
+_COLORS = ("#e8730c", "#30a46c", "#d6409f", "#8e6be0", "#12a5b8", "#b59a00", "#8b8d98")
 _NAMED_COLORS = dict(zip(("red", "green", "blue"), theme.CHANNEL_COLORS, strict=True))
 _MOST_BARS = 64  # more are drawn as one filled outline
 _MOST_DOTS = 16  # a line through no more points than this shows them
@@ -26,8 +27,9 @@ _EXPORT_SIZE = (720, 440)
 
 
 class Chart(ThemedPlot):
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, magnified: int = 1) -> None:
         super().__init__(name)
+        self._magnified = magnified  # pens are as wide as this says, however the plot is scaled
         self._plot = Plot("", "", [])
         self.legend = pg.LegendItem(verSpacing=-6, labelTextSize="8pt")
         self.plotItem.layout.addItem(self.legend, 2, 3)
@@ -50,10 +52,11 @@ class Chart(ThemedPlot):
             self.setLabel(side, _plain(text), color=theme.current.faint)
         for index, curve in enumerate(plot.curves):
             color = QColor(_NAMED_COLORS.get(curve.name.lower(), colors[index % len(colors)]))
-            item = _item(curve, color, alone=len(plot.curves) == 1)
+            item = _item(curve, color, 1.6 * self._magnified, alone=len(plot.curves) == 1)
             self.addItem(item)
             if len(plot.curves) > 1 and index < _MOST_NAMES:
                 self.legend.addItem(item, _plain(curve.name.replace("_", " ")))
+        self.legend.setMaximumHeight(22 * len(self.legend.items) + 12)
         self.legend.setVisible(len(plot.curves) > 1)
 
 
@@ -61,7 +64,7 @@ def _plain(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;")
 
 
-def _item(curve: Curve, color: QColor, alone: bool) -> pg.GraphicsObject:
+def _item(curve: Curve, color: QColor, width: float, alone: bool) -> pg.GraphicsObject:
     x, y = (np.asarray(values, np.float64) for values in (curve.x, curve.y))
     if curve.style == "bars":
         color.setAlpha(255 if alone else 110)
@@ -78,7 +81,7 @@ def _item(curve: Curve, color: QColor, alone: bool) -> pg.GraphicsObject:
     return pg.PlotDataItem(
         x,
         y,
-        pen=pg.mkPen(color, width=1.6 if len(x) < 2000 else 1) if curve.style == "line" else None,
+        pen=pg.mkPen(color, width=width if len(x) < 2000 else 1) if curve.style == "line" else None,
         connect="finite",
         symbol="o" if curve.style == "points" or len(x) <= _MOST_DOTS else None,
         symbolSize=5,
@@ -105,7 +108,10 @@ class PlotPage(Page):
 
     def _paint(self, device: QPaintDevice) -> None:
         """Draw the plot at a page's proportions, whatever shape the panel has."""
-        chart, area = Chart(self.name), QRectF(0, 0, *_EXPORT_SIZE)
+        chart, area = (
+            Chart(self.name, round(device.devicePixelRatio())),
+            QRectF(0, 0, *_EXPORT_SIZE),
+        )
         chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         chart.resize(*_EXPORT_SIZE)
         chart.show_plot(self._plot)
