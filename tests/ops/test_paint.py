@@ -30,3 +30,17 @@ def test_the_eraser_keeps_to_the_selection():
 def test_the_eraser_clears_a_binary_image():
     result = dip.ops.erase(dip.Image([[1, 1]], 1), [(1, 0)])
     assert (result.pixels.tolist(), result.alpha) == ([[1, 0]], None)
+
+
+def test_setting_a_pixel_keeps_alpha_and_ignores_the_selection():
+    image = dip.Image([[[1, 2, 3], [4, 5, 6]]], 8, [[10, 20]]).select([[1, 0]])
+    result = dip.ops.set_pixel(image, (1, 0), 300, "green")
+    assert result.pixels.tolist() == [[[1, 2, 3], [4, 255, 6]]]
+    assert result.alpha.tolist() == [[10, 20]]
+    assert dip.ops.set_pixel(image, (0, 0), 7, "alpha").alpha.tolist() == [[7, 20]]
+
+
+def test_only_a_float_pixel_can_be_missing():
+    assert np.isnan(dip.ops.set_pixel(dip.Image([[0.5]]), missing=True).pixels[0, 0])
+    with pytest.raises(dip.Error, match="float"):
+        dip.ops.set_pixel(dip.Image([[5]]), missing=True)
