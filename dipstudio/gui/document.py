@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -15,6 +16,7 @@ from dipstudio.document import results
 from dipstudio.document.commands import Command
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.gui.canvas.look import Look
+from dipstudio.gui.canvas.ranges import Range, home_range
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.workers import Lane, announce
 
@@ -32,6 +34,10 @@ class Document(QObject):
         self.history = QUndoStack(self)
         self.viewport: Viewport | None = None
         self._looks: dict[tuple[str, int | None], Look] = {}
+        self._homes: WeakKeyDictionary[results.Result, tuple[int | None, Range | None]] = (
+            WeakKeyDictionary()  # by a layer's source, so that its copies look alike
+        )
+        self.pins: dict[str, list[tuple[int, int]]] = {}  # "probes", and the profile's "line"
         self._waiting: deque[tuple[Command, Callable[[bool], object]]] = deque()
         self._commands, self._memory = Lane(), Lane()
         self._latest = picture
@@ -43,7 +49,8 @@ class Document(QObject):
 
     def look(self, layer: Layer, bits: int | None) -> Look:
         """How a layer is shown while it has this depth."""
-        return self._looks.get((layer.id, bits), Look())
+        depth, home = self._homes.get(layer.results[0], (None, None))
+        return self._looks.get((layer.id, bits), Look(home=home if bits == depth else None))
 
     def set_look(self, layer: Layer, bits: int | None, look: Look) -> None:
         self._looks[layer.id, bits] = look
@@ -121,6 +128,10 @@ class Document(QObject):
     def _show(self, picture: Picture) -> None:
         self.picture = picture  # its images are in memory, so the window may read them
         self._pinned = [layer.image for layer in picture.layers]
+        for layer in picture.layers:
+            if (source := layer.results[0]) not in self._homes:
+                image = source.image if source.at_hand else layer.image
+                self._homes[source] = image.bits, home_range(image)
         self.changed.emit()
         if results.held_bytes() > results.BUDGET:
             self._memory.queue(results.trim)

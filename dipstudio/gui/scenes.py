@@ -25,7 +25,7 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
     before, outcome, source = document_scene(document), preview.outcome, preview.source
     layer = document.picture.layer
     if source is not None and preview.whole_picture:
-        before = Scene.of(source)
+        before = Scene.of(source, document.look(layer, source.bits))
     elif source is not None and preview.past:
         before = _with_subject(
             before, _sprite(document, layer, source), alone=len(before.sprites) < 2
@@ -76,7 +76,8 @@ def _result_sprite(
 ) -> Sprite:
     layer = document.picture.layer
     if preview.whole_picture:
-        return Sprite(outcome.image, scale=outcome.factor)
+        look = document.look(layer, outcome.image.bits)
+        return Sprite(outcome.image, look=look, scale=outcome.factor)
     sprite = replace(_sprite(document, layer, outcome.image), scale=outcome.factor)
     if not same_size:
         x, y = placed(layer, outcome.step, sprite.box.shape)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout,
 from dipstudio.gui import files, settings
 from dipstudio.gui.canvas.marks import MarksOverlay
 from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.color_bar import ColorBar
 from dipstudio.gui.document import Document
 from dipstudio.gui.notes import NotesBar
 from dipstudio.gui.scenes import preview_scene
@@ -44,6 +45,7 @@ class Stage(QStackedWidget):
         self.addWidget(page)
 
         workspace.canvas.add_overlay(self._marks)
+        workspace.canvas.add_overlay(ColorBar(workspace))
         workspace.canvas.view_changed.connect(self._tell_view)
         workspace.documents_changed.connect(self._list_documents)
         workspace.changed.connect(self._name_tabs)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -16,8 +16,8 @@ from dipstudio.core.palette import label_colors
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.pyramid import halved, reduced
 from dipstudio.core.regions import Array, Box, Margin, cut
-from dipstudio.core.statistics import span
 from dipstudio.formats.profiles import to_srgb
+from dipstudio.gui.canvas.ranges import Range, automatic_range
 from dipstudio.ops.color.maps import color_map
 
 TINT = (255, 64, 96)
@@ -28,20 +28,19 @@ class Look:
     """The display range and color map; None chooses by the image.
 
     `style` is "plain", or "tint" or "outline" to show only the foreground, over what lies below.
+    `home` is the range that suited the layer when it was opened.
     """
 
-    range: tuple[float, float] | None = None
+    range: Range | None = None
     colors: str | None = None
     style: str = "plain"
+    home: Range | None = None
 
     def resolved(self, image: Image) -> Look:
-        """With nothing left to choose: signed values diverge about zero, others are gray."""
-        low, high = self.range or span(image)
-        signed = self.range is None and low < 0 < high and not image.is_color
-        colors = self.colors or ("diverging" if signed else "gray")
-        if signed and colors == "diverging":
-            low, high = -max(-low, high), max(-low, high)
-        return replace(self, range=(low, high), colors=colors)
+        """With nothing left to choose: a range symmetric about zero diverges, others are gray."""
+        low, high = self.range or automatic_range(image, self.home)
+        colors = "gray" if image.is_color else self.colors
+        return Look((low, high), colors or ("diverging" if low == -high else "gray"), self.style)
 
 
 def screen_pixels(image: Image, look: Look, box: Box, factor: int = 1) -> Array:

@@ -1,6 +1,7 @@
 """A report's names and values as the window writes them."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -47,6 +48,14 @@ def cell_text(value: Any) -> str:
     if isinstance(value, list | tuple | np.ndarray):
         return f"({', '.join(map(cell_text, value))})"
     return "–" if value is None else str(value)
+
+
+def brief(value: float) -> str:
+    """A number for a tight place: whole if it is that or large, else to four digits."""
+    if 1000 <= abs(value) < 1e6:
+        return cell_text(round(value))
+    text = f"{value:.4g}" if 0.1 <= abs(value) < 1000 else f"{value + 0:.3g}"
+    return re.sub(r"e\+?(-?)0?", r"e\1", text).replace("-", "−").replace("nan", "NaN")
 
 
 def figures(values: Mapping[str, Any]) -> dict[str, str]:

@@ -1,0 +1,30 @@
+"""The View menu: display range and color map."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from dipstudio.gui.actions.base import Item, action
+from dipstudio.gui.display_dialog import change_look, show_display_dialog, shown_look
+from dipstudio.gui.widgets.controls import option_text
+from dipstudio.gui.workspace import Workspace
+from dipstudio.ops.color.maps import MAP_NAMES
+
+
+def _shows_gray(workspace: Workspace) -> bool:
+    shown = shown_look(workspace)
+    return shown is not None and not shown[0].is_color
+
+
+@action("View", "&Display Range…", 2, icon="contrast-box")
+def display_range(workspace: Workspace) -> None:
+    """Choose the values that are shown as black and white. The pixels stay as they are."""
+    show_display_dialog(workspace)
+
+
+@action("View", "&Color Map", 2, icon="gradient-horizontal", when=_shows_gray)
+def color_maps(workspace: Workspace) -> Iterator[Item]:
+    """Show a gray layer in false colors. The pixels stay as they are."""
+    if shown := shown_look(workspace):
+        for name in (None, *MAP_NAMES):
+            choose = partial(change_look, workspace, colors=name)
+            yield Item(option_text(name), choose, checked=name == shown[1].colors)
