@@ -55,6 +55,13 @@ def apply(name: str) -> None:
                 set_icon(target, target.property("icon_name"))
 
 
+def channel_colors(count: int, chosen: int | None = None) -> tuple[str, ...]:
+    """The colors for the curves of three channels, of a chosen one, or of a gray image."""
+    if count == 3:
+        return CHANNEL_COLORS
+    return (current.accent if chosen is None else CHANNEL_COLORS[chosen],)
+
+
 def set_icon(target: QAction | QAbstractButton, name: str) -> None:
     """Give a Material Design icon that follows the theme."""
     target.setProperty("icon_name", name)

@@ -33,6 +33,7 @@ class Workspace(QObject):
     layout_reset = Signal()
     color_changed = Signal()
     pixel_chosen = Signal()
+    pinned = Signal(str)  # which of the document's `pins` changed
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -162,6 +163,13 @@ class Workspace(QObject):
         self.pixel_chosen.emit()
         if explain and not self.click_takers and (self.preview.outcome or self.preview.past):
             self.panel_wanted.emit("Explain")
+
+    def pin(self, name: str, pixels: list[tuple[int, int]]) -> None:
+        """Mark pixels of the canvas for inspection. That changes no content."""
+        if self.document is not None:
+            self.document.pins[name] = pixels
+            self.pinned.emit(name)
+            self.canvas.update()
 
     def set_color(self, color: tuple[float, float, float]) -> None:
         self.color = color

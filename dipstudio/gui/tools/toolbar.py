@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QToolBar, QWidget
 from dipstudio.gui import theme
 from dipstudio.gui.tools.base import Hand, Tool
 from dipstudio.gui.tools.explain import Explain
+from dipstudio.gui.tools.inspect import Probe, ProfileLine
 from dipstudio.gui.tools.move import Move
 from dipstudio.gui.tools.paint import Brush, Eraser, Picker
 from dipstudio.gui.tools.select import EllipseSelect, Lasso, RectangleSelect
@@ -20,6 +21,7 @@ GROUPS: list[list[type[Tool]]] = [
     [Hand, Explain, Move],
     [RectangleSelect, EllipseSelect, Lasso],
     [Brush, Eraser, Picker],
+    [Probe, ProfileLine],
 ]
 
 

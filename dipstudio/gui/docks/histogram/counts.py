@@ -1,0 +1,74 @@
+"""Everything that the histogram panel shows of a source and its preview. Runs on a worker."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dipstudio.core.image import Image
+from dipstudio.core.levels import without_labels
+from dipstudio.core.pyramid import reduced
+from dipstudio.core.regions import Array
+from dipstudio.core.report import Plot
+from dipstudio.core.statistics import Histogram, extremes, histograms
+from dipstudio.gui.bars import Bars, bars_of, statistics
+from dipstudio.gui.canvas.ranges import Range, automatic_range
+from dipstudio.gui.outcome import Outcome
+from dipstudio.gui.scenes import is_regions
+
+
+@dataclass(frozen=True)
+class Counts:
+    """`after` shares the source's axis; an outcome with another range is `apart`.
+
+    A binary or label outcome of a gray image is neither: it has only its statistics.
+    """
+
+    before: list[Histogram]
+    bars: Bars
+    statistics: dict[str, dict[str, float]]  # by the row's caption
+    after: Bars | None = None
+    apart: Bars | None = None
+    transfer: tuple[Array, Array] | None = None  # levels, and what they become on 0..1
+    plots: list[Plot] = field(default_factory=list)
+
+
+def count(
+    source: Image, outcome: Outcome | None, home: Range | None, channel: int | None
+) -> Counts:
+    """`home` is the range that the layer was given when it was opened."""
+    shown = _range(source, home)
+    ends = _widened(shown, source)
+    bars, before = bars_of(source, ends).of_channel(channel), statistics(source, channel)
+    report = outcome and outcome.image.report
+    plots = [plot for plot in report.plots.values() if plot.over_histogram] if report else []
+    counts = Counts(histograms(without_labels(source)), bars, {"": before}, plots=plots)
+    if outcome is None or outcome.plan is None:
+        return counts
+    image, like = outcome.image, reduced(source, outcome.factor)
+    if image.shape == like.shape:
+        image = image.select(like.selection)
+    rows = {"Before": before, "After" if outcome.result else "Draft": statistics(image, channel)}
+    same_depth = (image.bits, image.is_labels) == (source.bits, source.is_labels)
+    own = _range(image, home if same_depth else None)
+    if same_depth and own == shown:
+        own, counts = ends, replace(counts, after=bars_of(image, ends).of_channel(channel))
+    elif not is_regions(image):
+        counts = replace(counts, apart=bars_of(image, own).of_channel(channel))
+    levels = np.linspace(*ends, 256)
+    levels = np.unique(levels.round()) if bars.whole else levels
+    mapped = outcome.plan.transfer(levels)
+    if mapped is not None and mapped.shape == levels.shape:
+        heights = (mapped.astype(np.float64) - own[0]) / (own[1] - own[0])
+        counts = replace(counts, transfer=(levels, np.clip(heights, -1, 2)))
+    return replace(counts, statistics=rows)
+
+
+def _range(image: Image, home: Range | None) -> Range:
+    return (0, max(extremes(image)[1], 1)) if image.is_labels else automatic_range(image, home)
+
+
+def _widened(ends: Range, image: Image) -> Range:
+    """The range with the image's extremes, except those that would squeeze the rest."""
+    (low, high), (least, most) = ends, extremes(image)
+    width = high - low
+    return least if 0 < low - least <= width else low, most if 0 < most - high <= width else high

@@ -1,0 +1,54 @@
+"""The previewed operation's levels, as handles on the histogram."""
+
+from itertools import count, takewhile
+from typing import NamedTuple
+
+from dipstudio.core.parameters import ColorValue, LevelValue, Numbers
+from dipstudio.gui.canvas.ranges import Range
+from dipstudio.gui.preview import Preview
+
+
+class Handle(NamedTuple):
+    """`place` counts within a list of levels. One that is not `known` is only parked there."""
+
+    name: str
+    place: int | None
+    level: float
+    known: bool = True
+
+
+def handles_of(preview: Preview, axis: Range, earlier: list[Handle]) -> list[Handle]:
+    """An automatic level stays where it was `earlier`, until the exact run has found it anew."""
+    if not preview.active:
+        return []
+    values, handles = preview.values, []
+    singles = values.of_kind(LevelValue)
+    for index, parameter in enumerate(singles, 1):
+        level = values.parsed(parameter.name)
+        level = preview.found(parameter.name) if level is None else level
+        parked = axis[0] + (axis[1] - axis[0]) * index / (len(singles) + 1)
+        known = level is not None
+        handles.append(Handle(parameter.name, None, level if known else parked, known))
+    for parameter in values.of_kind(Numbers):
+        kind = parameter.kind
+        if isinstance(getattr(kind, "item", None), LevelValue) and not isinstance(kind, ColorValue):
+            found = (preview.found(f"threshold_{number}") for number in count(1))
+            levels = values.parsed(parameter.name) or takewhile(lambda v: v is not None, found)
+            handles += [Handle(parameter.name, *each) for each in enumerate(levels)]
+    if preview.is_settled:
+        return handles
+    automatic = {name for name in values.parameters if values[name] is None}
+    kept = [each for each in earlier if each.name in automatic and each.known]
+    return kept + [each for each in handles if all(each.name != old.name for old in kept)]
+
+
+def move(preview: Preview, handles: list[Handle], held: Handle, level: float) -> None:
+    """Set a handle's level. One of a list stays between its neighbors, so none changes place."""
+    if held.place is None:
+        preview.values.set(**{held.name: level})
+        return
+    levels = [handle.level for handle in handles if handle.name == held.name]
+    others = levels[: held.place] + levels[held.place + 1 :]
+    if all((other < level) == (other < held.level) and other != level for other in others):
+        levels[held.place] = level
+        preview.values.set(**{held.name: levels})
