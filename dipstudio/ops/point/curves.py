@@ -9,6 +9,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Level, LevelAmount, Number
 from dipstudio.core.plans import Pointwise
+from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
 
 
@@ -163,4 +164,9 @@ def sigmoid(
         power = f"−{term(steepness)}·({number(r)} − {term(middle)})"
         return counted_from(low, f"{number(peak)} / (1 + exp({power}))")
 
-    return Pointwise(image, lambda r: low + peak / (1 + np.exp(-steepness * (r - middle))), formula)
+    return Pointwise(
+        image,
+        lambda r: low + peak / (1 + np.exp(-steepness * (r - middle))),
+        formula,
+        report=Report({"midpoint": middle, "slope": steepness}),
+    )

@@ -14,6 +14,7 @@ from dipstudio.core.parameters import Channels, Level, Number
 from dipstudio.core.parameters.curves import CurvePoints
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.regions import Array
+from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import finite_values, histogram_of, span
 
@@ -42,6 +43,7 @@ def set_mean(image: Image, mean: Level | None = None, channels: Channels = "each
         lambda r: r + (wanted - present),
         lambda r: f"{number(r)} + ({number(wanted)} − {term(present)})",
         steps=lambda r: [f"The present mean is {number(present)}."],
+        report=Report({"mean": float(wanted)}),
     )
 
 
@@ -76,7 +78,9 @@ def stretch(
         beyond = "" if least <= r <= most else " The pixel lies beyond, and counts as that end."
         return [f"The levels to stretch run from {number(least)} to {number(most)}.{beyond}"]
 
-    return _through(image, [start, end], steps)
+    plan = _through(image, [start, end], steps)
+    plan.report = Report({"low": start[1], "high": end[1]})
+    return plan
 
 
 def _trimmed_range(image: Image, percent: float) -> tuple[float, float]:
@@ -177,4 +181,6 @@ def slice_levels(
         place = "inside" if bottom <= r <= top else "outside"
         return [f"{number(r)} lies {place} {number(first)}..{number(last)}."]
 
-    return Pointwise(image, sliced, formula, steps=steps)
+    return Pointwise(
+        image, sliced, formula, steps=steps, report=Report({"low": first, "high": last})
+    )
