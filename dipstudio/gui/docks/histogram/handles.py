@@ -1,7 +1,7 @@
 """The previewed operation's levels, as handles on the histogram."""
 
 from itertools import count, takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dipstudio.core.parameters import ColorValue, LevelValue, Numbers
 from dipstudio.gui.canvas.ranges import Range
@@ -24,16 +24,16 @@ def handles_of(preview: Preview, axis: Range, earlier: list[Handle]) -> list[Han
     values, handles = preview.values, []
     singles = values.of_kind(LevelValue)
     for index, parameter in enumerate(singles, 1):
-        level = values.parsed(parameter.name)
-        level = preview.found(parameter.name) if level is None else level
+        name = parameter.name
+        tried = values.parsed(name), preview.found(name), preview.found(f"red_{name}")
+        level = next((each for each in tried if each is not None), None)
         parked = axis[0] + (axis[1] - axis[0]) * index / (len(singles) + 1)
-        known = level is not None
-        handles.append(Handle(parameter.name, None, level if known else parked, known))
+        handles.append(Handle(name, None, parked if level is None else level, level is not None))
     for parameter in values.of_kind(Numbers):
         kind = parameter.kind
         if isinstance(getattr(kind, "item", None), LevelValue) and not isinstance(kind, ColorValue):
             found = (preview.found(f"threshold_{number}") for number in count(1))
-            levels = values.parsed(parameter.name) or takewhile(lambda v: v is not None, found)
+            levels: Any = values.parsed(parameter.name) or takewhile(lambda v: v is not None, found)
             handles += [Handle(parameter.name, *each) for each in enumerate(levels)]
     if preview.is_settled:
         return handles
