@@ -50,7 +50,8 @@ def show_marks(workspace: Workspace) -> None:
     workspace.changed.emit()
 
 
-@action("View", "&Next Document", 7, "Ctrl+Tab", when=lambda w: len(w.documents) > 1)
+# On macOS Qt's Ctrl is Command, and Command+Tab belongs to the system.
+@action("View", "&Next Document", 7, "Ctrl+Tab", "Ctrl+PgDown", when=lambda w: len(w.documents) > 1)
 def next_document(workspace: Workspace) -> None:
     """Go to the next tab."""
     assert workspace.document is not None
