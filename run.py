@@ -29,24 +29,34 @@ def install_system_packages() -> None:
         absent["Python's venv"] = "python3-venv"
     if not absent:
         return
-    print(f"DIP Studio needs: {', '.join(absent)}")
+    say(f"DIP Studio needs: {', '.join(absent)}")
     if not shutil.which("apt-get"):
-        print("Install these with your system's package manager.")
+        say("Install these with your system's package manager.")
         return
     sudo = [] if os.geteuid() == 0 else ["sudo"]
     command = [*sudo, "apt-get", "install", "-y", "--no-install-recommends", *absent.values()]
-    if sudo and not agrees(f"Run `{' '.join(command)}`?"):
-        print(f"Not installed. To do it yourself: {' '.join(command)}")
-        return
-    subprocess.run([*sudo, "apt-get", "update", "-qq"], check=False)
-    subprocess.run(command, check=True)
+    if not sudo or (shutil.which("sudo") and agrees(f"Run `{' '.join(command)}`?")):
+        call([*sudo, "apt-get", "update", "-qq"], check=False)
+        if call(command, check=False) == 0:
+            return
+    say(f"Not installed. An administrator can do it with: {' '.join(command)}")
+
+
+def say(message: str, end: str = "\n") -> None:
+    print(message, end=end, file=sys.stderr, flush=True)
+
+
+def call(command: "list[str | Path]", check: bool = True) -> int:
+    """A step of the set-up. Standard input and output may be meant for a picture."""
+    streams = {"stdin": subprocess.DEVNULL, "stdout": sys.stderr}
+    return subprocess.run(command, check=check, cwd=ROOT, **streams).returncode
 
 
 def agrees(question: str) -> bool:
-    try:
-        return input(f"{question} [y/N] ").strip().lower() in ("y", "yes")
-    except EOFError:
+    if not sys.stdin or not sys.stdin.isatty():
         return False
+    say(f"{question} [y/N]", end=" ")
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
 
 
 def install(extras: str) -> None:
@@ -55,13 +65,13 @@ def install(extras: str) -> None:
     stamp = VENV / f"installed{extras}"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
         return
-    print("Installing into .venv; the first time takes a minute or two.", flush=True)
-    subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
-    subprocess.run([PYTHON, "-m", "pip", "install", "-q", "-e", f".{extras}"], check=True, cwd=ROOT)
+    say("Installing into .venv; the first time takes a minute or two.")
+    call([sys.executable, "-m", "venv", VENV])
+    call([PYTHON, "-m", "pip", "install", "-q", "-e", f".{extras}"])
     stamp.write_text(digest)
 
 
-def main(arguments: list[str]) -> int:
+def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file runs before that is known)
         sys.exit("DIP Studio needs Python 3.11 or newer.")
     mode = arguments[0] if arguments[:1] in (["--test"], ["--install"]) else None
@@ -76,4 +86,7 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
