@@ -8,7 +8,7 @@ from PyInstaller.building.api import COLLECT, EXE, PYZ
 from PyInstaller.building.build_main import Analysis
 from PyInstaller.building.osx import BUNDLE
 from PyInstaller.config import CONF
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 HERE = Path(CONF["specpath"])
 ROOT = HERE.parent
@@ -24,7 +24,7 @@ import dipstudio
 UNUSED_MODULES = [
     *("dask", "distributed", "imageio", "networkx", "matplotlib", "pandas", "IPython", "yaml"),
     *("pytest", "hypothesis", "mypy", "setuptools", "pkg_resources", "tkinter", "readline"),
-    *("sqlite3", "curses", "pyqtgraph.examples", "pyqtgraph.opengl", "pydicom.examples"),
+    *("sqlite3", "curses", "pyqtgraph.examples", "pyqtgraph.opengl"),
     *("PySide6.QtNetwork", "PySide6.QtDBus", "numba.np.ufunc.tbbpool", "numba.np.ufunc.omppool"),
 ]
 # These compress arrays for other kinds of file; no TIFF or DICOM uses them.
@@ -39,10 +39,7 @@ UNUSED_FILES = [
     "*/plugins/platformthemes/*gtk3*",
     *(f"*/plugins/platforms/*q{name}*" for name in ("eglfs", "linuxfb", "minimal", "vk", "vnc")),
     "cv2/data/*.xml",
-    "pydicom/data/test_files/*",
-    "pydicom/data/charset_files/*",
     "skimage/data/motorcycle_*",
-    "skimage/data/lfw_subset.npy",
 ]
 
 
@@ -76,12 +73,15 @@ def without_orphans(binaries: list[tuple[str, str, str]]) -> list[tuple[str, str
 analysis = Analysis(
     [str(ROOT / "dipstudio" / "__main__.py")],
     pathex=[str(ROOT)],
-    datas=[(str(ROOT / "resources"), "dipstudio/resources")],
+    datas=[
+        (str(ROOT / "resources"), "dipstudio/resources"),
+        *collect_data_files("skimage", includes=["data/*.png", "data/*.jpg"]),  # the samples
+        *collect_data_files("pydicom"),  # it looks for its examples when it is imported
+    ],
     hiddenimports=[
         *own_modules(),
         *collect_submodules("imagecodecs"),
         *collect_submodules("pydicom.pixels"),
-        "skimage.data",  # its hook brings the samples
     ],
     excludes=[*UNUSED_MODULES, *(f"imagecodecs._{name}" for name in UNUSED_CODECS.split())],
 )

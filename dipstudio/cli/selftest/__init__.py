@@ -42,32 +42,33 @@ def run(options: argparse.Namespace) -> int:
     recorded = _load(options.compare) if options.compare else None
     print(f"DIP Studio {__version__}, Python {platform.python_version()}, {platform.platform()}")
     found: dict[str, Any] = {}
-    problems: dict[str, str] = {}
-    with tempfile.TemporaryDirectory(prefix="dipstudio-") as folder:
+    wrong = 0
+    with tempfile.TemporaryDirectory(prefix="dipstudio-", ignore_cleanup_errors=True) as folder:
         for name, check in _checks(options, Path(folder)):
-            if name.partition(" ")[0] not in _groups(found):
-                print(f"Checking {name.partition(' ')[0]}", flush=True)
+            if _group(name) not in map(_group, found):
+                print(f"Checking {_group(name)}", flush=True)
             try:
                 found[name] = check()
+                problem = None if recorded is None else difference(found, recorded, name)
             except Exception as error:  # a broken installation raises every kind
                 kind = "" if isinstance(error, Error) else f"{type(error).__name__}: "
-                found[name], problems[name] = None, f"{kind}{one_line(error)}"
-    names = found | (recorded or {})
-    for name in names if recorded is not None else ():
-        if problem := difference(found, recorded or {}, name):
-            problems.setdefault(name, problem)
-    for name, problem in problems.items():
-        common.say(f"{name}: {problem}")
+                found[name], problem = None, f"{kind}{one_line(error)}"
+            if problem:
+                common.say(f"{name}: {problem}")
+                wrong += 1
+    missing = [name for name in recorded or () if name not in found]
+    for name in missing:
+        common.say(f"{name}: it is missing here")
     if options.record:
         with replacing(options.record) as file:
             file.write(json.dumps(found).encode())
-    print(", ".join(f"{group} {count}" for group, count in _groups(found).items()))
-    print(f"{len(names) - len(problems)} of {len(names)} checks are right.")
-    return 1 if problems else 0
+    print(", ".join(f"{group} {count}" for group, count in Counter(map(_group, found)).items()))
+    print(f"{len(found) - wrong} of {len(found) + len(missing)} checks are right.")
+    return 1 if wrong or missing else 0
 
 
-def _groups(found: dict[str, Any]) -> Counter[str]:
-    return Counter(name.partition(" ")[0] for name in found)
+def _group(name: str) -> str:
+    return name.partition(" ")[0]
 
 
 def _checks(options: argparse.Namespace, folder: Path) -> Iterator[tuple[str, Any]]:

@@ -83,9 +83,10 @@ def _run(operation: Operation) -> dict[str, Any]:
     for picture in (_gray, _color, _binary, _deep, _board):
         if picture is _board and found:
             break
+        image, values = picture(0), required_values(operation, picture)
         for choice in [{}, *choices(operation)]:
             try:
-                result = operation.run(picture(0), required_values(operation, picture) | choice)
+                result = operation.run(image, values | choice)
             except Error as error:
                 refusal = error
             else:
