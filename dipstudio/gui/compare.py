@@ -91,7 +91,7 @@ class CompareDialog(QDialog):
         for view, letter, image in zip(originals, "AB", images, strict=True):
             view.show_image(f"{letter}: {name_of(image)}" if image else letter, image)
         caption, difference = f"B − A ({found.span})" if found.span else "B − A", found.difference
-        last.show_image(caption, difference, difference and difference_look(difference))
+        last.show_image(caption, difference, difference_look(difference) if difference else None)
         self.views.arrange()
         self.message.setText(found.message)
         self.message.setVisible(bool(found.message))

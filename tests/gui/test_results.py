@@ -238,6 +238,14 @@ def test_a_click_near_a_point_selects_its_row(user):
     assert grid.chosen_row == 1 and count_color(rendered(user.canvas), COLOR, 60) > 10
 
 
+def test_the_limits_slide_over_the_range_of_their_measure(user):
+    user.open(shapes())
+    user.operation("filter_regions", measure="circularity", low=0)
+    slider = user.sheet.form.editors["low"].findChild(QSlider)
+    user.drag(slider, QPoint(6, slider.height() // 2), slider.rect().center())
+    assert 0.3 < user.preview.values["low"] < 0.7
+
+
 def test_a_column_leads_to_filtering_in_the_same_units(user):
     user.open(shapes())
     user.operation("measure_regions", scale=0.5)

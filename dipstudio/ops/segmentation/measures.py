@@ -1,7 +1,7 @@
 """The table of regions, and choosing regions by it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -33,6 +33,7 @@ Measure = Literal[
 ]  # fmt: skip
 
 _POWERS = {"area": 2, "perimeter": 1, "diameter": 1, "major_axis": 1, "minor_axis": 1}
+_SLIDERS = {"eccentricity": (0, 1), "circularity": (0, 1), "holes": (0, 10)}
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,9 @@ class _Limit(Number):
 
     def beside(self, values: Mapping[str, Any]) -> Kind:
         own_levels = values.get("measure") == "mean_intensity" and values.get("other") is None
-        return LevelValue(help=self.help) if own_levels else self
+        if own_levels:
+            return LevelValue(help=self.help)
+        return replace(self, slider=_SLIDERS.get(values.get("measure", ""), self.slider))
 
 
 @operation(
