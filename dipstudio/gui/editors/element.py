@@ -53,13 +53,14 @@ class ElementEditor(MatrixEditor):
         noun = "pattern" if self.is_pattern else "element"
         self.make_parts(noun, f"saved/{noun}s", self._presets())
         self._patches = _Patches(self)
+        self._shown_before = self.workspace.preview.presentation
         if self.is_pattern:
             self.blank, self.presentation, self.overlay = "x", "tint", self._patches
         self.side = self.side_box("Shape size", self._resize_shape)
         self._shape_side = QWidget()
         row(label("Size"), self.side, None, on=self._shape_side)
         self.picker = self.tool("eyedropper", "Pick from the picture", self._arm, checkable=True)
-        self.larger = self.tool("arrow-expand", "Enlarge the grid", self._lay_out, checkable=True)
+        self.larger = self.tool("magnify-plus", "Enlarge the grid", self._lay_out, checkable=True)
         self.note = label(role="faint")
         sizes = row(self._shape_side, self.sides)
         controls = column(
@@ -118,8 +119,10 @@ class ElementEditor(MatrixEditor):
         self._shape_side.setVisible(self.shape is not None)
         self.sides.setVisible(self.shape is None)
         self.side.show_value(max(self.cells.words.shape))
-        ones = np.count_nonzero(self.cells.words == "1")
-        self.note.setText("x: don't care" if self.is_pattern else f"{ones:,} set")
+        ones = int(np.count_nonzero(self.cells.words == "1"))
+        self.note.setText(
+            "x: don't care" if self.is_pattern else f"{ones:,} cell{'s' * (ones != 1)}"
+        )
 
     def _arm(self) -> None:
         """While a patch is being picked, the canvas shows what it is picked from."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
@@ -65,15 +65,16 @@ class MatrixEditor(TextEditor):
     ) -> QToolButton:
         button = icon_button(icon, name, clicked, checkable=checkable, side=16)
         button.setFixedSize(24, 24)
+        button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # a click ends the typing in a cell
         return button
 
-    def make_tools(self, own: QToolButton) -> QHBoxLayout:
+    def make_tools(self, *own: QToolButton) -> QHBoxLayout:
         self.mover = self.tool("target", "Move the origin", self._arm_origin, checkable=True)
         tools = row(
             self.mover,
             self.tool("rotate-right", "Rotate by 90°", lambda: self.store(self.cells.rotated())),
             self.tool("arrow-top-left-bottom-right", "Reflect through the origin", self._reflect),
-            own,
+            *own,
             self.tool("content-copy", "Copy the matrix", self._copy),
             self.tool("content-paste", "Paste a matrix", self._paste),
             None,

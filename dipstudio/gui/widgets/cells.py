@@ -77,7 +77,7 @@ def element_words(element: Array) -> Array:
 
 def weight_words(weights: Array, typed: str = "") -> Array:
     """The weights as the text spells them, or else as short as they can be written exactly."""
-    words = re.findall(r"[^\s,;\[\]()]+", typed)
+    words = re.findall(r"[^\s,;\[\]()]+", typed.replace("−", "-"))
     try:
         as_typed = [real(word) for word in words] == weights.ravel().tolist()
     except Error:
