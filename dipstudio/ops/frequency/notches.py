@@ -35,6 +35,7 @@ from dipstudio.ops.frequency.planes import by_planes, plane_of
 from dipstudio.ops.frequency.spectra import selected_box, wave_of
 from dipstudio.ops.frequency.spikes import find_spikes, without_waves
 
+PROMINENCE = 3.0  # enough for a spike under a spot that was placed by hand
 MASK_STEPS = 2048  # of a painted mask, from −0.5 to 0.5
 _FRACTION_BITS = 4  # of the coordinates that OpenCV draws with
 
@@ -52,7 +53,7 @@ def notch(
     shape: Shape = "butterworth",
     order: Order = 2,
     mode: Mode = "reject",
-    prominence: Annotated[float, Number(1, slider=(1.5, 10))] = 3.0,
+    prominence: Annotated[float, Number(1, slider=(1.5, 10))] = PROMINENCE,
     subtract_waves: bool = True,
     padding: Padding = "mirror",
     output: Output = "clip",
@@ -72,7 +73,8 @@ def notch(
         subtract_waves: Where a notch lies on a spike, subtract that wave before H is applied.
             H alone leaves stripes along the picture's edges.
     """
-    spikes = find_spikes(image, prominence) if subtract_waves or not spots else np.empty((0, 3))
+    least = min(prominence, PROMINENCE) if spots else prominence
+    spikes = find_spikes(image, least) if subtract_waves or not spots else np.empty((0, 3))
     peaks, found = [(u, v) for u, v, _ in spikes.tolist()], {}
     if not spots:
         spots, found = peaks, {"amplitude": spikes[:, 2]}
