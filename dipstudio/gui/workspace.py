@@ -45,6 +45,7 @@ class Workspace(QObject):
         self.preview = Preview()
         self.files = Lane()  # for reading and writing
         self.color: tuple[float, float, float] = (1.0, 1.0, 1.0)  # of the brush, on 0..1
+        self.mask_brush = (0.02, False)  # on the spectrum: its radius, and whether it passes
         self.pixel: tuple[int, int] | None = None  # of the canvas, last clicked
         self.click_takers: set[object] = set()  # panels that answer a click in place of Explain
         self.canvas.clicked.connect(self.choose_pixel)

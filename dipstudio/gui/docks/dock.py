@@ -26,7 +26,7 @@ class Group:
 GROUPS = (
     Group(_Area.LeftDockWidgetArea, 700, ("Operations",)),
     Group(_Area.RightDockWidgetArea, 230, ("Histogram",)),
-    Group(_Area.RightDockWidgetArea, 220, ("Profile", "Pixels")),
+    Group(_Area.RightDockWidgetArea, 240, ("Spectrum", "Profile", "Pixels")),
     Group(_Area.RightDockWidgetArea, 220, ("Layers", "Steps", "History")),
     Group(_Area.BottomDockWidgetArea, 260, ("Explain", "Results"), shown=False),
 )

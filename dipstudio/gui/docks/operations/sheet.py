@@ -10,6 +10,7 @@ from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.operation import Operation
 from dipstudio.document import whole_picture
 from dipstudio.gui.canvas.overlay import Overlay
+from dipstudio.gui.docks.operations.response import Response
 from dipstudio.gui.editors.form import Form
 from dipstudio.gui.scenes import is_regions
 from dipstudio.gui.tools.base import Hand
@@ -53,9 +54,8 @@ class Sheet(QWidget):
         header = row(self.title, self.show_as)
         header.setStretch(0, 1)
         buttons = row(self.reset, None, self.as_layer, self.apply)
-        column(
-            header, self._scroll, self.message, self.remedy, self.whole, buttons, on=self, margin=6
-        )
+        below = Response(preview), self.message, self.remedy, self.whole, buttons
+        column(header, self._scroll, *below, on=self, margin=6)
         preview.chosen.connect(self._build)
         preview.changed.connect(self._refresh)
         workspace.changed.connect(self._refresh)
