@@ -50,7 +50,7 @@ def encode(image: Image, format: str | Format, **options: Any) -> bytes:
     try:
         metadata = _metadata(image, format, values)
         own = {name: value for name, value in values.items() if not name.startswith("keep_")}
-        return format.encode(_fitted(image, format).replace(metadata=metadata), **own)
+        return format.encode(fitted(image, format).replace(metadata=metadata), **own)
     except (Cancelled, Error):
         raise
     except Exception as error:  # each codec has its own kinds
@@ -102,7 +102,8 @@ def _keeps_numbers(labels: Image, bits: int | None) -> bool:
     return bits is None or (bits == 16 and extremes(labels)[1] <= 65535)
 
 
-def _fitted(image: Image, format: Format) -> Image:
+def fitted(image: Image, format: Format) -> Image:
+    """The image at the depth, and with the colors and alpha, that the format holds."""
     bits = _depth(image, format)
     if format.colors == "gray":
         image = luma(image)

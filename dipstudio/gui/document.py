@@ -30,6 +30,7 @@ class Document(QObject):
         super().__init__()
         self.name = name
         self.path = path  # the file it was opened from or saved to
+        self.exported: tuple[tuple[Layer, ...], Path] | None = None  # last, and whereto
         self.notes = ""  # shown above the canvas
         self.history = QUndoStack(self)
         self.viewport: Viewport | None = None

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from dipstudio import formats
 from dipstudio.document import commands
@@ -28,9 +28,11 @@ def note_recent(path: Path) -> None:
     settings.save("recent", [str(each) for each in paths[:RECENT_FILES]])
 
 
-def file_dialog(workspace: Workspace, title: str, filters: Sequence[str]) -> QFileDialog:
+def file_dialog(
+    workspace: Workspace, title: str, filters: Sequence[str], parent: QWidget | None = None
+) -> QFileDialog:
     """A dialog that starts in the folder last used. Show it with `open`."""
-    dialog = QFileDialog(workspace.window, title, settings.load("folder", ""))
+    dialog = QFileDialog(parent or workspace.window, title, settings.load("folder", ""))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setNameFilters(list(filters))
     dialog.accepted.connect(lambda: settings.save("folder", dialog.directory().absolutePath()))
@@ -63,16 +65,39 @@ def ask_for_recipe(workspace: Workspace, chosen: Callable[[Path], object]) -> No
 
 
 def ask_to_save(
-    workspace: Workspace, title: str, name: str, kind: str, chosen: Callable[[Path], object]
+    workspace: Workspace,
+    title: str,
+    name: str,
+    kind: str,
+    chosen: Callable[[Path], object],
+    parent: QWidget | None = None,
 ) -> None:
     """Let the user name a file to write; `name` is the suggestion, with its extension."""
     suffix = Path(name).suffix
-    dialog = file_dialog(workspace, title, [f"{kind} (*{suffix})"])
+    dialog = file_dialog(workspace, title, [f"{kind} (*{suffix})"], parent)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)
     dialog.selectFile(name)
     dialog.fileSelected.connect(lambda picked: chosen(Path(picked)))
     dialog.open()
+
+
+def with_extension(
+    parent: QWidget, path: Path, extensions: Sequence[str], chosen: Callable[[Path], object]
+) -> None:
+    """Go on with a name that has one of these extensions, so that no other file is replaced."""
+    if path.suffix.lower() in extensions:
+        chosen(path)
+        return
+    path = path.with_name(path.name + extensions[0])
+    if not path.exists():
+        chosen(path)
+        return
+    box = message_box(parent, f"{path.name} exists. Replace it?", QMessageBox.Icon.Warning)
+    buttons = QMessageBox.StandardButton
+    box.setStandardButtons(buttons.Yes | buttons.No)
+    box.button(buttons.Yes).clicked.connect(lambda: chosen(path))
+    box.open()
 
 
 def _layers(path: Path) -> list[Layer]:

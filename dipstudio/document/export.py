@@ -1,0 +1,53 @@
+"""A part of a picture as one image for a file, and what the file will make of it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dipstudio import formats
+from dipstudio.core.image import Image
+from dipstudio.core.progress import checkpoint
+from dipstudio.document.composite import flattened, selected_part
+from dipstudio.document.picture import Picture
+from dipstudio.formats.writing import fitted
+
+PARTS = ("whole_picture", "active_layer", "selection")
+_QUICK_PIXELS = 1_000_000  # so few are encoded just to learn the size
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """An image as a file will hold it. `size` is in bytes, if it was worth finding out."""
+
+    image: Image
+    size: int | None
+
+
+def image_of_part(picture: Picture, part: str) -> Image:
+    if part == "active_layer":
+        return picture.layer.image
+    return selected_part(flattened(picture), picture.selection if part == "selection" else None)
+
+
+def losses(
+    picture: Picture, part: str, image: Image, format: formats.Format, options: dict[str, Any]
+) -> list[str]:
+    """A sentence for each thing that is lost when this part's image is written."""
+    layers = [picture.layer] if part == "active_layer" else picture.layers
+    shown = [layer for layer in layers if layer.visible or part == "active_layer"]
+    found = formats.losses(image, format, layers=len(shown), **options)
+    if hidden := len(layers) - len(shown):
+        subject = f"The {hidden} hidden layers are" if hidden > 1 else "The hidden layer is"
+        found.append(f"{subject} left out.")
+    if any(layer.steps for layer in shown):
+        found.append("The steps are not kept; only a saved project keeps them editable.")
+    return found
+
+
+def forecast(image: Image, format: formats.Format, options: dict[str, Any]) -> Forecast:
+    if format.lossy or format.colors == "palette":
+        data = formats.encode(image, format, **options)
+        checkpoint()
+        return Forecast(formats.decode(data, "the preview")[0].image, len(data))
+    quick = image.width * image.height <= _QUICK_PIXELS
+    size = len(formats.encode(image, format, **options)) if quick else None
+    return Forecast(fitted(image, format), size)
