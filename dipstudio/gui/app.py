@@ -38,6 +38,9 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
     prepare(application)
     window = Window()
     files.open_paths(window.workspace, paths)
-    window.show()
+    if settings.load("geometry", ""):
+        window.show()
+    else:
+        window.showMaximized()
     gc.freeze()  # what is loaded by now stays, and need not be searched for cycles again
     return window

@@ -1,11 +1,10 @@
-"""The light and dark themes: one accent color and one icon set."""
+"""The light and dark themes, each with one accent color."""
 
 from dataclasses import asdict, dataclass
 from string import Template
 
-import qtawesome
-from PySide6.QtGui import QAction, QColor, QIcon, QPalette, Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication
+from PySide6.QtGui import QColor, QPalette, Qt
+from PySide6.QtWidgets import QApplication
 
 from dipstudio.gui.resources import resource
 
@@ -49,10 +48,6 @@ def apply(name: str) -> None:
     application.setPalette(_palette(current))
     style = Template(resource("style.qss").read_text("utf-8"))
     application.setStyleSheet(style.substitute(asdict(current)))
-    for widget in application.allWidgets():
-        for target in (widget, *widget.actions()):
-            if isinstance(target, QAction | QAbstractButton) and target.property("icon_name"):
-                set_icon(target, target.property("icon_name"))
 
 
 def channel_colors(count: int, chosen: int | None = None) -> tuple[str, ...]:
@@ -60,16 +55,6 @@ def channel_colors(count: int, chosen: int | None = None) -> tuple[str, ...]:
     if count == 3:
         return CHANNEL_COLORS
     return (current.accent if chosen is None else CHANNEL_COLORS[chosen],)
-
-
-def set_icon(target: QAction | QAbstractButton, name: str) -> None:
-    """Give a Material Design icon that follows the theme."""
-    target.setProperty("icon_name", name)
-    target.setIcon(icon(name))
-
-
-def icon(name: str) -> QIcon:
-    return qtawesome.icon(f"mdi6.{name}", color=current.text, color_disabled=current.line)
 
 
 def _palette(theme: Theme) -> QPalette:

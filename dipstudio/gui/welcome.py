@@ -5,11 +5,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage, QPixmap, QShowEvent
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QToolButton, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QToolButton, QWidget
 
 from dipstudio.formats import samples
 from dipstudio.gui import files
 from dipstudio.gui.actions import file as actions
+from dipstudio.gui.actions.base import submenu
+from dipstudio.gui.actions.help import lesson_menu
 from dipstudio.gui.canvas.look import thumbnail
 from dipstudio.gui.widgets.controls import button, column, described, label, row, tooltip
 from dipstudio.gui.workers import Lane
@@ -35,6 +37,7 @@ class Welcome(QWidget):
         starts = row(
             button("Open…", "Open a picture", partial(actions.open_files, workspace), primary=True),
             button("New from Matrix…", "Type numbers", partial(actions.new_from_matrix, workspace)),
+            self._lessons_button(),
             None,
         )
         page = column(
@@ -51,6 +54,11 @@ class Welcome(QWidget):
         )
         page.setSpacing(10)
         row(None, page, None, on=self, margin=8)
+
+    def _lessons_button(self) -> QPushButton:
+        widget = described(QPushButton("Lessons"), "Lessons", "Open a lesson of the course")
+        widget.setMenu(submenu(self._workspace, lesson_menu, widget))
+        return widget
 
     def _sample_button(self, name: str) -> QToolButton:
         sample = samples.SAMPLES[name]

@@ -10,10 +10,10 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar, QToolButton
+from PySide6.QtWidgets import QMenu, QMenuBar, QToolButton, QWidget
 
 from dipstudio.core.errors import Error
-from dipstudio.gui import actions, theme
+from dipstudio.gui import actions, icons
 from dipstudio.gui.widgets.controls import icon_button, tooltip
 from dipstudio.gui.workers import announce
 from dipstudio.gui.workspace import Workspace
@@ -103,6 +103,13 @@ def action_button(workspace: Workspace, entry: Entry) -> QToolButton:
     return widget
 
 
+def submenu(workspace: Workspace, entry: Entry, parent: QWidget) -> QMenu:
+    """A menu that is filled with an entry's items whenever it opens."""
+    menu = QMenu(entry.title, parent, toolTipsVisible=True)
+    menu.aboutToShow.connect(lambda: _fill(menu, entry.function(workspace)))
+    return menu
+
+
 class MenuBar(QMenuBar):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -130,10 +137,7 @@ class MenuBar(QMenuBar):
 
     def _add(self, menu: QMenu, entry: Entry) -> None:
         if entry.is_submenu:
-            submenu = menu.addMenu(entry.title)
-            submenu.setToolTipsVisible(True)
-            submenu.aboutToShow.connect(lambda: _fill(submenu, entry.function(self._workspace)))
-            made = submenu.menuAction()
+            made = menu.addMenu(submenu(self._workspace, entry, menu))
         else:
             made = menu.addAction(entry.title)
             made.setShortcuts([QKeySequence(keys) for keys in entry.keys])
@@ -141,7 +145,7 @@ class MenuBar(QMenuBar):
             made.triggered.connect(partial(entry, self._workspace))
         made.setToolTip(tooltip(inspect.cleandoc(entry.function.__doc__ or entry.title)))
         if entry.icon:
-            theme.set_icon(made, entry.icon)
+            made.setIcon(icons.icon(entry.icon))
         self._actions.append((entry, made))
 
     def refresh(self) -> None:

@@ -31,6 +31,7 @@ GROUPS = (
     Group(_Area.BottomDockWidgetArea, 260, ("Explain", "Results"), shown=False),
 )
 SIDE_WIDTH = 300
+SOON, PICTURE_FIRST = 30, 600  # ms until a panel is made; the latter while a file is opening
 
 
 class _Holder(QWidget):
@@ -54,8 +55,9 @@ class Dock(QDockWidget):
         self.setObjectName(title)
         self._workspace = workspace
         self._panel: QWidget | None = None
-        self._soon = QTimer(self, singleShot=True, interval=30)
+        self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self.panel)
+        workspace.canvas.drawn.connect(self._hurry)
         self._holder = _Holder(next(group for group in GROUPS if title in group.titles))
         self.setWidget(self._holder)
         self._no_title = QWidget(self)
@@ -77,7 +79,8 @@ class Dock(QDockWidget):
         window = self.parentWidget()
         others = window.tabifiedDockWidgets(self) if isinstance(window, QMainWindow) else []
         tabbed = not self.isFloating() and any(not other.isHidden() for other in others)
-        self.setTitleBarWidget(self._no_title if tabbed else None)
+        if tabbed != (self.titleBarWidget() is not None):
+            self.setTitleBarWidget(self._no_title if tabbed else None)
 
     def _seen(self, visible: bool) -> None:
         for dock in self.window().findChildren(Dock) or [self]:
@@ -86,7 +89,11 @@ class Dock(QDockWidget):
         if self._panel is not None:
             self._panel.setVisible(visible)
         elif visible:
-            self._soon.start()
+            self._soon.start(PICTURE_FIRST if self._workspace.files.jobs else SOON)
+
+    def _hurry(self) -> None:
+        if self._soon.remainingTime() > SOON:
+            self._soon.start(SOON)
 
 
 def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:

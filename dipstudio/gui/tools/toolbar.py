@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QToolBar, QWidget
 
-from dipstudio.gui import theme
+from dipstudio.gui import icons
 from dipstudio.gui.tools.base import Hand, Tool
 from dipstudio.gui.tools.explain import Explain
 from dipstudio.gui.tools.inspect import Probe, ProfileLine
@@ -52,7 +52,7 @@ class Toolbar(QToolBar):
         purpose = inspect.cleandoc(tool.__doc__ or "").splitlines()[0]
         action.setToolTip(tooltip(f"{tool.title} ({tool.key}). {purpose}"))
         action.triggered.connect(partial(self.choose, tool.title))
-        theme.set_icon(action, tool.icon)
+        action.setIcon(icons.icon(tool.icon))
         self.addAction(action)
         self.widgetForAction(action).setAccessibleName(tool.title)
         page = QWidget()

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 
 from dipstudio.core.errors import Error
 from dipstudio.core.parameters.numbers import real
-from dipstudio.gui import theme
+from dipstudio.gui import icons
 
 W = TypeVar("W", bound=QWidget)
 Part = QWidget | QLayout | None  # None is a stretch
@@ -67,7 +67,7 @@ def icon_button(
     widget = described(QToolButton(), name)
     widget.setIconSize(QSize(side, side))
     widget.setCheckable(checkable)
-    theme.set_icon(widget, icon)
+    widget.setIcon(icons.icon(icon))
     widget.clicked.connect(lambda: clicked())
     return widget
 

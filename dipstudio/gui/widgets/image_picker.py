@@ -8,7 +8,7 @@ from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from dipstudio.core.image import Image
-from dipstudio.gui import files, theme
+from dipstudio.gui import files, icons
 from dipstudio.gui.canvas.look import thumbnail
 from dipstudio.gui.sources import Source, name_of, open_sources
 from dipstudio.gui.widgets.controls import choice_box, icon_button, row
@@ -113,7 +113,7 @@ class ImagePicker(QWidget):
         box, sources, image = self.box, self._sources, self.image
         box.clear()
         for index, source in enumerate(sources):
-            box.addItem(theme.icon("layers-outline"), source.name, index)
+            box.addItem(icons.icon("layers-outline"), source.name, index)
         loads = {index: each.load for index, each in enumerate(sources) if each.kind != "merged"}
         current = sources.index(self._source) if self._source in sources else -1
         if image is not None and current < 0:
