@@ -49,7 +49,7 @@ class DisplayDialog(QDialog):
         super().__init__(workspace.window, Qt.WindowType.Tool)
         self.setWindowTitle("Display Range")
         self._workspace = workspace
-        self._lane = Lane()
+        self._lane = Lane(self)
         self.low, self.high = (
             NumberBox(f"Display {end}", -1e15, 1e15, False, f"The value at the {end} of the colors")
             for end in ("bottom", "top")

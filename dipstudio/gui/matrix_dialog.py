@@ -20,7 +20,7 @@ class MatrixDialog(QDialog):
         super().__init__(workspace.window)
         self._workspace = workspace
         self._image: Image | None = None
-        self._lane = Lane()
+        self._lane = Lane(self)
         self.setWindowTitle("New from Matrix")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.text = described(QPlainTextEdit(text, placeholderText=EXAMPLE), "Matrix")

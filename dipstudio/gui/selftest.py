@@ -125,7 +125,7 @@ class _Tour:
         self.workspace.preview.stop()
         self._wait()
         editors = {name: editor_for(each.kind) for name, each in operation.parameters.items()}
-        return {name: editor and editor.__name__ for name, editor in editors.items()}
+        return {name: editor.__name__ if editor else None for name, editor in editors.items()}
 
     def lesson(self, lesson: Recipe) -> None:
         self._close_documents()

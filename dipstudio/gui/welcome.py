@@ -25,7 +25,7 @@ class Welcome(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._lane = Lane()
+        self._lane = Lane(self)
         self.samples = {name: self._sample_button(name) for name in FEATURED}
         self._recent_title = label("Recent files", "title")
         self.recent = described(QListWidget(), "Recent files")

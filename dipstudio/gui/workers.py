@@ -87,7 +87,10 @@ def announce(error: Exception) -> None:
 
 
 class Lane:
-    """One background thread, which takes its jobs in order. They end with its `owner`, if any."""
+    """One background thread, which takes its jobs in order.
+
+    A widget names itself as the `owner`: its jobs then end with it, and never call it back.
+    """
 
     def __init__(self, owner: QObject | None = None) -> None:
         self._thread = ThreadPoolExecutor(1, "lane")
@@ -98,7 +101,9 @@ class Lane:
 
     def _close(self) -> None:
         self.is_closed = True
-        self.cancel()
+        for job in self.jobs:
+            job.failed = lambda _: None  # there is nobody left to tell
+            job.cancel()
 
     @property
     def jobs(self) -> list[Job]:

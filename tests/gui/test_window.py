@@ -3,6 +3,7 @@
 from collections import Counter
 
 import pytest
+import shiboken6
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
@@ -19,12 +20,14 @@ from PySide6.QtWidgets import (
     QSlider,
     QTabBar,
     QToolBar,
+    QWidget,
 )
 
 import dipstudio as dip
 from dipstudio.gui import theme
 from dipstudio.gui.actions.base import ENTRIES
 from dipstudio.gui.window import Window
+from dipstudio.gui.workers import Lane
 from tests.gui.user import LEFT, PLAIN, User, count_color, rendered
 
 CONTROLS = (
@@ -143,3 +146,13 @@ def test_a_lesson_opens_from_the_welcome_page(user, qtbot):
     menu.aboutToShow.connect(lambda: QTimer.singleShot(0, pick_first))  # the button waits for it
     user.click(button)
     assert user.workspace.document.notes and user.workspace.layer.steps
+
+
+def test_work_for_a_widget_that_is_gone_calls_nobody(user):
+    owner, heard = QWidget(), []
+    lane = Lane(owner)
+    lane.queue(lambda: 1, heard.append, heard.append)
+    lane.queue(lambda: dip.read("absent.png"), heard.append, heard.append)
+    shiboken6.delete(owner)
+    user.wait()
+    assert heard == []

@@ -67,7 +67,7 @@ class Canvas(QWidget):
         self.split = Split()
         self.pointer: Pointer | None = None
         self._frames: list[Frame] = []  # the scene's, then that of the scene before
-        self._lane = Lane()
+        self._lane = Lane(self)
         self._grabber: Overlay | None = None
         self._pan: tuple[QPointF, Viewport] | None = None
         self._space = False

@@ -80,7 +80,7 @@ class Dock(QDockWidget):
         others = window.tabifiedDockWidgets(self) if isinstance(window, QMainWindow) else []
         tabbed = not self.isFloating() and any(not other.isHidden() for other in others)
         if tabbed != (self.titleBarWidget() is not None):
-            self.setTitleBarWidget(self._no_title if tabbed else None)
+            self.setTitleBarWidget(self._no_title if tabbed else None)  # type: ignore[arg-type]
 
     def _seen(self, visible: bool) -> None:
         for dock in self.window().findChildren(Dock) or [self]:

@@ -40,7 +40,7 @@ class ExplainPanel(Panel):
         self._worked: Worked | None = None
         self._asked: object = None
         self._replay: Replay | None = None
-        self._lane, self._frames = Lane(), Lane()
+        self._lane, self._frames = Lane(self), Lane(self)
         self._marker = _Marker()
         self.view = described(QTextBrowser(openLinks=False), "Explanation")
         self.step_through = toggle("Step through", "Watch the method at work", self._toggle_replay)

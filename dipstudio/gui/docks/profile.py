@@ -36,7 +36,7 @@ class Profile:
 
     @classmethod
     def along(cls, sprite: Sprite, ends: list[Pixel]) -> "Profile":
-        steps = int(np.abs(np.subtract(*ends)).max())
+        steps = int(np.abs(np.subtract(ends[0], ends[1])).max())
         x, y = np.floor(np.linspace(ends[0], ends[1], steps + 1) + 0.5).astype(int).T
         pixels, box = np.atleast_3d(sprite.image.pixels), sprite.box
         inside = (x >= box.x) & (x < box.right) & (y >= box.y) & (y < box.bottom)
@@ -71,7 +71,7 @@ class ProfilePanel(Panel):
         self.profile: Profile | None = None
         self._before: Profile | None = None
         self._asked: object = None
-        self._lane = Lane()
+        self._lane = Lane(self)
         self.plot, self.slopes = TracePlot("Profile"), TracePlot("Derivatives of the profile")
         self.channel = ChannelBox("Profile channel", self._draw)
         self.first = toggle("f′", "The first derivative, f(i + 1) − f(i)", self._draw)

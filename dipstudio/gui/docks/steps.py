@@ -26,7 +26,7 @@ class StepsPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._results: list[Result] = []
-        self._lane = Lane()
+        self._lane = Lane(self)
         tip = "Click a step to see the picture there, double-click to change it, drag to reorder"
         self.list = described(ReorderList(), "Steps", tip)
         self.list.currentRowChanged.connect(self._look)

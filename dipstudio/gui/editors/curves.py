@@ -69,7 +69,7 @@ class _OverHistogram(TextEditor):
     hint = ""
 
     def build(self) -> None:
-        self._lane = Lane()
+        self._lane = Lane(self)
         self._counted: Image | None = None
         self.bars: Bars | None = None
         self.ends: Range = (0, 255)

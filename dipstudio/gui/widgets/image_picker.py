@@ -78,9 +78,8 @@ class ImagePicker(QWidget):
         self.picked.emit(image)
 
     def _refuse(self, error: Exception) -> None:
-        if not self._loads.is_closed:
-            self._fill()
-            announce(error)
+        self._fill()
+        announce(error)
 
     def _choose(self, index: int | None) -> None:
         if index is None:

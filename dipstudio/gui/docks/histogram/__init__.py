@@ -26,7 +26,7 @@ class HistogramPanel(Panel):
         self.counts: Counts | None = None
         self._source: Image | None = None
         self._asked: object = None
-        self._lane = Lane()
+        self._lane = Lane(self)
         self._highlight = Highlight(workspace.canvas)
         self.plot, self.apart = HistogramPlot("Histogram"), HistogramPlot("Histogram of the result")
         described(self.plot, "Histogram", "Drag across some levels to see their pixels")

@@ -30,8 +30,8 @@ class LevelRange:
     def _within(self, block: Array) -> Array:
         if block.ndim == 3 and self.channel is not None:
             block = block[..., self.channel]
-        inside = (block >= np.float64(self.ends[0])) & (block <= np.float64(self.ends[1]))
-        return inside.any(axis=2) if inside.ndim == 3 else inside
+        inside: Array = (block >= np.float64(self.ends[0])) & (block <= np.float64(self.ends[1]))
+        return np.asarray(inside.any(axis=2)) if inside.ndim == 3 else inside
 
     def mask(self, box: Box, step: int = 1) -> Array:
         """Of every step-th pixel in a box of the image."""

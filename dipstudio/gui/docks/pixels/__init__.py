@@ -86,13 +86,13 @@ class PixelsPanel(Panel):
             self.plane.view().setRowHidden(index, not offered)  # type: ignore[attr-defined]
         if not has[self.plane.currentIndex()]:
             show_choice(self.plane, "all")
-        table = self.tabs.currentWidget()
-        self.plane.setVisible(any(has[1:]) and table is self.neighborhood)
+        front = self.tabs.currentWidget()
+        self.plane.setVisible(any(has[1:]) and front is self.neighborhood)
         self.pin.setChecked(pixel in self._probes)
-        if table is self.neighborhood:
+        if front is self.neighborhood:
             editable = image is layer.image
             self.neighborhood.show_around(scene, pixel, self.plane.currentData(), editable)
-        elif table is self.models:
+        elif front is self.models:
             self.models.show_pixel(scene, pixel)
         else:
             self.probes.show_probes(scene, self._probes)

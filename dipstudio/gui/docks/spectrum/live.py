@@ -45,7 +45,7 @@ class LiveSpectrum(QObject):
         self.problem: Error | None = None
         self.is_behind = False
         self._preview = preview
-        self._lane = Lane()
+        self._lane = Lane(self)
         self._wish: Wish | None = None
         self._kept: dict[bool, tuple[Wish, Spectrum]] = {}  # by whether it is the source's
 
