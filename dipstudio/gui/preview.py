@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation
@@ -69,7 +70,9 @@ class Preview(QObject):
         """The number that the operation chose for a parameter left on automatic, if it says."""
         report = self.outcome and self.outcome.report
         values = report.values if report else {}
-        value = values.get(name, values.get("threshold") if name == "level" else None)
+        key = "threshold" if name == "level" and name not in values else name
+        by_channel = [values.get(f"{channel}_{key}") for channel in CHANNEL_NAMES]
+        value = values.get(key, by_channel[0] if len(set(by_channel)) == 1 else None)
         return value if isinstance(value, int | float) and math.isfinite(value) else None
 
     def follow(self, document: Document | None) -> None:

@@ -164,3 +164,20 @@ def test_undo_reaches_results_that_have_left_memory(user, monkeypatch):
     for _ in range(3):
         user.press("Ctrl+Z")
     assert user.seen(3, 3) == (20, 20, 20)
+
+
+def test_a_number_on_automatic_shows_what_was_chosen_or_no_number(user):
+    user.menu("File", "Open Sample", "Astronaut")
+
+    def shown(name):
+        return user.sheet.form.editors[name].box.text()
+
+    user.operation("stretch")
+    assert (shown("low"), shown("high")) == ("0", "255")
+    user.operation("bit_plane")
+    assert shown("plane") == "7"
+    user.operation("pseudocolor")
+    assert shown("slices") == "Auto"
+    held = user.sheet.form.editors["slices"].box.value()
+    user.set(slices=int(held))
+    assert user.preview.values["slices"] == held and shown("slices") == str(int(held))

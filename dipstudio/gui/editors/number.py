@@ -35,10 +35,19 @@ class NumberEditor(Editor):
         )
         row(self.slider, self.box, self.auto, on=self)
         self.auto.setVisible(parameter.optional)
+        self._typed = False
+        self.box.lineEdit().textEdited.connect(lambda: setattr(self, "_typed", True))
+        self.box.editingFinished.connect(self._leave_automatic)
         self.workspace.preview.changed.connect(self._show_found)
 
     def _toggle(self) -> None:
         self.commit(None if self.auto.isChecked() else self._legal(self.box.value()))
+
+    def _leave_automatic(self) -> None:
+        """A typed number may be the very one that the box held, which it does not announce."""
+        typed, self._typed = self._typed, False
+        if typed and self.value is None:
+            self.commit(self._legal(self.box.value()))
 
     def _legal(self, value: float) -> float:
         if isinstance(self.kind, WindowSide):
@@ -99,11 +108,10 @@ class NumberEditor(Editor):
         if value is not None:
             self._show(value)
         elif not self._show_found():
-            self._show((low + high) / 2)
-            self.box.lineEdit().setText("Auto")
+            self._show((low + high) / 2, "Auto")
 
-    def _show(self, value: float) -> None:
-        self.box.show_value(value)
+    def _show(self, value: float, word: str = "") -> None:
+        self.box.show_value(value, word)
         if not self.slider.isSliderDown():
             self.slider.blockSignals(True)
             self.slider.setValue(round(self._tick_of(value)))

@@ -125,7 +125,9 @@ class NumberBox(QDoubleSpinBox):
     """Takes a decimal point, a decimal comma or a fraction, and shows no needless zeros."""
 
     def __init__(self, name: str, low: float, high: float, whole: bool, tip: str = "") -> None:
-        super().__init__(decimals=0 if whole else 12)
+        super().__init__()
+        self._words: dict[float, str] = {}
+        self.setDecimals(0 if whole else 12)
         self.setKeyboardTracking(False)
         described(self, name, tip)
         self.setLocale(QLocale.c())
@@ -133,6 +135,8 @@ class NumberBox(QDoubleSpinBox):
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0000") + 30)
 
     def textFromValue(self, value: float) -> str:
+        if value in self._words:
+            return self._words[value]
         return f"{value:.0f}" if self.decimals() == 0 else f"{value:.6g}"
 
     def valueFromText(self, text: str) -> float:
@@ -152,10 +156,12 @@ class NumberBox(QDoubleSpinBox):
             with QSignalBlocker(self):
                 self.setRange(*limits)
 
-    def show_value(self, value: float) -> None:
-        """Set the value without announcing it."""
+    def show_value(self, value: float, word: str = "") -> None:
+        """Set the value without announcing it. A word stands in its place until it changes."""
         with QSignalBlocker(self):
             self.setValue(value)
+            self._words = {self.value(): word} if word else {}
+            self.lineEdit().setText(self.textFromValue(self.value()))
 
 
 def _filled(layout: QBoxLayout, parts: Iterable[Part], margin: int) -> None:

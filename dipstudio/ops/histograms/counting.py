@@ -25,7 +25,8 @@ def histogram(image: Image, channels: Channels = "intensity") -> Report:
     Use it to judge exposure and contrast before choosing a cure. The shape is read as dark,
     bright, low contrast, bimodal, flat or balanced. The standard deviation divides by N. Float
     values are counted in 256 bins, but their mean, median and range come from the values
-    themselves. With each channel, the values pool all three and a table holds them apart.
+    themselves. With each channel, the values pool all three and a table holds them apart. The
+    storage size is that of what is counted, so choose each channel for a color picture's.
     """
     found = histograms(image)
     pooled = Histogram(

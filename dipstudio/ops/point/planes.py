@@ -41,6 +41,7 @@ def bit_plane(image: Image, plane: Annotated[int, _PLANE] | None = None) -> Poin
         lambda r: r // 2**chosen % 2,
         lambda r: f"bit {chosen} of {int(r):0{bits}b}₂",
         bits=1,
+        report=Report({"plane": chosen}),
     )
 
 

@@ -1,6 +1,6 @@
 """The chosen operation: its form, its help, what stands in its way, and Apply."""
 
-import textwrap
+import re
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QFrame, QLabel, QScrollArea, QWidget
@@ -150,11 +150,17 @@ class Sheet(QWidget):
         self._overlays = wanted
 
 
+def _stacked(formulas: str) -> str:
+    """One formula a line, since the panel is too narrow for them to stand side by side."""
+    lines = re.split(r"\n|(?<![: ]) {4,}", formulas.strip())
+    return "\n".join(" ".join(line.split()) for line in lines if line)
+
+
 def _help(operation: Operation) -> list[QLabel]:
     labels = []
     for paragraph in operation.help.split("\n\n"):
         if paragraph.startswith(" "):
-            labels.append(label(textwrap.dedent(paragraph), "formula", wrap=True))
+            labels.append(label(_stacked(paragraph), "formula", wrap=True))
         else:
             labels.append(label(" ".join(paragraph.split()), "faint", wrap=True))
         labels[-1].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
