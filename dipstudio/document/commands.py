@@ -12,11 +12,12 @@ from dipstudio.core.levels import foreground
 from dipstudio.core.limits import check_size
 from dipstudio.core.progress import stage
 from dipstudio.core.regions import Array, Box, cut
-from dipstudio.document.composite import composite, flattened
+from dipstudio.document.composite import flattened
 from dipstudio.document.picture import Layer, Picture, new_id
 from dipstudio.document.results import Result, trim
 from dipstudio.document.selection import Mode, combined
 from dipstudio.document.step import Step
+from dipstudio.formats.merging import merge
 
 
 @dataclass(frozen=True)
@@ -180,7 +181,7 @@ def merge_down(layer_id: str) -> Command:
             max(upper.box.bottom, lower.box.bottom),
         )
         check_size(right - x, bottom - y)
-        image = composite([lower, upper], Box(x, y, right - x, bottom - y))
+        image = merge([lower.page, upper.page], Box(x, y, right - x, bottom - y))
         merged = replace(lower, result=Result(image), x=x, y=y, opacity=1.0)
         stack = (*picture.layers[: index - 1], merged, *picture.layers[index + 1 :])
         return replace(picture, layers=stack, active=merged.id)

@@ -11,8 +11,8 @@ from dipstudio.core.errors import Error
 from dipstudio.core.image import LABEL_TYPE, Image, dtype_for
 from dipstudio.core.limits import check_size
 from dipstudio.core.regions import Array, Box
-from dipstudio.document.json_text import checked
 from dipstudio.document.selection import Selection
+from dipstudio.formats.json_text import checked, whole_numbers
 
 _IMAGE_FIELDS: dict[str, Any] = {
     "size": list,
@@ -83,13 +83,6 @@ def image_from_json(data: Any) -> Image:
     if pixels.min() < 0:
         raise Error("labels cannot be negative")
     return Image.labels(pixels.copy())
-
-
-def whole_numbers(values: list[Any], what: str, *names: str) -> list[int]:
-    """The list, if it holds one whole number for each name."""
-    if len(values) != len(names) or any(type(n) is not int or abs(n) >= 2**31 for n in values):
-        raise Error(f"{what} must be [{', '.join(names)}] in whole pixels")
-    return values
 
 
 def _deflated(array: Array) -> str:

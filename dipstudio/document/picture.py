@@ -46,6 +46,10 @@ class Layer:
         return self.result.image
 
     @property
+    def page(self) -> Page:
+        return Page(self.name, self.image, self.x, self.y, self.opacity, self.visible, self.blend)
+
+    @property
     def box(self) -> Box:
         return self.result.box.moved(self.x, self.y)
 

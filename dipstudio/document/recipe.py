@@ -14,12 +14,12 @@ from dipstudio.core.parameters import REQUIRED, plain
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
 from dipstudio.document import packing
-from dipstudio.document.json_text import checked, json_text, parse_json
 from dipstudio.document.picture import Layer
 from dipstudio.document.step import Step
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import FilePath
 from dipstudio.formats.guard import reading
+from dipstudio.formats.json_text import checked, json_text, parse_json, whole_numbers
 from dipstudio.formats.text import is_text
 
 VERSION = 1
@@ -144,7 +144,7 @@ def step_from_json(data: Any, load_image: Callable[[Any], Image]) -> Step:
     if "selection" in fields:
         selection = packing.selection_from_json(fields["selection"])
     if "size" in fields:
-        width, height = packing.whole_numbers(fields["size"], "a step's size", "width", "height")
+        width, height = whole_numbers(fields["size"], "a step's size", "width", "height")
         check_size(width, height)
         shape = height, width
     parameters = {name: loaded(value) for name, value in fields.get("parameters", {}).items()}

@@ -10,10 +10,10 @@ from dipstudio.core.errors import FileError
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import REQUIRED, plain
 from dipstudio.core.progress import stage
-from dipstudio.document.json_text import filled
 from dipstudio.document.picture import Layer
 from dipstudio.document.step import Step
 from dipstudio.formats.atomic import replacing
+from dipstudio.formats.json_text import filled
 
 _WIDTH = 96  # of a line inside the function
 _SHOW = """def show(report: dip.Report) -> None:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import Flag, Kind, Parameter, When, Whole
+from dipstudio.core.regions import Box
 
 FilePath = str | os.PathLike[str]
 
@@ -30,6 +31,10 @@ class Page:
     opacity: float = 1.0
     visible: bool = True
     blend: str = "normal"
+
+    @property
+    def box(self) -> Box:
+        return self.image.box.moved(self.x, self.y)
 
 
 @dataclass(frozen=True)

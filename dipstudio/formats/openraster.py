@@ -16,6 +16,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, at_depth, without_labels
 from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.regions import Box
 from dipstudio.formats import png
 from dipstudio.formats.archive import Archive, open_archive
 from dipstudio.formats.arrays import image_of, samples_of
@@ -81,7 +82,7 @@ def read_merged(archive: Archive) -> Image:
     if _MERGED in archive and archive.picture_size(_MERGED) == (width, height):
         return archive.picture(_MERGED)
     stack = read_stack(archive)
-    return merge(stack.pages, stack.shape)
+    return merge(stack.pages, Box.of(stack.shape))
 
 
 def write(
@@ -104,7 +105,7 @@ def write_stack(
     """Write the archive. Extras are taken one at a time; those that end in .png are not packed."""
     check_size(*stack.shape[::-1])
     check_pages(len(stack.pages), sum(math.prod(page.image.shape) for page in stack.pages))
-    merged = merge(stack.pages, stack.shape) if merged is None else merged
+    merged = merge(stack.pages, Box.of(stack.shape)) if merged is None else merged
     with zipfile.ZipFile(file, "w") as archive:
 
         def add(name: str, data: bytes) -> None:

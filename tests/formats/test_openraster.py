@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dipstudio as dip
+from dipstudio.core.regions import Box
 from dipstudio.formats import Page, archive, decode, encode, openraster
 from dipstudio.formats.merging import merge
 from dipstudio.formats.npy import bytes_from_array
@@ -86,7 +87,7 @@ def test_without_a_merged_picture_the_layers_are_merged_on_the_canvas(tmp_path):
 )  # fmt: skip
 def test_blending_0_6_over_0_2(blend, level):
     below, layer = dip.Image([[51, 51]], 8, [[255, 0]]), dip.Image([[153, 153]], 8)
-    merged = merge([Page("", below), Page("", layer, blend=blend)], (1, 2))
+    merged = merge([Page("", below), Page("", layer, blend=blend)], below.box)
     assert merged.pixels.tolist() == [[level, 153]]
 
 
@@ -133,4 +134,4 @@ def test_any_attributes_give_a_usable_layer_or_a_message(attributes):
         assert "no usable number" in str(error)
     else:
         assert 0 <= pages[0].opacity <= 1
-        assert merge(pages, (5, 9)).shape == (5, 9)
+        assert merge(pages, Box(0, 0, 9, 5)).shape == (5, 9)

@@ -3,7 +3,8 @@ import pytest
 from PySide6.QtCore import QPoint
 
 import dipstudio as dip
-from dipstudio.document.composite import BLENDS, flattened
+from dipstudio.document.composite import flattened
+from dipstudio.formats.merging import BLENDS
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ from pathlib import Path, PurePosixPath
 
 from dipstudio.core.errors import Error, FileError
 from dipstudio.document.batch.table import Sheets
-from dipstudio.document.json_text import checked
 from dipstudio.formats.atomic import replacing
+from dipstudio.formats.json_text import checked
 
 RECORDS = ".dipstudio-batch"
 _LONGEST_STEM = 230  # bytes, which leaves room for a number and an extension

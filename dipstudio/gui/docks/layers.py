@@ -7,8 +7,8 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QListWidgetItem, QSlider
 
 from dipstudio.document import commands
-from dipstudio.document.composite import BLENDS
 from dipstudio.document.picture import Layer
+from dipstudio.formats.merging import BLENDS
 from dipstudio.gui.actions import layer as actions
 from dipstudio.gui.actions.base import action_button
 from dipstudio.gui.canvas.look import thumbnail

@@ -12,6 +12,7 @@ _DEEPEST = 16
 _WORDS = {
     str: "text",
     int: "a whole number",
+    float: "a number",
     bool: "true or false",
     list: "a list",
     dict: "an object { … }",
@@ -92,6 +93,13 @@ def checked(
         if data.get(name) is None:
             raise Error(f"{what} needs the field '{name}'")
     return {name: value for name, value in data.items() if value is not None}
+
+
+def whole_numbers(values: list[Any], what: str, *names: str) -> list[int]:
+    """The list, if it holds one whole number for each name."""
+    if len(values) != len(names) or any(type(n) is not int or abs(n) >= 2**31 for n in values):
+        raise Error(f"{what} must be [{', '.join(names)}] in whole pixels")
+    return values
 
 
 def _cause(error: json.JSONDecodeError) -> str:
