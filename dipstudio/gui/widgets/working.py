@@ -3,8 +3,6 @@
 from html import escape
 from itertools import groupby
 
-from PySide6.QtGui import QColor
-
 from dipstudio.core.explanation import Block, Explanation, Formula, Grid, Heading, Listing
 from dipstudio.formats.explanations import cell_text
 from dipstudio.gui import theme
@@ -48,8 +46,12 @@ def _around(center: int, length: int, most: int) -> range:
 
 
 def _marked() -> str:
-    tint = QColor(theme.current.accent)
-    return f"background-color: rgba({tint.red()}, {tint.green()}, {tint.blue()}, 70);"
+    # Opaque, because Qt paints a cell's color once more behind its text.
+    accent, base = (
+        bytes.fromhex(color[1:]) for color in (theme.current.accent, theme.current.base)
+    )
+    tint = bytes((a + 2 * b) // 3 for a, b in zip(accent, base, strict=True))
+    return f"background-color: #{tint.hex()};"
 
 
 def _table(title: str, rows: list[str]) -> str:

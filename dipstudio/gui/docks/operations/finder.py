@@ -1,7 +1,7 @@
 """The catalogue as a tree of families, and its search."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from dipstudio import ops
@@ -82,6 +82,9 @@ class Finder(QWidget):
             self._workspace.choose(name)
         elif item is not None:
             item.setExpanded(not item.isExpanded())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.tree.scrollTo(self.tree.currentIndex())  # the form takes room when it first shows
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.KeyPress and isinstance(event, QKeyEvent):
