@@ -16,7 +16,8 @@ from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
 from dipstudio.core.regions import Array, Box, cut
 from dipstudio.core.report import Report
-from dipstudio.ops.frequency.bases import basis_matrix, basis_vector, padded_shape, transformed
+from dipstudio.ops.frequency.bases import basis_vector, padded_shape, transformed
+from dipstudio.ops.frequency.basis_sheet import basis_report
 from dipstudio.ops.frequency.planes import by_planes, plane_of
 
 Basis = Annotated[
@@ -29,7 +30,6 @@ Count = Annotated[
 ]
 Side = Annotated[int | None, Whole(1, slider=(1, 4096), unit="px")]
 
-SHOWN_SIDE = 8  # of the basis images in the report
 EXPLAINED_SIDE = 32
 
 
@@ -67,7 +67,7 @@ def transform(image: Image, basis: Basis = "dct") -> Finished:
         image,
         Image.adopt(coefficients, None),
         working=working if max(height, width) <= EXPLAINED_SIDE else None,
-        report=Report(images={"basis_images": _basis_images(basis, height, width)}),
+        report=basis_report(basis, height, width),
     )
 
 
@@ -155,14 +155,3 @@ def _largest(coefficients: Array, count: int | None) -> Array:
     out = np.zeros(coefficients.shape, np.float32)
     out.flat[places] = coefficients.flat[places]
     return out
-
-
-def _basis_images(basis: str, height: int, width: int) -> Image:
-    """The basis images of a small picture side by side, each from −1 (black) to 1 (white)."""
-
-    def strung(length: int) -> Array:
-        matrix = basis_matrix(basis, min(length, SHOWN_SIDE))
-        matrix /= np.abs(matrix).max(axis=1, keepdims=True)
-        return np.pad(matrix, ((0, 0), (0, 1))).ravel()[:-1]
-
-    return Image(0.5 + 0.5 * np.outer(strung(height), strung(width)))

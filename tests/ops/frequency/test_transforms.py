@@ -6,6 +6,7 @@ from scipy.linalg import hadamard
 
 import dipstudio as dip
 from dipstudio.ops.frequency.bases import basis_matrix
+from dipstudio.ops.frequency.basis_sheet import GAP, MARGIN, TILE
 from tests.pictures import noise
 
 every_basis = pytest.mark.parametrize("basis", ["walsh", "dct", "haar"])
@@ -48,8 +49,15 @@ def test_equal_coefficients_are_kept_only_up_to_the_count():
 
 
 def test_the_report_shows_the_basis_images():
-    shown = dip.ops.transform(noise(shape=(2, 2)), "walsh").report.images["basis_images"].pixels
-    assert shown[:2, :2].tolist() == [[1, 1], [1, 1]] and shown[3:, 3:].tolist() == [[1, 0], [0, 1]]
+    report = dip.ops.transform(noise(shape=(2, 2)), "walsh").report
+    assert report.arrays["basis_images"][0, 1].tolist() == [[1, -1], [1, -1]]
+    sheet = report.images["basis_images"].pixels
+    quarters = [MARGIN + tile * (TILE + GAP) + TILE * q // 4 for tile in (0, 1) for q in (1, 3)]
+    assert (sheet[np.ix_(quarters, quarters)] // 255).tolist() == [
+        [1, 1, 1, 0], [1, 1, 1, 0], [1, 1, 1, 0], [0, 0, 0, 1]
+    ]  # fmt: skip
+    labels = [sheet[:MARGIN, MARGIN + u * (TILE + GAP) :][:, :TILE] for u in (0, 1)]
+    assert labels[0].min() < 50 and not np.array_equal(*labels)
 
 
 def test_an_explanation_reaches_the_coefficient():

@@ -1,0 +1,38 @@
+"""A transform's basis images, laid out as one picture."""
+
+import cv2
+import numpy as np
+
+from dipstudio.core.image import Image
+from dipstudio.core.levels import to_levels
+from dipstudio.core.regions import Array, Box
+from dipstudio.core.report import Report
+from dipstudio.ops.frequency.bases import basis_matrix
+
+LONGEST = 8  # a larger picture is shown the basis images of this size
+TILE, GAP, MARGIN = 48, 6, 44
+PAPER = 200
+
+
+def basis_report(basis: str, height: int, width: int) -> Report:
+    """The array is indexed [v, u, y, x]. In the picture, each image spans black to white."""
+    down, across = (basis_matrix(basis, min(side, LONGEST)) for side in (height, width))
+    images = np.einsum("vy,ux->vuyx", down, across)
+    pitch = TILE + GAP
+    sheet = np.full((MARGIN + len(down) * pitch, MARGIN + len(across) * pitch), PAPER, np.uint8)
+    for v, u in np.ndindex(images.shape[:2]):
+        levels = to_levels(127.5 + 127.5 * images[v, u] / np.abs(images[v, u]).max(), 8)
+        tile = Box(MARGIN + u * pitch, MARGIN + v * pitch, TILE, TILE)
+        sheet[tile.slices] = cv2.resize(levels, tile.shape, interpolation=cv2.INTER_NEAREST_EXACT)
+    for u in range(len(across)):
+        _write(sheet, f"u{u}", MARGIN + u * pitch + TILE // 2, MARGIN // 2)
+    for v in range(len(down)):
+        _write(sheet, f"v{v}", MARGIN // 2, MARGIN + v * pitch + TILE // 2)
+    return Report(images={"basis_images": Image.adopt(sheet, 8)}, arrays={"basis_images": images})
+
+
+def _write(sheet: Array, text: str, x: int, y: int) -> None:
+    """Centered on a point."""
+    font = cv2.FONT_HERSHEY_SIMPLEX, 0.8
+    (width, height), _ = cv2.getTextSize(text, *font, 2)
+    cv2.putText(sheet, text, (x - width // 2, y + height // 2), *font, (0,), 2, cv2.LINE_AA)
