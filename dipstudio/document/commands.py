@@ -1,6 +1,6 @@
 """Commands: the only way a document changes. Each gives a new picture from the old one."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -50,12 +50,31 @@ def _inserted(picture: Picture, layers: Sequence[Layer]) -> Picture:
     return Picture(width, height, stack, layers[-1].id, picture.selection)
 
 
-def placed(layer: Layer, step: Step, shape: tuple[int, int]) -> tuple[int, int]:
+def placed(old: Box, step: Step, shape: tuple[int, int]) -> tuple[int, int]:
     """Where a step's result of this shape lies: a crop stays put, else the center does."""
     if step.name == "crop" and (box := step.operation.arguments(step.parameters)["box"]):
-        return layer.x + box.x, layer.y + box.y
-    old = layer.box
+        return old.x + box.x, old.y + box.y
     return old.x + (old.width - shape[1]) // 2, old.y + (old.height - shape[0]) // 2
+
+
+def rewound(picture: Picture, layer: Layer, result: Result) -> Layer:
+    """A layer with another result of its source, lying where that result's steps put it."""
+    other = replace(layer, result=result)
+    if picture.is_one_layer:
+        return other
+    old, new = set(layer.results), set(other.results)
+    undone, done = _drift(old - new), _drift(new - old)
+    return replace(other, x=layer.x - undone[0] + done[0], y=layer.y - undone[1] + done[1])
+
+
+def _drift(results: Iterable[Result]) -> tuple[int, int]:
+    """How far the steps that made these results have moved a layer's corner."""
+    moves = [
+        placed(each.before.box, each.step, each.box.shape)
+        for each in results
+        if each.before and each.step and each.step.enabled and not each.problem
+    ]
+    return sum(x for x, _ in moves), sum(y for _, y in moves)
 
 
 def apply_step(
@@ -71,7 +90,7 @@ def apply_step(
         layer = _layer(picture, layer_id)
         fits = finished is not None and finished.before is layer.result
         result = finished if finished and fits else layer.result.then(step)
-        x, y = placed(layer, step, result.box.shape)
+        x, y = placed(layer.box, step, result.box.shape)
         if as_new_layer:
             if result.box.shape != layer.box.shape:
                 x, y = max(x, 0), max(y, 0)
@@ -104,7 +123,8 @@ def change_steps(name: str, layer_id: str, change: Callable[[list[Step]], list[S
 
     def apply(picture: Picture) -> Picture:
         layer = _layer(picture, layer_id)
-        return picture.with_layer(layer.with_steps(change(layer.steps)))
+        result = layer.with_steps(change(layer.steps)).result
+        return picture.with_layer(rewound(picture, layer, result))
 
     return Command(name, apply)
 

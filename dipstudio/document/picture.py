@@ -104,6 +104,11 @@ class Picture:
         """The active layer."""
         return self.layers[self.index(self.active)]
 
+    @property
+    def is_one_layer(self) -> bool:
+        """Whether an only layer has the canvas's frame, so that to change it changes both."""
+        return len(self.layers) == 1 and self.layer.box == self.box
+
     def index(self, layer_id: str) -> int:
         return [layer.id for layer in self.layers].index(layer_id)
 
@@ -120,6 +125,6 @@ class Picture:
         """The picture with a changed layer. The canvas follows the size of an only layer."""
         index = self.index(layer.id)
         old = self.layers[index]
-        if len(self.layers) == 1 and old.box == self.box and layer.box.shape != old.box.shape:
+        if self.is_one_layer and layer.box.shape != old.box.shape:
             return Picture.of([replace(layer, x=0, y=0)])
         return replace(self, layers=(*self.layers[:index], layer, *self.layers[index + 1 :]))

@@ -119,11 +119,16 @@ class Preview(QObject):
         instead: Result | None = None,
     ) -> None:
         """Preview an operation: as a new step, or instead of the one that made a result."""
+        self.whole_picture = False
+        self.past, self.reopened = (instead.before, instead.step) if instead else (None, None)
+        self.carry_on(operation, given)
+
+    def carry_on(self, operation: Operation, given: Mapping[str, Any] | None) -> None:
+        """Preview another operation in this one's place, on the same source."""
         self._drop()
         self.operation, self.values = operation, Values(operation.parameters, given)
         self.values.changed.connect(self.resume)
-        self.active, self.whole_picture = True, False
-        self.past, self.reopened = (instead.before, instead.step) if instead else (None, None)
+        self.active, self.past = True, self.past if self.reopened else None
         self.chosen.emit()
         self._restart()
 
@@ -268,8 +273,8 @@ def _source(
     if whole:
         image = flattened(picture)
         return Result(image), None, image, (0, 0)
-    layer = picture.layer
-    result = past or layer.result
+    result = past or picture.layer.result
+    layer = commands.rewound(picture, picture.layer, result)
     selection = reopened.selection if reopened else picture.selection_in(layer)
     image = result.image
     return (

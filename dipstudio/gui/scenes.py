@@ -23,12 +23,12 @@ def document_scene(document: Document) -> Scene:
 def preview_scene(document: Document, preview: Preview) -> Scene:
     """The document with the preview in place of the active layer."""
     before, outcome, source = document_scene(document), preview.outcome, preview.source
-    layer = document.picture.layer
+    layer = _previewed_layer(document, preview)
     if source is not None and preview.whole_picture:
         before = Scene.of(source, document.look(layer, source.bits))
     elif source is not None and preview.past:
         before = _with_subject(
-            before, _sprite(document, layer, source), alone=len(before.sprites) < 2
+            before, _sprite(document, layer, source), alone=document.picture.is_one_layer
         )
     if preview.frame is not None and source is not None:
         state = _sprite(document, layer, preview.frame)
@@ -38,7 +38,7 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
             )
         return _with_subject(before, state, alone=False)
     if preview.past and not preview.reopened:
-        count = layer.results.index(preview.past)
+        count = document.picture.layer.results.index(preview.past)
         return replace(before, badge=f"After step {count}" if count else "Source")
     if source is None or outcome is None or outcome.plan is None:
         return before
@@ -52,7 +52,7 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
         detail = after.detail and replace(after.detail, look=look)
         over = replace(after, look=look, opacity=1.0, blend="normal", detail=detail)
         return replace(before, sprites=(*before.sprites, over), badge=badge)
-    alone = not same_size and (preview.whole_picture or len(document.picture.layers) == 1)
+    alone = not same_size and (preview.whole_picture or document.picture.is_one_layer)
     scene = replace(_with_subject(before, after, alone), badge=badge)
     return replace(scene, before=before) if same_size and preview.presentation == "split" else scene
 
@@ -66,6 +66,12 @@ def is_regions(image: Image) -> bool:
     return image.is_binary or image.is_labels
 
 
+def _previewed_layer(document: Document, preview: Preview) -> Layer:
+    """The active layer, as it was and where it lay if an earlier result is looked at."""
+    layer, (x, y) = document.picture.layer, preview.origin
+    return replace(layer, result=preview.past, x=x, y=y) if preview.past else layer
+
+
 def _sprite(document: Document, layer: Layer, image: Image) -> Sprite:
     look = document.look(layer, image.bits)
     return Sprite(image, layer.x, layer.y, look, layer.opacity, layer.blend)
@@ -74,13 +80,13 @@ def _sprite(document: Document, layer: Layer, image: Image) -> Sprite:
 def _result_sprite(
     document: Document, preview: Preview, outcome: Outcome, same_size: bool
 ) -> Sprite:
-    layer = document.picture.layer
+    layer = _previewed_layer(document, preview)
     if preview.whole_picture:
         look = document.look(layer, outcome.image.bits)
         return Sprite(outcome.image, look=look, scale=outcome.factor)
     sprite = replace(_sprite(document, layer, outcome.image), scale=outcome.factor)
     if not same_size:
-        x, y = placed(layer, outcome.step, sprite.box.shape)
+        x, y = placed(layer.box, outcome.step, sprite.box.shape)
         return replace(sprite, x=x, y=y)
     if patch := outcome.detail:
         x, y = layer.x + patch.box.x * patch.factor, layer.y + patch.box.y * patch.factor
@@ -94,6 +100,6 @@ def _with_subject(scene: Scene, subject: Sprite, alone: bool) -> Scene:
     """The scene with another sprite for the active layer; if `alone`, on a canvas of its size."""
     if alone and subject.box.shape != (scene.subject or subject).box.shape:
         subject = replace(subject, x=0, y=0)
-        return Scene(subject.box.width, subject.box.height, (subject,), subject)
+        return Scene(subject.box.width, subject.box.height, (subject,), subject, centered=True)
     sprites = [subject if sprite is scene.subject else sprite for sprite in scene.sprites]
     return replace(scene, sprites=(*sprites, *[subject] * (scene.subject is None)), subject=subject)

@@ -147,11 +147,7 @@ class Workspace(QObject):
             )
         self.panel_wanted.emit("Operations")
         self.preview.choose(operation, given)
-        if (
-            whole_picture
-            and picture
-            and (len(picture.layers) > 1 or picture.layer.box != picture.box)
-        ):
+        if whole_picture and picture and not picture.is_one_layer:
             self.preview.set_whole_picture(True)
 
     def _offer_results(self) -> None:

@@ -79,8 +79,16 @@ class Canvas(QWidget):
 
     def show_scene(self, scene: Scene | None) -> None:
         if scene != self.scene:
-            self.scene = scene
-            self.set_viewport(self.viewport)
+            viewport, self.scene = self._viewport_for(scene), scene
+            self.set_viewport(viewport)
+
+    def _viewport_for(self, scene: Scene | None) -> Viewport:
+        """The view in which another scene lies where the present one does."""
+        old, (x, y) = self.scene, self.viewport.center
+        if not (old and scene and (old.centered or scene.centered)):
+            return self.viewport
+        center = x + (scene.width - old.width) / 2, y + (scene.height - old.height) / 2
+        return replace(self.viewport, center=center)
 
     def clear(self) -> None:
         """Forget what is shown, before another document takes its place."""
@@ -149,7 +157,7 @@ class Canvas(QWidget):
                 draw_badge(painter, badge, corner, Qt.AlignmentFlag.AlignRight)
 
     def _paint_frame(self, painter: QPainter, frame: Frame) -> None:
-        then, now = frame.viewport, self.viewport
+        then, now = frame.viewport, self._viewport_for(frame.scene)
         size = frame.image.size().toSizeF() / then.ratio * now.pixel_size / then.pixel_size
         corner = QPointF() if then == now else now.to_widget(*then.to_picture(QPointF()))
         painter.drawImage(QRectF(corner, size), frame.image)

@@ -57,7 +57,8 @@ class Sprite:
 class Scene:
     """Sprites from the bottom up. `subject` is the one whose values are written on the pixels.
 
-    With a scene `before`, the canvas shows that on the left of its split.
+    With a scene `before`, the canvas shows that on the left of its split. A `centered`
+    scene has another size than its document, and lies about the same center.
     """
 
     width: int
@@ -67,6 +68,7 @@ class Scene:
     selection: Selection | None = None
     before: Scene | None = None
     badge: str = ""
+    centered: bool = False
 
     @classmethod
     def of(cls, image: Image, look: Look | None = None) -> Scene:
