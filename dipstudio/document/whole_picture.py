@@ -1,4 +1,4 @@
-"""Crop, flip, rotate and resize for all layers at once: a step on each, and a new canvas."""
+"""Geometric transforms of all layers at once: a step on each, and a new canvas."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,32 +15,48 @@ from dipstudio.document.commands import Command
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.step import Step
 
-OPERATIONS = ("crop", "flip", "rotate", "resize")
+# These know a layer's own place. For the others a layer is first given the canvas's frame.
+_PLACING = ("crop", "flip", "rotate", "resize")
+OPERATIONS = (*_PLACING, "translate", "shear", "perspective", "affine")
+
+
+def mapping(name: str, parameters: Mapping[str, Any], box: Box) -> tuple[Array, Box]:
+    """A transform's matrix and new frame for a picture of this size. No pixel is read."""
+    stand_in = Image.adopt(np.broadcast_to(np.uint8(0), box.shape), 8)
+    plan = ops.find(name).plan(stand_in, parameters)
+    assert isinstance(plan, Plan) and plan.report is not None
+    return plan.report.arrays["matrix"], Box.of(plan.layout.shape)
 
 
 def transform_picture(name: str, parameters: Mapping[str, Any]) -> Command:
-    operation = ops.find(name)
-
     def apply(picture: Picture) -> Picture:
-        # Planning on a stand-in of the canvas's size gives the matrix and the new size for free.
-        canvas = Image.adopt(np.broadcast_to(np.uint8(0), picture.box.shape), 8)
-        plan = operation.plan(canvas, parameters)
-        assert isinstance(plan, Plan) and plan.report is not None
-        frame, matrix = Box.of(plan.layout.shape), plan.report.arrays["matrix"]
+        matrix, frame = mapping(name, parameters, picture.box)
         layers = []
         for done, layer in enumerate(picture.layers):
             with stage(done, len(picture.layers)):
                 if layer.box == picture.box:
                     layers.append(_stepped(layer, name, parameters))
-                else:
+                elif name in _PLACING:
                     layers.append(_follow(layer, name, parameters, matrix, frame))
+                else:
+                    layers.append(_stepped(_framed(layer, picture.box), name, parameters))
         return Picture(frame.width, frame.height, tuple(layers), picture.active)
 
-    return Command(f"{operation.title} picture", apply)
+    return Command(f"{ops.find(name).title} picture", apply)
 
 
 def _stepped(layer: Layer, name: str, parameters: Mapping[str, Any]) -> Layer:
     return replace(layer, result=layer.result.then(Step.made_for(layer.image, name, parameters)))
+
+
+def _with_alpha(layer: Layer) -> Layer:
+    """A layer whose new corners will not hide what is below."""
+    return _stepped(layer, "add_alpha", {}) if layer.image.alpha is None else layer
+
+
+def _framed(layer: Layer, canvas: Box) -> Layer:
+    framed = _stepped(_with_alpha(layer), "crop", {"box": canvas.inside(layer.box)})
+    return replace(framed, x=0, y=0)
 
 
 def _follow(
@@ -60,8 +76,8 @@ def _follow(
         own |= {"width": max(round(width), 1), "height": max(round(height), 1)}
     elif name == "rotate":
         own["expand"] = True
-        if ops.find(name).arguments(own)["angle"] % 90 and layer.image.alpha is None:
-            layer = _stepped(layer, "add_alpha", {})  # or its new corners would hide what is below
+        if ops.find(name).arguments(own)["angle"] % 90:
+            layer = _with_alpha(layer)
     layer = _stepped(layer, name, own)
     x, y, _ = matrix @ (box.x + (box.width - 1) / 2, box.y + (box.height - 1) / 2, 1)
     new = layer.box

@@ -99,7 +99,7 @@ class User:
     def drag(self, widget, *points, modifier=PLAIN, button=LEFT):
         QTest.mousePress(widget, button, modifier, points[0])
         for point in points[1:]:
-            QTest.mouseMove(widget, point)
+            QTest.mouseEvent(QTest.MouseAction.MouseMove, widget, button, modifier, point)
             QApplication.processEvents()
         QTest.mouseRelease(widget, button, modifier, points[-1])
         self.wait()
@@ -171,7 +171,7 @@ class User:
         for name, value in values.items():
             editor = self.sheet.form.editors[name]
             box = getattr(editor, "box", None) or editor.line
-            if isinstance(value, bool):
+            if isinstance(box, QAbstractButton):
                 if box.isChecked() != value:
                     self.click(box)
             elif hasattr(box, "showPopup"):

@@ -92,6 +92,11 @@ class Length(Number):
 
 
 @dataclass(frozen=True)
+class Extent(Length):
+    """A length whose slider's range is in multiples of the picture's longer side."""
+
+
+@dataclass(frozen=True)
 class WindowSide(Length):
     """The odd side of a square window."""
 
@@ -163,6 +168,11 @@ class Numbers(Kind):
     def at_levels(self, value: list[float], gain: float) -> list[float]:
         carried = [self.item.at_levels(item, gain) for item in value]
         return value if all(map(operator.is_, carried, value)) else carried
+
+
+@dataclass(frozen=True)
+class PlaneSet(Numbers):
+    """Some of an image's bit planes. None stands for the upper half."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,12 @@
 """The Image menu: changes to all layers at once."""
 
+from collections.abc import Iterator
+from functools import partial
+
+from dipstudio import ops
 from dipstudio.document import commands
 from dipstudio.document.whole_picture import transform_picture
-from dipstudio.gui.actions.base import action, has_selection
+from dipstudio.gui.actions.base import Item, action, has_selection
 from dipstudio.gui.workspace import Workspace
 
 
@@ -53,6 +57,14 @@ def flip_horizontally(workspace: Workspace) -> None:
 def flip_vertically(workspace: Workspace) -> None:
     """Mirror the whole picture top to bottom."""
     workspace.run(transform_picture("flip", {"direction": "vertical"}))
+
+
+@action("Image", "&Transform Picture", 1)
+def transform(workspace: Workspace) -> Iterator[Item]:
+    """Move, slant or distort all layers at once."""
+    for operation in map(ops.find, ("translate", "shear", "perspective", "affine")):
+        choose = partial(workspace.choose, operation.name, whole_picture=True)
+        yield Item(f"{operation.title}…", choose, operation.summary)
 
 
 @action("Image", "&Flatten", 2, icon="layers-outline")

@@ -89,7 +89,7 @@ def merge_down(workspace: Workspace) -> None:
 
 @action("Layer", "&Transform Layer", 2)
 def transform(workspace: Workspace) -> Iterator[Item]:
-    """Crop, flip, rotate or resize the active layer alone."""
+    """Crop, turn, scale or distort the active layer alone."""
     for name in whole_picture.OPERATIONS:
         operation = ops.find(name)
         yield Item(f"{operation.title}…", partial(workspace.choose, name), operation.summary)

@@ -5,13 +5,27 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider
 
+from dipstudio.core.image import Image
 from dipstudio.core.parameters import LevelAmount, LevelValue, Number, WindowSide
+from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.pyramid import reduced
 from dipstudio.core.statistics import span
 from dipstudio.gui.editors.base import Editor, edits
 from dipstudio.gui.widgets.controls import NumberBox, described, icon_button, row
 
 TICKS = 1000
+
+
+def slider_range(kind: Number, source: Image | None) -> tuple[float, float]:
+    low, high = kind.slider or (max(kind.low, -100), min(kind.high, 100))
+    if isinstance(kind, Extent):
+        side = max(source.shape) if source else 1000
+        return max(low * side, kind.low), high * side
+    if not isinstance(kind, LevelAmount) or source is None:
+        return low, high
+    first, last = span(reduced(source, max(max(source.shape) // 512, 1)))
+    start, length = first * isinstance(kind, LevelValue), (last - first) ** kind.power
+    return start + low * length, start + high * length
 
 
 @edits(Number)
@@ -55,13 +69,7 @@ class NumberEditor(Editor):
         return int(value) if self.kind.whole else value
 
     def _range(self) -> tuple[float, float]:
-        kind, source = self.kind, self.source
-        low, high = kind.slider or (max(kind.low, -100), min(kind.high, 100))
-        if not isinstance(kind, LevelAmount) or source is None:
-            return low, high
-        first, last = span(reduced(source, max(max(source.shape) // 512, 1)))
-        start, length = first * isinstance(kind, LevelValue), (last - first) ** kind.power
-        return start + low * length, start + high * length
+        return slider_range(self.kind, self.source)
 
     def _step(self) -> float | None:
         """The distance between the slider's values, where they are whole."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from dipstudio.core.parameters import Choice, Flag, Kind, plain
 from dipstudio.gui.editors.base import Editor, edits
@@ -11,13 +11,24 @@ from dipstudio.gui.widgets.controls import choice_box, described, row, show_choi
 
 @edits(Flag)
 class FlagEditor(Editor):
+    """A check box; or, where the operation can be left to decide, a list of Auto, Yes and No."""
+
+    box: QCheckBox | QComboBox
+
     def build(self) -> None:
-        self.box = described(QCheckBox(), self.parameter.label, self.parameter.help)
-        self.box.clicked.connect(self.commit)
+        parameter = self.parameter
+        if parameter.optional:
+            self.box = choice_box(parameter.label, (None, True, False), self.commit, parameter.help)
+        else:
+            self.box = described(QCheckBox(), parameter.label, parameter.help)
+            self.box.clicked.connect(self.commit)
         row(self.box, on=self)
 
     def refresh(self) -> None:
-        self.box.setChecked(bool(self.value))
+        if isinstance(self.box, QComboBox):
+            show_choice(self.box, self.value)
+        else:
+            self.box.setChecked(bool(self.value))
 
 
 @edits(Choice)
@@ -25,7 +36,7 @@ class ChoiceEditor(Editor):
     def build(self) -> None:
         parameter = self.parameter
         assert isinstance(parameter.kind, Choice)
-        options = (None,) * parameter.optional + parameter.kind.options
+        options = (None,) * (parameter.default is None) + parameter.kind.options
         self.box = choice_box(parameter.label, options, self.commit, parameter.help)
         row(self.box, on=self)
 

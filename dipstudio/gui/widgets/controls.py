@@ -110,6 +110,8 @@ _CAPITALS = {
 
 
 def option_text(option: Any) -> str:
+    if isinstance(option, bool):
+        return "Yes" if option else "No"
     text = "auto" if option is None else str(option).replace("_", " ")
     if text in _CAPITALS:
         return text.upper()

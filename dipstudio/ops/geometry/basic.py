@@ -10,13 +10,15 @@ from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Angle, Area, Length, Number, When
+from dipstudio.core.parameters import Angle, Area, Number, When
+from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.regions import Array, Box
+from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.ops.geometry.warp import Interpolation, Warp, shift
 
-Offset = Annotated[float, Length(-1e9, 1e9, (-500, 500))]
-Side = Annotated[int, Length(1, slider=(1, 8000), whole=True)]
+Offset = Annotated[float, Extent(-1e9, 1e9, (-1, 1))]
+Side = Annotated[int, Extent(1, slider=(0, 4), whole=True)]
 Slant = Annotated[float, Number(-1000, 1000, (-2, 2))]
 
 
@@ -120,7 +122,16 @@ def resize(
     sx, sy = width / image.width, height / image.height
     matrix = shift(-0.5, -0.5) @ np.diag([sx, sy, 1]) @ shift(0.5, 0.5)
     stretch = (max(1 / sx, 1.0), max(1 / sy, 1.0)) if antialias else (1.0, 1.0)
-    return Warp(image, matrix, interpolation, (height, width), stretch=stretch, replicate=True)
+    report = Report({"width": width, "height": height})
+    return Warp(
+        image,
+        matrix,
+        interpolation,
+        (height, width),
+        stretch=stretch,
+        replicate=True,
+        report=report,
+    )
 
 
 @operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="skew slant", confined=False)

@@ -7,6 +7,7 @@ import numpy as np
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
+from dipstudio.core.limits import check_size
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import strips
 from dipstudio.core.parameters import When
@@ -16,6 +17,7 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.core.regions import Array
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
+from dipstudio.ops.geometry.basic import Side
 from dipstudio.ops.geometry.warp import Interpolation, Warp, facing, inverted
 
 
@@ -25,20 +27,27 @@ def affine(
     matrix: Annotated[Any, TransformMatrix()] = "1 0 0; 0 1 0; 0 0 1",
     mapping: Literal["inverse", "forward"] = "inverse",
     interpolation: Annotated[Interpolation, When("mapping", "inverse")] = "bilinear",
+    width: Side | None = None,
+    height: Side | None = None,
 ) -> Plan:
     """Move every pixel by a 3 × 3 matrix.
 
         (x′, y′, 1)ᵀ = A·(x, y, 1)ᵀ
 
-    The origin is the center of the top left pixel, and y runs down. The frame stays as it is.
+    The origin is the center of the top left pixel, and y runs down.
 
     Args:
         matrix: A, from the picture to the result, whichever the mapping.
         mapping: Inverse reads each result pixel from A⁻¹·(x′, y′, 1)ᵀ. Forward sends each pixel to
             the place nearest its target, which leaves holes where the picture is stretched.
+        width: The width of the result. By default the picture's.
+        height: The height of the result. By default the picture's.
     """
     matrix = facing(matrix, np.array([image.width - 1, image.height - 1]) / 2)
-    return Warp(image, matrix, interpolation) if mapping == "inverse" else _sent(image, matrix)
+    shape = height or image.height, width or image.width
+    if mapping == "forward":
+        return _sent(image, matrix, shape)
+    return Warp(image, matrix, interpolation, shape)
 
 
 @operation(
@@ -80,25 +89,26 @@ def _spanning(corners: Array) -> Array:
     return points[:, :3] * np.linalg.solve(points[:, :3], points[:, 3])
 
 
-def _sent(image: Image, matrix: Array) -> Finished:
+def _sent(image: Image, matrix: Array, shape: tuple[int, int]) -> Finished:
     """Forward mapping. Of several pixels that land on one place, the last in raster order stays."""
-    count = image.width * image.height
-    senders = np.full(count, -1, np.int32)
+    height, width = shape
+    check_size(width, height)
+    senders = np.full(width * height, -1, np.int32)
     for strip in strips(image.box):
         checkpoint(strip.y / image.height)
         y, x = np.ogrid[strip.slices]
         with np.errstate(all="ignore"):
             u, v, w = (a * x + (b * y + c) for a, b, c in matrix)
             u, v = np.floor(u / w + HALF), np.floor(v / w + HALF)
-        inside = (w > 0) & (u >= 0) & (u < image.width) & (v >= 0) & (v < image.height)
-        targets = (v[inside] * image.width + u[inside]).astype(np.intp)
+        inside = (w > 0) & (u >= 0) & (u < width) & (v >= 0) & (v < height)
+        targets = (v[inside] * width + u[inside]).astype(np.intp)
         senders[targets] = np.flatnonzero(inside) + strip.y * image.width
     empty = senders < 0
 
     def moved(array: Array) -> Array:
-        values = array.reshape(count, -1).take(senders, axis=0)
+        values = array.reshape(image.width * image.height, -1).take(senders, axis=0)
         values[empty] = 0
-        return values.reshape(array.shape)
+        return values.reshape(*shape, *array.shape[2:])
 
     alpha = None if image.alpha is None else moved(image.alpha)
     report = Report({"empty_pixels": int(empty.sum())}, arrays={"matrix": matrix})

@@ -10,7 +10,8 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, at_depth, luma, without_labels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
-from dipstudio.core.parameters import Angle, Length, Number, Others, Whole
+from dipstudio.core.parameters import Angle, Number, Others, Whole
+from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.regions import Array
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.runner import Takes
@@ -19,10 +20,11 @@ from dipstudio.ops.geometry.warp import Interpolation, Warp, shift
 
 SEARCH_SIDE = 1280  # a chessboard is found on a copy this large, then refined on the picture
 FEWEST_VIEWS = 3
+INTRINSICS = ("focal_x", "focal_y", "center_x", "center_y")
 
-Focal = Annotated[float, Length(0, 1e9, (50, 20000), above=True, logarithmic=True)]
-Place = Annotated[float, Length(-1e9, 1e9, (0, 6000))]
-Move = Annotated[float, Length(-1e9, 1e9, (-2000, 2000))]
+Focal = Annotated[float, Extent(0, 1e9, (0.1, 10), above=True, logarithmic=True)]
+Place = Annotated[float, Extent(-1e9, 1e9, (0, 1))]
+Move = Annotated[float, Extent(-1e9, 1e9, (-1, 1))]
 Radial = Annotated[float, Number(-1e6, 1e6, (-1, 1))]
 Tangential = Annotated[float, Number(-1e6, 1e6, (-0.1, 0.1))]
 CornerCount = Annotated[int, Whole(3, 100, (3, 20))]
@@ -77,7 +79,8 @@ def project(
     projection = camera @ pose
     matrix = projection[:, [0, 1, 3]] @ shift((1 - image.width) / 2, (1 - image.height) / 2)
     matrices = {"intrinsics": camera, "extrinsics": pose, "projection": projection}
-    report = Report(tables={name: _table(m) for name, m in matrices.items()}, arrays=matrices)
+    values = dict(zip(INTRINSICS, (fx, fy, cx, cy), strict=True)) | {"tz": float(pose[2, 3])}
+    report = Report(values, {name: _table(m) for name, m in matrices.items()}, arrays=matrices)
     return Warp(image, matrix / pose[2, 3], interpolation, report=report)
 
 
@@ -131,7 +134,7 @@ def calibrate_camera(
         raise Error(
             "these views do not fix the camera: tilt the board differently in each"
         ) from None
-    names = ("focal_x", "focal_y", "center_x", "center_y", "k1", "k2", "p1", "p2", "k3")
+    names = (*INTRINSICS, "k1", "k2", "p1", "p2", "k3")
     numbers = [*camera[[0, 1, 0, 1], [0, 1, 2, 2]].tolist(), *lens.ravel().tolist()]
     poses = np.hstack([np.degrees(turns).reshape(-1, 3), square * np.reshape(moves, (-1, 3))])
     parts = dict(
@@ -192,7 +195,8 @@ def undistort(
         center_y: The row of the principal point. By default the middle.
     """
     lens = (*_intrinsics(image, focal_x, focal_y, center_x, center_y), k1, k2, p1, p2, k3)
-    return Warp(image, np.eye(3), interpolation, lens=lens)
+    report = Report(dict(zip(INTRINSICS, lens, strict=False)))
+    return Warp(image, np.eye(3), interpolation, lens=lens, report=report)
 
 
 def _intrinsics(

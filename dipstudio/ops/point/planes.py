@@ -10,7 +10,8 @@ from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Formula, Working
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Channels, Numbers, Other, Whole
+from dipstudio.core.parameters import Channels, Other, Whole
+from dipstudio.core.parameters.numbers import PlaneSet
 from dipstudio.core.plans import Pixelwise, Pointwise
 from dipstudio.core.progress import stage
 from dipstudio.core.regions import Array
@@ -68,7 +69,7 @@ def bit_planes(image: Image) -> Report:
 @operation(Family.POINT, title="Keep bit planes", keywords="slicing reconstruct")
 def keep_planes(
     image: Image,
-    planes: Annotated[list[int], Numbers(_PLANE, most=16)] | None = None,
+    planes: Annotated[list[int], PlaneSet(_PLANE, most=16)] | None = None,
     channels: Channels = "each",
 ) -> Pointwise:
     """Rebuild the picture from some of its bit planes, with the others set to zero.

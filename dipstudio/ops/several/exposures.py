@@ -28,7 +28,10 @@ _BRIGHTEST = 1e60  # stands in for infinity, far above any float32
 def merge_exposures(
     image: Image,
     others: Others,
-    times: Annotated[list[float], Numbers(Number(1e-9, 1e9), fewest=2)] | None = None,
+    times: Annotated[
+        list[float], Numbers(Number(1e-9, 1e9, (1e-4, 30), logarithmic=True), fewest=2)
+    ]
+    | None = None,
     response: Literal["srgb", "linear"] = "srgb",
 ) -> Finished:
     """Merge aligned exposures of one scene into a picture that holds both shadows and highlights.

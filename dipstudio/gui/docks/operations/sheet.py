@@ -10,7 +10,9 @@ from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.operation import Operation
 from dipstudio.document import whole_picture
 from dipstudio.gui.canvas.overlay import Overlay
+from dipstudio.gui.docks.operations.placement import Placement, is_transform
 from dipstudio.gui.docks.operations.response import Response
+from dipstudio.gui.editors.base import Editor
 from dipstudio.gui.editors.form import Form
 from dipstudio.gui.scenes import is_regions
 from dipstudio.gui.tools.base import Hand
@@ -35,6 +37,7 @@ class Sheet(QWidget):
         self._preferred = "split"
         preview = workspace.preview
         self.form: Form | None = None
+        self.placement: Placement | None = None
         self.title = label(role="title", wrap=True)
         self.show_as = controls.choice_box("Show", (), self._present, "How the preview is shown")
         self.show_as.setMinimumContentsLength(11)
@@ -67,16 +70,24 @@ class Sheet(QWidget):
             return
         self.form = Form(workspace, preview.values)
         page = QWidget()
-        column(self.form, *_help(preview.operation), None, on=page).setSpacing(8)
+        placed = is_transform(preview.operation.name)
+        self.placement = Placement(workspace, self.form) if placed else None
+        column(self.placement or self.form, *_help(preview.operation), None, on=page).setSpacing(8)
         if old := self._scroll.takeWidget():
             old.deleteLater()
         self._scroll.setWidget(page)
         preview.values.changed.connect(self._refresh)
-        editors = [each for each in self.form.editors.values() if self.form.matters(each.parameter)]
+        editors = self._editors()
         wanted = [editor.presentation for editor in editors if editor.presentation]
         if any(editor.overlay for editor in editors):
             workspace.tool_wanted.emit(Hand.title)
         preview.present(wanted[0] if wanted else self._preferred)
+
+    def _editors(self) -> list[Editor | Placement]:
+        """Those that matter at present."""
+        form = self.form
+        rows = [e for e in form.editors.values() if form.matters(e.parameter)] if form else []
+        return [*rows, self.placement] if self.placement else [*rows]
 
     def _present(self, presentation: str) -> None:
         if presentation in ("split", "result"):
@@ -108,7 +119,7 @@ class Sheet(QWidget):
         self.remedy.setVisible(remedy is not None and not preview.reopened)
         if remedy:
             self.remedy.setText(f"Convert: {ops.find(remedy).title}")
-        layered = picture is not None and len(picture.layers) > 1 and not preview.reopened
+        layered = picture is not None and not picture.is_one_layer and not preview.reopened
         self.whole.setVisible(layered and operation.name in whole_picture.OPERATIONS)
         self.whole.setChecked(preview.whole_picture)
         ready = picture is not None and problem is None and not preview.is_incomplete
@@ -139,9 +150,9 @@ class Sheet(QWidget):
         self.show_as.setVisible(not operation.gives_report)
 
     def _place_overlays(self) -> None:
-        canvas, form = self._workspace.canvas, self.form
-        editors = form.editors.values() if form and self._workspace.preview.active else ()
-        wanted = [e.overlay for e in editors if e.overlay and form and form.matters(e.parameter)]
+        canvas = self._workspace.canvas
+        editors = self._editors() if self._workspace.preview.active else []
+        wanted = [editor.overlay for editor in editors if editor.overlay]
         for overlay in self._overlays:
             if overlay not in wanted:
                 canvas.remove_overlay(overlay)

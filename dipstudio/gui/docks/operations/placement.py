@@ -1,0 +1,96 @@
+"""A transform's form, with what to drag above it and its matrix below."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPixmap
+from PySide6.QtWidgets import QWidget
+
+from dipstudio import ops
+from dipstudio.core.regions import Array
+from dipstudio.document import whole_picture
+from dipstudio.gui.canvas.look import thumbnail
+from dipstudio.gui.editors.form import Form
+from dipstudio.gui.transforms.cage import Cage
+from dipstudio.gui.transforms.grips import GRIPS
+from dipstudio.gui.transforms.pose import Pose
+from dipstudio.gui.widgets.controls import column, described, label
+from dipstudio.gui.widgets.number_grid import matrix_grid
+from dipstudio.gui.workspace import Workspace
+
+RECTIFY = "Drag the corners onto those of the page or wall. This is what it becomes:"
+RECTIFIED = "To move the corners, show Before."
+SIDE = 96  # of the small picture of the result
+
+
+def is_transform(name: str) -> bool:
+    return name in GRIPS or name in whole_picture.OPERATIONS
+
+
+class Placement(QWidget):
+    """It has an `overlay` and a `presentation`, as an editor does."""
+
+    def __init__(self, workspace: Workspace, form: Form) -> None:
+        super().__init__()
+        preview = self._preview = workspace.preview
+        assert preview.operation is not None
+        self._name, self._values = preview.operation.name, preview.values
+        self._grip = GRIPS.get(self._name)
+        self._pose: Pose | None = None
+        self.overlay = Cage(workspace, self._grip) if self._grip else None
+        self.presentation = self._wanted()
+        self.hint = label(wrap=True)
+        self.result = described(label(), "Rectified picture")
+        self.result.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        tip = "Takes (x, y, 1) to its new place. Change a number to go on with Affine."
+        self.grid = matrix_grid(tip)
+        self.grid.edited.connect(self._carry_on)
+        layout = column(self.hint, self.result, form, on=self)
+        if "matrix" not in self._values.parameters:
+            layout.addWidget(label("Matrix (edit it to go on with Affine)"))
+            layout.addWidget(self.grid)
+        self._values.changed.connect(self._follow_values)
+        preview.source_changed.connect(self._follow_values)
+        preview.changed.connect(self._follow_preview)
+        self._follow_values()
+
+    @property
+    def _rectifies(self) -> bool:
+        """Then the corners lie on the picture as it was."""
+        return self._values.all().get("mode") == "rectify"
+
+    def _wanted(self) -> str | None:
+        return "source" if self._rectifies else "result" if self._grip else None
+
+    def _follow_values(self) -> None:
+        source = self._preview.source
+        pose = self._pose = Pose.of(self._name, self._values.all(), source.box) if source else None
+        self.grid.setEnabled(pose is not None)
+        if pose:
+            self.grid.show_numbers(pose.matrix / (pose.matrix[2, 2] or 1))
+        if (wanted := self._wanted()) and wanted != self.presentation:
+            self.presentation = wanted
+            self._preview.present(wanted)
+        self._follow_preview()
+
+    def _follow_preview(self) -> None:
+        outcome, rectifies = self._preview.outcome, self._rectifies
+        placing = rectifies and self._preview.presentation == "source"
+        hint = self._grip.hint if self._grip else ""
+        self.hint.setText(RECTIFY if placing else RECTIFIED if rectifies else hint)
+        self.hint.setVisible(bool(hint))
+        if self.overlay:
+            self.overlay.pose = self._pose if placing or not rectifies else None
+        self.result.setVisible(placing)
+        if placing and outcome:
+            picture = thumbnail(outcome.image, round(SIDE * self.devicePixelRatioF()))
+            picture.setDevicePixelRatio(self.devicePixelRatioF())
+            self.result.setPixmap(QPixmap.fromImage(picture))
+
+    def _carry_on(self, matrix: Array) -> None:
+        if (pose := self._pose) is None:
+            return
+        given: dict[str, object] = {"matrix": matrix.round(12) + 0.0}
+        if "interpolation" in pose.values:
+            given["interpolation"] = pose.values["interpolation"]
+        if pose.frame != pose.source:
+            given |= {"width": pose.frame.width, "height": pose.frame.height}
+        self._preview.carry_on(ops.find("affine"), given)

@@ -1,0 +1,1 @@
+"""The handles by which a geometric transform is dragged on the canvas."""
