@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
 from dipstudio.core.report import Report
 from dipstudio.gui.docks.panel import Panel
 from dipstudio.gui.docks.results.arrays import ArraysPage
+from dipstudio.gui.docks.results.camera import MATRICES, CameraPage
 from dipstudio.gui.docks.results.page import Page
 from dipstudio.gui.docks.results.pictures import PicturesPage
 from dipstudio.gui.docks.results.plots import PlotPage
@@ -140,6 +141,8 @@ def _keys(report: Report) -> list[_Key]:
     plots: list[_Key] = [(PlotPage, name) for name in report.plots]
     tables: list[_Key] = [(TablePage, name) for name in report.tables]
     arrays: list[_Key] = [(ArraysPage, "arrays")] if report.arrays else []
+    if MATRICES.keys() <= report.arrays.keys():
+        return [(CameraPage, "matrices"), *arrays]
     if all(image.is_labels for image in images.values()):
         return plots + tables + pictures + arrays
     return pictures + plots + tables + arrays

@@ -1,24 +1,47 @@
 """The page for a report's values and notes, which stays in view beside the others."""
 
+from dipstudio import ops
 from dipstudio.core.report import Report, Table
+from dipstudio.document.step import Step
 from dipstudio.formats.tables import values_table
 from dipstudio.gui.docks.results.page import Page
-from dipstudio.gui.widgets.controls import column
+from dipstudio.gui.last_values import remember
+from dipstudio.gui.widgets.controls import button, column
 from dipstudio.gui.widgets.value_list import ValueList
+
+# A measurement whose values are the parameters of another operation.
+LEADS_TO = {"calibrate_camera": "undistort"}
 
 
 class ValuesPage(Page):
     def build(self) -> None:
         self._table = Table({})
+        self._next: Step | None = None
         self.list = ValueList()
+        tip = "Go on with these values. They are also kept for the next picture."
+        self._onward = button("Go On", tip, self._go_on)
         self.add_icon("content-copy", "Copy the values", self._copy)
         self.add_tool("CSV", "Export the values as CSV", self._export)
-        column(self.list, on=self)
+        column(self.list, self._onward, on=self)
 
     def show_report(self, report: Report) -> None:
         self._table = values_table(report.values)
         self.list.show_values(report.values, report.notes)
         self.tools.setVisible(bool(report.values))
+        step, self._next = self.workspace.reporting_step, None
+        if step and step.name in LEADS_TO:
+            operation = ops.find(LEADS_TO[step.name])
+            given = {k: v for k, v in report.values.items() if k in operation.parameters}
+            self._next = Step(operation.name, given)
+            self._onward.setText(f"{operation.title} with These")
+            self._onward.setAccessibleName(self._onward.text())
+        self._onward.setVisible(self._next is not None)
+
+    def _go_on(self) -> None:
+        if step := self._next:
+            remember(step)
+            self.workspace.panel_wanted.emit("Operations")
+            self.workspace.preview.choose(step.operation, step.parameters)
 
     def _copy(self) -> None:
         table = self._table

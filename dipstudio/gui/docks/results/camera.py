@@ -1,0 +1,35 @@
+"""The page for a camera's matrices."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout
+
+from dipstudio.core.report import Report
+from dipstudio.gui.docks.results.page import Page
+from dipstudio.gui.widgets.controls import column, described, label
+from dipstudio.gui.widgets.figures import brief
+
+MATRICES = {"intrinsics": "K", "extrinsics": "[R|t]", "projection": "K·[R|t]"}
+
+
+class CameraPage(Page):
+    """All three at once, so that a slider can be seen to move each."""
+
+    def build(self) -> None:
+        self._matrices = {name: label(role="formula") for name in MATRICES}
+        grid = QGridLayout()
+        for index, (name, symbol) in enumerate(MATRICES.items()):
+            matrix = described(self._matrices[name], symbol, "The tab Arrays has all the digits")
+            matrix.setTextFormat(Qt.TextFormat.RichText)
+            matrix.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            matrix.setMinimumWidth(1)
+            grid.addWidget(label(f"{symbol}, the {name}", "faint"), 0, index)
+            grid.addWidget(matrix, 1, index)
+            grid.setColumnStretch(index, index + 3)
+        column(grid, None, on=self)
+
+    def show_report(self, report: Report) -> None:
+        for name, matrix in self._matrices.items():
+            rows = report.arrays[name].round(9).tolist()
+            cell = '<td align="right">'
+            text = "".join(f"<tr>{''.join(cell + brief(x) for x in row)}</tr>" for row in rows)
+            matrix.setText(f'<table width="100%" cellspacing="3">{text}</table>')
