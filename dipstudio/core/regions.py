@@ -70,6 +70,12 @@ class Box(NamedTuple):
     def of(cls, shape: tuple[int, ...]) -> Box:
         return cls(0, 0, shape[1], shape[0])
 
+    @classmethod
+    def spanning(cls, first: tuple[int, int], second: tuple[int, int]) -> Box:
+        """The smallest box that holds two pixels."""
+        (x1, y1), (x2, y2) = first, second
+        return cls(min(x1, x2), min(y1, y2), abs(x2 - x1) + 1, abs(y2 - y1) + 1)
+
     @property
     def right(self) -> int:
         return self.x + self.width

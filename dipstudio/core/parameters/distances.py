@@ -1,4 +1,4 @@
-"""The kind of parameter that is a distance between colors."""
+"""The kinds of parameter for distances, between colors and in the world."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from typing import Any
 
 from dipstudio.core.parameters.base import Kind
 from dipstudio.core.parameters.numbers import LevelAmount, Number
+from dipstudio.core.parameters.places import Rectangle
 
 
 @dataclass(frozen=True)
@@ -16,3 +17,13 @@ class ColorDistance(LevelAmount):
         if values.get("metric") == "mahalanobis":
             return Number(0, slider=(0, 10), unit="σ", help=self.help)
         return self
+
+
+@dataclass(frozen=True)
+class ColorPatch(Rectangle):
+    """A box whose pixels stand for a color. It is dragged where that color is sampled."""
+
+
+@dataclass(frozen=True)
+class PixelSize(Number):
+    """The side of a pixel, in the parameter `unit`. It starts from the document's scale."""

@@ -20,7 +20,7 @@ from dipstudio.formats.profiles import to_srgb
 from dipstudio.gui.canvas.ranges import Range, automatic_range
 from dipstudio.ops.color.maps import color_map
 
-TINT = (255, 64, 96)
+TINT = (255, 0, 208)  # rare in photographs, so it shows on skin, sky and leaves alike
 
 
 @dataclass(frozen=True)

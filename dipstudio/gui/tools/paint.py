@@ -3,46 +3,29 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPixmap, QPolygonF
-from PySide6.QtWidgets import QColorDialog, QToolButton, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtWidgets import QWidget
 
 from dipstudio.core.statistics import span
 from dipstudio.gui.canvas.overlay import Pointer, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.tools.base import Tool
-from dipstudio.gui.widgets.controls import NumberBox, described, label
+from dipstudio.gui.widgets.controls import NumberBox, label
+from dipstudio.gui.widgets.swatch import Swatch
 from dipstudio.gui.workspace import Workspace
 
 Track = list[tuple[int, int]]
 
 
-class Swatch(QToolButton):
-    """The brush's color; a click opens the color dialog."""
+def _swatch(workspace: Workspace) -> Swatch:
+    def choose(color: QColor) -> None:
+        workspace.set_color((color.red() / 255, color.green() / 255, color.blue() / 255))
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
-        self.setIconSize(QSize(30, 14))
-        self._workspace = workspace
-        described(self, "Brush color", "Choose the brush's color")
-        self.clicked.connect(self._choose)
-        workspace.color_changed.connect(self._show)
-        self._show()
-
-    def _show(self) -> None:
-        patch = QPixmap(self.iconSize())
-        patch.fill(QColor("gray"))
-        with QPainter(patch) as painter:
-            painter.fillRect(patch.rect().adjusted(1, 1, -1, -1), _ink(self._workspace))
-        self.setIcon(patch)
-
-    def _choose(self) -> None:
-        dialog = QColorDialog(_ink(self._workspace), self._workspace.window)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.colorSelected.connect(
-            lambda c: self._workspace.set_color((c.red() / 255, c.green() / 255, c.blue() / 255))
-        )
-        dialog.open()
+    swatch = Swatch("Brush color", "Choose the brush's color", choose)
+    swatch.show_color(_ink(workspace))
+    workspace.color_changed.connect(lambda: swatch.show_color(_ink(workspace)))
+    return swatch
 
 
 def _ink(workspace: Workspace) -> QColor:
@@ -123,7 +106,7 @@ class Brush(_Stroking):
     title, icon, key, operation = "Brush", "brush", "B", "brush"
 
     def options(self) -> list[QWidget]:
-        return [*super().options(), Swatch(self.workspace)]
+        return [*super().options(), _swatch(self.workspace)]
 
     def ink(self) -> QColor:
         return _ink(self.workspace)
@@ -147,7 +130,7 @@ class Picker(Tool):
     title, icon, key = "Color picker", "eyedropper", "I"
 
     def options(self) -> list[QWidget]:
-        return [Swatch(self.workspace)]
+        return [_swatch(self.workspace)]
 
     def press(self, pointer: Pointer) -> bool:
         self.drag(pointer)

@@ -63,21 +63,16 @@ class _Dragged(SelectionTool):
             draw_path(painter, path, "white")
 
 
-def _spanned(track: Track) -> Box:
-    (x1, y1), (x2, y2) = track[0], track[-1]
-    return Box(min(x1, x2), min(y1, y2), abs(x2 - x1) + 1, abs(y2 - y1) + 1)
-
-
 class RectangleSelect(_Dragged):
     """Drag a rectangle to confine operations and the histogram. A click selects nothing."""
 
     title, icon, key = "Select rectangle", "selection", "R"
 
     def mask(self, shape: tuple[int, int], track: Track) -> Array:
-        return selection.rectangle(shape, _spanned(track))
+        return selection.rectangle(shape, Box.spanning(track[0], track[-1]))
 
     def outline(self, path: QPainterPath, track: Track, viewport: Viewport) -> None:
-        path.addRect(viewport.rectangle(_spanned(track)))
+        path.addRect(viewport.rectangle(Box.spanning(track[0], track[-1])))
 
 
 class EllipseSelect(_Dragged):
@@ -86,10 +81,10 @@ class EllipseSelect(_Dragged):
     title, icon, key = "Select ellipse", "selection-ellipse", "O"
 
     def mask(self, shape: tuple[int, int], track: Track) -> Array:
-        return selection.ellipse(shape, _spanned(track))
+        return selection.ellipse(shape, Box.spanning(track[0], track[-1]))
 
     def outline(self, path: QPainterPath, track: Track, viewport: Viewport) -> None:
-        path.addEllipse(viewport.rectangle(_spanned(track)))
+        path.addEllipse(viewport.rectangle(Box.spanning(track[0], track[-1])))
 
 
 class Lasso(_Dragged):

@@ -9,8 +9,8 @@ from dipstudio.core.explanation import Formula, Grid, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Area, Color
-from dipstudio.core.parameters.distances import ColorDistance
+from dipstudio.core.parameters import Color
+from dipstudio.core.parameters.distances import ColorDistance, ColorPatch
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
@@ -28,7 +28,7 @@ def threshold_color(
     color: Color | None = None,
     radius: Annotated[float | None, ColorDistance(0, slider=(0, 0.6))] = None,
     metric: Literal["euclidean", "mahalanobis"] = "euclidean",
-    patch: Area | None = None,
+    patch: Annotated[Box | None, ColorPatch()] = None,
 ) -> Pixelwise:
     """Make white of every pixel whose color is near a given one.
 
