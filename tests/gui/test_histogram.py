@@ -84,6 +84,7 @@ def test_an_automatic_threshold_is_dragged_by_its_handle(user):
     assert count_color(rendered(plot), theme.current.warning, 70) > 50, "Otsu's curve"
     user.drag(plot.viewport(), at(plot, user.preview.found("level")), at(plot, 216))
     assert abs(user.preview.values["level"] - 216) <= 1
+    assert count_color(rendered(plot), theme.current.warning, 70) > 50, "the curve stays"
     assert (user.seen(13, 0)[0], user.seen(14, 0)[0]) == (0, 255)
     user.operation("threshold_multiple")
     first, second = (handle.level for handle in plot.handles)

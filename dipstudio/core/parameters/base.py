@@ -78,6 +78,11 @@ class Choice(Kind):
 
 
 @dataclass(frozen=True)
+class Stage(Choice):
+    """How far a method is taken. The options are its stages, in their order."""
+
+
+@dataclass(frozen=True)
 class Text(Kind):
     def parse(self, value: Any) -> str:
         if not isinstance(value, str):

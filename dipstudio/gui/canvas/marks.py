@@ -12,31 +12,39 @@ from dipstudio.gui import theme
 from dipstudio.gui.canvas.overlay import Overlay, draw_badge
 from dipstudio.gui.canvas.viewport import Viewport
 
-MOST = 6000  # figures drawn at once; of more in view, an even sample is shown
+MOST = 6000  # figures drawn at once; of more in view, a sample is shown
 
 
 class MarksOverlay(Overlay):
-    def __init__(self) -> None:
+    def __init__(self, legend_side: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignLeft) -> None:
+        self._side = legend_side
         self.marks: Sequence[Marks] = ()
         self.origin = (0, 0)
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
-        legend = []
+        legend, paths = [], sum(marks.shape == "path" for marks in self.marks)
         for marks, color in zip(self.marks, cycle(theme.MARK_COLORS), strict=False):
             if len(marks.places) == 0:
                 continue
             painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.setPen(QPen(QColor(color), 1))
+            # Each path is thinner than the one below it, so that those that coincide all show.
+            painter.setPen(QPen(QColor(color), 2.5 * paths - 0.5 if marks.shape == "path" else 1))
+            paths -= marks.shape == "path"
             shown, in_view = self._draw(painter, marks, viewport)
             if marks.shape == "boxes" and len(marks.places) == 1:
                 self._label(painter, marks, viewport)
             else:
                 thinned = f" ({shown:,} of {in_view:,} drawn: zoom in)" if shown < in_view else ""
-                legend.append((marks.name + thinned, color))
+                count = f": {len(marks.places):,}" * (marks.shape == "points")
+                legend.append((marks.name + count + thinned, color))
         for row, (text, color) in enumerate(reversed(legend)):
             top = viewport.height - (row + 1) * (painter.fontMetrics().height() + 8)
-            draw_badge(painter, f"    {text}", QPointF(8, top))
-            painter.fillRect(QRectF(14, top + painter.fontMetrics().height() / 2 - 2, 8, 8), color)
+            left = 8
+            if self._side == Qt.AlignmentFlag.AlignRight:
+                left = viewport.width - 20 - painter.fontMetrics().horizontalAdvance(f"    {text}")
+            draw_badge(painter, f"    {text}", QPointF(left, top))
+            middle = top + painter.fontMetrics().height() / 2 + 2
+            painter.fillRect(QRectF(left + 6, middle - 4, 8, 8), color)
 
     def _label(self, painter: QPainter, marks: Marks, viewport: Viewport) -> None:
         x, y, width, _ = marks.places[0]
@@ -61,10 +69,12 @@ class MarksOverlay(Overlay):
         low, high = np.minimum(start, end), np.maximum(start, end)
         seen = ((high >= 0) & (low <= (viewport.width, viewport.height))).all(axis=1)
         rows = np.hstack([start, end])[seen]
-        drawn = rows[:: -(-len(rows) // MOST) or 1].tolist()
+        if marks.shape == "boxes":  # the largest, so that a quadtree loses only its finest levels
+            drawn = rows[np.argsort(-places[seen, 2:].prod(axis=1), kind="stable")[:MOST]].tolist()
+        else:
+            drawn = rows[:: -(-len(rows) // MOST) or 1].tolist()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(drawn) < 1500)
         if marks.shape in ("lines", "path"):
-            painter.setPen(QPen(painter.pen().color(), 2 if marks.shape == "path" else 1))
             painter.drawLines([QLineF(*row) for row in drawn])
         else:
             figure = painter.drawRect if marks.shape == "boxes" else painter.drawEllipse

@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QComboBox, QFormLayout, QWidget
 
 from dipstudio.core.parameters import Parameter
+from dipstudio.core.parameters.base import Stage
 from dipstudio.gui.editors.base import Editor, editor_for
 from dipstudio.gui.values import Values
 from dipstudio.gui.widgets.controls import column, label, tooltip
@@ -22,7 +23,9 @@ class Form(QWidget):
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
-        for parameter in values.parameters.values():
+        # A stage hides other rows. On top, its buttons stay under the mouse meanwhile.
+        parameters = values.parameters.values()
+        for parameter in sorted(parameters, key=lambda each: not isinstance(each.kind, Stage)):
             if editor := editor_for(parameter.kind):
                 self._add(editor(workspace, values, parameter))
         for child in self.findChildren(QWidget):

@@ -145,7 +145,7 @@ def _report(image: Image, reach: Margin, turns: Sequence[Turn]) -> Report:
     return Report(
         {"matches": count},
         {"matches": Table({"x": x, "y": y})},
-        marks=[Marks("matches", "points", np.column_stack([x, y]))],
+        marks=[Marks("Matches", "points", np.column_stack([x, y]))],
     )
 
 

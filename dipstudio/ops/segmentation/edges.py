@@ -13,6 +13,7 @@ from dipstudio.core.levels import mapped
 from dipstudio.core.memo import remembered
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, LevelAmount, When
+from dipstudio.core.parameters.base import Stage
 from dipstudio.core.plans import Finished
 from dipstudio.core.regions import Array, Margin
 from dipstudio.core.report import Report
@@ -47,8 +48,9 @@ def canny(
     sigma: Smoothing = 1.4,
     low: Limit = None,
     high: Limit = None,
-    stage: Literal[
-        "smoothed", "magnitude", "angle", "suppressed", "strong_and_weak", "linked"
+    stage: Annotated[
+        Literal["smoothed", "magnitude", "angle", "suppressed", "strong_and_weak", "linked"],
+        Stage(),
     ] = "linked",
     border: Border = "replicate",
 ) -> Finished:
@@ -56,7 +58,7 @@ def canny(
 
         smooth → Sobel gradient → keep the maxima across the edge → link weak to strong
 
-    A maximum is strong if it reaches `high`, and weak if it reaches only `low`; weak ones stay if
+    A maximum is strong if it reaches high, and weak if it reaches only low; weak ones stay if
     they are 8-connected to a strong one. It is the usual first choice for edges. The thresholds are
     in the units of the unnormalized gradient. OpenCV's Canny does not smooth, and by default takes
     |gx| + |gy|; MATLAB's thresholds are shares of the largest magnitude.

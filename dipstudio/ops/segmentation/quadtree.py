@@ -48,7 +48,8 @@ def split_and_merge(
     levels = image.pixels.astype(np.float32)
     if image.selection is not None:
         levels[~image.selection] = np.nan
-    boxes, tallies = _leaves(levels, by_range, limit, smallest or max(max(image.shape) // 128, 1))
+    smallest = smallest or max(max(image.shape) // 128, 1)
+    boxes, tallies = _leaves(levels, by_range, limit, smallest)
     leaves = np.empty(image.shape, LABEL_TYPE)
     pairs = _draw(boxes, leaves)
     owners = np.arange(len(boxes))
@@ -76,7 +77,12 @@ def split_and_merge(
         ]
         return Working(blocks, ranks[leaf] if paint == "labels" else values.mean())
 
-    values = {"count": int(ranks.max()), "blocks": len(boxes), "tolerance": limit}
+    values = {
+        "count": int(ranks.max()),
+        "blocks": len(boxes),
+        "tolerance": limit,
+        "smallest": smallest,
+    }
     report = Report(values, marks=[Marks("Quadtree", "boxes", boxes)])
     return Finished(image, result, working=working, report=report)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dipstudio.core.image import Image
-from dipstudio.core.levels import without_labels
+from dipstudio.core.levels import luma, without_labels
 from dipstudio.core.pyramid import reduced
 from dipstudio.core.regions import Array
 from dipstudio.core.report import Plot
@@ -14,6 +14,7 @@ from dipstudio.gui.bars import Bars, bars_of, statistics
 from dipstudio.gui.canvas.ranges import Range, automatic_range
 from dipstudio.gui.outcome import Outcome
 from dipstudio.gui.scenes import is_regions
+from dipstudio.ops.segmentation.criteria import chosen
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ def count(
     shown = _range(source, home)
     ends = _widened(shown, source)
     bars, before = bars_of(source, ends).of_channel(channel), statistics(source, channel)
-    report = outcome and outcome.image.report
+    report = outcome.image.report if outcome else None
+    if before and outcome and outcome.step.name == "threshold" and not (report and report.plots):
+        report = chosen(luma(without_labels(source)), "otsu", None).report  # to judge a level by
     plots = [plot for plot in report.plots.values() if plot.over_histogram] if report else []
     counts = Counts(histograms(without_labels(source)), bars, {"": before}, plots=plots)
     if outcome is None or outcome.plan is None:
