@@ -80,6 +80,7 @@ class Finder(QWidget):
     def _choose(self, item: QTreeWidgetItem | None) -> None:
         if item is not None and (name := item.data(0, _NAME)):
             self._workspace.choose(name)
+            self.tree.setFocus()  # or Ctrl+Z would undo the typing, not the step
         elif item is not None:
             item.setExpanded(not item.isExpanded())
 
