@@ -11,6 +11,7 @@ from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.color_bar import ColorBar
 from dipstudio.gui.document import Document
 from dipstudio.gui.notes import NotesBar
+from dipstudio.gui.regions import RegionsBar
 from dipstudio.gui.scenes import preview_scene
 from dipstudio.gui.welcome import Welcome
 from dipstudio.gui.widgets.controls import icon_button
@@ -31,6 +32,8 @@ class Stage(QStackedWidget):
         self.tabs.currentChanged.connect(lambda i: workspace.switch_to(workspace.documents[i]))
         self.welcome = Welcome(workspace)
         self.notes = NotesBar(workspace)
+        self.regions = RegionsBar(workspace)
+        self.regions.changed.connect(self._show)
 
         page = QWidget()
         column, top = QVBoxLayout(page), QHBoxLayout()
@@ -38,6 +41,7 @@ class Stage(QStackedWidget):
         column.setSpacing(0)
         top.addWidget(self.tabs, 1)
         top.addWidget(tool_options)
+        top.addWidget(self.regions)
         column.addLayout(top)
         column.addWidget(self.notes)
         column.addWidget(workspace.canvas, 1)
@@ -87,7 +91,7 @@ class Stage(QStackedWidget):
             self._shown = document
             canvas.clear()
             canvas.set_viewport((document and document.viewport) or Viewport())
-        scene = preview_scene(document, preview) if document else None
+        scene = self.regions.over_source(preview_scene(document, preview)) if document else None
         canvas.show_scene(scene)
         report, subject = workspace.report, scene and scene.subject
         self._marks.marks = report.marks if report and settings.load("marks", True) else ()
