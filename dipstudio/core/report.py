@@ -13,12 +13,20 @@ from dipstudio.core.regions import Array
 
 
 class Table:
-    """Named columns of equal length. `table["area"]` is a column; iterating gives rows."""
+    """Named columns of equal length. `table["area"]` is a column; iterating gives rows.
 
-    def __init__(self, columns: Mapping[str, Any]) -> None:
+    `units` names the unit of those columns that have one.
+    """
+
+    def __init__(self, columns: Mapping[str, Any], units: Mapping[str, str] | None = None) -> None:
+        self.units = dict(units or {})
         self.columns: dict[str, Array] = {name: np.asarray(v) for name, v in columns.items()}
         if len({len(column) for column in self.columns.values()}) > 1:
             raise ValueError("a table's columns must be equally long")
+
+    def unit_note(self, name: str) -> str:
+        """What follows a column's name in a header, such as " (mm²)"."""
+        return f" ({self.units[name]})" if name in self.units else ""
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))

@@ -24,7 +24,7 @@ def values_table(values: Mapping[str, object]) -> Table:
 
 def csv_text(table: Table, separator: str = ",") -> str:
     """A header and the rows. Text that would pass for a formula gets an apostrophe before it."""
-    blocks = [separator.join(map(_cell, table.columns))]
+    blocks = [separator.join(_cell(name + table.unit_note(name)) for name in table.columns)]
     for start in range(0, len(table), _BLOCK_ROWS):
         checkpoint(start / len(table))
         columns = [_cells(column[start : start + _BLOCK_ROWS]) for column in table.columns.values()]

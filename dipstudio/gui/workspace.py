@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from dipstudio import ops
 from dipstudio.core.image import Image
+from dipstudio.core.parameters import Parameter
+from dipstudio.core.parameters.distances import PixelSize
 from dipstudio.core.report import Report
 from dipstudio.document import commands
 from dipstudio.document.commands import Command
@@ -18,6 +20,7 @@ from dipstudio.gui.canvas.canvas import Canvas
 from dipstudio.gui.document import Document
 from dipstudio.gui.last_values import recall
 from dipstudio.gui.preview import Preview
+from dipstudio.gui.scale import Scale
 from dipstudio.gui.workers import Lane
 
 
@@ -145,6 +148,8 @@ class Workspace(QObject):
             given["box"] = picture.selection.box.inside(
                 picture.box if whole_picture else picture.layer.box
             )
+        if self.document and _is_scaled(operation.parameters):
+            given |= self.document.scale.parameters
         self.panel_wanted.emit("Operations")
         self.preview.choose(operation, given)
         if whole_picture and picture and not picture.is_one_layer:
@@ -168,6 +173,19 @@ class Workspace(QObject):
             self.pinned.emit(name)
             self.canvas.update()
 
+    def set_scale(self, scale: Scale) -> None:
+        """Measure the document in a unit from now on. Steps keep the scale they were made with."""
+        if self.document is not None:
+            self.document.scale = scale
+            values = self.preview.values
+            if self.preview.active and _is_scaled(values.parameters):
+                values.set(**{k: v for k, v in scale.parameters.items() if k in values.parameters})
+            self.canvas.update()
+
     def set_color(self, color: tuple[float, float, float]) -> None:
         self.color = color
         self.color_changed.emit()
+
+
+def _is_scaled(parameters: Mapping[str, Parameter]) -> bool:
+    return any(isinstance(parameter.kind, PixelSize) for parameter in parameters.values())

@@ -7,6 +7,7 @@ from dipstudio import ops
 from dipstudio.document import commands
 from dipstudio.document.whole_picture import transform_picture
 from dipstudio.gui.actions.base import Item, action, has_selection
+from dipstudio.gui.scale_dialog import ScaleDialog
 from dipstudio.gui.workspace import Workspace
 
 
@@ -65,6 +66,12 @@ def transform(workspace: Workspace) -> Iterator[Item]:
     for operation in map(ops.find, ("translate", "shear", "perspective", "affine")):
         choose = partial(workspace.choose, operation.name, whole_picture=True)
         yield Item(f"{operation.title}…", choose, operation.summary)
+
+
+@action("Image", "Set Sc&ale…", 2, icon="ruler")
+def set_scale(workspace: Workspace) -> None:
+    """Say how many pixels make a known length, and measure in that unit."""
+    ScaleDialog(workspace).open()
 
 
 @action("Image", "&Flatten", 2, icon="layers-outline")

@@ -12,13 +12,12 @@ from dipstudio.gui.workspace import Workspace
 Pixel = tuple[int, int]
 
 
-class _Pins(Overlay):
-    """One of the document's lists of pixels. Each can be dragged, whatever tool leaves it free."""
+class Pins(Overlay):
+    """One of the document's lists of pixels. On the canvas, each can be dragged."""
 
     def __init__(self, workspace: Workspace, name: str) -> None:
         self._workspace, self._name = workspace, name
         self.held: int | None = None
-        workspace.canvas.add_overlay(self)
 
     @property
     def pixels(self) -> list[Pixel]:
@@ -65,7 +64,7 @@ class _Pins(Overlay):
             draw_badge(painter, str(number), center + QPointF(radius, radius) * 0.8)
 
 
-class _Line(_Pins):
+class _Line(Pins):
     def without(self, index: int) -> list[Pixel]:
         return []
 
@@ -85,7 +84,8 @@ class Probe(Tool):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._pins = _Pins(workspace, "probes")
+        self._pins = Pins(workspace, "probes")
+        workspace.canvas.add_overlay(self._pins)
 
     def press(self, pointer: Pointer) -> bool:
         pins = self._pins
@@ -107,6 +107,7 @@ class ProfileLine(Tool):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._line = _Line(workspace, "line")
+        workspace.canvas.add_overlay(self._line)
 
     def press(self, pointer: Pointer) -> bool:
         line = self._line

@@ -13,15 +13,17 @@ from dipstudio.gui.tools.explain import Explain
 from dipstudio.gui.tools.inspect import Probe, ProfileLine
 from dipstudio.gui.tools.move import Move
 from dipstudio.gui.tools.paint import Brush, Eraser, Picker
+from dipstudio.gui.tools.ruler import Ruler
 from dipstudio.gui.tools.select import EllipseSelect, Lasso, RectangleSelect
+from dipstudio.gui.tools.wand import Wand
 from dipstudio.gui.widgets.controls import row, tooltip
 from dipstudio.gui.workspace import Workspace
 
 GROUPS: list[list[type[Tool]]] = [
     [Hand, Explain, Move],
-    [RectangleSelect, EllipseSelect, Lasso],
+    [RectangleSelect, EllipseSelect, Lasso, Wand],
     [Brush, Eraser, Picker],
-    [Probe, ProfileLine],
+    [Probe, ProfileLine, Ruler],
 ]
 
 

@@ -72,12 +72,18 @@ def icon_button(
     return widget
 
 
-def toggle(text: str, tip: str, clicked: Callable[[], object]) -> QToolButton:
-    """A small button with a word on it, which stays down."""
+def text_button(text: str, tip: str, clicked: Callable[[], object]) -> QToolButton:
+    """A small button with a word on it."""
     widget = described(QToolButton(), text, tip)
     widget.setText(text)
-    widget.setCheckable(True)
     widget.clicked.connect(lambda: clicked())
+    return widget
+
+
+def toggle(text: str, tip: str, clicked: Callable[[], object]) -> QToolButton:
+    """A `text_button` that stays down."""
+    widget = text_button(text, tip, clicked)
+    widget.setCheckable(True)
     return widget
 
 

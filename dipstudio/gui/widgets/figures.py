@@ -14,6 +14,7 @@ _SPELLED = {
     "std": "std. dev.",
     "cooccurrence": "co-occurrence",
     "otsu": "Otsu",
+    "cityblock": "city block",
 }
 _SYMBOLS = ("dx", "dy", "fx", "fy", "cx", "cy")
 # A value's name means the same in every report, so its unit goes with the name.
@@ -27,11 +28,15 @@ _UNITS = {
     "entropy": " bits",
     "average_length": " bits",
 }
+_LENGTHS = ("euclidean", "cityblock", "chessboard")
+_PATHS = {f"path_{kind}": f"{kind}-path" for kind in "48m"}
 _SHARES = ("redundancy", "nonzero_coefficients", "energy_kept")
 
 
 def heading(name: str) -> str:
     """A name such as "mean_area" in words. A symbol, such as x or k1, keeps its case."""
+    if name in _PATHS:
+        return _PATHS[name]
     words = [_SPELLED.get(word, word) for word in name.split("_")]
     text = " ".join(words)
     is_symbol = len(words[0].rstrip("0123456789")) == 1 or words[0] in _SYMBOLS
@@ -64,6 +69,8 @@ def figures(values: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _figure(name: str, value: Any, values: Mapping[str, Any]) -> str:
+    if name in _PATHS and value is None:
+        return "none"
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
         return cell_text(value)
     if name in _SHARES:
@@ -71,6 +78,10 @@ def _figure(name: str, value: Any, values: Mapping[str, Any]) -> str:
     unit = _UNITS.get(name, "")
     if name.endswith("_area") and "unit" in values:
         unit = f" {values['unit']}²"
+    elif name in _LENGTHS and "unit" in values:
+        unit = f" {values['unit']}"
+    elif name in _PATHS:
+        unit = " step" if value == 1 else " steps"
     if unit == " bytes":
         return f"{value:,}{unit}"
     return cell_text(float(f"{value:.4g}") if name in _UNITS else value) + unit

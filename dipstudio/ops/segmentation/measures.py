@@ -12,6 +12,7 @@ from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import luma, without_labels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Connectivity, Kind, LevelValue, Number, OtherImage, Text, When
+from dipstudio.core.parameters.distances import PixelSize
 from dipstudio.core.plans import Finished
 from dipstudio.core.regions import Array
 from dipstudio.core.report import Marks, Report, Table
@@ -21,7 +22,7 @@ from dipstudio.ops.segmentation.moments import Columns, intensities, shapes
 
 Scale = Annotated[
     float,
-    Number(0, 1e12, (0.001, 10), above=True, logarithmic=True, help="The units in one pixel."),
+    PixelSize(0, 1e12, (0.001, 10), above=True, logarithmic=True, help="The units in one pixel."),
 ]
 Unit = Annotated[str, Text(help="The name of the unit, such as mm.")]
 Intensity = Annotated[
@@ -82,10 +83,11 @@ def measure_regions(
     if image.is_labels:
         numbers = renamed(numbers, np.append(0, labels).astype(LABEL_TYPE))
     centroids = np.column_stack([columns["centroid_x"], columns["centroid_y"]])
+    units = {name: unit + "²" * (power == 2) for name, power in _POWERS.items()}
     advice = "Every non-zero pixel counts as part of an object. To find objects, threshold first."
     return Report(
         values,
-        {"regions": Table(columns)},
+        {"regions": Table(columns, None if unit == "px" else units)},
         images={"labels": Image.labels(numbers)},
         marks=[Marks("Centroids", "points", centroids)],
         notes=[] if image.is_binary or image.is_labels else [advice],

@@ -66,7 +66,7 @@ def measure_distance(
         paths = {kind: _shortest(allowed, start, end, kind) for kind in "48m"}
         found |= {f"path_{k}": len(path) - 1 if len(path) else None for k, path in paths.items()}
     marks = [Marks(f"{kind}-path", "path", path) for kind, path in paths.items() if len(path)]
-    return Report(found, marks=[Marks("Straight line", "lines", np.array([start + end])), *marks])
+    return Report(found, marks=[*marks, Marks("Straight line", "lines", np.array([start + end]))])
 
 
 def _shortest(allowed: Array, start: tuple[int, int], end: tuple[int, int], kind: str) -> Array:

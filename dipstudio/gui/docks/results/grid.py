@@ -41,6 +41,9 @@ class _Model(QAbstractTableModel):
         self.names, self.columns = list(table.columns), list(table.columns.values())
         self.endResetModel()
 
+    def title(self, name: str) -> str:
+        return heading(name) + self.table.unit_note(name)
+
     def source_row(self, row: int) -> int:
         return row if self.order is None else int(self.order[row])
 
@@ -57,7 +60,7 @@ class _Model(QAbstractTableModel):
 
     def headerData(self, section: int, side: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if side == Qt.Orientation.Horizontal and role == _Role.DisplayRole:
-            return heading(self.names[section])
+            return self.title(self.names[section])
         return None
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
@@ -130,7 +133,7 @@ class Grid(QTableView):
         """The work of putting the present table into the present order."""
         table, order = self._model.table, self._model.order
         rows = slice(None) if order is None else order
-        return lambda: Table({name: column[rows] for name, column in table.columns.items()})
+        return lambda: Table({name: table[name][rows] for name in table.columns}, table.units)
 
     def show_table(self, table: Table) -> None:
         if table is not self._table:
@@ -171,7 +174,7 @@ class Grid(QTableView):
         spread = np.linspace(0, len(column) - 1, min(len(column), _MEASURED)).astype(int)
         sample = [*column[:_MEASURED], *column[spread]]
         cells = max((measure(cell_text(value)) for value in sample), default=0)
-        return min(max(cells + 18, measure(heading(name)) + 28), 360)
+        return min(max(cells + 18, measure(self._model.title(name)) + 28), 360)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Copy):
