@@ -28,5 +28,6 @@ class UnsuitableImage(Error):
 
 def nearest_hint(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name most like a mistyped one, or nothing."""
-    matches = difflib.get_close_matches(name, list(known), n=1, cutoff=0.5)
-    return f" Did you mean '{matches[0]}'?" if matches else ""
+    spellings = {each.lower(): each for each in known}
+    matches = difflib.get_close_matches(name.lower(), list(spellings), n=1, cutoff=0.5)
+    return f" Did you mean '{spellings[matches[0]]}'?" if matches else ""

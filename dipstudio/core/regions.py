@@ -12,14 +12,6 @@ from dipstudio.core.errors import ParameterError
 
 Array = NDArray[Any]
 
-OPENCV_BORDERS = {
-    "replicate": cv2.BORDER_REPLICATE,
-    "keep": cv2.BORDER_REPLICATE,
-    "zero": cv2.BORDER_CONSTANT,
-    "mirror": cv2.BORDER_REFLECT,
-    "wrap": cv2.BORDER_WRAP,
-}
-
 
 class Margin(NamedTuple):
     """How far a window reaches from its origin, on each side."""

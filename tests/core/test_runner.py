@@ -100,3 +100,8 @@ def test_the_library_loads_nothing_heavy():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "dipstudio.ops.paint" in loaded
     assert not loaded & {"PySide6", "numba", "scipy", "skimage", "PIL", "tifffile", "pywt"}
+
+
+def test_a_name_in_capitals_is_told_its_spelling():
+    with pytest.raises(dip.Error, match="Did you mean 'gamma'"):
+        dip.ops.find("GAMMA")
