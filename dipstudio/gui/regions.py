@@ -35,7 +35,7 @@ class RegionsBar(QWidget):
         self._workspace = workspace
         self._styles: WeakKeyDictionary[Document, str] = WeakKeyDictionary()
         self._asked: Result | None = None
-        self._source: Image | None = None
+        self._found: tuple[Result, Image | None] | None = None  # and its source
         self._lane = Lane(self)
         self._toggles = {
             style: toggle(style.capitalize(), tip, partial(self._toggle, style))
@@ -84,24 +84,26 @@ class RegionsBar(QWidget):
             button.setChecked(style == self._style)
         wanted = result if self._style and not self._is_previewed else None
         if wanted is not self._asked:
-            self._asked, self._source = wanted, None
+            self._asked, self._found = wanted, None
             self._lane.cancel()
             if wanted:
-                self._lane.queue(partial(_source_of, wanted), self._take_source)
+                self._lane.queue(lambda: (wanted, _source_of(wanted)), self._take)
 
-    def _take_source(self, source: Image | None) -> None:
-        self._source = source
+    def _take(self, found: tuple[Result, Image | None]) -> None:
+        self._found = found
         self.changed.emit()
 
     def over_source(self, scene: Scene) -> Scene:
         """The scene with the layer's regions in the chosen style, over their source."""
         document, subject = self._workspace.document, scene.subject
-        plain = self._asked is None or self._workspace.preview.frame is not None
-        if plain or document is None or subject is None:
+        if self._found is None or document is None or subject is None:
             return scene
+        result, source = self._found
+        if subject.image.pixels is not getattr(result.at_hand, "pixels", None):
+            return scene  # a frame of a replay, or the flattened picture
         over = replace(subject, look=Look(style=self._style), blend="normal")
         pair = [over]
-        if source := self._source:
+        if source:
             look = document.look(document.picture.layer, source.bits)
             pair.insert(0, replace(subject, image=source, look=look))
         sprites = [new for old in scene.sprites for new in (pair if old is subject else [old])]

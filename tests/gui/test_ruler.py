@@ -18,7 +18,7 @@ def reading(user):
 
 
 def drawn_paths(user):
-    """Whether the 4-, 8- and m-path, or as many as there are, show above the legend."""
+    """Whether the 4-, 8- and m-path show above the legend."""
     shown = rendered(user.canvas)[:-100]
     return [count_color(shown, color, 20) > 30 for color in theme.MARK_COLORS[:3]]
 
@@ -42,6 +42,7 @@ def test_two_clicks_give_the_distances_and_the_paths_on_a_value_set(user):
     assert drawn_paths(user) == [True, True, True]
     user.type("Value set V", "0 1")
     assert reading(user)[3:] == ["4-path: none", "8-path: 4 steps", "m-path: 5 steps"]
+    assert drawn_paths(user) == [False, True, True]
     user.type("Value set V", "one")
     assert "'one'" in reading(user)[0] and drawn_paths(user) == [False] * 3
 

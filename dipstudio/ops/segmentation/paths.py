@@ -65,7 +65,7 @@ def measure_distance(
         allowed = np.pad(mapped(lambda block: np.isin(block, levels), image.pixels), 1)
         paths = {kind: _shortest(allowed, start, end, kind) for kind in "48m"}
         found |= {f"path_{k}": len(path) - 1 if len(path) else None for k, path in paths.items()}
-    marks = [Marks(f"{kind}-path", "path", path) for kind, path in paths.items() if len(path)]
+    marks = [Marks(f"{kind}-path", "path", path) for kind, path in paths.items()]
     return Report(found, marks=[*marks, Marks("Straight line", "lines", np.array([start + end]))])
 
 
