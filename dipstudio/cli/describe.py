@@ -11,6 +11,7 @@ from dipstudio.core.explanation import number
 from dipstudio.core.parameters import REQUIRED, Parameter
 from dipstudio.core.statistics import extremes
 from dipstudio.formats.catalog import HEAD_BYTES, recognize
+from dipstudio.formats.reading import decode_first
 
 
 def add_commands(commands: Any) -> None:
@@ -26,7 +27,10 @@ def add_commands(commands: Any) -> None:
 def info(options: argparse.Namespace) -> None:
     data, name = common.read_input(options.file)
     pages = formats.decode(data, name, bits=options.bits)
-    print(f"{common.printable(name)}: {recognize(data[:HEAD_BYTES]).title}")
+    format = recognize(data[:HEAD_BYTES])
+    if format.merged and len(pages) > 1:
+        pages.append(formats.Page("all layers merged", decode_first(data, name)[0]))
+    print(f"{common.printable(name)}: {format.title}")
     for page in pages:
         image, metadata = page.image, page.image.metadata
         low, high = map(number, extremes(image))

@@ -32,10 +32,15 @@ def selection_to_json(selection: Selection) -> dict[str, Any]:
 
 
 def selection_from_json(data: Any) -> Selection:
+    return _selection(selection_box(data), data.get("mask"))
+
+
+def selection_box(data: Any) -> Box:
+    """Check a selection's form, and give its box without unpacking its mask."""
     fields = checked(data, "a selection", {"box": list, "mask": str}, "box")
     box = Box(*whole_numbers(fields["box"], "a selection's box", "x", "y", "width", "height"))
     check_size(box.width, box.height)
-    return _selection(box, fields.get("mask"))
+    return box
 
 
 @functools.lru_cache(maxsize=1)  # steps in a row often share their selection

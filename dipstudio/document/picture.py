@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from dipstudio.core.image import Image
 from dipstudio.core.progress import stage
 from dipstudio.core.regions import Box
-from dipstudio.document.results import Result
+from dipstudio.document.results import Result, trim
 from dipstudio.document.selection import Selection
 from dipstudio.document.step import Step
 from dipstudio.formats import Page
@@ -74,6 +74,7 @@ class Layer:
         for done, step in enumerate(steps[kept:]):
             with stage(done, len(steps) - kept):
                 result = result.then(step, forgiving=True)
+            trim()
         return replace(self, result=result)
 
 
@@ -108,6 +109,10 @@ class Picture:
     def is_one_layer(self) -> bool:
         """Whether an only layer has the canvas's frame, so that to change it changes both."""
         return len(self.layers) == 1 and self.layer.box == self.box
+
+    def has_content_of(self, other: Picture | None) -> bool:
+        """Whether the two differ at most in which layer is active."""
+        return other is not None and replace(self, active=other.active) == other
 
     def index(self, layer_id: str) -> int:
         return [layer.id for layer in self.layers].index(layer_id)

@@ -102,17 +102,13 @@ def _essence(step: Step, report: Report) -> Report:
 
 def step_to_json(step: Step, store_image: Callable[[Image], Any]) -> dict[str, Any]:
     """A step with every parameter written out. An image becomes {"image": store_image(it)}."""
-
-    def stored(value: Any) -> Any:
-        if isinstance(value, list):
-            return [stored(item) for item in value]
-        return {"image": store_image(value)} if isinstance(value, Image) else value
-
     declared = step.operation.parameters if step.name in ops.catalogue() else {}
     values = {name: each.default for name, each in declared.items()} | dict(step.parameters)
     data: dict[str, Any] = {
         "operation": step.name,
-        "parameters": {name: stored(plain(v)) for name, v in values.items() if v is not REQUIRED},
+        "parameters": {
+            name: _stored(plain(v), store_image) for name, v in values.items() if v is not REQUIRED
+        },
     }
     if step.bits is not None:
         data["bits"] = step.bits or "float"
@@ -130,13 +126,6 @@ def step_from_json(data: Any, load_image: Callable[[Any], Image]) -> Step:
 
     Only the form is checked, so that a project can keep a step that this version cannot run.
     """
-
-    def loaded(value: Any) -> Any:
-        if isinstance(value, list):
-            return [loaded(item) for item in value]
-        is_image = isinstance(value, dict) and value.keys() == {"image"}
-        return load_image(value["image"]) if is_image else value
-
     fields = checked(data, "a step", _STEP_FIELDS, "operation")
     bits, selection, shape = fields.get("bits"), None, None
     if bits not in (None, "float", *range(1, 17)):
@@ -147,10 +136,25 @@ def step_from_json(data: Any, load_image: Callable[[Any], Image]) -> Step:
         width, height = whole_numbers(fields["size"], "a step's size", "width", "height")
         check_size(width, height)
         shape = height, width
-    parameters = {name: loaded(value) for name, value in fields.get("parameters", {}).items()}
+    parameters = {
+        name: _loaded(value, load_image) for name, value in fields.get("parameters", {}).items()
+    }
     enabled = fields.get("enabled", True)
     bits = 0 if bits == "float" else bits
     return Step(fields["operation"], parameters, selection, enabled, bits, shape)
+
+
+def _stored(value: Any, store_image: Callable[[Image], Any]) -> Any:
+    if isinstance(value, list):
+        return [_stored(item, store_image) for item in value]
+    return {"image": store_image(value)} if isinstance(value, Image) else value
+
+
+def _loaded(value: Any, load_image: Callable[[Any], Image]) -> Any:
+    if isinstance(value, list):
+        return [_loaded(item, load_image) for item in value]
+    is_image = isinstance(value, dict) and value.keys() == {"image"}
+    return load_image(value["image"]) if is_image else value
 
 
 def recipe_text(recipe: Recipe) -> str:

@@ -20,6 +20,7 @@ import numpy as np
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.regions import Box
+from dipstudio.core.report import Report
 from dipstudio.document.step import Step
 
 BUDGET = 768 << 20
@@ -48,15 +49,20 @@ class Result:
         self.before = before
         self.step = step
         self.problem = problem
+        self.reports = bool(image and image.report)  # even if the image has come without it
+        self.recalled: Report | None = None
         self._file: Path | None = None
         self._shell: Image | None = None  # the spilled image without its arrays
         self._alive: weakref.ref[Image] | None = None
-        redo = seconds + before._redo if before else np.inf
-        self._worth_spilling = redo > LONGEST_REDO
-        self._redo: float = 0.0 if self._worth_spilling else redo
+        self._note_cost(seconds)
         self._box: Box | None = None
         if image is not None:
             self._hold(image)
+
+    def _note_cost(self, seconds: float) -> None:
+        redo = seconds + self.before._redo if self.before else np.inf
+        self._worth_spilling = redo > LONGEST_REDO
+        self._redo: float = 0.0 if self._worth_spilling else redo
 
     def then(self, step: Step, *, forgiving: bool = False) -> Result:
         """Compute a further step. A forgiving call notes an error instead of raising it."""
@@ -91,14 +97,24 @@ class Result:
             result = result.before
         for result in reversed(missing):
             image = result._computed(image)
+            if result is not self:
+                trim()  # a project's steps may be hundreds
         return image
 
+    def recall(self) -> None:
+        """Run the step again for the report, which a project does not keep. The pixels stay."""
+        if self.before and self.step:
+            self.recalled = self.before.then(self.step, forgiving=True).image.report
+        self.reports = self.recalled is not None
+
     def _computed(self, image: Image) -> Image:
+        start = time.perf_counter()
         if self.step and self.step.enabled and self.problem is None:
             try:
                 image = self.step.apply(image)
             except Error as error:
                 self.problem = str(error)
+        self._note_cost(time.perf_counter() - start)
         return self._hold(image)
 
     def _hold(self, image: Image) -> Image:

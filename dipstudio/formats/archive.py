@@ -1,4 +1,4 @@
-"""Reading a ZIP archive within limits. Nothing is ever unpacked to disk."""
+"""ZIP archives, read within limits. Nothing is ever unpacked to disk."""
 
 import zipfile
 from collections.abc import Iterator
@@ -12,12 +12,10 @@ from dipstudio.core.image import Image
 from dipstudio.core.limits import (
     MAX_ARCHIVE_BYTES,
     MAX_ENTRIES,
-    MAX_PIXELS,
     MAX_PROFILE_BYTES,
     MAX_XML_BYTES,
 )
-from dipstudio.core.regions import Array
-from dipstudio.formats import npy, png
+from dipstudio.formats import png
 from dipstudio.formats.base import FilePath
 from dipstudio.formats.guard import reading
 
@@ -73,9 +71,9 @@ class Archive:
         width, height = self.picture_size(name)
         return png.decode_image(self.read(name, width * height * _PIXEL_BYTES + MAX_PROFILE_BYTES))
 
-    def array(self, name: str) -> Array:
-        """A .npy entry of numbers, in the shape of a picture."""
-        return npy.array_from_bytes(self.read(name, (MAX_PIXELS + 1000) * _PIXEL_BYTES))
+    def checksum(self, name: str) -> int | None:
+        """The CRC-32 of an entry, if there is one of that name."""
+        return self._entries[name].CRC if name in self._entries else None
 
     def _entry(self, name: str) -> zipfile.ZipInfo:
         if name not in self._entries:
@@ -86,6 +84,22 @@ class Archive:
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise Error(f"its entry {name!r} is packed by another method than deflate")
         return entry
+
+
+class Writer:
+    """Adds entries to an archive, each name once. What is packed already is stored as it is."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._zip = archive
+
+    def add(self, name: str, data: bytes) -> None:
+        if name not in self._zip.NameToInfo:
+            stored = name == "mimetype" or name.endswith(".png")
+            method = zipfile.ZIP_STORED if stored else zipfile.ZIP_DEFLATED
+            self._zip.writestr(name, data, method, compresslevel=1)
+
+    def checksum(self, name: str) -> int:
+        return self._zip.getinfo(name).CRC
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import BinaryIO
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -15,10 +15,11 @@ from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, at_depth, without_labels
 from dipstudio.core.limits import check_pages, check_size
-from dipstudio.core.progress import checkpoint
+from dipstudio.core.progress import checkpoint, stage
 from dipstudio.core.regions import Box
 from dipstudio.formats import png
-from dipstudio.formats.archive import Archive, open_archive
+from dipstudio.formats.additions import Additions, additions_of
+from dipstudio.formats.archive import Archive, Writer
 from dipstudio.formats.arrays import image_of, samples_of
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import WHOLE_DEPTHS, FilePath, Format, Page
@@ -26,7 +27,7 @@ from dipstudio.formats.exif import resolution
 from dipstudio.formats.merging import BLENDS, merge
 from dipstudio.formats.profiles import fits
 
-_STACK, _MERGED, _THUMBNAIL = "stack.xml", "mergedimage.png", "Thumbnails/thumbnail.png"
+_STACK, MERGED, _THUMBNAIL = "stack.xml", "mergedimage.png", "Thumbnails/thumbnail.png"
 _THUMBNAIL_SIDE = 256
 _MAX_NESTING = 100
 _OPERATORS = {name: f"svg:{name}" for name in BLENDS} | {
@@ -66,11 +67,6 @@ class _Placement:
         )
 
 
-def read(path: FilePath) -> Stack:
-    with open_archive(path) as archive:
-        return read_stack(archive)
-
-
 def read_stack(archive: Archive) -> Stack:
     """The canvas and its layers. Groups are dissolved, and hand their settings to their layers."""
     return Stack(_shape(_root(archive)), list(_pages(archive)))
@@ -79,54 +75,57 @@ def read_stack(archive: Archive) -> Stack:
 def read_merged(archive: Archive) -> Image:
     """The picture as its author saw it; where an old file lacks that, its layers merged."""
     height, width = _shape(_root(archive))
-    if _MERGED in archive and archive.picture_size(_MERGED) == (width, height):
-        return archive.picture(_MERGED)
+    if additions := additions_of(archive):
+        return additions.image(additions.fields.get("merged"))
+    if MERGED in archive and archive.picture_size(MERGED) == (width, height):
+        return archive.picture(MERGED)
     stack = read_stack(archive)
     return merge(stack.pages, Box.of(stack.shape))
 
 
 def write(
-    stack: Stack,
-    path: FilePath,
-    merged: Image | None = None,
-    extras: Iterable[tuple[str, bytes]] = (),
+    stack: Stack, path: FilePath, merged: Image, finish: Callable[[Writer], None] | None = None
 ) -> None:
-    """Save layers, with their merged picture if it is at hand, and further named entries."""
+    """Save layers and their merged picture. `finish` may add further entries."""
     with replacing(path) as file:
-        write_stack(stack, file, merged, extras)
+        _write(stack, file, merged, finish)
 
 
-def write_stack(
-    stack: Stack,
-    file: BinaryIO,
-    merged: Image | None = None,
-    extras: Iterable[tuple[str, bytes]] = (),
+def layer_entry(index: int) -> str:
+    return f"data/layer{index}.png"
+
+
+def content(layers: int) -> list[str]:
+    """The entries that say what a picture of so many layers looks like."""
+    return [_STACK, *map(layer_entry, range(layers)), MERGED]
+
+
+def _write(
+    stack: Stack, file: BinaryIO, merged: Image, finish: Callable[[Writer], None] | None = None
 ) -> None:
-    """Write the archive. Extras are taken one at a time; those that end in .png are not packed."""
     check_size(*stack.shape[::-1])
     check_pages(len(stack.pages), sum(math.prod(page.image.shape) for page in stack.pages))
-    merged = merge(stack.pages, Box.of(stack.shape)) if merged is None else merged
     with zipfile.ZipFile(file, "w") as archive:
-
-        def add(name: str, data: bytes) -> None:
-            stored = name == "mimetype" or name.endswith(".png")
-            method = zipfile.ZIP_STORED if stored else zipfile.ZIP_DEFLATED
-            archive.writestr(name, data, method, compresslevel=1)
-
-        add("mimetype", b"image/openraster")
-        add(_STACK, _stack_xml(stack, merged.metadata.dpi))
+        writer, parts = Writer(archive), len(stack.pages) + 2
+        writer.add("mimetype", b"image/openraster")
+        writer.add(_STACK, _stack_xml(stack, merged.metadata.dpi))
         merged_png = _png(merged)
         for index, page in enumerate(stack.pages):
-            checkpoint((index + 1) / (len(stack.pages) + 1))
-            add(_source(index), merged_png if page.image is merged else _png(page.image))
-        add(_MERGED, merged_png)
-        add(_THUMBNAIL, _png(_thumbnail(merged)))
-        for name, data in extras:
-            checkpoint()
-            add(name, data)
+            checkpoint((index + 1) / parts)
+            writer.add(layer_entry(index), merged_png if page.image is merged else _png(page.image))
+        writer.add(MERGED, merged_png)
+        writer.add(_THUMBNAIL, _png(_thumbnail(merged)))
+        if finish:
+            with stage(parts - 1, parts):
+                finish(writer)
 
 
-def _pages(archive: Archive) -> Iterator[Page]:
+def _decode(data: bytes) -> Iterator[Page]:
+    archive = Archive(io.BytesIO(data))
+    return _pages(archive, additions_of(archive))
+
+
+def _pages(archive: Archive, additions: Additions | None = None) -> Iterator[Page]:
     root = _root(archive)
     _shape(root)
     dpi = resolution(_number(root, "xres", 0), _number(root, "yres", 0))
@@ -138,8 +137,11 @@ def _pages(archive: Archive) -> Iterator[Page]:
     check_pages(len(layers), sum(width * height for width, height in sizes))
     for index, (element, placement) in enumerate(layers):
         checkpoint(index / len(layers))
-        image = archive.picture(element.get("src", ""))
-        image = image.replace(metadata=replace(image.metadata, dpi=image.metadata.dpi or dpi))
+        if additions:
+            image = additions.layer_image(index)
+        else:
+            image = archive.picture(element.get("src", ""))
+            image = image.replace(metadata=replace(image.metadata, dpi=image.metadata.dpi or dpi))
         yield Page(element.get("name") or f"Layer {index + 1}", image, **vars(placement))
 
 
@@ -178,10 +180,6 @@ def _layers(
             yield element, outer.then(element)
 
 
-def _source(index: int) -> str:
-    return f"data/layer{index}.png"
-
-
 def _stack_xml(stack: Stack, dpi: tuple[float, float] | None) -> bytes:
     root = Element("image", version="0.0.5", w=str(stack.shape[1]), h=str(stack.shape[0]))
     if dpi:
@@ -190,7 +188,7 @@ def _stack_xml(stack: Stack, dpi: tuple[float, float] | None) -> bytes:
     for index, page in reversed(list(enumerate(stack.pages))):
         attributes = {
             "name": _NOT_XML.sub("\ufffd", page.name),
-            "src": _source(index),
+            "src": layer_entry(index),
             "x": str(page.x),
             "y": str(page.y),
             "opacity": str(float(page.opacity)),
@@ -218,7 +216,7 @@ def _thumbnail(image: Image) -> Image:
 
 def _encode(image: Image) -> bytes:
     buffer = io.BytesIO()
-    write_stack(Stack(image.shape, [Page("Background", image)]), buffer, image)
+    _write(Stack(image.shape, [Page("Background", image)]), buffer, image)
     return buffer.getvalue()
 
 
@@ -227,7 +225,7 @@ OPENRASTER = Format(
     "OpenRaster",
     (".ora",),
     rb"PK\x03\x04",
-    lambda data: _pages(Archive(io.BytesIO(data))),
+    _decode,
     _encode,
     depths=WHOLE_DEPTHS,
     metadata=("icc", "dpi"),

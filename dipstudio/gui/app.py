@@ -42,5 +42,6 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
         window.show()
     else:
         window.showMaximized()
+    window.autosaver.offer()
     gc.freeze()  # what is loaded by now stays, and need not be searched for cycles again
     return window

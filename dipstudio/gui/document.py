@@ -31,6 +31,8 @@ class Document(QObject):
         super().__init__()
         self.name = name
         self.path = path  # the file it was opened from or saved to
+        self.stamp: tuple[int, int] | None = None  # that file's time and size, if it is a project
+        self.saved: Picture | None = picture  # the state that closing would not lose
         self.exported: tuple[tuple[Layer, ...], Path] | None = None  # last, and whereto
         self.notes = ""  # shown above the canvas
         self.history = QUndoStack(self)
@@ -48,7 +50,16 @@ class Document(QObject):
 
     @property
     def is_modified(self) -> bool:
-        return not self.history.isClean()
+        return not self._latest.has_content_of(self.saved)
+
+    @property
+    def latest(self) -> Picture:
+        """The present state, also while `picture` waits for its images to be read back."""
+        return self._latest
+
+    def mark_saved(self, picture: Picture, path: Path, stamp: tuple[int, int] | None) -> None:
+        self.saved, self.name, self.path, self.stamp = picture, path.name, path, stamp
+        self.changed.emit()
 
     def look(self, layer: Layer, bits: int | None) -> Look:
         """How a layer is shown while it has this depth."""

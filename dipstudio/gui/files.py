@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from dipstudio import formats
-from dipstudio.document import commands
+from dipstudio.document import commands, project
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.formats import samples
 from dipstudio.gui import settings
@@ -100,24 +100,33 @@ def with_extension(
     box.open()
 
 
-def _layers(path: Path) -> list[Layer]:
-    return [Layer.of_page(page) for page in formats.read_pages(path)]
+def stamp_of(path: Path) -> tuple[int, int] | None:
+    """What tells whether a file is still the one that was read or written."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def open_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
-    def add(path: Path, layers: list[Layer]) -> None:
+    def read(path: Path) -> tuple[tuple[int, int] | None, project.Opened]:
+        return stamp_of(path), project.open_file(path)
+
+    def add(path: Path, found: tuple[tuple[int, int] | None, project.Opened]) -> None:
+        stamp, opened = found
+        document = Document(path.name, opened.picture, path)
+        document.stamp, document.notes = stamp if opened.is_project else None, opened.remark
         note_recent(path)
-        workspace.add(Document(path.name, Picture.of(layers), path))
+        workspace.add(document)
 
     for path in (path.absolute() for path in paths):
-        workspace.files.queue(
-            partial(_layers, path), partial(add, path), title=f"Opening {path.name}"
-        )
+        workspace.files.queue(partial(read, path), partial(add, path), title=f"Opening {path.name}")
 
 
 def import_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
     def read(_: Picture) -> list[Layer]:
-        return [layer for path in paths for layer in _layers(path)]
+        return [Layer.of_page(page) for path in paths for page in formats.read_pages(path)]
 
     workspace.run(commands.add_layers("Import as layer", read))
 
@@ -125,29 +134,3 @@ def import_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
 def open_sample(workspace: Workspace, name: str) -> None:
     title = samples.SAMPLES[name].title
     workspace.files.queue(partial(samples.load, name), partial(workspace.add_image, title))
-
-
-def close(
-    workspace: Workspace, documents: Sequence[Document], then: Callable[[], object] = lambda: None
-) -> None:
-    """Close documents one by one, asking about unsaved changes; `then` follows if all closed."""
-    documents = [document for document in documents if document in workspace.documents]
-    if not documents:
-        then()
-        return
-    document = documents[0]
-
-    def go_on() -> None:
-        workspace.remove(document)
-        close(workspace, documents[1:], then)
-
-    if not document.is_modified:
-        go_on()
-        return
-    workspace.switch_to(document)
-    text = f"{document.name} has changes that are not saved."
-    box = message_box(workspace.window, text, QMessageBox.Icon.Warning)
-    buttons = QMessageBox.StandardButton
-    box.setStandardButtons(buttons.Discard | buttons.Cancel)
-    box.button(buttons.Discard).clicked.connect(go_on)
-    box.open()

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
-from dipstudio.gui import files, settings
+from dipstudio.gui import saving, settings
 from dipstudio.gui.canvas.marks import MarksOverlay
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.color_bar import ColorBar
@@ -53,7 +53,6 @@ class Stage(QStackedWidget):
         workspace.canvas.view_changed.connect(self._tell_view)
         workspace.documents_changed.connect(self._list_documents)
         workspace.changed.connect(self._name_tabs)
-        workspace.histories.cleanChanged.connect(self._name_tabs)
         workspace.changed.connect(self._show)
         workspace.preview.changed.connect(self._show)
         workspace.preview.source_changed.connect(self._show)
@@ -66,7 +65,7 @@ class Stage(QStackedWidget):
             while self.tabs.count():
                 self.tabs.removeTab(0)
             for document in self._listed:
-                close = partial(files.close, workspace, [document])
+                close = partial(saving.close, workspace, [document])
                 button = icon_button("close", "Close this document", close, side=12)
                 self.tabs.setTabButton(
                     self.tabs.addTab(""), QTabBar.ButtonPosition.RightSide, button

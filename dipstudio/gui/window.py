@@ -4,8 +4,9 @@ from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
 
-from dipstudio.gui import clipboard, files, settings
+from dipstudio.gui import clipboard, saving, settings
 from dipstudio.gui.actions.base import MenuBar
+from dipstudio.gui.autosaver import Autosaver
 from dipstudio.gui.docks.dock import GROUPS, Dock, arrange
 from dipstudio.gui.stage import Stage
 from dipstudio.gui.status import StatusBar
@@ -19,6 +20,7 @@ class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         workspace = self.workspace = Workspace(self)
+        self.autosaver = Autosaver(workspace)
         self.toolbar = Toolbar(workspace)
         self.stage = Stage(workspace, self.toolbar.options)
         self.status = StatusBar(workspace)
@@ -34,7 +36,6 @@ class Window(QMainWindow):
         self.restoreState(QByteArray.fromBase64(settings.load("layout", "").encode()))
 
         workspace.changed.connect(self._show_title)
-        workspace.histories.cleanChanged.connect(self._show_title)
         workspace.panel_wanted.connect(self.panel)
         workspace.search_wanted.connect(self._search)
         workspace.layout_reset.connect(self._reset_layout)
@@ -76,13 +77,13 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         documents = self.workspace.documents
-        if any(document.is_modified for document in documents):
+        if saving.is_writing(self.workspace) or any(each.is_modified for each in documents):
             event.ignore()
-            files.close(
+            saving.close(
                 self.workspace, sorted(documents, key=lambda d: not d.is_modified), self.close
             )
             return
-        files.close(self.workspace, documents)
+        saving.close(self.workspace, documents)
         for key, state in (("geometry", self.saveGeometry()), ("layout", self.saveState())):
             settings.save(key, bytes(state.toBase64().data()).decode())
         for job in activity().jobs:

@@ -15,6 +15,7 @@ from dipstudio.core.report import Report
 from dipstudio.document import commands
 from dipstudio.document.commands import Command
 from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.results import Result
 from dipstudio.document.step import Step
 from dipstudio.gui.canvas.canvas import Canvas
 from dipstudio.gui.document import Document
@@ -33,6 +34,7 @@ class Workspace(QObject):
     panel_wanted = Signal(str)  # by its title
     tool_wanted = Signal(str)
     search_wanted = Signal()
+    recovery_wanted = Signal()
     layout_reset = Signal()
     color_changed = Signal()
     pixel_chosen = Signal()
@@ -78,17 +80,21 @@ class Workspace(QObject):
         """What the previewed operation found, or else the layer's last step."""
         if self.preview.outcome:
             return self.preview.outcome.report
-        image = self.image
-        return image.report if image and not self.preview.active else None
+        image, result = self.image, self.shown_result
+        return image.report or result.recalled if image and result else None
+
+    @property
+    def shown_result(self) -> Result | None:
+        """The past result that is looked at, or else the layer's last. None during a preview."""
+        layer = self.layer
+        return self.preview.past or layer.result if layer and not self.preview.active else None
 
     @property
     def reporting_step(self) -> Step | None:
         """The step that `report` comes from."""
-        preview, layer = self.preview, self.layer
-        if preview.outcome:
-            return preview.outcome.step
-        result = preview.past or (layer.result if layer else None)
-        return result.step if result and not preview.active else None
+        if self.preview.outcome:
+            return self.preview.outcome.step
+        return result.step if (result := self.shown_result) else None
 
     def add(self, document: Document) -> None:
         self.documents.append(document)

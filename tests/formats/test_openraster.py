@@ -11,7 +11,6 @@ import dipstudio as dip
 from dipstudio.core.regions import Box
 from dipstudio.formats import Page, archive, decode, encode, openraster
 from dipstudio.formats.merging import merge
-from dipstudio.formats.npy import bytes_from_array
 from dipstudio.formats.openraster import Stack
 from tests.formats.files import in_pillow
 from tests.pictures import noise, same
@@ -33,12 +32,13 @@ def foreign(layers, size='w="9" h="5"', prolog=""):
 
 
 def test_layers_and_further_entries_come_back(tmp_path):
-    extras = [("own/notes.json", b"{}"), ("own/mask.npy", bytes_from_array(np.eye(5)))]
-    openraster.write(Stack((300, 600), PAGES), tmp_path / "a.ora", extras=iter(extras))
+    def finish(writer):
+        writer.add("own/notes.json", b"{}")
+
+    openraster.write(Stack((300, 600), PAGES), tmp_path / "a.ora", PAGES[0].image, finish)
     with archive.open_archive(tmp_path / "a.ora") as entries:
         stack = openraster.read_stack(entries)
         assert entries.read("own/notes.json") == b"{}"
-        np.testing.assert_array_equal(entries.array("own/mask.npy"), np.eye(5))
     assert stack.shape == (300, 600)
     for found, page in zip(stack.pages, PAGES, strict=True):
         assert same(found.image, page.image)
@@ -48,7 +48,7 @@ def test_layers_and_further_entries_come_back(tmp_path):
 
 def test_the_archive_is_laid_out_as_the_specification_asks(tmp_path):
     pages = [*PAGES, Page("bell\a", noise(None))]
-    openraster.write(Stack((300, 600), pages), tmp_path / "a.ora")
+    openraster.write(Stack((300, 600), pages), tmp_path / "a.ora", PAGES[0].image)
     assert (tmp_path / "a.ora").read_bytes()[30:54] == b"mimetypeimage/openraster"
     with zipfile.ZipFile(tmp_path / "a.ora") as file:
         root = ElementTree.fromstring(file.read("stack.xml"))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from dipstudio.formats.samples import SAMPLES
-from dipstudio.gui import files
+from dipstudio.gui import files, saving
 from dipstudio.gui.actions.base import Item, action, always
 from dipstudio.gui.matrix_dialog import MatrixDialog
 from dipstudio.gui.workspace import Workspace
@@ -40,7 +40,7 @@ def open_sample(workspace: Workspace) -> Iterator[Item]:
 def close(workspace: Workspace) -> None:
     """Close the current document."""
     assert workspace.document is not None
-    files.close(workspace, [workspace.document])
+    saving.close(workspace, [workspace.document])
 
 
 @action("File", "&Quit", 9, "Ctrl+Q", when=always)

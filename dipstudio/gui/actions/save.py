@@ -1,7 +1,22 @@
 """The File menu: saving and exporting."""
 
-from dipstudio.gui.actions.base import action
+from dipstudio.gui import saving
+from dipstudio.gui.actions.base import action, always
 from dipstudio.gui.workspace import Workspace
+
+
+@action("File", "&Save", 3, "Ctrl+S", icon="content-save-outline")
+def save(workspace: Workspace) -> None:
+    """Keep the layers, their steps and the selection in a project (.ora)."""
+    assert workspace.document is not None
+    saving.save(workspace, workspace.document)
+
+
+@action("File", "Save &As…", 3, "Ctrl+Shift+S")
+def save_as(workspace: Workspace) -> None:
+    """Save the project under another name."""
+    assert workspace.document is not None
+    saving.save_as(workspace, workspace.document)
 
 
 @action("File", "&Export…", 3, "Ctrl+E", icon="export-variant")
@@ -11,3 +26,9 @@ def export(workspace: Workspace) -> None:
 
     assert workspace.document is not None
     ExportDialog(workspace, workspace.document).open()
+
+
+@action("File", "Recover &Unsaved Work…", 3, when=always)
+def recover(workspace: Workspace) -> None:
+    """Get back what was open when DIP Studio last ended without warning."""
+    workspace.recovery_wanted.emit()

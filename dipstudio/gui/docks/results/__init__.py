@@ -4,6 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
 
 from dipstudio.core.report import Report
+from dipstudio.document.results import Result
 from dipstudio.gui.docks.panel import Panel
 from dipstudio.gui.docks.results.arrays import ArraysPage
 from dipstudio.gui.docks.results.camera import MATRICES, CameraPage
@@ -14,6 +15,7 @@ from dipstudio.gui.docks.results.tables import TablePage
 from dipstudio.gui.docks.results.values import ValuesPage
 from dipstudio.gui.widgets.controls import column, described, label, row
 from dipstudio.gui.widgets.figures import heading
+from dipstudio.gui.workers import Lane
 from dipstudio.gui.workspace import Workspace
 
 HINT = "Figures, tables, plots and pictures appear here when an operation has some to report."
@@ -28,6 +30,8 @@ class ResultsPanel(Panel):
         super().__init__(workspace)
         self._report: Report | None = None
         self._subject: object = None
+        self._recalling: Result | None = None
+        self._lane = Lane(self)
         self._values_width = 0
         self._keys: list[_Key] = []
         self._wanted: _Key | None = None
@@ -63,7 +67,7 @@ class ResultsPanel(Panel):
         coming = preview.active and preview.problem is None and not preview.is_settled
         self._state.setText("Updating…" if coming else "Values")
         expected = coming and preview.operation and preview.operation.shows_report
-        self.hint.setText("Working…" if expected else HINT)
+        self.hint.setText("Working…" if self._recall() or expected else HINT)
         if subject != self._subject:
             self._subject = subject
             self._forget()
@@ -81,6 +85,19 @@ class ResultsPanel(Panel):
         if has_values:
             self._fit_values()
         self._show_page()
+
+    def _recall(self) -> bool:
+        """Whether the report of a reopened project's step is being worked out again."""
+        workspace, result = self.workspace, self.workspace.shown_result
+        if not (result and result.reports and workspace.image) or workspace.report:
+            result = None
+        if result is not self._recalling:
+            self._recalling = result
+            self._lane.cancel()
+            if result:
+                done = workspace.changed.emit
+                self._lane.queue(result.recall, lambda _: done(), title="Working out the results")
+        return bool(result and any(not job.monitor.cancelled for job in self._lane.jobs))
 
     def _operation(self) -> str | None:
         preview, step = self.workspace.preview, self.workspace.reporting_step

@@ -1,0 +1,106 @@
+"""Projects: OpenRaster files that also hold exact pixels, sources, steps and the selection."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from dipstudio import formats
+from dipstudio.core.errors import Error, FileError
+from dipstudio.core.image import Image
+from dipstudio.core.palette import colored_labels
+from dipstudio.core.progress import Cancelled
+from dipstudio.document.composite import flattened
+from dipstudio.document.description import Pixels, described, picture_of
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.formats import exact, openraster
+from dipstudio.formats.additions import INDEX, additions_of, index_bytes
+from dipstudio.formats.archive import Writer, open_archive
+from dipstudio.formats.base import FilePath
+from dipstudio.formats.guard import one_line, reading
+
+SUFFIX = ".ora"
+_PLAIN = "Only its plain layers are opened, without their steps and at up to 16 bits."
+
+
+@dataclass(frozen=True)
+class Opened:
+    """`is_project`: the picture is all that the file holds. Else `remark` may say why not."""
+
+    picture: Picture
+    is_project: bool = False
+    remark: str = ""
+
+
+def save(picture: Picture, path: FilePath) -> None:
+    """Write a project. If that fails, the file stays as it was."""
+    try:
+        _write(picture, path)
+    except (Cancelled, FileError, MemoryError):
+        raise
+    except Exception as error:  # a limit, or any kind from an encoder
+        raise FileError(f"cannot write {path}: {one_line(error)}") from error
+
+
+def _write(picture: Picture, path: FilePath) -> None:
+    shown = cache(lambda image: colored_labels(image) if image.is_labels else image)
+    pages, merged = [layer.page for layer in picture.layers], flattened(picture)
+    # What other programs see serves us too, where PNG is exact.
+    seen = {merged: openraster.MERGED} | {
+        page.image: openraster.layer_entry(index) for index, page in enumerate(pages)
+    }
+    stored = {_key(each): {"pixels": name} for each, name in seen.items() if exact.fits_png(each)}
+    held: list[Image] = []  # so that no key comes to mean other arrays
+
+    def add_ours(writer: Writer) -> None:
+        def store(pixels: Pixels) -> exact.Record:
+            image = pixels if isinstance(pixels, Image) else pixels.image
+            if _key(image) not in stored:
+                way = exact.as_png if exact.fits_png(image) else exact.as_arrays
+                stored[_key(image)] = way(image, f"image{len(held)}", writer.add)
+                held.append(image)
+            return exact.record_of(image, writer.add) | stored[_key(image)]
+
+        checksums = {name: writer.checksum(name) for name in openraster.content(len(pages))}
+        writer.add(INDEX, index_bytes(described(picture, store, merged) | {"checksums": checksums}))
+
+    plain = [replace(page, image=shown(page.image)) for page in pages]
+    openraster.write(openraster.Stack(picture.box.shape, plain), path, shown(merged), add_ours)
+
+
+def _key(image: Image) -> tuple[int, int, int | None]:
+    """The same for images that share their arrays."""
+    return id(image.pixels), id(image.alpha), image.bits
+
+
+def open_file(path: FilePath) -> Opened:
+    """Any picture file. Of several pages, the first shows and the others are hidden."""
+    if _is_archive(path):
+        return _open_archive(path)
+    first, *rest = formats.read_pages(path)
+    pages = [first, *(replace(page, visible=False) for page in rest)]
+    return Opened(Picture.of([Layer.of_page(page) for page in pages]))
+
+
+def _is_archive(path: FilePath) -> bool:
+    with reading(str(path)):
+        if not Path(path).is_file():
+            return False
+        with Path(path).open("rb") as file:
+            return file.read(4) == b"PK\x03\x04"
+
+
+def _open_archive(path: FilePath) -> Opened:
+    """Where the additions cannot be used, the layers that any program sees still can."""
+    name, remark = Path(path).name, ""
+    with open_archive(path) as archive:
+        try:
+            with reading(f"all of {name}", "project"):
+                if additions := additions_of(archive):
+                    return Opened(picture_of(additions), is_project=True)
+            if INDEX in archive:
+                remark = f"Another program has changed {name}. {_PLAIN}"
+        except Error as error:
+            remark = f"DIP Studio {str(error).rstrip('.')}. {_PLAIN}"
+        stack = openraster.read_stack(archive)
+    picture = Picture.of([Layer.of_page(page) for page in stack.pages])
+    return Opened(replace(picture, width=stack.shape[1], height=stack.shape[0]), remark=remark)
