@@ -42,7 +42,8 @@ def assert_whole(found, picture):
         assert replace(new, result=old.result, id=old.id) == old
         for a, b in ((new.image, old.image), (new.results[0].image, old.results[0].image)):
             assert same(a, b) and a.metadata == b.metadata
-        assert [bool(r.problem) for r in new.results] == [bool(r.problem) for r in old.results]
+        for a, b in zip(new.results, old.results, strict=True):
+            assert (a.box, bool(a.problem)) == (b.box, bool(b.problem))
         for a, b in zip(new.steps, old.steps, strict=True):
             assert vars(a) | {"parameters": None} == vars(b) | {"parameters": None}
             for name, value in b.parameters.items():

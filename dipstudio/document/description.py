@@ -10,6 +10,7 @@ from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.limits import MAX_SELECTION_PIXELS, check_pages, check_size
 from dipstudio.core.progress import checkpoint, stage
+from dipstudio.core.regions import Box
 from dipstudio.document import packing
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.recipe import step_from_json, step_to_json
@@ -52,7 +53,10 @@ def described(
         data = step_to_json(replace(result.step, selection=None), image)
         if result.step.selection is not None:
             data["selection"] = selection(result.step.selection)
-        return data if result.problem is None else data | {"problem": result.problem}
+        data["result"] = {"size": [int(result.box.width), int(result.box.height)]}
+        if result.problem is not None:
+            data["result"]["problem"] = result.problem
+        return data
 
     def layer(each: Layer) -> dict[str, Any]:
         source, *made = each.results
@@ -130,15 +134,28 @@ def _layer(
     steps = fields.get("steps", [])
     result = source(fields.get("source") if steps else fields["image"])
     for count, entry in enumerate(steps, 1):
-        if not isinstance(entry, dict) or not isinstance(entry.get("problem", ""), str):
-            raise Error(f"step {count} is not well formed")
-        own = {name: entry[name] for name in entry.keys() - {"selection", "problem"}}
-        step = step_from_json(own, additions.image)
-        if "selection" in entry:
-            step = replace(step, selection=numbered(selections, entry["selection"], "selection"))
         image = additions.image(fields["image"]) if count == len(steps) else None
-        seconds = math.inf if image else 0  # the saved pixels are kept, never made anew
-        result = Result(image, result, step, seconds, entry.get("problem"))
+        result = _result(entry, result, image, additions, selections)
     result.reports = fields.get("reports", False)
     opacity = float(fields["opacity"])
     return Layer(fields["name"], result, x, y, opacity, fields["visible"], fields["blend"])
+
+
+def _result(
+    data: Any,
+    before: Result,
+    image: Image | None,
+    additions: Additions,
+    selections: list[Selection],
+) -> Result:
+    if not isinstance(data, dict):
+        raise Error("a step must be an object { … }")
+    own = {name: value for name, value in data.items() if name not in ("selection", "result")}
+    step = step_from_json(own, additions.image)
+    if "selection" in data:
+        step = replace(step, selection=numbered(selections, data["selection"], "selection"))
+    made = checked(data.get("result"), "a step's result", {"size": list, "problem": str}, "size")
+    width, height = whole_numbers(made["size"], "a result's size", "width", "height")
+    check_size(width, height)
+    seconds = math.inf if image else 0  # the saved pixels are kept, never made anew
+    return Result(image, before, step, seconds, made.get("problem"), Box(0, 0, width, height))

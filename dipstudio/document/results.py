@@ -44,6 +44,7 @@ class Result:
         step: Step | None = None,
         seconds: float = 0.0,
         problem: str | None = None,
+        box: Box | None = None,
     ) -> None:
         """Without an image, it is computed from `before` and `step` when it is first asked for."""
         self.before = before
@@ -55,7 +56,7 @@ class Result:
         self._shell: Image | None = None  # the spilled image without its arrays
         self._alive: weakref.ref[Image] | None = None
         self._note_cost(seconds)
-        self._box: Box | None = None
+        self._box = box
         if image is not None:
             self._hold(image)
 

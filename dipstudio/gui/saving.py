@@ -34,14 +34,14 @@ def save(workspace: Workspace, document: Document, then: Then = lambda: None) ->
     elif path is None or document.stamp is None or not path.parent.is_dir():
         save_as(workspace, document, then)
     elif files.stamp_of(path) in (document.stamp, None):
-        _write(workspace, document, then, path)
+        write(workspace, document, path, then)
     else:
         text = f"{path.name} has been changed elsewhere since it was opened or saved here."
         box = message_box(workspace.window, text, QMessageBox.Icon.Warning)
         elsewhere = box.addButton("Save As…", _Roles.AcceptRole)
         elsewhere.clicked.connect(lambda: save_as(workspace, document, then))
         replace = box.addButton("Replace It", _Roles.DestructiveRole)
-        replace.clicked.connect(lambda: _write(workspace, document, then, path))
+        replace.clicked.connect(lambda: write(workspace, document, path, then))
         box.addButton(_Buttons.Cancel)
         box.setDefaultButton(elsewhere)
         box.open()
@@ -49,15 +49,15 @@ def save(workspace: Workspace, document: Document, then: Then = lambda: None) ->
 
 def save_as(workspace: Workspace, document: Document, then: Then = lambda: None) -> None:
     def named(path: Path) -> None:
-        write = partial(_write, workspace, document, then)
-        files.with_extension(workspace.window, path, [project.SUFFIX], write)
+        chosen = partial(write, workspace, document, then=then)
+        files.with_extension(workspace.window, path, [project.SUFFIX], chosen)
 
     path = document.path
     name = str(path.with_suffix(project.SUFFIX)) if path else document.name + project.SUFFIX
     files.ask_to_save(workspace, "Save Project", name, "OpenRaster projects", named)
 
 
-def _write(workspace: Workspace, document: Document, then: Then, path: Path) -> None:
+def write(workspace: Workspace, document: Document, path: Path, then: Then = lambda: None) -> None:
     def start(_: bool) -> None:
         picture = document.latest
 

@@ -18,7 +18,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation
 from dipstudio.core.regions import Array
 from dipstudio.document.recipe import Recipe
-from dipstudio.gui import app, files
+from dipstudio.gui import app, files, saving
 from dipstudio.gui.actions.base import ENTRIES
 from dipstudio.gui.canvas.look import pixels_of
 from dipstudio.gui.editors.base import editor_for
@@ -36,6 +36,7 @@ def checks(folder: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
     tour = _Tour(app.start(application, []))
     yield "window icons", tour.icons
     yield "window file", partial(tour.file, folder / "orange.png")
+    yield "window project", partial(tour.project, folder / "größe 图.ora")
     yield "window menus", tour.menus
     for title in tour.window.docks:
         yield f"panels {title}", partial(tour.panel, title)
@@ -103,6 +104,20 @@ class _Tour:
         self._expect_on_canvas((240, 130, 20))
         self.workspace.apply("negative", {})
         self._expect_on_canvas((15, 125, 235))
+
+    def project(self, path: Path) -> None:
+        """Autosave and save the edited file, and open it again."""
+        document = self.workspace.document
+        if document is None:
+            raise Error("nothing is open")
+        self.window.autosaver.write()
+        saving.write(self.workspace, document, path)
+        self._wait()
+        self._close_documents()
+        files.open_paths(self.workspace, [path])
+        self._expect_on_canvas((15, 125, 235))
+        if not (self.workspace.layer and self.workspace.layer.steps):
+            raise Error("the project has lost its steps")
 
     def menus(self) -> dict[str, int]:
         """Every entry, with the length of its submenu."""

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 import dipstudio as dip
 from dipstudio.document import commands
 from dipstudio.document.picture import Layer
-from dipstudio.gui import files
+from dipstudio.gui import files, saving
 from dipstudio.gui.workers import activity
 from tests.benchmarks import common, driver
 from tests.benchmarks.common import print_head, print_row
@@ -109,6 +109,14 @@ def stalls(window):
         )
     for name, values in (("gaussian", {"sigma": 20}), ("median", {"size": 15}), ("lowpass", {})):
         print_row(f"applying `{name}`", stall(lambda n=name, v=values: workspace.apply(n, v)))
+    workspace.apply("flip", {})  # so that there is a layer to write
+    driver.settle()
+    print_row("an autosave", stall(window.autosaver.write))
+    with tempfile.TemporaryDirectory() as folder:
+        document, path = workspace.document, Path(folder, "photo.ora")
+        print_row("saving a project", stall(lambda: saving.write(workspace, document, path)))
+        workspace.remove(document)
+        print_row("opening a project", stall(lambda: files.open_paths(workspace, [path])))
     workspace.remove(workspace.document)
 
 
