@@ -63,6 +63,8 @@ def test_merging_down_changes_nothing_that_is_seen():
         ("flip", {"direction": "horizontal"}, lambda a: a[:, ::-1]),
         ("flip", {"direction": "vertical"}, lambda a: a[::-1]),
         ("rotate", {"angle": 90}, np.rot90),
+        ("translate", {"dx": 3}, lambda a: np.pad(a, ((0, 0), (3, 0)))[:, :-3]),
+        ("affine", {"matrix": "0 1 0; 1 0 0", "width": 19, "height": 23}, np.transpose),
         ("crop", {"box": (4, 1, 9, 5)}, lambda a: a[1:6, 4:13]),
         ("resize", {"scale": 2, "interpolation": "nearest"}, lambda a: a.repeat(2, 0).repeat(2, 1)),
     ],

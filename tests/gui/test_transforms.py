@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import dipstudio as dip
@@ -154,6 +154,16 @@ def test_an_edited_matrix_carries_on_as_affine_in_the_same_frame(user, name, val
     assert user.sheet.title.text() == "Affine" and matrix(user)[1:] == shown[1:]
     user.click(user.sheet.apply)
     assert np.array_equal(user.image.pixels[1:-1, 3:], before.pixels[1:-1, 1:-2])
+
+
+def test_typing_goes_on_from_cell_to_cell_when_the_form_changes(user):
+    user.open(card())
+    user.operation("shear")
+    user.find("Row 1, column 2").setFocus(Qt.FocusReason.TabFocusReason)
+    for text in ("1/2", "-7"):
+        QTest.keyClicks(user.window.focusWidget(), text)
+        user.press("Tab")
+    assert user.preview.values["matrix"] == [[1, 0.5, -7], [0, 1, 0], [0, 0, 1]]
 
 
 def test_the_whole_picture_is_applied_as_it_was_previewed_also_after_an_edit(user):

@@ -151,6 +151,14 @@ def test_forward_mapping_leaves_holes_that_inverse_mapping_fills():
     assert ops.affine(image, "2 0 0; 0 2 0").pixels.tolist() == [[2, 3, 4], [4, 4, 4], [6, 5, 4]]
 
 
+@pytest.mark.parametrize("mapping", ["inverse", "forward"])
+def test_affine_fills_a_frame_of_another_size(mapping):
+    image = noise(color=True, alpha=True)
+    turned = dip.ops.affine(image, "0 1 0; 1 0 0", mapping, width=image.height, height=image.width)
+    np.testing.assert_array_equal(turned.pixels, image.pixels.swapaxes(0, 1))
+    np.testing.assert_array_equal(turned.alpha, image.alpha.T)
+
+
 def test_perspective_takes_the_corners_where_they_are_dragged():
     image, corners = noise(), [(2, 1), (20, 4), (18, 15), (1, 17)]
     own = [image.pixels[y, x] for x, y in [(0, 0), (-1, 0), (-1, -1), (0, -1)]]

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from dipstudio import ops
 from dipstudio.core.regions import Array
@@ -12,7 +12,7 @@ from dipstudio.gui.editors.form import Form
 from dipstudio.gui.transforms.cage import Cage
 from dipstudio.gui.transforms.grips import GRIPS
 from dipstudio.gui.transforms.pose import Pose
-from dipstudio.gui.widgets.controls import column, described, label
+from dipstudio.gui.widgets.controls import NumberBox, column, described, label
 from dipstudio.gui.widgets.number_grid import matrix_grid
 from dipstudio.gui.workspace import Workspace
 
@@ -77,6 +77,7 @@ class Placement(QWidget):
         hint = self._grip.hint if self._grip else ""
         self.hint.setText(RECTIFY if placing else RECTIFIED if rectifies else hint)
         self.hint.setVisible(bool(hint))
+        self.hint.setEnabled(self._preview.active)
         if self.overlay:
             self.overlay.pose = self._pose if placing or not rectifies else None
         self.result.setVisible(placing)
@@ -93,4 +94,9 @@ class Placement(QWidget):
             given["interpolation"] = pose.values["interpolation"]
         if pose.frame != pose.source:
             given |= {"width": pose.frame.width, "height": pose.frame.height}
+        window, focused = self.window(), QApplication.focusWidget()
         self._preview.carry_on(ops.find("affine"), given)
+        # The form is a new one, and the typing goes on in its cell of the same name.
+        for box in window.findChildren(NumberBox):
+            if focused and box.accessibleName() == focused.accessibleName():
+                box.setFocus(Qt.FocusReason.TabFocusReason)

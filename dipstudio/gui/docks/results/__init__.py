@@ -21,6 +21,7 @@ from dipstudio.gui.workspace import Workspace
 HINT = "Figures, tables, plots and pictures appear here when an operation has some to report."
 _WIDEST_VALUES = 290
 _Key = tuple[type[Page], str]
+_CAMERA: _Key = CameraPage, "matrices"
 
 
 class ResultsPanel(Panel):
@@ -76,6 +77,7 @@ class ResultsPanel(Panel):
         self._report = report
         self._list_pages([] if report is None else _keys(report))
         has_values = bool(report and (report.values or report.notes))
+        has_values &= _CAMERA not in self._keys  # the matrices hold them, and need the width
         if report:
             self.values.show_report(report)
         self._left.setVisible(has_values)
@@ -159,7 +161,7 @@ def _keys(report: Report) -> list[_Key]:
     tables: list[_Key] = [(TablePage, name) for name in report.tables]
     arrays: list[_Key] = [(ArraysPage, "arrays")] if report.arrays else []
     if MATRICES.keys() <= report.arrays.keys():
-        return [(CameraPage, "matrices"), *arrays]
+        return [_CAMERA, *arrays]
     if all(image.is_labels for image in images.values()):
         return plots + tables + pictures + arrays
     return pictures + plots + tables + arrays

@@ -24,7 +24,7 @@ class CameraPage(Page):
             matrix.setMinimumWidth(1)
             grid.addWidget(label(f"{symbol}, the {name}", "faint"), 0, index)
             grid.addWidget(matrix, 1, index)
-            grid.setColumnStretch(index, index + 3)
+            grid.setColumnStretch(index, 5 if index else 3)
         column(grid, None, on=self)
 
     def show_report(self, report: Report) -> None:
