@@ -48,6 +48,7 @@ class Operation:
     confined: bool
     draft: bool
     reports: bool = False
+    aligned: bool = True
 
     @property
     def name(self) -> str:
@@ -163,6 +164,7 @@ def operation(
     confined: bool = True,
     draft: bool = True,
     reports: bool = False,
+    aligned: bool = True,
 ) -> _Declare:
     """Declare a function as an operation, and wrap it in the runner.
 
@@ -173,10 +175,11 @@ def operation(
         confined: False if it makes no sense inside a selection, and so takes the whole image.
         draft: False if running it on a reduced copy says nothing about the real result.
         reports: True if the report beside its image matters enough to be shown unasked.
+        aligned: False if the result is no view of the source, to be shown half beside it.
     """
 
     def build(function: Callable[..., Any]) -> Operation:
         name = title or function.__name__.replace("_", " ").capitalize()
-        return Operation(function, family, takes, name, keywords, confined, draft, reports=reports)
+        return Operation(function, family, takes, name, keywords, confined, draft, reports, aligned)
 
     return _Declare(build)

@@ -13,6 +13,7 @@ from dipstudio.gui.canvas.overlay import Overlay, draw_badge
 from dipstudio.gui.canvas.viewport import Viewport
 
 MOST = 6000  # figures drawn at once; of more in view, a sample is shown
+FEW = 1500  # figures that there is time to draw well
 
 
 class MarksOverlay(Overlay):
@@ -47,10 +48,13 @@ class MarksOverlay(Overlay):
             painter.fillRect(QRectF(left + 6, middle - 4, 8, 8), color)
 
     def _label(self, painter: QPainter, marks: Marks, viewport: Viewport) -> None:
+        """The box's name; in a small box its initial and number, such as H3."""
         x, y, width, _ = marks.places[0]
-        if width * viewport.pixel_size > painter.fontMetrics().horizontalAdvance(marks.name) + 16:
-            corner = viewport.to_widget(x + self.origin[0], y + self.origin[1])
-            draw_badge(painter, marks.name, corner + QPointF(2, 2))
+        corner = viewport.to_widget(x + self.origin[0], y + self.origin[1])
+        for text in (marks.name, marks.name[0].upper() + "".join(filter(str.isdigit, marks.name))):
+            if width * viewport.pixel_size > painter.fontMetrics().horizontalAdvance(text) + 16:
+                draw_badge(painter, text, corner + QPointF(2, 2))
+                return
 
     def _draw(self, painter: QPainter, marks: Marks, viewport: Viewport) -> tuple[int, int]:
         size, half = viewport.pixel_size, 0 if marks.shape == "boxes" else 0.5
@@ -73,12 +77,22 @@ class MarksOverlay(Overlay):
             drawn = rows[np.argsort(-places[seen, 2:].prod(axis=1), kind="stable")[:MOST]].tolist()
         else:
             drawn = rows[:: -(-len(rows) // MOST) or 1].tolist()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(drawn) < 1500)
-        if marks.shape in ("lines", "path"):
-            painter.drawLines([QLineF(*row) for row in drawn])
-        else:
-            figure = painter.drawRect if marks.shape == "boxes" else painter.drawEllipse
-            for left, top, right, bottom in drawn:
-                figure(QRectF(left, top, right - left, bottom - top))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(drawn) < FEW)
+        if marks.shape in ("points", "circles", "lines") and len(drawn) < FEW:
+            painter.save()  # a shadow, for a thin line is lost on a picture of its own brightness
+            painter.setPen(QPen(QColor(0, 0, 0, 200), 1))
+            painter.translate(1, 1)
+            _draw_figures(painter, marks.shape, drawn)
+            painter.restore()
+        _draw_figures(painter, marks.shape, drawn)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         return len(drawn), len(rows)
+
+
+def _draw_figures(painter: QPainter, shape: str, rows: list[list[float]]) -> None:
+    if shape in ("lines", "path"):
+        painter.drawLines([QLineF(*row) for row in rows])
+        return
+    figure = painter.drawRect if shape == "boxes" else painter.drawEllipse
+    for left, top, right, bottom in rows:
+        figure(QRectF(left, top, right - left, bottom - top))

@@ -121,7 +121,7 @@ def option_text(option: Any) -> str:
     text = "auto" if option is None else str(option).replace("_", " ")
     if text in _CAPITALS:
         return text.upper()
-    return "YCbCr" if text == "ycbcr" else text[:1].upper() + text[1:]
+    return {"ycbcr": "YCbCr", "srgb": "sRGB"}.get(text, text[:1].upper() + text[1:])
 
 
 def show_choice(box: QComboBox, option: Any) -> None:

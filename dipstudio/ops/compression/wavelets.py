@@ -34,6 +34,7 @@ MIRRORED = 32  # pixels added on each side, so that opposite edges do not meet
     confined=False,
     draft=False,
     reports=True,
+    aligned=False,
 )
 def wavelet_decompose(
     image: Image, wavelet: Wavelet = "haar", levels: Levels = 2, gain: DetailGain = 2.0

@@ -16,7 +16,7 @@ from dipstudio.core.report import Curve, Marks, Plot, Report
 from dipstudio.core.runner import Takes
 from dipstudio.ops.description.inputs import unit_block
 
-MOST_STARS = 64  # drawn along the longer side; beyond that, a star stands for several cells
+MOST_STARS = 40  # drawn along the longer side; beyond that, a star stands for several cells
 CEILING = 0.2  # of the L2-Hys norm
 EPSILON = 1e-5
 

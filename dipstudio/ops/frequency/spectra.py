@@ -104,6 +104,7 @@ def wave_of(u: float, v: float) -> dict[str, float]:
     keywords="fourier fft dft phase power",
     confined=False,
     draft=False,
+    aligned=False,
 )
 def spectrum(
     image: Image,

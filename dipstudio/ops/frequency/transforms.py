@@ -40,6 +40,7 @@ EXPLAINED_SIDE = 32
     confined=False,
     draft=False,
     reports=True,
+    aligned=False,
 )
 def transform(image: Image, basis: Basis = "dct") -> Finished:
     """Find how much of each basis image the picture holds, as float.
@@ -72,7 +73,11 @@ def transform(image: Image, basis: Basis = "dct") -> Finished:
 
 
 @operation(
-    Family.FREQUENCY, keywords="walsh hadamard dct haar rebuild", confined=False, draft=False
+    Family.FREQUENCY,
+    keywords="walsh hadamard dct haar rebuild",
+    confined=False,
+    draft=False,
+    aligned=False,
 )
 def inverse_transform(
     image: Image,

@@ -41,7 +41,9 @@ def crop(image: Image, box: Area | None = None) -> Warp:
     return Warp(image, shift(-box.x, -box.y), shape=box.shape)
 
 
-@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="mirror reflect", confined=False)
+@operation(
+    Family.GEOMETRY, Takes.LABELS_TOO, keywords="mirror reflect", confined=False, aligned=False
+)
 def flip(image: Image, direction: Literal["horizontal", "vertical"] = "horizontal") -> Warp:
     """Mirror the picture.
 

@@ -81,7 +81,8 @@ class Sheet(QWidget):
         wanted = [editor.presentation for editor in editors if editor.presentation]
         if any(editor.overlay for editor in editors):
             workspace.tool_wanted.emit(Hand.title)
-        preview.present(wanted[0] if wanted else self._preferred)
+        usual = self._preferred if preview.operation.aligned else "result"
+        preview.present(wanted[0] if wanted else usual)
 
     def _editors(self) -> list[Editor | Placement]:
         """Those that matter at present."""
