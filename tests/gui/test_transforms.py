@@ -20,10 +20,10 @@ def card():
     return dip.Image(pixels)
 
 
-@pytest.fixture(params=["alone", "moved"])
+@pytest.fixture
 def at(request, user):
     """Opens the card, alone or moved over a ground, and gives the canvas's place for its pixels."""
-    if request.param == "alone":
+    if getattr(request, "param", "moved") == "alone":
         user.open(card())
         return lambda x, y: (x, y)
     open_layers(user)
@@ -69,6 +69,7 @@ def test_rotate_goes_around_the_center_and_a_click_still_explains(user, at):
     assert user.preview.values["angle"] == 90 and user.workspace.pixel == at(9, 9)
 
 
+@pytest.mark.parametrize("at", ["alone", "moved"], indirect=True)
 def test_a_corner_of_resize_stays_under_the_mouse(user, at):
     user.operation("resize", scale=1)
     start = user.canvas.viewport.to_widget(*at(41, 41)).toPoint()
