@@ -45,7 +45,7 @@ def mapped(compute: Callable[[Array], Array], array: Array) -> Array:
     def fill(strip: Box) -> None:
         out[strip.slices] = compute(array[strip.slices])
 
-    by_strips(fill, Box.of(array.shape))
+    by_strips(fill, Box.of(array.shape), thin=True)
     return out
 
 

@@ -50,9 +50,14 @@ def on_all_cores(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     return results
 
 
-def strips(box: Box, least_rows: int = 1) -> list[Box]:
-    """Cut a box into strips of equal height, as many for each core."""
-    count = -(-box.height // max(STRIP_PIXELS // max(box.width, 1), least_rows, 1))
+def strips(box: Box, least_rows: int = 1, thin: bool = False) -> list[Box]:
+    """Cut a box into strips of equal height, as many for each core.
+
+    Chains of float arithmetic want `thin` ones: the allocator then reuses their temporaries, and
+    fresh pages from the system would cost more than the arithmetic.
+    """
+    pixels = STRIP_PIXELS // 4 if thin else STRIP_PIXELS
+    count = -(-box.height // max(pixels // max(box.width, 1), least_rows, 1))
     if count > 1 or box.width * box.height > STRIP_PIXELS // 4:
         count += -count % CORES
     rows = max(-(-box.height // max(count, 1)), 1)
@@ -70,6 +75,8 @@ def tiles(strip: Box, least_columns: int) -> Iterator[Box]:
         yield Box(x, strip.y, min(width, strip.right - x), strip.height)
 
 
-def by_strips(work: Callable[[Box], R], box: Box, least_rows: int = 1) -> list[R]:
+def by_strips(
+    work: Callable[[Box], R], box: Box, least_rows: int = 1, thin: bool = False
+) -> list[R]:
     """`work` of each strip of a box, from the top down, on all cores."""
-    return on_all_cores(work, strips(box, least_rows))
+    return on_all_cores(work, strips(box, least_rows, thin))

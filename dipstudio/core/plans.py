@@ -240,6 +240,9 @@ class Pixelwise(Plan):
         self._working = working
         self._output = OutputRule(output, layout.bits, self._values, source.box)
 
+    def pieces(self, box: Box) -> list[Box]:
+        return strips(box, thin=True)
+
     def _values(self, box: Box) -> Array:
         with np.errstate(all="ignore"):
             return self._compute(*(image.pixels[box.slices] for image in self._inputs))

@@ -23,7 +23,7 @@ from dipstudio.core.regions import Box
 from dipstudio.core.report import Report
 from dipstudio.document.step import Step
 
-BUDGET = 768 << 20
+BUDGET = 512 << 20
 LONGEST_REDO = 1.0  # seconds of computing that an undo may cost before a result is spilled instead
 
 _held: OrderedDict[int, tuple[weakref.ref[Result], Image]] = OrderedDict()

@@ -170,5 +170,5 @@ def _light_statistics(image: Image) -> tuple[float, float]:
         lit = luma[(luma > 0) & (luma < _BRIGHTEST / 10)]
         return np.log(lit).sum(), lit.size, lit.max(initial=0)
 
-    logs, counts, largest = np.transpose(by_strips(of_strip, image.box))
+    logs, counts, largest = np.transpose(by_strips(of_strip, image.box, thin=True))
     return (np.exp(logs.sum() / counts.sum()), largest.max()) if counts.any() else (1, 1)

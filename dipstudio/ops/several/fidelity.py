@@ -59,7 +59,7 @@ def fidelity(image: Image, other: Other) -> Report:
         return _Sums(e.size, (f * f).sum(), (e * e).sum(), sizes.sum(), sizes.max(initial=0))
 
     with stage(0, 2):
-        parts = np.array(by_strips(of_strip, image.box))
+        parts = np.array(by_strips(of_strip, image.box, thin=True))
     sums = _Sums(*parts.sum(axis=0).tolist())
     if not sums.size:
         raise UnsuitableImage("there is no selected pixel with finite values to compare")
@@ -113,7 +113,7 @@ def _ssim(original: Image, copy: Image, error: Array, peak: float) -> float:
 
     inner = original.box.shrunk(margin)
     if not inner.is_empty:
-        total, count = np.sum(by_strips(of_strip, inner, 12 * _RADIUS), axis=0)
+        total, count = np.sum(by_strips(of_strip, inner, 8 * _RADIUS, thin=True), axis=0)
         if count:
             return float(total / count)
     counted = _counted(original, original.box, error)

@@ -54,7 +54,7 @@ def _merit(image: Image, unit: Callable[[Array], Array]) -> Array:
         found = (contrast + _FLOOR) * (np.sqrt(variance) + _FLOOR) * exposedness
         merit[strip.slices] = found[1:-1, 1:-1]
 
-    by_strips(fill, image.box)
+    by_strips(fill, image.box, thin=True)
     return merit
 
 

@@ -168,12 +168,21 @@ def _stacked(formulas: str) -> str:
     return "\n".join(" ".join(line.split()) for line in lines if line)
 
 
+def _titled(paragraph: str) -> str:
+    """A paragraph on one line, in which other operations go by their titles in the window."""
+
+    def title(found: re.Match[str]) -> str:
+        return ops.find(found[1]).title if found[1] in ops.catalogue() else found[1]
+
+    return re.sub(r"`(\w+)`", title, " ".join(paragraph.split()))
+
+
 def _help(operation: Operation) -> list[QLabel]:
     labels = []
     for paragraph in operation.help.split("\n\n"):
         if paragraph.startswith(" "):
             labels.append(label(_stacked(paragraph), "formula", wrap=True))
         else:
-            labels.append(label(" ".join(paragraph.split()), "faint", wrap=True))
+            labels.append(label(_titled(paragraph), "faint", wrap=True))
         labels[-1].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return labels
