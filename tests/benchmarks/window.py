@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 import dipstudio as dip
 from dipstudio.document import commands
 from dipstudio.document.picture import Layer
-from dipstudio.gui import files, saving
+from dipstudio.gui import autosaver, files, saving
 from dipstudio.gui.workers import activity
 from tests.benchmarks import common, driver
 from tests.benchmarks.common import print_head, print_row
@@ -121,6 +121,7 @@ def stalls(window):
 
 
 def main():
+    autosaver.DELAY = 3600  # so that it runs where it is measured, and not before
     window, columns = driver.open_window(), []
     for size in SIZES:
         image = common.photo(*size)

@@ -135,7 +135,7 @@ class Parameter:
 
     @property
     def label(self) -> str:
-        return self.name.replace("_", " ").capitalize()
+        return self.name.replace("_", " ").capitalize().replace("exif", "EXIF")
 
     def matters(self, values: Mapping[str, Any]) -> bool:
         return all(values.get(when.name) in when.values for when in self.conditions)
