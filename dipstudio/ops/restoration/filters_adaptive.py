@@ -141,7 +141,7 @@ def bilateral(
 ) -> Neighborhood:
     """Average each pixel with those that are both near it and like it.
 
-        w = exp(−distance² / 2σ²)·exp(−(f(neighbor) − f)² / 2σ_range²), g = Σ w·f(neighbor) / Σ w
+        w = exp(−distance² / 2σ²)·exp(−(f(neighbor) − f)² / 2σ_range²),   g = Σ w·f(neighbor) / Σ w
 
     Use it to smooth noise and texture without blurring across edges. The window is a square that
     reaches three sigmas each way. Each channel has its own weights, unlike in OpenCV.

@@ -36,7 +36,7 @@ def measure_distance(
 ) -> Report:
     """Measure how far apart two pixels are, in a straight line and along paths.
 
-        euclidean = √(Δx² + Δy²), cityblock = |Δx| + |Δy|, chessboard = max(|Δx|, |Δy|)
+        euclidean = √(Δx² + Δy²),   cityblock = |Δx| + |Δy|,   chessboard = max(|Δx|, |Δy|)
 
     With a set of values V it also finds the shortest paths that stay on those values, in steps.
     A 4-path steps to the side, an 8-path diagonally too. An m-path steps diagonally only where

@@ -76,7 +76,7 @@ def gradient(
 ) -> Neighborhood:
     """Measure how steeply, and in which direction, the picture brightens.
 
-        magnitude = √(gx² + gy²), sum = |gx| + |gy|, direction = atan2(gy, gx)
+        magnitude = √(gx² + gy²),   sum = |gx| + |gy|,   direction = atan2(gy, gx)
 
     Use it to bring out edges. gx and gy are positive where the picture brightens rightward and
     downward; Roberts takes them along the diagonals, down to the right and down to the left. The

@@ -11,7 +11,7 @@ from dipstudio.gui.docks.histogram.counts import Counts
 from dipstudio.gui.widgets.trace_plot import Trace
 
 SHARES = "Share of pixels"  # a report's plot with this y axis is on the bars' scale, if it fits
-TOP = 1.06
+TOP = 1.18  # leaves room for the key above the tallest bar
 FEW = 32  # so many levels stand apart and have a stepped CDF, as in a textbook
 
 

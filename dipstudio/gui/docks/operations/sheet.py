@@ -164,7 +164,7 @@ class Sheet(QWidget):
 
 def _stacked(formulas: str) -> str:
     """One formula a line, since the panel is too narrow for them to stand side by side."""
-    lines = re.split(r"\n|(?<![: ]) {4,}", formulas.strip())
+    lines = re.split(r"\n|, {3,}|(?<![: ]) {4,}", formulas.strip())
     return "\n".join(" ".join(line.split()) for line in lines if line)
 
 
