@@ -47,7 +47,7 @@ def _inserted(picture: Picture, layers: Sequence[Layer]) -> Picture:
     height = max(picture.height, *(layer.box.bottom for layer in layers))
     check_size(width, height)
     stack = (*picture.layers[:above], *layers, *picture.layers[above:])
-    return Picture(width, height, stack, layers[-1].id, picture.selection)
+    return replace(picture, width=width, height=height, layers=stack, active=layers[-1].id)
 
 
 def placed(old: Box, step: Step, shape: tuple[int, int]) -> tuple[int, int]:

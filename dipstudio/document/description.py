@@ -15,6 +15,7 @@ from dipstudio.document import packing
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.recipe import step_from_json, step_to_json
 from dipstudio.document.results import Result
+from dipstudio.document.scale import PIXELS, Scale
 from dipstudio.document.selection import Selection
 from dipstudio.formats.additions import Additions, numbered
 from dipstudio.formats.exact import Record
@@ -80,6 +81,8 @@ def described(
     }
     if picture.selection is not None:
         fields["selection"] = selection(picture.selection)
+    if picture.scale != PIXELS:
+        fields["scale"] = {"size": float(picture.scale.size), "unit": picture.scale.unit}
     if merged is not None:
         same = (each.result for each in picture.layers if each.result.at_hand is merged)
         fields["merged"] = image(next(same, merged))
@@ -112,7 +115,16 @@ def picture_of(additions: Additions) -> Picture:
     chosen = (
         numbered(selections, fields["selection"], "selection") if "selection" in fields else None
     )
-    return Picture(width, height, tuple(layers), active, chosen)
+    return Picture(width, height, tuple(layers), active, chosen, _scale(fields.get("scale")))
+
+
+def _scale(data: Any) -> Scale:
+    if data is None:
+        return PIXELS
+    fields = checked(data, "the scale", {"size": (int, float), "unit": str}, "size", "unit")
+    if not 0 < fields["size"] < 1e300:
+        raise Error("the scale's size must be a number above 0")
+    return Scale(float(fields["size"]), fields["unit"])
 
 
 def _check_areas(areas: Iterable[int]) -> None:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from dipstudio.core.image import Image
 from dipstudio.core.progress import stage
 from dipstudio.core.regions import Box
 from dipstudio.document.results import Result, trim
+from dipstudio.document.scale import PIXELS, Scale
 from dipstudio.document.selection import Selection
 from dipstudio.document.step import Step
 from dipstudio.formats import Page
@@ -65,6 +67,16 @@ class Layer:
     def steps(self) -> list[Step]:
         return [result.step for result in self.results if result.step]
 
+    @property
+    def magnification(self) -> tuple[float, float]:
+        """How far its steps have resized the source, across and down."""
+        across = down = 1.0
+        for before, after in pairwise(self.results):
+            if after.step and after.step.name in ("resize", "subsample"):
+                across *= after.box.width / before.box.width
+                down *= after.box.height / before.box.height
+        return across, down
+
     def with_steps(self, steps: Sequence[Step]) -> Layer:
         """The layer with other steps, computed from the first that differs."""
         old, kept = self.steps, 0
@@ -87,6 +99,7 @@ class Picture:
     layers: tuple[Layer, ...]
     active: str
     selection: Selection | None = None
+    scale: Scale = PIXELS
 
     @classmethod
     def of(cls, layers: Sequence[Layer]) -> Picture:
@@ -131,5 +144,7 @@ class Picture:
         index = self.index(layer.id)
         old = self.layers[index]
         if self.is_one_layer and layer.box.shape != old.box.shape:
-            return Picture.of([replace(layer, x=0, y=0)])
+            (across, down), (was_across, was_down) = layer.magnification, old.magnification
+            scale = self.scale.magnified(across / was_across, down / was_down)
+            return replace(Picture.of([replace(layer, x=0, y=0)]), scale=scale)
         return replace(self, layers=(*self.layers[:index], layer, *self.layers[index + 1 :]))

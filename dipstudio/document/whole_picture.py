@@ -40,7 +40,10 @@ def transform_picture(name: str, parameters: Mapping[str, Any]) -> Command:
                     layers.append(_follow(layer, name, parameters, matrix, frame))
                 else:
                     layers.append(_stepped(_framed(layer, picture.box), name, parameters))
-        return Picture(frame.width, frame.height, tuple(layers), picture.active)
+        scale = picture.scale
+        if name == "resize":
+            scale = scale.magnified(frame.width / picture.width, frame.height / picture.height)
+        return Picture(frame.width, frame.height, tuple(layers), picture.active, scale=scale)
 
     return Command(f"{ops.find(name).title} picture", apply)
 

@@ -18,6 +18,7 @@ _FIELDS: dict[str, Any] = {
     "layers": list,
     "active": int,
     "selection": int,
+    "scale": dict,
     "merged": int,
     "images": list,
     "selections": list,

@@ -18,7 +18,6 @@ from dipstudio.document.picture import Layer, Picture
 from dipstudio.gui.canvas.look import Look
 from dipstudio.gui.canvas.ranges import Range, home_range
 from dipstudio.gui.canvas.viewport import Viewport
-from dipstudio.gui.scale import PIXELS
 from dipstudio.gui.workers import Lane, announce
 
 
@@ -42,7 +41,6 @@ class Document(QObject):
             WeakKeyDictionary()  # by a layer's source, so that its copies look alike
         )
         self.pins: dict[str, list[tuple[int, int]]] = {}  # "probes", and the profile's "line"
-        self.scale = PIXELS
         self._waiting: deque[tuple[Command, Callable[[bool], object]]] = deque()
         self._commands, self._memory = Lane(), Lane()
         self._latest = picture

@@ -5,7 +5,7 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog
 
-from dipstudio.gui.scale import PIXELS, Scale
+from dipstudio.document.scale import PIXELS, Scale
 from dipstudio.gui.widgets.controls import NumberBox, button, column, described, label, row
 from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.workspace import Workspace
@@ -22,7 +22,7 @@ class ScaleDialog(QDialog):
         self.setWindowTitle("Set Scale")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         document = workspace.document
-        old = document.scale if document else PIXELS
+        old = document.picture.scale if document else PIXELS
         ends = document.pins.get("ruler", []) if document else []
         line = math.dist(*ends) if len(ends) == 2 else 0
         self.pixels = NumberBox("Pixels", 1e-3, 1e9, False, "A length in the picture")

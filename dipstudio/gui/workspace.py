@@ -1,6 +1,7 @@
 """What all parts of the window share: the documents, the canvas, the preview and the tool."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -16,12 +17,12 @@ from dipstudio.document import commands
 from dipstudio.document.commands import Command
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.results import Result
+from dipstudio.document.scale import Scale
 from dipstudio.document.step import Step
 from dipstudio.gui.canvas.canvas import Canvas
 from dipstudio.gui.document import Document
 from dipstudio.gui.last_values import recall
 from dipstudio.gui.preview import Preview
-from dipstudio.gui.scale import Scale
 from dipstudio.gui.workers import Lane
 
 
@@ -154,8 +155,8 @@ class Workspace(QObject):
             given["box"] = picture.selection.box.inside(
                 picture.box if whole_picture else picture.layer.box
             )
-        if self.document and _is_scaled(operation.parameters):
-            given |= self.document.scale.parameters
+        if picture and _is_scaled(operation.parameters):
+            given |= picture.scale.parameters
         self.panel_wanted.emit("Operations")
         self.preview.choose(operation, given)
         if whole_picture and picture and not picture.is_one_layer:
@@ -181,12 +182,10 @@ class Workspace(QObject):
 
     def set_scale(self, scale: Scale) -> None:
         """Measure the document in a unit from now on. Steps keep the scale they were made with."""
-        if self.document is not None:
-            self.document.scale = scale
-            values = self.preview.values
-            if self.preview.active and _is_scaled(values.parameters):
-                values.set(**{k: v for k, v in scale.parameters.items() if k in values.parameters})
-            self.canvas.update()
+        self.run(Command("Set scale", lambda picture: replace(picture, scale=scale), quick=True))
+        values = self.preview.values
+        if self.preview.active and _is_scaled(values.parameters):
+            values.set(**{k: v for k, v in scale.parameters.items() if k in values.parameters})
 
     def set_color(self, color: tuple[float, float, float]) -> None:
         self.color = color

@@ -214,3 +214,11 @@ def test_a_damaged_file_is_whole_or_says_that_it_is_not(tmp_path, random, cut):
         assert_whole(opened.picture, rich_picture())
     else:
         assert opened.remark or INDEX not in zipfile.ZipFile(io.BytesIO(data)).namelist()
+
+
+def test_the_scale_is_kept(tmp_path):
+    file = altered(tmp_path, lambda index: index.update(scale={"size": 0.25, "unit": "µm"}))
+    picture = project.open_file(file).picture
+    assert picture.scale == reopened(picture, tmp_path).scale == (0.25, "µm")
+    file = altered(tmp_path, lambda index: index.update(scale={"size": 0, "unit": "mm"}))
+    assert "above 0" in project.open_file(file).remark

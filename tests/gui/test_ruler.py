@@ -102,3 +102,20 @@ def test_a_scale_belongs_to_its_document_and_can_be_removed(user):
     user.menu("Image", "Set Scale…")
     user.click(user.find("Remove", user.dialog()))
     assert "6 px²" in user.find("Values").toPlainText()
+
+
+def test_the_scale_follows_a_resize_and_is_undone_with_it(user):
+    def area():
+        user.operation("measure_regions")
+        return user.find("Values").toPlainText()
+
+    user.open(np.ones((2, 3), bool))
+    user.menu("Image", "Set Scale…")
+    set_scale(user, 1, pixels=2)
+    assert user.workspace.document.is_modified
+    user.apply("resize", scale=4, interpolation="nearest")
+    assert user.image.shape == (8, 12) and "1.5 mm²" in area()
+    user.press("Ctrl+Z")
+    assert user.image.shape == (2, 3) and "1.5 mm²" in area()
+    user.press("Ctrl+Z")
+    assert "6 px²" in area()

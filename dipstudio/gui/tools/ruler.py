@@ -81,7 +81,7 @@ class Ruler(Tool):
             return None
         start, end = ((x - sprite.x, y - sprite.y) for x, y in ends)
         given = {"start": start, "end": end, "values": self.levels.text().strip("{} ") or None}
-        return sprite.image, (sprite.x, sprite.y), given | document.scale.parameters
+        return sprite.image, (sprite.x, sprite.y), given | document.picture.scale.parameters
 
     def _measure(self) -> None:
         question = self._question()
