@@ -1,5 +1,6 @@
 """Memory beside a result, a long history, and a picture ten times as large."""
 
+import ctypes
 import gc
 import time
 import zlib
@@ -26,6 +27,7 @@ OPERATIONS = [
 def peak_bytes(work):
     """The process's resident memory before the work and at its highest, as Linux counts it."""
     gc.collect()
+    ctypes.CDLL(None).malloc_trim(0)  # or what earlier runs freed would be reused unseen
     Path("/proc/self/clear_refs").write_text("5")  # starts the high-water mark anew
     before = psutil.Process().memory_info().rss
     work()
