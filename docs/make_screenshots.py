@@ -90,7 +90,7 @@ def results(session: Session) -> None:
 
 def shapes(session: Session) -> None:
     session.open("coins")
-    session.preview("grow_region", seeds=[(48, 55), (155, 125), (215, 195)], tolerance=55)
+    session.preview("grow_region", seeds=[(45, 197), (155, 125), (215, 195)], tolerance=55)
 
 
 def geometry(session: Session) -> None:

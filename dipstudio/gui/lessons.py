@@ -30,5 +30,7 @@ def open_lesson(workspace: Workspace, lesson: Recipe) -> None:
         document.notes = lesson.notes or ""
         workspace.add(document)
         workspace.panel_wanted.emit("Steps")
+        if lesson.steps[-1].operation.shows_report:
+            workspace.panel_wanted.emit("Results")
 
     workspace.files.queue(work, show, title=f"Preparing {title}")

@@ -46,8 +46,9 @@ def apply(name: str) -> None:
     dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
     current = THEMES.get(name, THEMES["dark" if dark else "light"])
     application.setPalette(_palette(current))
-    style = Template(resource("style.qss").read_text("utf-8"))
-    application.setStyleSheet(style.substitute(asdict(current)))
+    file = resource("style.qss")
+    style = Template(file.read_text("utf-8"))
+    application.setStyleSheet(style.substitute(asdict(current), folder=file.parent.as_posix()))
 
 
 def channel_colors(count: int, chosen: int | None = None) -> tuple[str, ...]:

@@ -121,3 +121,15 @@ def test_each_tab_keeps_its_picture_and_zoom(user):
     user.click(tabs, tabs.tabRect(0).center() - QPoint(10, 0))
     assert user.seen(5, 5) == (10, 10, 10) and user.canvas.viewport.zoom == 1
     assert user.window.windowTitle().startswith("a & b")
+
+
+def test_pixel_values_go_to_the_clicked_pixel_and_the_readout_follows(user):
+    pixels = np.zeros((200, 300), np.uint8)
+    pixels[20, 270] = 77
+    user.open(pixels)
+    user.click_pixel(270, 20)
+    user.hover(150, 100)
+    user.press("Ctrl+2")
+    assert user.seen(270, 20) == (77, 77, 77)
+    assert user.canvas.pointer.pixel == (270, 20)
+    assert user.window.status.value.text().endswith(" 77")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QDockWidget
@@ -39,8 +40,12 @@ def actual_pixels(workspace: Workspace) -> None:
 
 @action("View", "Pixel &Values", 0, "Ctrl+2", icon="grid")
 def pixel_values(workspace: Workspace) -> None:
-    """Zoom in until each pixel's value is written in it."""
-    workspace.canvas.zoom_to(48 * workspace.canvas.viewport.ratio)
+    """Zoom in until each pixel's value is written in it, at the pixel last clicked."""
+    canvas = workspace.canvas
+    viewport = canvas.viewport.zoomed(48 * canvas.viewport.ratio)
+    if pixel := workspace.pixel:
+        viewport = replace(viewport, center=(pixel[0] + 0.5, pixel[1] + 0.5))
+    canvas.set_viewport(viewport)
 
 
 @action("View", "Show &Marks", 1, checked=lambda _: settings.load("marks", True))

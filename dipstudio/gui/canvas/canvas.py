@@ -119,6 +119,10 @@ class Canvas(QWidget):
         self.update()
         if moved:
             self.view_changed.emit()
+            if pointer := self.pointer:  # another pixel may now lie under the resting mouse
+                x, y = viewport.to_picture(pointer.position)
+                self.pointer = replace(pointer, x=x, y=y, viewport=viewport)
+                self.hovered.emit(self.pointer.pixel)
 
     def fit(self) -> None:
         self.set_viewport(replace(self.viewport, fitted=True))
