@@ -1,7 +1,6 @@
 """Material Design icons in the theme's colors, drawn from the font that QtAwesome ships.
 
-QtAwesome itself is not imported: it loads twelve fonts and every class of Qt, which would take
-a third of the time to start.
+QtAwesome itself is not imported: loading its twelve fonts would slow the start.
 """
 
 import json

@@ -8,12 +8,19 @@ from functools import cache
 from time import monotonic
 from typing import Any
 
+from PySide6 import QtCore, QtGui
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from dipstudio.core.errors import Error
 from dipstudio.core.progress import Cancelled, Monitor, checkpoint, watched
 
 PATIENCE = 0.15  # seconds that outdated work may run on, so that a moving slider shows something
+
+# PySide makes a class at its first use, and crashes if a worker and the window get there together.
+# So every class that a worker may draw with is made now.
+for _module in (QtCore, QtGui):
+    for _name in dir(_module):
+        getattr(_module, _name)
 
 
 @dataclass(eq=False)

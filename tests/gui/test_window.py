@@ -1,5 +1,7 @@
 """What holds for the window as a whole: names, keys, room, themes, and what it remembers."""
 
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
@@ -156,3 +158,10 @@ def test_work_for_a_widget_that_is_gone_calls_nobody(user):
     shiboken6.delete(owner)
     user.wait()
     assert heard == []
+
+
+def test_no_class_of_qt_is_left_for_a_worker_to_make():
+    code = (
+        "from PySide6 import QtGui; import dipstudio.gui.workers; print('QGradient' in vars(QtGui))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"True"
