@@ -17,7 +17,7 @@ from dipstudio.gui.workers import activity
 FOLDER = Path(__file__).parent / "images"
 
 
-class Session:
+class Editor:
     def __init__(self, window: Window) -> None:
         self.window, self.workspace = window, window.workspace
 
@@ -50,52 +50,52 @@ class Session:
         self.wait()
 
 
-def window(session: Session) -> None:
-    session.open("camera")
-    session.apply("add_noise", model="impulse", salt=0.05, pepper=0.05)
-    session.preview("median", size=3)
-    session.workspace.choose_pixel(318, 161)
+def window(editor: Editor) -> None:
+    editor.open("camera")
+    editor.apply("add_noise", model="impulse", salt=0.05, pepper=0.05)
+    editor.preview("median", size=3)
+    editor.workspace.choose_pixel(318, 161)
 
 
-def explain(session: Session) -> None:
+def explain(editor: Editor) -> None:
     rows = ["1 2 1 1 3 4", "2 2 3 1 2 1", "0 1 2 3 3 2", "1 1 2 2 5 1"]
-    session.workspace.add_image("Matrix", dip.Image([[*map(int, r.split())] for r in rows], 3))
-    session.preview("equalize")
-    session.workspace.choose_pixel(4, 1)
+    editor.workspace.add_image("Matrix", dip.Image([[*map(int, r.split())] for r in rows], 3))
+    editor.preview("equalize")
+    editor.workspace.choose_pixel(4, 1)
 
 
-def inspecting(session: Session) -> None:
+def inspecting(editor: Editor) -> None:
     theme.apply("dark")
-    session.open("coffee")
-    session.preview("piecewise", points=[(50, 25), (170, 215)])
-    session.workspace.pin("line", [(130, 250), (480, 120)])
-    session.window.panel("Profile")
+    editor.open("coffee")
+    editor.preview("piecewise", points=[(50, 25), (170, 215)])
+    editor.workspace.pin("line", [(130, 250), (480, 120)])
+    editor.window.panel("Profile")
 
 
-def kernels(session: Session) -> None:
-    session.open("camera")
-    session.preview("convolve", kernel="-1 0 1; -2 0 2; -1 0 1", output="absolute")
+def kernels(editor: Editor) -> None:
+    editor.open("camera")
+    editor.preview("convolve", kernel="-1 0 1; -2 0 2; -1 0 1", output="absolute")
 
 
-def frequency(session: Session) -> None:
-    session.open("camera")
-    session.apply("add_noise", model="periodic")
-    session.preview("notch")
+def frequency(editor: Editor) -> None:
+    editor.open("camera")
+    editor.apply("add_noise", model="periodic")
+    editor.preview("notch")
 
 
-def results(session: Session) -> None:
-    session.open("astronaut")
-    session.preview("compress_dct", quality=8)
+def results(editor: Editor) -> None:
+    editor.open("astronaut")
+    editor.preview("compress_dct", quality=8)
 
 
-def shapes(session: Session) -> None:
-    session.open("coins")
-    session.preview("grow_region", seeds=[(45, 197), (155, 125), (215, 195)], tolerance=55)
+def shapes(editor: Editor) -> None:
+    editor.open("coins")
+    editor.preview("grow_region", seeds=[(45, 197), (155, 125), (215, 195)], tolerance=55)
 
 
-def geometry(session: Session) -> None:
-    session.open("chelsea")
-    session.preview("rotate", angle=20)
+def geometry(editor: Editor) -> None:
+    editor.open("chelsea")
+    editor.preview("rotate", angle=20)
 
 
 SCENES = (window, explain, inspecting, kernels, frequency, results, shapes, geometry)
@@ -105,16 +105,16 @@ def main(names: list[str]) -> None:
     os.environ["QT_QPA_PLATFORM"] = "offscreen"  # the same pixels whatever the desktop
     with tempfile.TemporaryDirectory() as home:
         os.environ["DIPSTUDIO_HOME"] = home
-        session = Session(app.start(QApplication([]), []))
-        session.window.showNormal()
+        editor = Editor(app.start(QApplication([]), []))
+        editor.window.showNormal()
         for scene in SCENES:
             if scene.__name__ in names or not names:
-                session.reset()
-                scene(session)
-                session.wait()
-                session.window.grab().save(str(FOLDER / f"{scene.__name__}.png"), quality=0)
-        session.reset()
-        session.window.close()
+                editor.reset()
+                scene(editor)
+                editor.wait()
+                editor.window.grab().save(str(FOLDER / f"{scene.__name__}.png"), quality=0)
+        editor.reset()
+        editor.window.close()
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 import dipstudio as dip
+from dipstudio.document import project
 from dipstudio.gui.actions.base import ENTRIES
 from dipstudio.gui.docks.dock import Dock
 from tests.gui.user import ALT, LEFT, PLAIN, RIGHT, SHIFT
@@ -26,7 +27,8 @@ LEFT_OUT = {"&Quit", "&Theme", "&Lessons", "Open Sa&mple"}
 
 
 class Walk:
-    def __init__(self, user, seed):
+    def __init__(self, user, seed, file):
+        self.file = file
         self.user, self.workspace = user, user.workspace
         self.random = random.Random(seed)
         self.originals = {}
@@ -84,6 +86,16 @@ class Walk:
             for layer, wanted in zip(picture.layers, expected.layers, strict=True):
                 assert layer.box == wanted.box and same(layer.image, wanted.image)
         self.checked += index
+        self.check_project(latest)
+
+    def check_project(self, picture):
+        """Whatever the walk has made reopens, and its steps give the same pixels again."""
+        project.save(picture, self.file)
+        opened = project.open_file(self.file)
+        assert opened.is_project, opened.remark
+        for new, old in zip(opened.picture.layers, picture.layers, strict=True):
+            again = new.with_steps([]).with_steps(new.steps)
+            assert same(new.image, old.image) and same(again.image, old.image), old.steps
 
     def preview(self):
         self.workspace.choose(self.random.choice(dip.ops.names()))
@@ -161,8 +173,8 @@ class Walk:
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_no_exception_no_hang_and_undoing_everything_gives_the_original(user, seed):
-    walk = Walk(user, seed)
+def test_no_exception_no_hang_and_undoing_everything_gives_the_original(user, seed, tmp_path):
+    walk = Walk(user, seed, tmp_path / "walk.ora")
     for _ in range(ACTIONS):
         walk.step()
     user.wait()
