@@ -25,6 +25,7 @@ with virtual_screen() as screen, tempfile.TemporaryDirectory() as home:
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode
     for part in parts:  # each in a process of its own, so that none inherits another's memory
         print(f"\n## {part}\n", flush=True)
+        environment["NUMBA_CACHE_DIR"] = f"{home}/{part}"  # empty, so that compiling is seen
         subprocess.run(
             [sys.executable, "-m", f"tests.benchmarks.{part}"], env=environment, check=True
         )

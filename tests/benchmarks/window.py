@@ -117,6 +117,7 @@ def stalls(window):
         print_row("saving a project", stall(lambda: saving.write(workspace, document, path)))
         workspace.remove(document)
         print_row("opening a project", stall(lambda: files.open_paths(workspace, [path])))
+    print_row("compiling and applying `skeleton`", stall(lambda: workspace.apply("skeleton", {})))
     workspace.remove(workspace.document)
 
 
