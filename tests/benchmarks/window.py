@@ -59,6 +59,18 @@ def sliders(window):
     return times
 
 
+def stroke_time(canvas, y):
+    driver.settle()
+    QTest.mousePress(canvas, LEFT, PLAIN, QPoint(200, y))
+    QTest.mouseMove(canvas, QPoint(400, y))
+    drawn, start = [], time.perf_counter()
+    connection = canvas.drawn.connect(lambda: drawn.append(time.perf_counter()))
+    QTest.mouseRelease(canvas, LEFT, PLAIN, QPoint(400, y))
+    driver.run_until(lambda: drawn)
+    canvas.disconnect(connection)
+    return 1000 * (drawn[0] - start)
+
+
 def five_layers(window, image):
     workspace, canvas = window.workspace, window.workspace.canvas
     for angle, blend in enumerate(("multiply", "screen", "overlay", "normal")):
@@ -81,13 +93,10 @@ def five_layers(window, image):
     times["brush, five layers"] = answer_time(
         lambda i: QTest.mouseMove(canvas, QPoint(210 + 9 * i, 310))
     )
-    start = time.perf_counter()
     QTest.mouseRelease(canvas, LEFT, PLAIN, QPoint(400, 310))
-    drawn = []
-    connection = canvas.drawn.connect(lambda: drawn.append(time.perf_counter()))
-    driver.run_until(lambda: drawn)
-    canvas.disconnect(connection)
-    times["a finished stroke becomes pixels"] = 1000 * (drawn[0] - start)
+    times["a finished stroke becomes pixels"] = statistics.median(
+        stroke_time(canvas, 320 + 5 * index) for index in range(7)
+    )
     workspace.tool_wanted.emit("Pointer")
     driver.settle()
     return times
