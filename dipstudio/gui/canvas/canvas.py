@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QWidget
 
 from dipstudio.gui import theme
 from dipstudio.gui.canvas.grid import paint_grid
-from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_badge
+from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_badge, is_drag
 from dipstudio.gui.canvas.scene import Scene, draw
 from dipstudio.gui.canvas.split import Split
 from dipstudio.gui.canvas.viewport import Viewport
@@ -221,7 +221,7 @@ class Canvas(QWidget):
     def _has_dragged(self, event: QMouseEvent) -> bool:
         assert self._pan is not None
         start, viewport = self._pan
-        return viewport != self.viewport or (event.position() - start).manhattanLength() > 3
+        return viewport != self.viewport or is_drag(start, event.position())
 
     def _show_cursor(self) -> None:
         pointer = self.pointer

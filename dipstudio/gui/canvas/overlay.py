@@ -12,6 +12,11 @@ from dipstudio.gui.canvas.viewport import Viewport
 GRAB = 8  # how near the mouse must be to take a handle, in the widget
 
 
+def is_drag(start: QPointF, now: QPointF) -> bool:
+    """Whether the mouse has gone further than a hand slips during a click."""
+    return (now - start).manhattanLength() > 3
+
+
 @dataclass(frozen=True)
 class Pointer:
     """The mouse: at (x, y) in the picture, and at `position` in the widget."""

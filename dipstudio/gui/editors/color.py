@@ -7,12 +7,11 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.parameters import ColorValue, OnePoint, PointList
 from dipstudio.core.parameters.distances import ColorPatch
-from dipstudio.core.pyramid import reduced
 from dipstudio.core.regions import Box, Margin
-from dipstudio.core.statistics import span
-from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_path
+from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_path, is_drag
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.editors.base import edits
+from dipstudio.gui.editors.number import rough_span
 from dipstudio.gui.editors.simple import TextEditor
 from dipstudio.gui.widgets.controls import column, label, row
 from dipstudio.gui.widgets.figures import brief
@@ -44,8 +43,7 @@ class ColorEditor(TextEditor):
         self._show_swatch()
 
     def _span(self) -> tuple[float, float]:
-        source = self.source
-        return span(reduced(source, max(max(source.shape) // 512, 1))) if source else (0, 255)
+        return rough_span(self.source) if self.source else (0, 255)
 
     def _show_swatch(self) -> None:
         found = map(self.workspace.preview.found, (*CHANNEL_NAMES, "level"))
@@ -117,7 +115,7 @@ class _Sampler(Overlay):
 
     def drag(self, pointer: Pointer) -> None:
         editor, source = self._editor, self._editor.source
-        if source is None or (pointer.position - self._start.position).manhattanLength() <= 3:
+        if source is None or not is_drag(self._start.position, pointer.position):
             return
         first = self._start if editor.takes_patch else pointer
         box = Box.spanning(self._pixel(first), self._pixel(pointer)).overlap(source.box)

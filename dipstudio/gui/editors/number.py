@@ -16,6 +16,11 @@ from dipstudio.gui.widgets.controls import NumberBox, described, icon_button, ro
 TICKS = 1000
 
 
+def rough_span(image: Image) -> tuple[float, float]:
+    """The span of a small copy, which the window's thread has time for."""
+    return span(reduced(image, max(max(image.shape) // 512, 1)))
+
+
 def slider_range(kind: Number, source: Image | None) -> tuple[float, float]:
     low, high = kind.slider or (max(kind.low, -100), min(kind.high, 100))
     if isinstance(kind, Extent):
@@ -23,7 +28,7 @@ def slider_range(kind: Number, source: Image | None) -> tuple[float, float]:
         return max(low * side, kind.low), high * side
     if not isinstance(kind, LevelAmount) or source is None:
         return low, high
-    first, last = span(reduced(source, max(max(source.shape) // 512, 1)))
+    first, last = rough_span(source)
     start, length = first * isinstance(kind, LevelValue), (last - first) ** kind.power
     return start + low * length, start + high * length
 

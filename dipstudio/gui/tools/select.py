@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from dipstudio.core.regions import Array, Box
 from dipstudio.document import commands, selection
 from dipstudio.document.selection import Mode
-from dipstudio.gui.canvas.overlay import Pointer, draw_path
+from dipstudio.gui.canvas.overlay import Pointer, draw_path, is_drag
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.tools.base import Tool
 from dipstudio.gui.widgets.controls import choice_box, label
@@ -44,7 +44,7 @@ class _Dragged(SelectionTool):
         return pointer.is_left
 
     def drag(self, pointer: Pointer) -> None:
-        moved = (pointer.position - self._start.position).manhattanLength() > 3
+        moved = is_drag(self._start.position, pointer.position)
         if self._track and (moved or len(self._track) > 1):
             self._track.append(pointer.pixel)
 

@@ -7,7 +7,14 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from dipstudio.core.regions import Array
-from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_badge, draw_handle, draw_path
+from dipstudio.gui.canvas.overlay import (
+    Overlay,
+    Pointer,
+    draw_badge,
+    draw_handle,
+    draw_path,
+    is_drag,
+)
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.transforms.grips import Drag, Grip
 from dipstudio.gui.transforms.pose import Pose
@@ -89,7 +96,7 @@ class Cage(Overlay):
         if press is None:
             return
         moved = pointer.position - press.pointer.position
-        press.has_moved |= moved.manhattanLength() > 3
+        press.has_moved |= is_drag(press.pointer.position, pointer.position)
         if not press.has_moved:
             return
         by = np.array([moved.x(), moved.y()]) / press.pointer.viewport.pixel_size

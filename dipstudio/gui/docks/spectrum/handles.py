@@ -19,7 +19,7 @@ from dipstudio.core.parameters.frequencies import (
 )
 from dipstudio.gui import theme
 from dipstudio.gui.canvas.look import TINT
-from dipstudio.gui.canvas.overlay import GRAB, Overlay, Pointer, draw_path
+from dipstudio.gui.canvas.overlay import GRAB, Overlay, Pointer, draw_path, is_drag
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.docks.spectrum.view import (
     SpectrumView,
@@ -159,7 +159,7 @@ class Spots(Handles):
         if self._held is None:
             return
         (index, start), spots = self._held, self._spots()
-        if (pointer.position - start).manhattanLength() > 3 and index < len(spots):
+        if is_drag(start, pointer.position) and index < len(spots):
             self._removes = False
             self.commit([*spots[:index], spot_of(pointer), *spots[index + 1 :]])
 
