@@ -4,6 +4,7 @@ from dipstudio import ops
 from dipstudio.core.errors import Error, FileError, ParameterError, UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.report import Report
+from dipstudio.core.spacing import Spacing
 from dipstudio.document.recipe import load_recipe
 from dipstudio.formats import read, write
 
@@ -14,6 +15,7 @@ __all__ = [
     "Image",
     "ParameterError",
     "Report",
+    "Spacing",
     "UnsuitableImage",
     "load_recipe",
     "ops",

@@ -10,8 +10,11 @@ from typing import Any
 from PySide6.QtWidgets import QApplication
 
 import dipstudio as dip
-from dipstudio.gui import app, files, theme
-from dipstudio.gui.window import Window
+from dipstudio.gui import app
+from dipstudio.gui.io import files
+from dipstudio.gui.model.ids import PinId
+from dipstudio.gui.style import theme
+from dipstudio.gui.window.main_window import Window
 from dipstudio.gui.workers import activity
 
 FOLDER = Path(__file__).parent / "images"
@@ -68,7 +71,7 @@ def inspecting(editor: Editor) -> None:
     theme.apply("dark")
     editor.open("coffee")
     editor.preview("piecewise", points=[(50, 25), (170, 215)])
-    editor.workspace.pin("line", [(130, 250), (480, 120)])
+    editor.workspace.pin(PinId.PROFILE_LINE, [(130, 250), (480, 120)])
     editor.window.panel("Profile")
 
 

@@ -45,7 +45,8 @@ def assert_whole(found, picture):
         for a, b in zip(new.results, old.results, strict=True):
             assert (a.box, bool(a.problem)) == (b.box, bool(b.problem))
         for a, b in zip(new.steps, old.steps, strict=True):
-            assert vars(a) | {"parameters": None} == vars(b) | {"parameters": None}
+            passing = dict.fromkeys(["parameters", "id", "drawn"])
+            assert vars(a) | passing == vars(b) | passing
             for name, value in b.parameters.items():
                 kept = a.parameters[name]
                 assert same(kept, value) if isinstance(value, dip.Image) else kept == value

@@ -50,7 +50,7 @@ def _typed(kind: Number) -> Any:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dipstudio.document.batch import Batch, Outcome, Task
+    from dipstudio.batch import Batch, FileOutcome, Task
 
     recipe = load_recipe(options.recipe)
     task = Task(recipe, options.format, common.format_options(options), options.bits)
@@ -58,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
     inputs = [path for given in options.inputs for path in _expanded(given)]
     batch = Batch(task, inputs, options.output, options.jobs, memory, options.scheduler)
 
-    def tell(outcome: Outcome) -> None:
+    def tell(outcome: FileOutcome) -> None:
         count = f"[{len(batch.summary.outcomes)}/{batch.summary.total}]"
         fate = "failed" if outcome.problem else outcome.fate
         print(common.printable(f"{count} {outcome.source}: {fate}"), flush=True)

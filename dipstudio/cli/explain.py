@@ -8,7 +8,8 @@ from dipstudio.cli.steps import parse_step
 from dipstudio.core.errors import Error, ParameterError
 from dipstudio.core.parameters import OnePoint
 from dipstudio.document.explain import explain
-from dipstudio.formats.explanations import STYLES, written
+from dipstudio.document.step_cache import Result
+from dipstudio.solutions.explanations import STYLES, written
 
 
 def add_commands(commands: Any) -> None:
@@ -29,7 +30,7 @@ def run(options: argparse.Namespace) -> None:
         at = options.at and OnePoint().parse(options.at)
     except Error as error:
         raise ParameterError(f"--at {error}") from None
-    image = formats.read(options.input, bits=options.bits)
+    result = Result(formats.read(options.input, bits=options.bits))
     for step in earlier:
-        image = step.apply(image)
-    print(written(explain(last, last.plan(image), at or None), options.style), end="")
+        result = result.then(step)
+    print(written(explain(last, result.plan(last), at or None), options.style), end="")

@@ -1,13 +1,16 @@
 """Steps as they are typed: `median size=5`."""
 
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dipstudio import formats, ops
 from dipstudio.core.errors import ParameterError
+from dipstudio.core.image import Image
 from dipstudio.core.parameters import OtherImage, OtherImages, plain
+from dipstudio.core.parameters.images import reference_number
 from dipstudio.document.step import Step
 
 # A value runs up to the next name, so a matrix or a path with spaces needs no quotes of its own.
@@ -15,7 +18,10 @@ _ASSIGNMENT = re.compile(r"""\s*(\w+)=("[^"]*"|'[^']*'|.*?)(?=\s+[A-Za-z_]\w*=|\
 
 
 def parse_step(text: str, bits: int | None = None) -> Step:
-    """A checked step. Other images are read from their files, text matrices at `bits`."""
+    """A checked step. Other images are read from their files, text matrices at `bits`.
+
+    `@source` is the input, and `@2` the result of the second step. A file of such a name is `./@2`.
+    """
     name, rest = [*text.split(maxsplit=1), "", ""][:2]
     operation, given = ops.find(name), dict[str, Any]()
     while rest.strip():
@@ -26,13 +32,20 @@ def parse_step(text: str, bits: int | None = None) -> Step:
             value = value[1:-1]
         kind = operation.parameters[key].kind if key in operation.parameters else None
         if isinstance(kind, OtherImages):
-            more = [formats.read(path.strip(), bits=bits) for path in value.split(",")]
+            more = [_other(path.strip(), bits) for path in value.split(",")]
             given[key] = given.get(key, []) + more
         elif key in given:
             raise ParameterError(f"{name}: {key} is given twice")
         else:
-            given[key] = formats.read(value, bits=bits) if isinstance(kind, OtherImage) else value
+            given[key] = _other(value, bits) if isinstance(kind, OtherImage) else value
     values = operation.arguments(given)
     # A matrix stays as it was typed: "disk:9" and "1/9" read better than their cells.
     parsed = {key: values[key] for key in given if not isinstance(values[key], np.ndarray)}
     return Step(name, given | plain(parsed))
+
+
+def _other(name: str, bits: int | None) -> Image | str:
+    is_reference = reference_number(name) is not None or (
+        name[:1] == "@" and not Path(name).exists()
+    )
+    return name if is_reference else formats.read(name, bits=bits)

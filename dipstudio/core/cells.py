@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
-from dipstudio.core.regions import Array
 
 _PLAIN_ROW = re.compile(r"[-+.,0-9eENanIif ]*")  # NumPy reads such a row at once
 _DECIMAL = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?"

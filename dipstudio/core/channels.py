@@ -6,6 +6,7 @@ from typing import Any
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import (
     Block,
@@ -20,7 +21,6 @@ from dipstudio.core.explanation import (
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.plans import Plan
-from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
 
 CHANNEL_NAMES = ("red", "green", "blue")
@@ -36,6 +36,7 @@ class ByChannel(Plan):
         report = first.report if None in plans else _named_by_channel(plans)
         super().__init__(source, first.layout._replace(color=True), report)
         self._plans = plans
+        self.transform = first.transform
         self.least_rows = first.least_rows
 
     def fill(self, box: Box, out: Array) -> None:

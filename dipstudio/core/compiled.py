@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 
 COMPILED_PIXELS = 1 << 20  # a smaller picture is done before the compiled loops have loaded
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image, peak_for
 from dipstudio.core.levels import HALF, to_levels
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Table
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error
-from dipstudio.core.regions import Array, Box
+from dipstudio.core.spacing import Spacing
 
 if TYPE_CHECKING:
     from dipstudio.core.report import Report
@@ -22,7 +23,8 @@ class Metadata:
 
     icc: bytes | None = None
     exif: bytes | None = None
-    dpi: tuple[float, float] | None = None
+    dpi: tuple[float, float] | None = None  # for print, and no calibration
+    spacing: Spacing | None = None
 
 
 def dtype_for(bits: int | None) -> np.dtype[Any]:
@@ -39,10 +41,13 @@ class Image:
 
     `alpha` has the pixels' type and runs from 0 to the peak (to 1 for float). `report` holds what
     the operation that made the image found on the way. `selection` is a mask that confines the
-    next operation and its statistics.
+    next operation and its statistics. A soft selection also has `coverage`, by which the result is
+    blended: float32 on 0..1 or uint8 on 0..255. Its mask is where that is at least half.
     """
 
-    __slots__ = ("__weakref__", "alpha", "bits", "metadata", "pixels", "report", "selection")
+    __slots__ = (
+        "__weakref__", "alpha", "bits", "coverage", "metadata", "pixels", "report", "selection",
+    )  # fmt: skip
 
     pixels: Array
     bits: int | None
@@ -50,6 +55,7 @@ class Image:
     metadata: Metadata
     report: Report | None
     selection: Array | None
+    coverage: Array | None
 
     def __init__(
         self,
@@ -58,6 +64,7 @@ class Image:
         alpha: Any = None,
         *,
         metadata: Metadata | None = None,
+        spacing: Spacing | None = None,
     ) -> None:
         """Check and copy an array or nested lists. A second or fourth channel is taken as alpha."""
         array = _numbers(pixels, "pixels")
@@ -77,7 +84,10 @@ class Image:
             alpha = _stored(_numbers(alpha, "alpha"), bits, "alpha")
             if alpha.shape != array.shape[:2]:
                 raise Error(f"alpha has the shape {alpha.shape}, the pixels {array.shape[:2]}")
-        self._hold(_stored(array, bits, "pixel"), bits, alpha, metadata or Metadata(), None, None)
+        metadata = metadata or Metadata()
+        if spacing is not None:
+            metadata = _calibrated(metadata, spacing)
+        self._hold(_stored(array, bits, "pixel"), bits, alpha, metadata, None, None, None)
 
     @classmethod
     def adopt(
@@ -89,7 +99,7 @@ class Image:
     ) -> Image:
         """Take over arrays that already have the right type and range, without check or copy."""
         image = cls.__new__(cls)
-        image._hold(pixels, bits, alpha, metadata or Metadata(), None, None)
+        image._hold(pixels, bits, alpha, metadata or Metadata(), None, None, None)
         return image
 
     @classmethod
@@ -104,29 +114,57 @@ class Image:
 
     def replace(self, **changes: Any) -> Image:
         """The same image with some attributes exchanged; all arrays are shared."""
+        if "spacing" in changes:
+            metadata = changes.get("metadata", self.metadata)
+            changes["metadata"] = _calibrated(metadata, changes.pop("spacing"))
+        if "selection" in changes:
+            changes.setdefault("coverage", None)
         image = Image.__new__(Image)
         image._hold(*(changes.pop(name, getattr(self, name)) for name in _FIELDS))
         if changes:
             raise TypeError(f"an image has no {', '.join(changes)}")
         return image
 
-    def select(self, mask: Any) -> Image:
-        """The same image with a selection: true where operations act. None selects all."""
+    def select(self, mask: Any, soft: bool = False) -> Image:
+        """The same image with a selection: true where operations act. None selects all.
+
+        With `soft`, the mask holds weights from 0 to 1 (an image: from 0 to its peak).
+        """
         if mask is None:
             return self if self.selection is None else self.replace(selection=None)
-        mask = np.asarray(mask.pixels if isinstance(mask, Image) else mask)
+        if isinstance(mask, Image):
+            mask = mask.pixels / np.float32(mask.peak) if soft else mask.pixels
+        mask = _numbers(mask, "weights") if soft else np.asarray(mask)
         if mask.shape != self.shape:
             raise Error(f"the selection has the shape {mask.shape}, the image {self.shape}")
+        if soft:
+            if not (mask.min() >= 0 and mask.max() <= 1):
+                raise Error("the weights of a soft selection must be from 0 to 1")
+            return self.replace(selection=mask >= 0.5, coverage=mask.astype(np.float32))
         frozen = mask.dtype == bool and not mask.flags.writeable
         return self.replace(selection=mask if frozen else mask != 0)
 
     def part(self, box: Box) -> Image:
         """A view of a box inside the image."""
-        pixels, alpha, selection = (
+        pixels, alpha, selection, coverage = (
             None if array is None else array[box.slices]
-            for array in (self.pixels, self.alpha, self.selection)
+            for array in (self.pixels, self.alpha, self.selection, self.coverage)
         )
-        return self.replace(pixels=pixels, alpha=alpha, selection=selection, report=None)
+        return self.replace(
+            pixels=pixels, alpha=alpha, selection=selection, coverage=coverage, report=None
+        )
+
+    def weights(self, box: Box) -> Array:
+        """How much each pixel of a box is selected, as float32 on 0..1."""
+        if self.selection is None:
+            return np.ones(box.shape, np.float32)
+        block = (self.selection if self.coverage is None else self.coverage)[box.slices]
+        return block / np.float32(255 if block.dtype == np.uint8 else 1)
+
+    @property
+    def spacing(self) -> Spacing | None:
+        """The size of a pixel in the world, if it is known."""
+        return self.metadata.spacing
 
     @property
     def height(self) -> int:
@@ -197,7 +235,13 @@ class Image:
             object.__setattr__(self, name, value)
 
 
-_FIELDS = ("pixels", "bits", "alpha", "metadata", "report", "selection")
+_FIELDS = ("pixels", "bits", "alpha", "metadata", "report", "selection", "coverage")
+
+
+def _calibrated(metadata: Metadata, spacing: Any) -> Metadata:
+    if spacing is not None and not isinstance(spacing, Spacing):
+        raise Error(f"spacing must be a dip.Spacing, not {type(spacing).__name__}")
+    return replace(metadata, spacing=spacing)
 
 
 def _numbers(values: Any, what: str) -> Array:

@@ -6,10 +6,10 @@ from typing import Any
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image, dtype_for, peak_for
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import by_strips
-from dipstudio.core.regions import Array, Box
 from dipstudio.core.statistics import extremes, span
 
 # Float64 can leave an exact half a hair short (0.285 · 100 = 28.499999999999996); it still goes up.
@@ -146,6 +146,6 @@ def _weighted(image: Image, name: str, weights: tuple[int, int, int]) -> Image:
 
 
 def _derived(image: Image, name: str, compute: Callable[[Array], Array], bits: int | None) -> Image:
-    pixels = remembered(image.select(None), name, lambda: mapped(compute, image.pixels))
+    pixels = memoized(image.select(None), name, lambda: mapped(compute, image.pixels))
     alpha = None if image.alpha is None else rescaled(image.alpha, image.bits, bits)
     return image.replace(pixels=pixels, bits=bits, alpha=alpha, report=None)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.cells import CellReader, shown, split_cells
 from dipstudio.core.errors import Error
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 
 _SPELLINGS = str.maketrans("−–{}“”", '--[]""', "\ufeff\u200b\x1a")
 # A spreadsheet's #N/A, #DIV/0! or ### is a cell that went wrong, and no comment.

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.explanation import (
     Explanation,
     Formula,
@@ -17,11 +18,10 @@ from dipstudio.core.explanation import (
 )
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import by_strips, tiles
 from dipstudio.core.plans import Depth, Layout, Plan
-from dipstudio.core.regions import Array, Box, Margin, cut
 from dipstudio.core.report import Report
 
 _REACHES = 5  # a tile's least side in reaches of the window, since neighboring tiles overlap
@@ -193,7 +193,7 @@ def _is_solid(image: Image, opaque: bool) -> bool:
 
     if not image.is_float and image.alpha is None:
         return True
-    return remembered(
+    return memoized(
         image.select(None), ("solid", opaque), lambda: all(by_strips(of_strip, image.box))
     )
 

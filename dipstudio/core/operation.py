@@ -15,9 +15,11 @@ from dipstudio.core import runner
 from dipstudio.core.errors import ParameterError, nearest_hint
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import Parameter
+from dipstudio.core.parameters.images import OtherImage, OtherImages, refuse_references
 from dipstudio.core.plans import Finished, Plan
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
+from dipstudio.core.transforms import IDENTITY
 
 
 class Family(Enum):
@@ -49,6 +51,8 @@ class Operation:
     draft: bool
     reports: bool = False
     aligned: bool = True
+    moves: bool = False
+    leads_to: str | None = None
 
     @property
     def name(self) -> str:
@@ -93,6 +97,9 @@ class Operation:
         """Whether a part of the result costs less than the whole."""
         return self._hints["return"] not in (Image, Finished, Report)
 
+    def has_kind(self, kind: type) -> bool:
+        return any(isinstance(each.kind, kind) for each in self.parameters.values())
+
     def arguments(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Check the given parameters, as far as is possible without an image, and add defaults."""
         for name in given:
@@ -105,10 +112,22 @@ class Operation:
             for name, parameter in self.parameters.items()
         }
 
+    def starting_values(self, exercise: bool = False) -> dict[str, Any]:
+        """What a form starts from, where that differs from the defaults."""
+        return {
+            name: start.value
+            for name, parameter in self.parameters.items()
+            for start in sorted(parameter.starts, key=lambda start: start.exercise)
+            if exercise or not start.exercise
+        }
+
     def reduced(self, given: Mapping[str, Any], factor: int) -> dict[str, Any]:
         """The parameters that do about the same on a copy of every factor-th pixel."""
         values = self.arguments(given)
-        kinds = {name: parameter.kind.beside(values) for name, parameter in self.parameters.items()}
+        kinds = {
+            name: parameter.kind.resolved_with(values)
+            for name, parameter in self.parameters.items()
+        }
         return {
             name: None if value is None else kinds[name].reduced(value, factor)
             for name, value in values.items()
@@ -119,7 +138,17 @@ class Operation:
             raise ParameterError(f"{self.name} takes a dip.Image, not {type(image).__name__}")
         if not self.confined:
             image = image.select(None)
-        return runner.plan(self.name, self.function, self.takes, image, self.arguments(given))
+        arguments = self.arguments(given)
+        for name, value in arguments.items():
+            if isinstance(self.parameters[name].kind, OtherImage | OtherImages):
+                refuse_references(value, f"{self.name}: {name}")
+        plan = runner.plan(self.name, self.function, self.takes, image, arguments)
+        if isinstance(plan, Plan):
+            if plan.inherited is plan.source.metadata:  # a luma or a channel may have come without
+                plan.inherited = image.metadata
+            if not self.aligned and plan.transform is IDENTITY:
+                plan.transform = None
+        return plan
 
     def run(self, image: Image, given: Mapping[str, Any]) -> Image | Report:
         plan = self.plan(image, given)
@@ -165,6 +194,8 @@ def operation(
     draft: bool = True,
     reports: bool = False,
     aligned: bool = True,
+    moves: bool = False,
+    leads_to: str | None = None,
 ) -> _Declare:
     """Declare a function as an operation, and wrap it in the runner.
 
@@ -176,10 +207,25 @@ def operation(
         draft: False if running it on a reduced copy says nothing about the real result.
         reports: True if the report beside its image matters enough to be shown unasked.
         aligned: False if the result is no view of the source, to be shown half beside it.
+        moves: True if it only moves the picture, by a transform that does not depend on the pixels.
+            It can then be a step on the whole picture.
+        leads_to: the operation whose parameters its report's values are.
     """
 
     def build(function: Callable[..., Any]) -> Operation:
         name = title or function.__name__.replace("_", " ").capitalize()
-        return Operation(function, family, takes, name, keywords, confined, draft, reports, aligned)
+        return Operation(
+            function,
+            family,
+            takes,
+            name,
+            keywords,
+            confined,
+            draft,
+            reports,
+            aligned,
+            moves,
+            leads_to,
+        )
 
     return _Declare(build)

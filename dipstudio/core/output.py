@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.explanation import Explanation, Formula, Working, concluded, number, term
 from dipstudio.core.image import peak_for
 from dipstudio.core.parallel import by_strips, tiles
-from dipstudio.core.regions import Array, Box
 from dipstudio.core.statistics import finite_range
 
 

@@ -4,9 +4,9 @@ import colorsys
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
-from dipstudio.core.regions import Array
 
 # Hues a golden angle apart, so that labels with near numbers, which often touch, differ most.
 _COLORS = np.array(

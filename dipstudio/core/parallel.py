@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any, TypeVar
 
+from dipstudio.core.box import Box
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Box
 
 T = TypeVar("T")
 R = TypeVar("R")

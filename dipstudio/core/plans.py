@@ -7,12 +7,15 @@ The kind of plan is the operation's reach. `Pointwise` and `Pixelwise` need one 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.explanation import (
     Block,
     Explanation,
@@ -23,13 +26,13 @@ from dipstudio.core.explanation import (
     joined,
     number,
 )
-from dipstudio.core.image import LABEL_TYPE, Image, dtype_for
+from dipstudio.core.image import LABEL_TYPE, Image, Metadata, dtype_for
 from dipstudio.core.levels import look_up, rescaled, to_levels
 from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import on_all_cores, strips
-from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
+from dipstudio.core.transforms import IDENTITY
 
 Depth = int | None | Literal["same", "labels"]
 
@@ -53,16 +56,31 @@ class Layout(NamedTuple):
 
 
 class Plan(ABC):
-    """A result that is computed on demand, box by box."""
+    """A result that is computed on demand, box by box.
+
+    `transform` is the 3 × 3 matrix that takes a place on the source to the same content in the
+    result, or None where there is none. Later steps' places and the pixel size follow it.
+    """
 
     least_rows = 1  # of a strip; more where strips overlap
     confinable = True  # False where the result's pixels do not lie on those of the source
     replay: Callable[[], Replay] | None = None
+    resampling: Mapping[str, Any] = MappingProxyType({})  # how `affine` would read pixels alike
 
     def __init__(self, source: Image, layout: Layout, report: Report | None = None) -> None:
         self.source = source
         self.layout = layout
         self.report = report
+        self.transform: Array | None = IDENTITY if layout.shape == source.shape else None
+        self.inherited = source.metadata  # what the result takes over
+
+    @property
+    def metadata(self) -> Metadata:
+        """The result's metadata."""
+        spacing = self.inherited.spacing
+        if spacing is None or self.transform is IDENTITY:
+            return self.inherited
+        return replace(self.inherited, spacing=spacing.transformed(self.transform))
 
     @abstractmethod
     def fill(self, box: Box, out: Array) -> None:
@@ -119,7 +137,7 @@ class Plan(ABC):
         return np.empty(box.shape + (3,) * self.layout.color, self.layout.dtype)
 
     def _image(self, pixels: Array, box: Box) -> Image:
-        image = Image.adopt(pixels, self.layout.bits, self.alpha(box), self.source.metadata)
+        image = Image.adopt(pixels, self.layout.bits, self.alpha(box), self.metadata)
         return image.replace(report=self.report) if self.report else image
 
 
@@ -134,8 +152,11 @@ class Finished(Plan):
         working: Callable[[int, int], Working] | None = None,
         replay: Callable[[], Replay] | None = None,
         report: Report | None = None,
+        transform: Array | None = None,
     ) -> None:
         super().__init__(source, Layout.of(result), report or result.report)
+        if transform is not None:
+            self.transform = transform
         self._result = result
         self._working = working
         self.replay = replay

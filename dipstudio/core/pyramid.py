@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
-from dipstudio.core.memo import remembered
-from dipstudio.core.regions import Array
+from dipstudio.core.memo import memoized
 
 
 def reduced(image: Image, factor: int) -> Image:
@@ -17,8 +17,17 @@ def reduced(image: Image, factor: int) -> Image:
         arrays = (image.pixels, image.alpha, image.selection)
         return tuple(None if a is None else sampled(a, factor) for a in arrays)
 
-    pixels, alpha, selection = remembered(image, ("reduced", factor), compute)
-    return image.replace(pixels=pixels, alpha=alpha, selection=selection, report=None)
+    pixels, alpha, selection = memoized(image, ("reduced", factor), compute)
+    coverage = None if image.coverage is None else image.coverage[::factor, ::factor]
+    spacing = image.spacing and image.spacing.transformed(np.diag([1 / factor, 1 / factor, 1]))
+    return image.replace(
+        pixels=pixels,
+        alpha=alpha,
+        selection=selection,
+        coverage=coverage,
+        spacing=spacing,
+        report=None,
+    )
 
 
 def sampled(array: Array, factor: int) -> Array:

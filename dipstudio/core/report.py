@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
-from dipstudio.core.regions import Array
 
 
 class Table:

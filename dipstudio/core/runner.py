@@ -59,7 +59,7 @@ def plan(
     result = _on_channels(call, source, arguments.get("channels", "each"), takes)
     if isinstance(result, Report) or image.selection is None or result.layout.shape != image.shape:
         return result
-    return Confined(image, image.selection, result) if result.confinable else result
+    return Confined(image, result) if result.confinable else result
 
 
 def _prepared(name: str, takes: Takes, image: Image) -> Image:

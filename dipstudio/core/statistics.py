@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.image import Image
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import by_strips
-from dipstudio.core.regions import Array, Box
 
 
 def finite_range(array: Array) -> tuple[float, float]:
@@ -32,7 +32,7 @@ def extremes(image: Image) -> tuple[float, float]:
         lows, highs = zip(*by_strips(of_strip, image.box), strict=True)
         return (min(lows), max(highs)) if min(lows) <= max(highs) else (0.0, 0.0)
 
-    return remembered(image.select(None), "extremes", compute)
+    return memoized(image.select(None), "extremes", compute)
 
 
 def finite_values(image: Image) -> Array:
@@ -102,8 +102,8 @@ class Histogram:
 def histograms(image: Image, float_bins: int = 256) -> list[Histogram]:
     """One histogram for each channel, of the selected pixels."""
     if image.bits is None:
-        return remembered(image, ("histograms", float_bins), lambda: _binned(image, float_bins))
-    return remembered(image, "histograms", lambda: _counted(image))
+        return memoized(image, ("histograms", float_bins), lambda: _binned(image, float_bins))
+    return memoized(image, "histograms", lambda: _counted(image))
 
 
 def histogram_of(gray: Image, float_bins: int = 256) -> Histogram:

@@ -11,14 +11,14 @@ from weakref import WeakKeyDictionary
 
 from dipstudio.core.errors import Error, FileError
 from dipstudio.core.image import Image
-from dipstudio.document.description import Pixels, described, picture_of
 from dipstudio.document.picture import Picture
-from dipstudio.formats import exact
-from dipstudio.formats.additions import INDEX, Additions, index_bytes
+from dipstudio.document.serialization import Pixels, described, picture_of
+from dipstudio.formats import project_images
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.guard import reading
+from dipstudio.formats.project_index import INDEX, ProjectIndex, index_bytes
 
-_ABOUT = f"{exact.FOLDER}/about.json"
+_ABOUT = f"{project_images.FOLDER}/about.json"
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,13 @@ class Autosave:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._records: WeakKeyDictionary[Pixels, exact.Record] = WeakKeyDictionary()
+        self._records: WeakKeyDictionary[Pixels, project_images.Record] = WeakKeyDictionary()
 
     def write(self, picture: Picture, name: str, path: Path | None) -> None:
         """Bring the copy up to date. Only images that it lacks are written."""
         try:
-            (self.folder / exact.FOLDER).mkdir(parents=True, exist_ok=True)
-            present = {f"{exact.FOLDER}/{each.name}" for each in self._files()}
+            (self.folder / project_images.FOLDER).mkdir(parents=True, exist_ok=True)
+            present = {f"{project_images.FOLDER}/{each.name}" for each in self._files()}
         except OSError as error:
             raise FileError(f"cannot write in {self.folder}: {error.strerror}") from None
 
@@ -50,12 +50,12 @@ class Autosave:
                 self._put(entry, data)
                 present.add(entry)
 
-        def store(pixels: Pixels) -> exact.Record:
+        def store(pixels: Pixels) -> project_images.Record:
             record = self._records.get(pixels)
             if record is None or record["pixels"] not in present:
                 image = pixels if isinstance(pixels, Image) else pixels.image
-                arrays = exact.as_arrays(image, secrets.token_hex(8), add)
-                record = self._records[pixels] = exact.record_of(image, add) | arrays
+                arrays = project_images.as_arrays(image, secrets.token_hex(8), add)
+                record = self._records[pixels] = project_images.record_of(image, add) | arrays
             return record
 
         fields = described(picture, store)
@@ -81,10 +81,10 @@ class Autosave:
 
     def picture(self) -> Picture:
         with reading(f"the autosave in {self.folder}"):
-            return picture_of(Additions(self))
+            return picture_of(ProjectIndex(self))
 
     def read(self, name: str, limit: int) -> bytes:
-        path = self.folder / exact.FOLDER / Path(name).name
+        path = self.folder / project_images.FOLDER / Path(name).name
         if path.stat().st_size > limit:
             raise Error(f"{name!r} is past the limit of {limit / 10**6:.0f} MB")
         return path.read_bytes()
@@ -95,7 +95,7 @@ class Autosave:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def _files(self) -> list[Path]:
-        return list((self.folder / exact.FOLDER).iterdir())
+        return list((self.folder / project_images.FOLDER).iterdir())
 
     def _put(self, entry: str, data: bytes) -> None:
         with replacing(self.folder / entry) as file:

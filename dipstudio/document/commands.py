@@ -1,23 +1,28 @@
 """Commands: the only way a document changes. Each gives a new picture from the old one."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from dipstudio import ops
+from dipstudio.core.box import Array, cut
+from dipstudio.core.cache import trim
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.levels import foreground
 from dipstudio.core.limits import check_size
+from dipstudio.core.parameters.images import reference
 from dipstudio.core.progress import stage
-from dipstudio.core.regions import Array, Box, cut
+from dipstudio.core.spacing import Spacing
+from dipstudio.document import whole_picture
 from dipstudio.document.composite import flattened
-from dipstudio.document.picture import Layer, Picture, new_id
-from dipstudio.document.results import Result, trim
+from dipstudio.document.picture import Layer, Picture, corner_shift
 from dipstudio.document.selection import Mode, combined
-from dipstudio.document.step import Step
-from dipstudio.formats.merging import merge
+from dipstudio.document.step import Step, new_id
+from dipstudio.document.step_cache import Result
+from dipstudio.formats.compositing import merge
 
 
 @dataclass(frozen=True)
@@ -50,33 +55,6 @@ def _inserted(picture: Picture, layers: Sequence[Layer]) -> Picture:
     return replace(picture, width=width, height=height, layers=stack, active=layers[-1].id)
 
 
-def placed(old: Box, step: Step, shape: tuple[int, int]) -> tuple[int, int]:
-    """Where a step's result of this shape lies: a crop stays put, else the center does."""
-    if step.name == "crop" and (box := step.operation.arguments(step.parameters)["box"]):
-        return old.x + box.x, old.y + box.y
-    return old.x + (old.width - shape[1]) // 2, old.y + (old.height - shape[0]) // 2
-
-
-def rewound(picture: Picture, layer: Layer, result: Result) -> Layer:
-    """A layer with another result of its source, lying where that result's steps put it."""
-    other = replace(layer, result=result)
-    if picture.is_one_layer:
-        return other
-    old, new = set(layer.results), set(other.results)
-    undone, done = _drift(old - new), _drift(new - old)
-    return replace(other, x=layer.x - undone[0] + done[0], y=layer.y - undone[1] + done[1])
-
-
-def _drift(results: Iterable[Result]) -> tuple[int, int]:
-    """How far the steps that made these results have moved a layer's corner."""
-    moves = [
-        placed(each.before.box, each.step, each.box.shape)
-        for each in results
-        if each.before and each.step and each.step.enabled and not each.problem
-    ]
-    return sum(x for x, _ in moves), sum(y for _, y in moves)
-
-
 def apply_step(
     layer_id: str,
     step: Step,
@@ -90,12 +68,13 @@ def apply_step(
         layer = _layer(picture, layer_id)
         fits = finished is not None and finished.before is layer.result
         result = finished if finished and fits else layer.result.then(step)
-        x, y = placed(layer.box, step, result.box.shape)
+        dx, dy = corner_shift(layer.box, result.transform, result.box.shape)
+        x, y = layer.x + dx, layer.y + dy
         if as_new_layer:
             if result.box.shape != layer.box.shape:
                 x, y = max(x, 0), max(y, 0)
             return _inserted(picture, [Layer(step.title, result, x, y)])
-        return picture.with_layer(replace(layer, result=result, x=x, y=y))
+        return picture.with_layer(replace(layer.with_result(result), x=x, y=y))
 
     return Command(f"{step.title} as new layer" if as_new_layer else step.title, apply)
 
@@ -104,7 +83,11 @@ def apply_steps(name: str, layer_id: str, steps: Sequence[Step], remarks: list[s
     """Add steps that were made on another picture, all or none. `remarks` gains theirs."""
 
     def apply(picture: Picture) -> Picture:
-        for index, step in enumerate(steps):
+        had = _layer(picture, layer_id).result.number  # what was their source is this result
+        for index, each in enumerate(steps):
+            step = replace(
+                each.with_references(lambda n: reference(n + had)), id=new_id(), drawn=None
+            )
             layer = _layer(picture, layer_id)
             with stage(index, len(steps)):
                 if step.enabled:
@@ -123,10 +106,29 @@ def change_steps(name: str, layer_id: str, change: Callable[[list[Step]], list[S
 
     def apply(picture: Picture) -> Picture:
         layer = _layer(picture, layer_id)
-        result = layer.with_steps(change(layer.steps)).result
-        return picture.with_layer(rewound(picture, layer, result))
+        steps = change(layer.steps)
+        return picture if steps == layer.steps else whole_picture.with_steps(picture, layer, steps)
 
     return Command(name, apply)
+
+
+def transform_picture(name: str, parameters: Mapping[str, Any]) -> Command:
+    """A geometric step on the canvas and all layers."""
+    title = f"{ops.find(name).title} picture"
+    return Command(title, lambda picture: whole_picture.transformed(picture, name, parameters))
+
+
+def set_spacing(spacing: Spacing | None) -> Command:
+    """Give every layer a pixel size. In a recipe, a guess yields to a file's own calibration."""
+
+    def apply(picture: Picture) -> Picture:
+        for layer in picture.layers:
+            given = asdict(spacing) | {"keep_known": not layer.image.spacing} if spacing else {}
+            if layer.image.spacing != spacing:
+                picture = apply_step(layer.id, Step("set_spacing", given)).apply(picture)
+        return picture
+
+    return Command("Set scale", apply)
 
 
 def add_layers(name: str, make: Callable[[Picture], Sequence[Layer]]) -> Command:
@@ -139,7 +141,8 @@ def add_empty_layer() -> Command:
             np.zeros((*picture.box.shape, 3), np.uint8),
             np.zeros(picture.box.shape, "u1"),
         )
-        return [Layer.of(f"Layer {len(picture.layers) + 1}", Image.adopt(pixels, 8, alpha))]
+        image = Image.adopt(pixels, 8, alpha).replace(spacing=picture.spacing)
+        return [Layer.of(f"Layer {len(picture.layers) + 1}", image)]
 
     return add_layers("New layer", make)
 
@@ -169,7 +172,7 @@ def delete_layer(layer_id: str) -> Command:
 
 
 def set_layer(name: str, layer_id: str, gesture: Hashable = None, /, **changes: Any) -> Command:
-    """Change a layer's name, place, opacity, visibility or blend mode."""
+    """Change a layer's name, place, opacity, visibility, blend mode or mask."""
 
     def apply(picture: Picture) -> Picture:
         return picture.with_layer(replace(_layer(picture, layer_id), **changes))
@@ -195,14 +198,10 @@ def merge_down(layer_id: str) -> Command:
         lower = picture.layers[index - 1]
         if not (upper.visible and lower.visible):
             raise Error("a hidden layer cannot be merged: show both first")
-        x, y = min(upper.x, lower.x), min(upper.y, lower.y)
-        right, bottom = (
-            max(upper.box.right, lower.box.right),
-            max(upper.box.bottom, lower.box.bottom),
-        )
-        check_size(right - x, bottom - y)
-        image = merge([lower.page, upper.page], Box(x, y, right - x, bottom - y))
-        merged = replace(lower, result=Result(image), x=x, y=y, opacity=1.0)
+        box = upper.box.union(lower.box)
+        check_size(box.width, box.height)
+        image = merge([lower.page, upper.page], box)
+        merged = replace(lower, result=Result(image), x=box.x, y=box.y, opacity=1.0, mask=None)
         stack = (*picture.layers[: index - 1], merged, *picture.layers[index + 1 :])
         return replace(picture, layers=stack, active=merged.id)
 
@@ -218,7 +217,7 @@ def flatten() -> Command:
 
 
 def select(name: str, mask: Callable[[Picture], Array], mode: Mode = "replace") -> Command:
-    """Change the selection by a mask of the canvas's size."""
+    """Change the selection by a mask or a coverage of the canvas's size."""
 
     def apply(picture: Picture) -> Picture:
         return replace(picture, selection=combined(picture.selection, mask(picture), mode))
@@ -251,6 +250,6 @@ def invert_selection() -> Command:
     def mask(picture: Picture) -> Array:
         if picture.selection is None:
             return np.ones(picture.box.shape, bool)
-        return ~picture.selection.mask(picture.box)
+        return ~picture.selection.coverage(picture.box)
 
     return select("Invert selection", mask)

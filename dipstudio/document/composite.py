@@ -2,9 +2,10 @@
 
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
+from dipstudio.document.mask import Mask
 from dipstudio.document.picture import Picture
-from dipstudio.document.selection import Selection
-from dipstudio.formats.merging import merge
+from dipstudio.document.selection import FULL, Selection
+from dipstudio.formats.compositing import merge
 
 
 def flattened(picture: Picture) -> Image:
@@ -19,10 +20,6 @@ def selected_part(image: Image, selection: Selection | None) -> Image:
     box = selection.box.overlap(image.box)
     if box.is_empty:
         raise Error("the selection lies outside the picture")
-    part, mask = image.part(box), selection.mask(box)
-    if mask.all():
-        return part
-    if part.is_labels:
-        return part.replace(pixels=part.pixels * mask)
-    alpha = part.pixels.dtype.type(part.peak) if part.alpha is None else part.alpha
-    return part.replace(alpha=alpha * mask)
+    if selection.coverage(box).min() == FULL:
+        return image.part(box)
+    return Mask(selection.moved(-box.x, -box.y)).applied(image.part(box))

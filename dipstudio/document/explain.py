@@ -1,9 +1,9 @@
 """The explanation of a step: of one pixel where the operation can tell, else by its tables."""
 
+from dipstudio.core.box import Box
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Block, Explanation, Formula, Heading, Listing, number
 from dipstudio.core.plans import Plan
-from dipstudio.core.regions import Box
 from dipstudio.core.report import Report
 from dipstudio.document.step import Step
 

@@ -3,16 +3,18 @@
 import base64
 import functools
 import zlib
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import LABEL_TYPE, Image, dtype_for
 from dipstudio.core.limits import check_size
-from dipstudio.core.regions import Array, Box
 from dipstudio.document.selection import Selection
 from dipstudio.formats.json_text import checked, whole_numbers
+from dipstudio.formats.project_images import spacing_of
 
 _IMAGE_FIELDS: dict[str, Any] = {
     "size": list,
@@ -20,31 +22,37 @@ _IMAGE_FIELDS: dict[str, Any] = {
     "bits": (int, str),
     "pixels": str,
     "alpha": str,
+    "spacing": dict,
 }
 
 
 def selection_to_json(selection: Selection) -> dict[str, Any]:
-    """Its box; and its mask, unless it is the whole box."""
+    """Its box; and its coverage if it is soft, or else its mask unless that is the whole box."""
     data: dict[str, Any] = {"box": [int(side) for side in selection.box]}
-    if zlib.decompress(selection.data) != _all_set(selection.box):
+    if selection.soft:
+        data["coverage"] = base64.b64encode(selection.data).decode()
+    elif zlib.decompress(selection.data) != _all_set(selection.box):
         data["mask"] = base64.b64encode(selection.data).decode()
     return data
 
 
 def selection_from_json(data: Any) -> Selection:
-    return _selection(selection_box(data), data.get("mask"))
+    return _selection(selection_box(data), data.get("mask"), data.get("coverage"))
 
 
 def selection_box(data: Any) -> Box:
     """Check a selection's form, and give its box without unpacking its mask."""
-    fields = checked(data, "a selection", {"box": list, "mask": str}, "box")
+    fields = checked(data, "a selection", {"box": list, "mask": str, "coverage": str}, "box")
     box = Box(*whole_numbers(fields["box"], "a selection's box", "x", "y", "width", "height"))
     check_size(box.width, box.height)
     return box
 
 
 @functools.lru_cache(maxsize=1)  # steps in a row often share their selection
-def _selection(box: Box, mask: str | None) -> Selection:
+def _selection(box: Box, mask: str | None, coverage: str | None) -> Selection:
+    if coverage is not None:
+        values = _inflated(coverage, box.width * box.height, "a selection's coverage")
+        return Selection(box, zlib.compress(values, 1), soft=True)
     size = -(-box.width * box.height // 8)
     bits = _all_set(box) if mask is None else _inflated(mask, size, "a selection's mask")
     return Selection(box, zlib.compress(bits, 1))
@@ -56,12 +64,14 @@ def _all_set(box: Box) -> bytes:
 
 
 def image_to_json(image: Image) -> dict[str, Any]:
-    data = {
+    data: dict[str, Any] = {
         "size": [image.width, image.height],
         "channels": 3 if image.is_color else 1,
         "bits": image.bits or ("labels" if image.is_labels else "float"),
         "pixels": _deflated(image.pixels),
     }
+    if image.spacing:
+        data["spacing"] = asdict(image.spacing)
     return data if image.alpha is None else data | {"alpha": _deflated(image.alpha)}
 
 
@@ -83,11 +93,13 @@ def image_from_json(data: Any) -> Image:
         return np.frombuffer(raw, dtype.newbyteorder("<")).astype(dtype, copy=False).reshape(shape)
 
     pixels = plane("pixels", height, width, *[3] * (channels == 3))
+    spacing = spacing_of(fields)
     if depth != "labels":
-        return Image(pixels, bits, plane("alpha", height, width) if "alpha" in fields else None)
+        alpha = plane("alpha", height, width) if "alpha" in fields else None
+        return Image(pixels, bits, alpha, spacing=spacing)
     if pixels.min() < 0:
         raise Error("labels cannot be negative")
-    return Image.labels(pixels.copy())
+    return Image.labels(pixels.copy()).replace(spacing=spacing)
 
 
 def _deflated(array: Array) -> str:

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from typing import NamedTuple
 
+from dipstudio.core.box import Array, Box
+from dipstudio.core.cache import trim
 from dipstudio.core.image import Image
 from dipstudio.core.progress import stage
-from dipstudio.core.regions import Box
-from dipstudio.document.results import Result, trim
-from dipstudio.document.scale import PIXELS, Scale
-from dipstudio.document.selection import Selection
-from dipstudio.document.step import Step
+from dipstudio.core.spacing import Spacing
+from dipstudio.core.transforms import IDENTITY, whole_shift
+from dipstudio.document.mask import Mask
+from dipstudio.document.selection import Selection, selected
+from dipstudio.document.step import Step, new_id, renumbered
+from dipstudio.document.step_cache import Result
 from dipstudio.formats import Page
-
-
-def new_id() -> str:
-    return uuid.uuid4().hex
 
 
 @dataclass(frozen=True)
@@ -33,6 +31,7 @@ class Layer:
     visible: bool = True
     blend: str = "normal"
     id: str = field(default_factory=new_id)
+    mask: Mask | None = None
 
     @classmethod
     def of(cls, name: str, image: Image, x: int = 0, y: int = 0) -> Layer:
@@ -48,8 +47,13 @@ class Layer:
         return self.result.image
 
     @property
+    def masked(self) -> Image:
+        """The image as far as the mask lets it show."""
+        return self.mask.applied(self.image) if self.mask and self.mask.enabled else self.image
+
+    @property
     def page(self) -> Page:
-        return Page(self.name, self.image, self.x, self.y, self.opacity, self.visible, self.blend)
+        return Page(self.name, self.masked, self.x, self.y, self.opacity, self.visible, self.blend)
 
     @property
     def box(self) -> Box:
@@ -67,39 +71,80 @@ class Layer:
     def steps(self) -> list[Step]:
         return [result.step for result in self.results if result.step]
 
-    @property
-    def magnification(self) -> tuple[float, float]:
-        """How far its steps have resized the source, across and down."""
-        across = down = 1.0
-        for before, after in pairwise(self.results):
-            if after.step and after.step.name in ("resize", "subsample"):
-                across *= after.box.width / before.box.width
-                down *= after.box.height / before.box.height
-        return across, down
+    def with_result(self, result: Result) -> Layer:
+        """The layer with another result of its source, and its mask on the same content."""
+        mask = self.mask and self.mask.followed(self.result.frame, result.frame, result.box)
+        return replace(self, result=result, mask=mask)
 
     def with_steps(self, steps: Sequence[Step]) -> Layer:
-        """The layer with other steps, computed from the first that differs."""
-        old, kept = self.steps, 0
-        while kept < min(len(old), len(steps)) and old[kept] is steps[kept]:
-            kept += 1
-        result = self.results[kept]
-        for done, step in enumerate(steps[kept:]):
-            with stage(done, len(steps) - kept):
-                result = result.then(step, forgiving=True)
+        """The layer with other steps, computed from the first that differs.
+
+        The places and references in those that it had before follow what they were on.
+        """
+        replay = Replay(self, steps)
+        for done, step in enumerate(replay.steps):
+            with stage(done, len(steps)):
+                replay.add(replay.followed(step))
+        return self.with_result(replay.result)
+
+
+class Replay:
+    """A layer's new steps, added one by one. Results that it had are kept as far as they hold."""
+
+    def __init__(self, layer: Layer, steps: Sequence[Step]) -> None:
+        self._old = layer.results
+        self._inputs = {each.step.id: each.before for each in self._old if each.step}
+        self.steps = renumbered(layer.steps, steps)
+        self.result = self._old[0]
+
+    def followed(self, step: Step) -> Step:
+        """A step with its places on the same content as before, to be added next."""
+        before = self._inputs.get(step.id)
+        return step.followed(before.frame, self.result.frame, self.result.box) if before else step
+
+    def add(self, step: Step) -> Result:
+        number = self.result.number + 1
+        old = self._old[number] if number < len(self._old) else None
+        if old and old.before is self.result and old.step is step:
+            self.result = old
+        else:
+            self.result = self.result.then(step, forgiving=True)
             trim()
-        return replace(self, result=result)
+        return self.result
+
+
+def corner_shift(old: Box, transform: Array | None, shape: tuple[int, int]) -> tuple[int, int]:
+    """How far a step moves its layer's corner: a cut-out part stays put, else the center."""
+    moved = None if transform is None or shape == old.shape else whole_shift(transform)
+    if moved is not None:
+        return -moved[0], -moved[1]
+    return (old.width - shape[1]) // 2, (old.height - shape[0]) // 2
+
+
+class CanvasStep(NamedTuple):
+    """A step on the whole picture, and the canvas before it. Layers hold it under the same id."""
+
+    step: Step
+    box: Box
 
 
 @dataclass(frozen=True)
 class Picture:
-    """Layers from the bottom up; there is always at least one. `active` is a layer's id."""
+    """Layers from the bottom up; there is always at least one. `active` is a layer's id.
+
+    `canvas_steps` are those that moved all the layers there were. An only layer's moves are such.
+    """
 
     width: int
     height: int
     layers: tuple[Layer, ...]
     active: str
     selection: Selection | None = None
-    scale: Scale = PIXELS
+    canvas_steps: tuple[CanvasStep, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        if self.is_one_layer:
+            object.__setattr__(self, "canvas_steps", _moves(self.layers[0].result))
 
     @classmethod
     def of(cls, layers: Sequence[Layer]) -> Picture:
@@ -119,13 +164,19 @@ class Picture:
         return self.layers[self.index(self.active)]
 
     @property
+    def spacing(self) -> Spacing | None:
+        """The active layer's pixel size, or else the lowest layer's that has one."""
+        spacings = (layer.image.spacing for layer in (self.layer, *self.layers))
+        return next(filter(None, spacings), None)
+
+    @property
     def is_one_layer(self) -> bool:
         """Whether an only layer has the canvas's frame, so that to change it changes both."""
-        return len(self.layers) == 1 and self.layer.box == self.box
+        return len(self.layers) == 1 and self.layers[0].box == self.box
 
     def has_content_of(self, other: Picture | None) -> bool:
-        """Whether the two differ at most in which layer is active."""
-        return other is not None and replace(self, active=other.active) == other
+        """Whether the two differ at most in the selection and in which layer is active."""
+        return other is not None and (self.box, self.layers) == (other.box, other.layers)
 
     def index(self, layer_id: str) -> int:
         return [layer.id for layer in self.layers].index(layer_id)
@@ -136,15 +187,23 @@ class Picture:
 
     def selected(self, layer: Layer) -> Image:
         """A layer's image, carrying the selection."""
-        selection, image = self.selection_in(layer), layer.image
-        return image.select(selection and selection.mask(image.box))
+        return selected(layer.image, self.selection_in(layer))
 
     def with_layer(self, layer: Layer) -> Picture:
         """The picture with a changed layer. The canvas follows the size of an only layer."""
         index = self.index(layer.id)
-        old = self.layers[index]
-        if self.is_one_layer and layer.box.shape != old.box.shape:
-            (across, down), (was_across, was_down) = layer.magnification, old.magnification
-            scale = self.scale.magnified(across / was_across, down / was_down)
-            return replace(Picture.of([replace(layer, x=0, y=0)]), scale=scale)
+        if self.is_one_layer and layer.box.shape != self.box.shape:
+            return Picture.of([replace(layer, x=0, y=0)])
         return replace(self, layers=(*self.layers[:index], layer, *self.layers[index + 1 :]))
+
+
+def _moves(result: Result) -> tuple[CanvasStep, ...]:
+    """The geometric steps since the last that changed the frame in a way that no canvas can."""
+    found = []
+    while result.before and (step := result.step):
+        if step.moves and step.canvas is None:
+            found.append(CanvasStep(step, result.before.box))
+        elif result.transform is not IDENTITY and result.box != result.before.box:
+            break
+        result = result.before
+    return tuple(found[::-1])

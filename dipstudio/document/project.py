@@ -10,13 +10,13 @@ from dipstudio.core.image import Image
 from dipstudio.core.palette import colored_labels
 from dipstudio.core.progress import Cancelled
 from dipstudio.document.composite import flattened
-from dipstudio.document.description import Pixels, described, picture_of
 from dipstudio.document.picture import Layer, Picture
-from dipstudio.formats import exact, openraster
-from dipstudio.formats.additions import INDEX, additions_of, index_bytes
+from dipstudio.document.serialization import Pixels, described, picture_of
+from dipstudio.formats import openraster, project_images
 from dipstudio.formats.archive import Writer, open_archive
 from dipstudio.formats.base import FilePath
 from dipstudio.formats.guard import one_line, reading
+from dipstudio.formats.project_index import INDEX, index_bytes, index_of
 
 SUFFIX = ".ora"
 _PLAIN = "Only its plain layers are opened, without their steps and at up to 16 bits."
@@ -48,17 +48,23 @@ def _write(picture: Picture, path: FilePath) -> None:
     seen = {merged: openraster.MERGED} | {
         page.image: openraster.layer_entry(index) for index, page in enumerate(pages)
     }
-    stored = {_key(each): {"pixels": name} for each, name in seen.items() if exact.fits_png(each)}
+    stored = {
+        _key(each): {"pixels": name} for each, name in seen.items() if project_images.fits_png(each)
+    }
     held: list[Image] = []  # so that no key comes to mean other arrays
 
     def add_ours(writer: Writer) -> None:
-        def store(pixels: Pixels) -> exact.Record:
+        def store(pixels: Pixels) -> project_images.Record:
             image = pixels if isinstance(pixels, Image) else pixels.image
             if _key(image) not in stored:
-                way = exact.as_png if exact.fits_png(image) else exact.as_arrays
+                way = (
+                    project_images.as_png
+                    if project_images.fits_png(image)
+                    else project_images.as_arrays
+                )
                 stored[_key(image)] = way(image, f"image{len(held)}", writer.add)
                 held.append(image)
-            return exact.record_of(image, writer.add) | stored[_key(image)]
+            return project_images.record_of(image, writer.add) | stored[_key(image)]
 
         checksums = {name: writer.checksum(name) for name in openraster.content(len(pages))}
         writer.add(INDEX, index_bytes(described(picture, store, merged) | {"checksums": checksums}))
@@ -95,7 +101,7 @@ def _open_archive(path: FilePath) -> Opened:
     with open_archive(path) as archive:
         try:
             with reading(f"all of {name}", "project"):
-                if additions := additions_of(archive):
+                if additions := index_of(archive):
                     return Opened(picture_of(additions), is_project=True)
             if INDEX in archive:
                 remark = f"Another program has changed {name}. {_PLAIN}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from dipstudio import ops
+from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.limits import MAX_RECIPE_BYTES, MAX_RECIPE_PIXELS, check_size
@@ -15,6 +15,7 @@ from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
 from dipstudio.document import packing
 from dipstudio.document.picture import Layer
+from dipstudio.document.references import no_such_step
 from dipstudio.document.step import Step
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import FilePath
@@ -22,7 +23,7 @@ from dipstudio.formats.guard import reading
 from dipstudio.formats.json_text import checked, json_text, parse_json, whole_numbers
 from dipstudio.formats.text import is_text
 
-VERSION = 1
+VERSION = 2
 _MARK = "dipstudio_recipe"
 _WORDS = ("title", "sample", "notes")
 _RECIPE_FIELDS: dict[str, Any] = {
@@ -40,6 +41,7 @@ _STEP_FIELDS: dict[str, Any] = {
     "enabled": bool,
     "selection": dict,
     "size": list,
+    "canvas": list,
 }
 
 
@@ -58,16 +60,26 @@ class Recipe:
         steps = ((result.step, result.problem) for result in layer.results if result.step)
         return cls([replace(step, enabled=False) if problem else step for step, problem in steps])
 
-    def run(self, image: Image) -> "Run":
-        """Carry out the steps that are switched on."""
+    def run(self, image: Image, many: bool = False) -> "Run":
+        """Carry out the steps that are switched on. With `many`, the image is one of a batch."""
         made, reports, remarks = [], {}, []
+        wanted = {number for step in self.steps for number in step.references}
+        kept: dict[int, Image] = {}
+
+        def past(number: int) -> Image:
+            if number not in kept:
+                raise no_such_step(number)
+            return kept[number]
+
         for index, step in enumerate(self.steps):
+            if index in wanted:
+                kept[index] = image.select(None)
             if not step.enabled:
                 made.append(step)
                 continue
             with stage(index, len(self.steps)):
-                remarks += step.remarks(image)
-                result = step.apply(image)
+                remarks += step.remarks(image, many)
+                result = step.apply(image, past)
             made.append(step.used_on(image))
             if result.report is not None and result.report is not image.report:
                 reports[self._label(index)] = _essence(step, result.report)
@@ -102,7 +114,7 @@ def _essence(step: Step, report: Report) -> Report:
 
 def step_to_json(step: Step, store_image: Callable[[Image], Any]) -> dict[str, Any]:
     """A step with every parameter written out. An image becomes {"image": store_image(it)}."""
-    declared = step.operation.parameters if step.name in ops.catalogue() else {}
+    declared = step.operation.parameters if step.is_known else {}
     values = {name: each.default for name, each in declared.items()} | dict(step.parameters)
     data: dict[str, Any] = {
         "operation": step.name,
@@ -118,6 +130,8 @@ def step_to_json(step: Step, store_image: Callable[[Image], Any]) -> dict[str, A
         data["selection"] = packing.selection_to_json(step.selection)
     if step.shape is not None:
         data["size"] = list(step.shape[::-1])
+    if step.canvas is not None:
+        data["canvas"] = [int(side) for side in step.canvas]
     return data
 
 
@@ -141,7 +155,14 @@ def step_from_json(data: Any, load_image: Callable[[Any], Image]) -> Step:
     }
     enabled = fields.get("enabled", True)
     bits = 0 if bits == "float" else bits
-    return Step(fields["operation"], parameters, selection, enabled, bits, shape)
+    step = Step(fields["operation"], parameters, selection, enabled, bits, shape)
+    if "canvas" not in fields:
+        return step
+    if step.is_known and not step.moves:
+        raise Error(f"{step.name} is no geometric step, so it has no canvas")
+    canvas = Box(*whole_numbers(fields["canvas"], "a step's canvas", "x", "y", "width", "height"))
+    check_size(canvas.width, canvas.height)
+    return replace(step, canvas=canvas)
 
 
 def _stored(value: Any, store_image: Callable[[Image], Any]) -> Any:
@@ -219,6 +240,8 @@ def _checked_steps(entries: list[Any], packed: dict[str, Any]) -> list[Step]:
         try:
             step = step_from_json(entry, load_image)
             step.operation.arguments(step.parameters)
+            if (latest := max(step.references, default=0)) >= place:
+                raise no_such_step(latest)
             if step.selection is not None:
                 count(step.selection, step.selection.box.shape)
         except Error as error:

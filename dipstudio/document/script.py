@@ -11,6 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.parameters import REQUIRED, plain
 from dipstudio.core.progress import stage
 from dipstudio.document.picture import Layer
+from dipstudio.document.references import replaced
 from dipstudio.document.step import Step
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.json_text import filled
@@ -36,10 +37,14 @@ def export_script(layer: Layer, path: Path) -> Path | None:
     Steps that are switched off or do not apply are left out, as they are from the layer.
     """
     script, results = _Script(), layer.results
+    wanted = {n for each in results if each.step and each.acts for n in each.step.references}
     for index, (before, result) in enumerate(pairwise(results)):
-        if result.step and result.step.enabled and result.problem is None:
+        if index in wanted:
+            script.keep(index)
+        if result.step and result.acts:
             with stage(index, len(results)):
-                script.add(result.step, before.image)
+                for step in result.step.in_library_terms(before.image):
+                    script.add(step, before.image)
     folder = _new_folder(path) if script.files else None
     for name, image in script.files.values():
         assert folder is not None
@@ -63,6 +68,14 @@ def _new_folder(script: Path) -> Path:
             return folder
 
 
+class _Variable(str):
+    """The name under which a script keeps an earlier image."""
+
+    @classmethod
+    def of(cls, number: int) -> "_Variable":
+        return cls(f"result_{number}" if number else "source")
+
+
 class _Script:
     def __init__(self) -> None:
         self.files: dict[object, tuple[str, Image]] = {}
@@ -70,15 +83,20 @@ class _Script:
         self._shows = False
         self._checked_bits: int | None = None
 
+    def keep(self, number: int) -> None:
+        self._lines.append(f"{_Variable.of(number)} = image")
+
     def add(self, step: Step, image: Image) -> None:
         operation, given = step.operation, step.parameters_for(image)
         values = operation.arguments(given)
         self._check_depth(Step(step.name, given, bits=image.bits or 0), image)
         arguments = ["image"]
-        if step.selection is not None:
-            mask = Image.binary(step.selection.mask(image.box))
-            stored = self._stored((step.selection, image.shape), mask, "selection")
-            arguments = [f"image.select({stored})"]
+        if selection := step.selection:
+            soft = Image.adopt(selection.coverage(image.box), 8) if selection.soft else None
+            mask = soft or Image.binary(selection.mask(image.box))
+            stored = self._stored((selection, image.shape), mask, "selection")
+            arguments = [f"image.select({stored}{', soft=True' * selection.soft})"]
+        given = replaced(operation, given, _Variable.of)
         for name, parameter in operation.parameters.items():
             default = parameter.default
             default = default if default is REQUIRED else parameter.parse(default, step.name)
@@ -102,6 +120,8 @@ class _Script:
         return f'dip.read(DATA / "{name}")'
 
     def _literal(self, value: Any, width: int) -> str:
+        if isinstance(value, _Variable):
+            return value
         if isinstance(value, Image):
             return self._stored(value, value, "image")
         if isinstance(value, list):

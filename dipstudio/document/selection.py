@@ -1,64 +1,118 @@
-"""A selection: a set of pixels, kept compressed so that a long history of them is small."""
+"""A selection: how much of each pixel is covered, compressed so that a long history is small."""
 
 from __future__ import annotations
 
 import functools
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import cv2
 import numpy as np
 
-from dipstudio.core.regions import Array, Box, cut
+from dipstudio.core.box import Array, Box, Margin, cut, occupied
+from dipstudio.core.image import Image
+from dipstudio.core.limits import check_size
+from dipstudio.core.transforms import bounds, shift, whole_shift
 
 Mode = Literal["replace", "add", "subtract", "intersect"]
+FULL, HALF = 255, 128  # coverage
 
 
 @dataclass(frozen=True)
 class Selection:
-    """The pixels inside `box` whose bit is set; `data` is those bits, row by row, deflated."""
+    """`data` is the coverage inside `box`, row by row and deflated.
+
+    That takes a byte a pixel if the selection is `soft`, and else a bit.
+    """
 
     box: Box
     data: bytes
+    soft: bool = False
 
     @classmethod
-    def of(cls, mask: Array, x: int = 0, y: int = 0) -> Selection | None:
-        """The true pixels of a mask whose corner lies at (x, y); None if there are none."""
-        rows, columns = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))
-        if not rows.size:
+    def of(cls, coverage: Array, x: int = 0, y: int = 0) -> Selection | None:
+        """From a mask, or uint8 on 0..255, whose corner lies at (x, y). None if it is empty."""
+        box = occupied(coverage)
+        if box.is_empty:
             return None
-        left, top = int(columns[0]), int(rows[0])
-        box = Box(left, top, int(columns[-1]) - left + 1, int(rows[-1]) - top + 1)
-        return cls(box.moved(x, y), zlib.compress(np.packbits(mask[box.slices]).tobytes(), 1))
+        part = coverage[box.slices]
+        soft = part.dtype != bool and bool(((part > 0) & (part < FULL)).any())
+        stored = part if soft else np.packbits(part)
+        return cls(box.moved(x, y), zlib.compress(stored.tobytes(), 1), soft)
 
     def mask(self, box: Box) -> Array:
-        """The read-only mask of any box."""
+        """The pixels of any box that are covered at least half; read-only."""
         return _mask(self, box)
 
+    def coverage(self, box: Box) -> Array:
+        """Of any box, as read-only uint8."""
+        return _coverage(self, box)
+
+    def on(self, image: Image) -> Image:
+        """An image whose corner lies at (0, 0), carrying the selection."""
+        coverage = self.coverage(image.box) if self.soft else None
+        return image.replace(selection=self.mask(image.box), coverage=coverage)
+
     def moved(self, dx: int, dy: int) -> Selection:
-        return Selection(self.box.moved(dx, dy), self.data)
+        return replace(self, box=self.box.moved(dx, dy))
+
+    def transformed(self, matrix: Array, within: Box) -> Selection:
+        """Carried by a 3 × 3 matrix; a hard one stays hard. Beyond `within` it may be cut off."""
+        if (step := whole_shift(matrix)) is not None:
+            return self.moved(*step)
+        own = self.box.grown(Margin.radius(1))
+        box = within if matrix[2, :2].any() else bounds(matrix, own).overlap(within)
+        if box.is_empty:
+            return NOTHING
+        check_size(box.width, box.height)
+        local = shift(-box.x, -box.y) @ matrix @ shift(own.x, own.y)
+        moved = cv2.warpPerspective(self.coverage(own), local, (box.width, box.height))
+        return Selection.of(moved if self.soft else moved >= HALF, box.x, box.y) or NOTHING
 
 
-@functools.lru_cache(maxsize=4)  # the same array again, so that what was derived from it is found
+NOTHING = Selection(Box(0, 0, 1, 1), zlib.compress(b"\0", 1))  # unlike None, which is everything
+
+
+def selected(image: Image, selection: Selection | None) -> Image:
+    return image.select(None) if selection is None else selection.on(image)
+
+
+# Cached, to give the same array again: what was derived from it is then found.
+@functools.lru_cache(maxsize=4)
 def _mask(selection: Selection, box: Box) -> Array:
     own = selection.box
+    if selection.soft:
+        return _frozen(selection.coverage(box) >= HALF)
     packed = np.frombuffer(zlib.decompress(selection.data), np.uint8)
     bits = np.unpackbits(packed, count=own.width * own.height).view(bool).reshape(own.shape)
-    mask = cut(bits, box.inside(own), "zero")
-    mask.flags.writeable = False
-    return mask
+    return _frozen(cut(bits, box.inside(own), "zero"))
 
 
-def combined(old: Selection | None, mask: Array, mode: Mode) -> Selection | None:
-    """A selection changed by a mask of the whole picture. No selection counts as all of it."""
+@functools.lru_cache(maxsize=4)
+def _coverage(selection: Selection, box: Box) -> Array:
+    own = selection.box
+    if not selection.soft:
+        return _frozen(selection.mask(box) * np.uint8(FULL))
+    values = np.frombuffer(zlib.decompress(selection.data), np.uint8).reshape(own.shape)
+    return _frozen(cut(values, box.inside(own), "zero"))
+
+
+def _frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def combined(old: Selection | None, coverage: Array, mode: Mode) -> Selection | None:
+    """A selection changed by a mask or coverage of the whole picture. None counts as all of it."""
     if mode == "replace" or (old is None and mode != "subtract"):
-        return Selection.of(mask)
-    before = np.ones_like(mask) if old is None else old.mask(Box.of(mask.shape))
+        return Selection.of(coverage)
+    new = coverage * np.uint8(FULL) if coverage.dtype == bool else coverage
+    before = np.full_like(new, FULL) if old is None else old.coverage(Box.of(new.shape))
     if mode == "add":
-        return Selection.of(before | mask)
-    return Selection.of(before & (mask if mode == "intersect" else ~mask))
+        return Selection.of(np.maximum(before, new))
+    return Selection.of(np.minimum(before, new if mode == "intersect" else FULL - new))
 
 
 def rectangle(shape: tuple[int, int], box: Box) -> Array:

@@ -2,19 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import uuid
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from dipstudio import ops
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error
 from dipstudio.core.explanation import number
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation
 from dipstudio.core.parameters import plain
+from dipstudio.core.parameters.images import reference
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
+from dipstudio.core.transforms import IDENTITY, bounds, is_identity, shift, whole_shift
+from dipstudio.document.frames import Drift, Frame
+from dipstudio.document.references import Change, Past, only_source, replaced
 from dipstudio.document.selection import Selection
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+class _Drawn(NamedTuple):
+    """A step as its places were set, and as they were when it last followed its content."""
+
+    first: Step
+    drift: Drift
+    last: Step
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +44,10 @@ class Step:
 
     `bits` is the depth of the image that the parameters' levels were chosen for: 0 for float,
     None where it is not known. `shape` is that of the image that the selection was drawn on.
+
+    `id` stays when the step is changed or moved. `canvas` is set in a step on the whole picture,
+    for a layer of another size or place: it is the canvas, in the layer's pixels. A `stranded`
+    step has places that could not follow a change before it.
     """
 
     name: str
@@ -31,6 +56,10 @@ class Step:
     enabled: bool = True
     bits: int | None = None
     shape: tuple[int, int] | None = None
+    id: str = field(default_factory=new_id)
+    canvas: Box | None = None
+    stranded: bool = False
+    drawn: _Drawn | None = field(default=None, repr=False)
 
     @classmethod
     def made_for(
@@ -56,13 +85,22 @@ class Step:
         return ops.find(self.name)
 
     @property
+    def is_known(self) -> bool:
+        """Whether this version has its operation. A project keeps other steps too."""
+        return self.name in ops.catalogue()
+
+    @property
     def title(self) -> str:
-        return self.operation.title if self.name in ops.catalogue() else self.name
+        return self.operation.title if self.is_known else self.name
+
+    @property
+    def moves(self) -> bool:
+        return self.is_known and self.operation.moves
 
     @property
     def details(self) -> str:
         """The parameters that differ from their defaults, briefly."""
-        declared = self.operation.parameters if self.name in ops.catalogue() else {}
+        declared = self.operation.parameters if self.is_known else {}
         words = []
         for name, value in self.parameters.items():
             if name in declared and value == plain(declared[name].default):
@@ -88,15 +126,18 @@ class Step:
         carried = self._carried(image)
         return {**self.parameters, **carried} if carried else self.parameters
 
-    def remarks(self, image: Image) -> list[str]:
-        """What to tell the user if this image is not like the one that the step was made for."""
+    def remarks(self, image: Image, many: bool = False) -> list[str]:
+        """What to tell the user if this image is not like the one that the step was made for.
+
+        With `many`, it is one of a batch.
+        """
         arguments, remarks = self.operation.arguments(self.parameters), []
         changes = [
             f"{name} {number(arguments[name])} → {number(value)}"
             if isinstance(value, int | float)
             else name
             for name, value in self._carried(image).items()
-            if self.operation.parameters[name].matters(arguments)
+            if self.operation.parameters[name].is_active(arguments)
         ]
         if changes:
             depths = f"from {self.bits} to {image.bits} bits"
@@ -106,6 +147,12 @@ class Step:
                 f"{self.name}: the selection was drawn on a picture of {self.shape[1]} × "
                 f"{self.shape[0]}; on {image.width} × {image.height} it covers the same pixels"
             )
+        remarks += [
+            f"{self.name}: {name} is a snapshot of one picture, and the same for every input; "
+            f"for each input's own, use {name}=@source"
+            for name, value in self.parameters.items()
+            if many and isinstance(value, Image) and value.shape == image.shape
+        ]
         return remarks
 
     def _carried(self, image: Image) -> dict[str, Any]:
@@ -118,14 +165,14 @@ class Step:
             if (value := arguments[name]) is None:
                 continue
             try:
-                new = parameter.kind.beside(arguments).at_levels(value, gain or 2)
+                new = parameter.kind.resolved_with(arguments).at_levels(value, gain or 2)
             except Error:
                 new = None
             if new is value:
                 continue
             if gain and new is not None:
                 carried[name] = plain(new)
-            elif parameter.matters(arguments):
+            elif parameter.is_active(arguments):
                 chosen = f"{self.bits} bits" if self.bits else "float"
                 raise Error(
                     f"{self.name}: {name} was chosen for {chosen}, and this image is "
@@ -133,16 +180,132 @@ class Step:
                 )
         return carried
 
-    def plan(self, image: Image) -> Plan | Report:
+    def with_references(self, change: Change) -> Step:
+        """The step with what `change` gives in the place of each reference's number."""
+        if not self.is_known:
+            return self
+        parameters = replaced(self.operation, self.parameters, change)
+        return self if parameters is self.parameters else replace(self, parameters=parameters)
+
+    @property
+    def references(self) -> set[int]:
+        """The numbers of the steps whose results it uses; 0 for the source."""
+        numbers: set[int] = set()
+        self.with_references(numbers.add)
+        return numbers
+
+    def followed(self, old: Frame, new: Frame, box: Box) -> Step:
+        """The step with its places on the same content, once its input lies in another frame."""
+        if not (places := self._places()):
+            return self
+        unedited = self.drawn is not None and self.drawn.last._places() == places
+        first, was = self.drawn[:2] if self.drawn and unedited else (self, Drift())
+        if (drift := was.then(old, new)) is was:
+            return self if self.shape in (None, box.shape) else replace(self, shape=box.shape)
+        stranded = first.stranded or drift.lost is not None
+        moved = replace(self, **first._carried_by(drift.matrix, box), stranded=stranded, drawn=None)
+        kept = {name: value for name, value in self.parameters.items() if name not in places}
+        moved = replace(moved, parameters={**moved.parameters, **kept})
+        return replace(moved, drawn=_Drawn(first, drift, moved))
+
+    def _places(self) -> dict[str, Any]:
+        """All that it has on the picture."""
+        if self.canvas is not None:
+            return {"": self.canvas}
+        declared = self.operation.parameters if self.is_known else {}
+        values = {
+            n: self.parameters.get(n, p.default) for n, p in declared.items() if p.kind.is_place
+        }
+        return {name: v for name, v in (values | {"": self.selection}).items() if v is not None}
+
+    def _carried_by(self, matrix: Array, box: Box) -> dict[str, Any]:
+        """The fields that hold its places, after a transform onto a picture of this size."""
+        if self.canvas is not None:
+            return {"canvas": bounds(matrix, self.canvas)}
+        parameters = dict(self.parameters)
+        for name, value in () if is_identity(matrix) else self._places().items():
+            if parameter := self.operation.parameters.get(name) if name else None:
+                with suppress(Error):  # running it will say what is wrong
+                    parsed = parameter.parse(value, self.name)
+                    parameters[name] = plain(parsed and parameter.kind.transformed(parsed, matrix))
+        selection = self.selection and self.selection.transformed(matrix, box)
+        return {"parameters": parameters, "selection": selection, "shape": selection and box.shape}
+
+    def move(self, box: Box) -> tuple[Array, Box]:
+        """The matrix of a step that `moves` a picture of this size, and the new size."""
+        plan = self._stand_in_plan(box)
+        return IDENTITY if plan.transform is None else plan.transform, Box.of(plan.layout.shape)
+
+    def _stand_in_plan(self, box: Box) -> Plan:
+        stand_in = Image.adopt(np.broadcast_to(np.uint8(0), box.shape), 8)
+        plan = replace(self, canvas=None, bits=None).plan(stand_in)
+        assert isinstance(plan, Plan)
+        return plan
+
+    def landing(self, layer: Box) -> Box:
+        """Where a layer of this size lies on the new canvas, in a step that has a `canvas`."""
+        assert self.canvas is not None
+        matrix, canvas = self.move(self.canvas)
+        if matrix[2, :2].any():
+            return canvas  # beyond it, a perspective may have no bounds
+        box = bounds(matrix, layer.inside(self.canvas))
+        is_crop = whole_shift(matrix) is not None and canvas.shape != self.canvas.shape
+        return box.overlap(canvas) if is_crop and not box.overlap(canvas).is_empty else box
+
+    def in_library_terms(self, image: Image) -> list[Step]:
+        """Steps without a `canvas` that do the same to this image."""
+        if self.canvas is None:
+            return [self]
+        plan, box = self._stand_in_plan(self.canvas), self.landing(image.box)
+        whole = IDENTITY if plan.transform is None else plan.transform
+        matrix = shift(-box.x, -box.y) @ whole @ shift(-self.canvas.x, -self.canvas.y)
+        size = {"matrix": plain(matrix), "width": box.width, "height": box.height}
+        upright = np.count_nonzero(matrix[:2, :2].round(12)) == 2 and not matrix[2, :2].any()
+        border = {"border": "replicate" if upright and whole_shift(matrix) is None else "zero"}
+        warp = Step("affine", {**plan.resampling, **size, **border})
+        opaque = image.alpha is None and not image.is_labels
+        # New corners must not hide what is below.
+        return [Step("add_alpha"), warp] if opaque and not upright else [warp]
+
+    def plan(self, image: Image, past: Past | None = None) -> Plan | Report:
+        """`past` gives the images that references name. Without it, `image` is the source."""
+        if self.canvas is not None:
+            *first, last = self.in_library_terms(image)
+            return last.plan(first[0].apply(image) if first else image)
         if self.selection is not None:
-            mask = self.selection.mask(image.box)
-            if self.shape not in (None, image.shape) and not mask.any():
+            image = self.selection.on(image)
+            if self.shape not in (None, image.shape) and not self.selection.mask(image.box).any():
                 size = f"{image.width} × {image.height}"
                 raise Error(f"{self.name}: the selection lies outside this {size} image")
-            image = image.select(mask)
-        return self.operation.plan(image, self.parameters_for(image))
+        step = self.with_references(past or only_source(image))
+        return self.operation.plan(image, step.parameters_for(image))
 
-    def apply(self, image: Image) -> Image:
+    def apply(self, image: Image, past: Past | None = None) -> Image:
         """The step's result. A measuring step passes the image on, with its report."""
-        plan = self.plan(image)
-        return image.replace(report=plan) if isinstance(plan, Report) else plan.render()
+        return rendered(image, self.plan(image, past))
+
+
+def rendered(image: Image, plan: Plan | Report) -> Image:
+    return image.replace(report=plan) if isinstance(plan, Report) else plan.render()
+
+
+def renumbered(old: Sequence[Step], new: Sequence[Step]) -> list[Step]:
+    """New steps whose references name the same results as among the old ones.
+
+    The result of a step that is gone is that of the step before it.
+    """
+    numbers = {step.id: number for number, step in enumerate(new, 1)}
+    known = {step.id for step in old}
+
+    def carried(step: Step) -> Step:
+        def change(number: int) -> str:
+            target = next((each for each in reversed(old[:number]) if each.id in numbers), None)
+            if target and numbers[target.id] >= numbers[step.id]:
+                raise Error(
+                    f"{step.title} uses the result of {target.title}, which must come first"
+                )
+            return reference(numbers[target.id] if target else 0)
+
+        return step.with_references(change) if step.id in known else step
+
+    return list(new) if len(numbers) < len(new) else [carried(step) for step in new]

@@ -1,87 +1,270 @@
-"""Geometric transforms of all layers at once: a step on each, and a new canvas."""
+"""Steps on the whole picture: one step for the canvas and all layers, to make and to change."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipstudio import ops
-from dipstudio.core.image import Image
-from dipstudio.core.plans import Plan
+from dipstudio.core.box import Array, Box
+from dipstudio.core.errors import Error
+from dipstudio.core.parameters import plain
 from dipstudio.core.progress import stage
-from dipstudio.core.regions import Array, Box
-from dipstudio.document.commands import Command
-from dipstudio.document.picture import Layer, Picture
+from dipstudio.core.transforms import IDENTITY, carried, is_identity, whole_shift
+from dipstudio.document.frames import Frame
+from dipstudio.document.picture import CanvasStep, Layer, Picture, Replay, corner_shift
 from dipstudio.document.step import Step
+from dipstudio.document.step_cache import Result
 
-# These know a layer's own place. For the others a layer is first given the canvas's frame.
-_PLACING = ("crop", "flip", "rotate", "resize")
-OPERATIONS = (*_PLACING, "translate", "shear", "perspective", "affine")
-
-
-def mapping(name: str, parameters: Mapping[str, Any], box: Box) -> tuple[Array, Box]:
-    """A transform's matrix and new frame for a picture of this size. No pixel is read."""
-    stand_in = Image.adopt(np.broadcast_to(np.uint8(0), box.shape), 8)
-    plan = ops.find(name).plan(stand_in, parameters)
-    assert isinstance(plan, Plan) and plan.report is not None
-    return plan.report.arrays["matrix"], Box.of(plan.layout.shape)
+Corner = tuple[int, int]
+FOLLOWING = "following"  # the id of the step by which a layer follows steps that are older than it
 
 
-def transform_picture(name: str, parameters: Mapping[str, Any]) -> Command:
-    def apply(picture: Picture) -> Picture:
-        matrix, frame = mapping(name, parameters, picture.box)
-        layers = []
-        for done, layer in enumerate(picture.layers):
-            with stage(done, len(picture.layers)):
-                if layer.box == picture.box:
-                    layers.append(_stepped(layer, name, parameters))
-                elif name in _PLACING:
-                    layers.append(_follow(layer, name, parameters, matrix, frame))
+def transformed(picture: Picture, name: str, parameters: Mapping[str, Any]) -> Picture:
+    """The picture after one more geometric step on all of it."""
+    step = Step.made_for(picture.layer.image, name, parameters)
+    _, canvas = step.move(picture.box)
+    layers = []
+    for done, layer in enumerate(picture.layers):
+        with stage(done, len(picture.layers)):
+            result = layer.result.then(_for_layer(step, picture.box, layer.box))
+        x, y = corner_after(result)
+        layers.append(replace(layer.with_result(result), x=x, y=y))
+    steps = (*picture.canvas_steps, CanvasStep(step, picture.box))
+    return Picture(canvas.width, canvas.height, tuple(layers), picture.active, None, steps)
+
+
+def _for_layer(step: Step, canvas: Box, layer: Box) -> Step:
+    own = None if layer == canvas else canvas.inside(layer)
+    return step if own == step.canvas else replace(step, canvas=own)
+
+
+def corner_after(result: Result) -> Corner:
+    """Where a layer lies on the canvas that a step on the whole picture has left."""
+    step, before = result.step, result.before
+    assert step is not None and before is not None
+    if step.canvas is None:
+        return 0, 0
+    if not result.acts:
+        return -step.canvas.x, -step.canvas.y
+    return step.landing(before.box)[:2]
+
+
+def corner_of(picture: Picture, layer: Layer, result: Result) -> Corner:
+    """Where an earlier result of a layer is shown: under the present one, as far as it can be."""
+    x, y = (0, 0) if picture.is_one_layer else (layer.x, layer.y)
+    for each in [] if picture.is_one_layer else layer.results[result.number + 1 :]:
+        dx, dy = _shift_of(each)
+        x, y = x - dx, y - dy
+    return x, y
+
+
+def _shift_of(result: Result) -> Corner:
+    assert result.before is not None
+    return corner_shift(result.before.box, result.transform, result.box.shape)
+
+
+class _Canvas(NamedTuple):
+    """The canvas before or after one of its steps."""
+
+    box: Box
+    frame: Frame
+
+
+def with_steps(picture: Picture, layer: Layer, steps: Sequence[Step]) -> Picture:
+    """The picture after a change to one layer's steps, in which everything stays on its content."""
+    if picture.is_one_layer:
+        changed = layer.with_steps(steps)
+        matrix = layer.result.frame.to(changed.result.frame)
+        return _with_selection(picture.with_layer(changed), picture, matrix)
+    held = {step.id for step in layer.steps}
+    older = [each.step for each in picture.canvas_steps if each.step.id not in held]
+    ids = {each.step.id for each in picture.canvas_steps}
+    own = {step.id: step for step in layer.steps}
+    now = {each.step.id: each.step for each in picture.canvas_steps}
+    wanted = [
+        now[step.id] if step is own[step.id] else replace(step, canvas=None)
+        for step in steps
+        if step.id in ids
+    ]
+    change = _Change(picture, older + wanted)
+    layers = []
+    for done, each in enumerate(picture.layers):
+        with stage(done, len(picture.layers)):
+            untouched = each is not layer and not change.is_real
+            layers.append(
+                each if untouched else change.layer(each, steps if each is layer else None)
+            )
+    old, new = change.old[-1], change.new[-1]
+    size = new.box.width, new.box.height
+    changed_picture = Picture(*size, tuple(layers), picture.active, None, change.canvas_steps)
+    return _with_selection(changed_picture, picture, old.frame.to(new.frame))
+
+
+def _with_selection(picture: Picture, before: Picture, matrix: Array | None) -> Picture:
+    if before.selection is None or matrix is None:
+        return replace(picture, selection=None)
+    moved = before.selection.transformed(matrix, picture.box)
+    return replace(picture, selection=moved if moved.mask(picture.box).any() else None)
+
+
+class _Change:
+    """Other steps for the canvas, and what that makes of each layer.
+
+    `old` and `new` hold the canvas before each step, and after the last.
+    """
+
+    def __init__(self, picture: Picture, steps: Sequence[Step]) -> None:
+        before = picture.canvas_steps
+        self._places = {each.step.id: place for place, each in enumerate(before)}
+        self.is_real = [each.step for each in before] != list(steps)
+        boxes = [*(each.box for each in before), picture.box]
+        self.old, grown = [_Canvas(boxes[0], Frame())], []
+        for each, box in zip(before, boxes[1:], strict=True):
+            after = _moved(self.old[-1], each.step)
+            self.old.append(after._replace(box=box))
+            grown.append(box if box != after.box else None)  # to hold a new layer
+        self.new, self.steps = [self.old[0]], list[Step]()
+        for step in steps:
+            place, canvas = self._places[step.id], self.new[-1]
+            self.steps.append(step.followed(self.old[place].frame, canvas.frame, canvas.box))
+            after = _moved(canvas, self.steps[-1])
+            self.new.append(after._replace(box=after.box.union(grown[place] or after.box)))
+        boxes = [canvas.box for canvas in self.new]
+        self.canvas_steps = tuple(map(CanvasStep, self.steps, boxes))
+
+    def layer(self, layer: Layer, steps: Sequence[Step] | None) -> Layer:
+        """A layer on the new canvas, with these steps or its own."""
+        held = [self._places[step.id] for step in layer.steps if step.id in self._places]
+        born = min(held, default=len(self._places))  # how many steps the canvas had had
+        younger = (n for n, step in enumerate(self.steps) if self._places[step.id] >= born)
+        start = next(younger, len(self.steps))
+        matrix = self.old[born].frame.to(self.new[start].frame)
+        assert matrix is not None
+        chain = self._merged(layer.steps if steps is None else steps, self.steps[start:])
+        chain, following, moved = _with_following(chain, self._places, matrix)
+        (x, y), pushes = self._track(layer)
+        replay, place = Replay(layer, chain), start
+        x, y = x + moved[0], y + moved[1]
+        for done, step in enumerate(replay.steps):
+            with stage(done, len(chain)):
+                box = replay.result.box.moved(x, y)
+                if step.id in self._places:
+                    own = _for_layer(self.steps[place], self.new[place].box, box)
+                    x, y = corner_after(replay.add(step if _are_alike(step, own) else own))
+                    place += 1
+                elif step is following:
+                    canvas = self.new[start].box.inside(box)
+                    own = step if step.canvas == canvas else replace(step, canvas=canvas)
+                    x, y = corner_after(replay.add(own))
                 else:
-                    layers.append(_stepped(_framed(layer, picture.box), name, parameters))
-        scale = picture.scale
-        if name == "resize":
-            scale = scale.magnified(frame.width / picture.width, frame.height / picture.height)
-        return Picture(frame.width, frame.height, tuple(layers), picture.active, scale=scale)
+                    dx, dy = _shift_of(replay.add(replay.followed(step)))
+                    x, y = x + dx, y + dy
+            if step.id in pushes:
+                x, y = _pushed((x, y), self._carried(pushes.pop(step.id), place))
+        for push in pushes.values():  # made after steps that are gone
+            x, y = _pushed((x, y), self._carried(push, place))
+        return replace(layer.with_result(replay.result), x=x, y=y)
 
-    return Command(f"{ops.find(name).title} picture", apply)
+    def _merged(self, chain: Sequence[Step], whole: Sequence[Step]) -> list[Step]:
+        """A layer's steps, with the canvas's in the places of those that it had."""
+        kept = {step.id for step in whole}
+        had, waiting = {step.id: step for step in chain}, iter(whole)
+
+        def steps() -> Iterator[Step]:
+            for step in chain:
+                if step.id not in self._places:
+                    yield step
+                elif step.id in kept:
+                    yield next(waiting)
+            yield from waiting
+
+        return [had.get(step.id, step) for step in steps()]
+
+    def _track(self, layer: Layer) -> tuple[Corner, dict[str, tuple[Array, int]]]:
+        """Where a layer's source lay, and how the layer was pushed after each step that placed it.
+
+        A push comes with the place in `old` of the canvas that it was made on.
+        """
+        start, last = (0, 0), None
+        pushes: dict[str, tuple[Array, int]] = {}
+        here = np.zeros(2)
+
+        def arrive(corner: Corner) -> None:
+            nonlocal start
+            if last is None:
+                start = _pushed(corner, -here)
+            else:
+                pushes[last] = corner - here, place
+
+        held = [self._places[step.id] for step in layer.steps if step.id in self._places]
+        place = min(held, default=len(self._places))
+        for result in layer.results[1:]:
+            step = result.step
+            assert step is not None
+            if step.id in self._places or step.id == FOLLOWING:
+                arrive((-step.canvas.x, -step.canvas.y) if step.canvas else (0, 0))
+                here, last = np.array(corner_after(result), float), step.id
+                place += step.id != FOLLOWING
+            else:
+                here += _shift_of(result)
+        arrive((layer.x, layer.y))
+        return start, pushes
+
+    def _carried(self, push: tuple[Array, int], place: int) -> Array:
+        vector, old = push
+        matrix = self.old[old].frame.to(self.new[place].frame)
+        assert matrix is not None
+        start, end = carried(matrix, np.array([(0, 0), vector]))
+        return end - start
 
 
-def _stepped(layer: Layer, name: str, parameters: Mapping[str, Any]) -> Layer:
-    return replace(layer, result=layer.result.then(Step.made_for(layer.image, name, parameters)))
+def _moved(canvas: _Canvas, step: Step) -> _Canvas:
+    try:
+        matrix, box = step.move(canvas.box) if step.enabled else (IDENTITY, canvas.box)
+    except Error:
+        return canvas  # each layer's step says why
+    return _Canvas(box, canvas.frame.then(matrix, None))
 
 
-def _with_alpha(layer: Layer) -> Layer:
-    """A layer whose new corners will not hide what is below."""
-    return _stepped(layer, "add_alpha", {}) if layer.image.alpha is None else layer
+def _pushed(corner: Corner, vector: Array) -> Corner:
+    return corner[0] + round(vector[0]), corner[1] + round(vector[1])
 
 
-def _framed(layer: Layer, canvas: Box) -> Layer:
-    framed = _stepped(_with_alpha(layer), "crop", {"box": canvas.inside(layer.box)})
-    return replace(framed, x=0, y=0)
+def _are_alike(first: Step, second: Step) -> bool:
+    names = "name", "parameters", "selection", "enabled", "canvas"
+    return all(getattr(first, name) == getattr(second, name) for name in names)
 
 
-def _follow(
-    layer: Layer, name: str, parameters: Mapping[str, Any], matrix: Array, frame: Box
-) -> Layer:
-    """A layer of another size or place than the canvas, taken along by the canvas's matrix."""
-    box = layer.box
-    if name == "crop":
-        moved = box.moved(round(matrix[0, 2]), round(matrix[1, 2]))
-        kept = moved.overlap(frame)
-        if kept.is_empty or kept == moved:
-            return replace(layer, x=moved.x, y=moved.y)
-        return replace(_stepped(layer, name, {"box": kept.inside(moved)}), x=kept.x, y=kept.y)
-    own = dict(parameters)
-    if name == "resize":
-        width, height = box.width * matrix[0, 0], box.height * matrix[1, 1]
-        own |= {"width": max(round(width), 1), "height": max(round(height), 1)}
-    elif name == "rotate":
-        own["expand"] = True
-        if ops.find(name).arguments(own)["angle"] % 90:
-            layer = _with_alpha(layer)
-    layer = _stepped(layer, name, own)
-    x, y, _ = matrix @ (box.x + (box.width - 1) / 2, box.y + (box.height - 1) / 2, 1)
-    new = layer.box
-    return replace(layer, x=round(x - (new.width - 1) / 2), y=round(y - (new.height - 1) / 2))
+def _with_following(
+    chain: list[Step], whole: Mapping[str, int], matrix: Array
+) -> tuple[list[Step], Step | None, Corner]:
+    """How a layer follows a matrix: its steps, the one that takes it along, or else a shift."""
+    old = next((step for step in chain if step.id == FOLLOWING), None)
+    if is_identity(matrix):
+        return chain, old, (0, 0)
+    if old is not None:
+        matrix = matrix @ old.operation.arguments(old.parameters)["matrix"]
+    if (moved := whole_shift(matrix)) is not None:
+        return [step for step in chain if step is not old], None, moved
+    new = Step("affine", {"matrix": plain(matrix.round(12) + 0.0), "antialias": True}, id=FOLLOWING)
+    place = next((n for n, step in enumerate(chain) if step is old or step.id in whole), len(chain))
+    return [*chain[:place], new, *chain[place + (old is not None) :]], new, (0, 0)
+
+
+def stranded_remark(before: Picture, after: Picture) -> str:
+    """What to tell the user if a change has left steps or masks behind their content."""
+
+    def stranded(picture: Picture) -> dict[str, str]:
+        steps = (step for layer in picture.layers for step in layer.steps)
+        masks = (layer for layer in picture.layers if layer.mask and layer.mask.is_stranded)
+        titles = {step.id: step.title for step in steps if step.stranded}
+        return titles | {layer.id: f"the mask of {layer.name}" for layer in masks}
+
+    if not (now := stranded(after)):
+        return ""
+    known = stranded(before)
+    titles = dict.fromkeys(title for key, title in now.items() if key not in known)
+    return f"Check the place of {', '.join(titles)}: it could not follow this change." * bool(
+        titles
+    )

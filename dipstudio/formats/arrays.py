@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image, Metadata, dtype_for, peak_for
 from dipstudio.core.levels import mapped, to_levels
-from dipstudio.core.regions import Array
 
 
 def image_of(samples: Array, bits: int | None, metadata: Metadata | None = None) -> Image:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import Flag, Kind, Parameter, When, Whole
-from dipstudio.core.regions import Box
 
 FilePath = str | os.PathLike[str]
 

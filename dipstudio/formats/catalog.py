@@ -7,9 +7,9 @@ from dipstudio.core.errors import Error, FileError, nearest_hint
 from dipstudio.formats import (
     bmp,
     dicom,
-    everyday,
     exr,
     heif,
+    jpeg_webp_gif,
     netpbm,
     npy,
     openraster,
@@ -26,12 +26,12 @@ FORMATS: dict[str, Format] = {
     format.name: format
     for format in (
         png.PNG,
-        everyday.JPEG,
+        jpeg_webp_gif.JPEG,
         tiff.TIFF,
-        everyday.WEBP,
+        jpeg_webp_gif.WEBP,
         heif.AVIF,
         bmp.BMP,
-        everyday.GIF,
+        jpeg_webp_gif.GIF,
         exr.EXR,
         *netpbm.FAMILY,
         npy.NPY,

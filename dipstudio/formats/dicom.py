@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image, Metadata, peak_for
 from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 from dipstudio.formats.arrays import image_of
 from dipstudio.formats.base import CutOff, Format, Page
 from dipstudio.formats.exif import resolution

@@ -11,8 +11,8 @@ from typing import Any
 
 import cv2
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
-from dipstudio.core.regions import Array
 
 INCH = 0.0254  # meters
 PREFIX = b"Exif\0\0"

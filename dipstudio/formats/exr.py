@@ -7,11 +7,11 @@ from typing import Any
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.parameters import Choice
-from dipstudio.core.regions import Array
 from dipstudio.formats.arrays import image_of, straightened
 from dipstudio.formats.base import CutOff, Format, Page, option
 from dipstudio.formats.guard import muted

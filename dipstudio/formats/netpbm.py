@@ -7,12 +7,12 @@ from itertools import count
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image, peak_for
 from dipstudio.core.levels import as_color, to_levels
 from dipstudio.core.limits import check_size
 from dipstudio.core.parameters import Flag
-from dipstudio.core.regions import Array
 from dipstudio.formats.arrays import image_of
 from dipstudio.formats.base import WHOLE_DEPTHS, CutOff, Format, Page, option
 

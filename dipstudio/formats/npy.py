@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.limits import check_pages, check_size
-from dipstudio.core.regions import Array
 from dipstudio.formats.arrays import image_of, samples_of
 from dipstudio.formats.base import WHOLE_DEPTHS, CutOff, Format, Page
 

@@ -11,21 +11,21 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import cv2
 
+from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, at_depth, without_labels
 from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.progress import checkpoint, stage
-from dipstudio.core.regions import Box
 from dipstudio.formats import png
-from dipstudio.formats.additions import Additions, additions_of
 from dipstudio.formats.archive import Archive, Writer
 from dipstudio.formats.arrays import image_of, samples_of
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import WHOLE_DEPTHS, FilePath, Format, Page
+from dipstudio.formats.compositing import BLENDS, merge
 from dipstudio.formats.exif import resolution
-from dipstudio.formats.merging import BLENDS, merge
 from dipstudio.formats.profiles import fits
+from dipstudio.formats.project_index import ProjectIndex, index_of
 
 _STACK, MERGED, _THUMBNAIL = "stack.xml", "mergedimage.png", "Thumbnails/thumbnail.png"
 _THUMBNAIL_SIDE = 256
@@ -75,7 +75,7 @@ def read_stack(archive: Archive) -> Stack:
 def read_merged(archive: Archive) -> Image:
     """The picture as its author saw it; where an old file lacks that, its layers merged."""
     height, width = _shape(_root(archive))
-    if additions := additions_of(archive):
+    if additions := index_of(archive):
         return additions.image(additions.fields.get("merged"))
     if MERGED in archive and archive.picture_size(MERGED) == (width, height):
         return archive.picture(MERGED)
@@ -122,10 +122,10 @@ def _write(
 
 def _decode(data: bytes) -> Iterator[Page]:
     archive = Archive(io.BytesIO(data))
-    return _pages(archive, additions_of(archive))
+    return _pages(archive, index_of(archive))
 
 
-def _pages(archive: Archive, additions: Additions | None = None) -> Iterator[Page]:
+def _pages(archive: Archive, additions: ProjectIndex | None = None) -> Iterator[Page]:
     root = _root(archive)
     _shape(root)
     dpi = resolution(_number(root, "xres", 0), _number(root, "yres", 0))

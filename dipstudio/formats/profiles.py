@@ -7,9 +7,9 @@ from typing import Any
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import peak_for
 from dipstudio.core.levels import mapped, rescaled, to_levels
-from dipstudio.core.regions import Array
 
 _SPACES = {"L": b"GRAY", "RGB": b"RGB ", "CMYK": b"CMYK"}
 

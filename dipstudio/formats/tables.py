@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Table
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import FilePath

@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.limits import MAX_TEXT_BYTES
 from dipstudio.core.matrix import parse_numbers, with_plain_line_ends
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 from dipstudio.formats.base import WHOLE_DEPTHS, Format, Page
 
 _CHANNELS = ("red", "green", "blue")

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image, Metadata, peak_for
 from dipstudio.core.levels import mapped, to_levels
 from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.parameters import Choice
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 from dipstudio.formats import raw
 from dipstudio.formats.arrays import gray_if_neutral, image_of, inverted, samples_of, straightened
 from dipstudio.formats.base import EXIF_OPTIONS, WHOLE_DEPTHS, CutOff, Format, Page, option

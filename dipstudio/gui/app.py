@@ -8,9 +8,12 @@ from pathlib import Path
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from dipstudio.gui import faults, files, settings, theme
-from dipstudio.gui.resources import resource
-from dipstudio.gui.window import Window
+from dipstudio.document import spill
+from dipstudio.gui import faults, settings
+from dipstudio.gui.io import files
+from dipstudio.gui.style import theme
+from dipstudio.gui.style.resources import resource
+from dipstudio.gui.window.main_window import Window
 from dipstudio.gui.workers import collect_garbage_here
 
 
@@ -43,5 +46,6 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
     else:
         window.showMaximized()
     window.autosaver.offer()
+    window.workspace.files.queue(spill.clear_leftovers)
     gc.freeze()  # what is loaded by now stays, and need not be searched for cycles again
     return window

@@ -13,17 +13,19 @@ from PySide6.QtGui import QAction, QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QApplication
 
 from dipstudio import formats, ops
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation
-from dipstudio.core.regions import Array
 from dipstudio.document.recipe import Recipe
-from dipstudio.gui import app, files, saving
-from dipstudio.gui.actions.base import ENTRIES
-from dipstudio.gui.canvas.look import pixels_of
+from dipstudio.gui import app
+from dipstudio.gui.canvas.display_mapping import pixels_of
 from dipstudio.gui.editors.base import editor_for
-from dipstudio.gui.lessons import lessons, open_lesson
-from dipstudio.gui.window import Window
+from dipstudio.gui.io import files, saving
+from dipstudio.gui.io.lessons import lessons, open_lesson
+from dipstudio.gui.model.ids import PanelId
+from dipstudio.gui.widgets.entries import ENTRIES
+from dipstudio.gui.window.main_window import Window
 from dipstudio.gui.workers import activity
 
 _PATIENCE = 300  # seconds; a first run compiles loops
@@ -38,8 +40,8 @@ def checks(folder: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
     yield "window file", partial(tour.file, folder / "orange.png")
     yield "window project", partial(tour.project, folder / "größe 图.ora")
     yield "window menus", tour.menus
-    for title in tour.window.docks:
-        yield f"panels {title}", partial(tour.panel, title)
+    for panel in PanelId:
+        yield f"panels {panel}", partial(tour.panel, panel)
     for operation in ops.catalogue().values():
         yield f"forms {operation.name}", partial(tour.form, operation)
     yield "lessons listed", _listed
@@ -128,8 +130,8 @@ class _Tour:
             for entry in ENTRIES
         }
 
-    def panel(self, title: str) -> None:
-        panel = self.window.panel(title)
+    def panel(self, wanted: PanelId) -> None:
+        panel = self.window.panel(wanted)
         self._wait()
         if not panel.isVisible() or not np.ptp(_drawn(panel.grab()), axis=(0, 1)).any():
             raise Error("the panel is blank")

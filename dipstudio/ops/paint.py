@@ -6,18 +6,18 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.errors import ParameterError, UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.levels import luma, to_levels
 from dipstudio.core.operation import Family, Takes, operation
-from dipstudio.core.parameters import Color, ColorValue, Length, Point, Points, When
-from dipstudio.core.parameters.places import check_inside
+from dipstudio.core.parameters import Color, ColorValue, Point, Points, When
+from dipstudio.core.parameters.places import DrawnSize, check_inside
 from dipstudio.core.plans import Layout, Plan
-from dipstudio.core.regions import Array, Box, Margin, cut
 
 BrushSize = Annotated[
-    int, Length(1, 2000, (1, 100), whole=True, help="The diameter of the round tip.")
+    int, DrawnSize(1, 2000, (1, 100), whole=True, help="The diameter of the round tip.")
 ]
 
 

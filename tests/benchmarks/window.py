@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 import dipstudio as dip
 from dipstudio.document import commands
 from dipstudio.document.picture import Layer
-from dipstudio.gui import autosaver, files, saving
+from dipstudio.gui.io import autosaver, files, saving
 from dipstudio.gui.workers import activity
 from tests.benchmarks import common, driver
 from tests.benchmarks.common import print_head, print_row
@@ -87,7 +87,7 @@ def five_layers(window, image):
         "zoom, five layers": answer_time(lambda i: canvas.zoom_to(0.4 * 1.1**i)),
     }
     canvas.fit()
-    workspace.tool_wanted.emit("Brush")
+    workspace.window.toolbar.choose("Brush")
     driver.settle()
     QTest.mousePress(canvas, LEFT, PLAIN, QPoint(200, 300))
     times["brush, five layers"] = answer_time(
@@ -97,7 +97,7 @@ def five_layers(window, image):
     times["a finished stroke becomes pixels"] = statistics.median(
         stroke_time(canvas, 320 + 5 * index) for index in range(7)
     )
-    workspace.tool_wanted.emit("Pointer")
+    workspace.window.toolbar.choose("Pointer")
     driver.settle()
     return times
 

@@ -4,7 +4,7 @@ import dipstudio as dip
 from dipstudio.cli import main
 from dipstudio.document.explain import explain
 from dipstudio.document.step import Step
-from dipstudio.formats.explanations import written
+from dipstudio.solutions.explanations import written
 from tests.ops.test_every_operation import needed
 from tests.pictures import KINDS
 

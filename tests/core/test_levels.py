@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dipstudio as dip
+from dipstudio.core.box import Box, cut
 from dipstudio.core.levels import at_depth, luma, to_levels
-from dipstudio.core.regions import Box, cut
 from dipstudio.core.statistics import histogram_of, span
 from tests.pictures import noise
 

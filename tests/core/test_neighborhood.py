@@ -4,9 +4,9 @@ import pytest
 
 import dipstudio as dip
 from dipstudio.core import parallel
+from dipstudio.core.box import Box, Margin
 from dipstudio.core.explanation import Working
 from dipstudio.core.neighborhood import Mixing, Neighborhood
-from dipstudio.core.regions import Box, Margin
 from tests.pictures import noise
 from tests.windows import BORDERS, assert_is, literal
 

@@ -11,7 +11,7 @@ import pytest
 
 import dipstudio as dip
 from dipstudio.core import parallel
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.parameters import ElementMatrix
 from dipstudio.core.progress import Cancelled, Monitor, watched
 from tests.pictures import noise
@@ -88,8 +88,8 @@ def test_a_failure_on_any_thread_reaches_the_caller():
 
 def test_what_is_remembered_goes_with_its_image():
     image = noise()
-    value = weakref.ref(remembered(image, "key", lambda: np.zeros(3)))
-    assert remembered(image, "key", lambda: None) is value() is not None
+    value = weakref.ref(memoized(image, "key", lambda: np.zeros(3)))
+    assert memoized(image, "key", lambda: None) is value() is not None
     del image
     gc.collect()
     assert value() is None

@@ -5,9 +5,9 @@ import pytest
 
 import dipstudio as dip
 from dipstudio.document import commands
+from dipstudio.document.commands import transform_picture
 from dipstudio.document.composite import flattened
 from dipstudio.document.picture import Layer, Picture
-from dipstudio.document.whole_picture import transform_picture
 from tests.pictures import noise, same
 
 

@@ -12,13 +12,14 @@ from hypothesis import strategies as st
 
 import dipstudio as dip
 from dipstudio.cli import main
-from dipstudio.document import description, project, results
+from dipstudio.core import cache
+from dipstudio.document import project, serialization
 from dipstudio.document.composite import flattened
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.step import Step
-from dipstudio.formats import additions, png
-from dipstudio.formats.additions import INDEX
+from dipstudio.formats import png, project_index
 from dipstudio.formats.archive import open_archive
+from dipstudio.formats.project_index import INDEX
 from tests.pictures import noise, same, with_nan
 from tests.projects import METADATA, RAMP, assert_whole, rich_picture
 
@@ -91,7 +92,7 @@ def test_what_layers_and_steps_share_is_stored_once(tmp_path):
 def test_saved_pixels_outlast_a_lack_of_memory_and_old_steps_stay_within_it(tmp_path, monkeypatch):
     layer = Layer.of("a", noise()).with_steps([Step("negative")] * 9)
     layer = reopened(Picture.of([layer]), tmp_path).layer
-    monkeypatch.setattr(results, "BUDGET", 0)
+    monkeypatch.setattr(cache, "BUDGET", 0)
     assert same(layer.results[8].image, noise())
     assert not any(result.at_hand for result in layer.results[1:7])
     monkeypatch.setattr(Step, "plan", lambda *_: pytest.fail("an operation ran"))
@@ -109,9 +110,9 @@ def test_the_command_line_reads_the_exact_picture(tmp_path, capsys):
 
 
 def test_a_newer_project_says_so(tmp_path):
-    path = altered(tmp_path, lambda data: data.update(dipstudio_project=2, novelty=1))
+    path = altered(tmp_path, lambda data: data.update(dipstudio_project=3, novelty=1))
     opened = project.open_file(path)
-    assert "format 2, from a newer DIP Studio" in opened.remark
+    assert "format 3, from a newer DIP Studio" in opened.remark
     assert not opened.is_project and len(opened.picture.layers) == 4
     with pytest.raises(dip.FileError, match=r"a\.ora: .*from a newer DIP Studio"):
         dip.read(path)
@@ -148,13 +149,15 @@ def test_the_first_page_is_seen_and_active(tmp_path):
     ],
 )
 def test_limits_are_refused_before_anything_is_unpacked(change, message, tmp_path, monkeypatch):
-    monkeypatch.setattr(additions.exact, "image_of_record", lambda *_: pytest.fail("unpacked"))
-    monkeypatch.setattr(description.packing, "_selection", lambda *_: pytest.fail("unpacked"))
+    monkeypatch.setattr(
+        project_index.project_images, "image_of_record", lambda *_: pytest.fail("unpacked")
+    )
+    monkeypatch.setattr(serialization.packing, "_selection", lambda *_: pytest.fail("unpacked"))
     assert message in project.open_file(altered(tmp_path, change)).remark
 
 
 def test_what_could_not_be_opened_is_not_saved(tmp_path, monkeypatch):
-    monkeypatch.setattr(additions, "MAX_PROJECT_TEXT_BYTES", 100)
+    monkeypatch.setattr(project_index, "MAX_PROJECT_TEXT_BYTES", 100)
     (tmp_path / "a.ora").write_bytes(b"old")
     with pytest.raises(dip.FileError, match=r"a\.ora: the steps are past the limit"):
         project.save(rich_picture(), tmp_path / "a.ora")
@@ -187,8 +190,8 @@ def test_any_index_gives_a_usable_picture_or_a_cause(tmp_path, random, value):
 
     with open_archive(altered(tmp_path, change)) as archive:
         try:
-            found = additions.additions_of(archive)
-            picture = found and description.picture_of(found)
+            found = project_index.index_of(archive)
+            picture = found and serialization.picture_of(found)
         except dip.Error:
             return
     if picture:
@@ -219,6 +222,6 @@ def test_a_damaged_file_is_whole_or_says_that_it_is_not(tmp_path, random, cut):
 def test_the_scale_is_kept(tmp_path):
     file = altered(tmp_path, lambda index: index.update(scale={"size": 0.25, "unit": "µm"}))
     picture = project.open_file(file).picture
-    assert picture.scale == reopened(picture, tmp_path).scale == (0.25, "µm")
+    assert picture.spacing == reopened(picture, tmp_path).spacing == dip.Spacing(0.25, 0.25, "µm")
     file = altered(tmp_path, lambda index: index.update(scale={"size": 0, "unit": "mm"}))
     assert "above 0" in project.open_file(file).remark

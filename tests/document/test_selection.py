@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis.extra.numpy import arrays
 
-from dipstudio.core.regions import Box
+from dipstudio.core.box import Box
 from dipstudio.document.selection import Selection, combined, ellipse
 
 WHOLE = Box(0, 0, 9, 5)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import dipstudio as dip
+from dipstudio.core.box import Box
 from dipstudio.core.parameters import Level
-from dipstudio.core.regions import Box
 from dipstudio.document.selection import Selection, rectangle
 from dipstudio.document.step import Step
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dipstudio as dip
-from dipstudio.core.regions import Box
+from dipstudio.core.box import Box
 from dipstudio.formats import Page, archive, decode, encode, openraster
-from dipstudio.formats.merging import merge
+from dipstudio.formats.compositing import merge
 from dipstudio.formats.openraster import Stack
 from tests.formats.files import in_pillow
 from tests.pictures import noise, same

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent
 
 from dipstudio.gui import app
-from dipstudio.gui.window import Window
+from dipstudio.gui.window.main_window import Window
 from dipstudio.gui.workers import collect_garbage_here
 from tests.gui.user import User
 

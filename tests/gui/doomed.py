@@ -7,7 +7,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from dipstudio.gui import app, autosaver, saving
+from dipstudio.gui import app
+from dipstudio.gui.io import autosaver, saving
 from tests.gui.user import User
 
 

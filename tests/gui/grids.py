@@ -2,7 +2,7 @@
 
 from PySide6.QtGui import QColor
 
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 from tests.gui.user import LEFT, rendered
 
 

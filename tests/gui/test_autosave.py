@@ -9,7 +9,8 @@ import pytest
 import dipstudio as dip
 from dipstudio.document import project
 from dipstudio.document.picture import Layer, Picture
-from dipstudio.gui import autosaver, settings
+from dipstudio.gui import settings
+from dipstudio.gui.io import autosaver
 
 RECOVER = "File", "Recover Unsaved Work…"
 

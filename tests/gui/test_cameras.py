@@ -7,8 +7,8 @@ from PySide6.QtCore import QPoint
 import dipstudio as dip
 from dipstudio import formats
 from dipstudio.document.picture import Layer, Picture
-from dipstudio.gui import theme
-from dipstudio.gui.document import Document
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.style import theme
 from tests.gui.user import count_color, rendered
 from tests.ops.geometry.test_pinhole import POSES, view
 

@@ -117,7 +117,7 @@ def test_each_tab_keeps_its_picture_and_zoom(user):
     user.open(np.full((50, 50), 10), name="a & b")
     user.press("Ctrl+1")
     user.open(np.full((50, 50), 200))
-    tabs = user.window.stage.tabs
+    tabs = user.window.center.tabs
     user.click(tabs, tabs.tabRect(0).center() - QPoint(10, 0))
     assert user.seen(5, 5) == (10, 10, 10) and user.canvas.viewport.zoom == 1
     assert user.window.windowTitle().startswith("a & b")

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
 import dipstudio as dip
-from dipstudio.gui.compare import CompareDialog
+from dipstudio.gui.dialogs.compare import CompareDialog
 from tests.gui.user import count_color, rendered
 
 

@@ -4,14 +4,14 @@ from PySide6.QtCore import QPoint
 
 import dipstudio as dip
 from dipstudio.core.pyramid import reduced
-from dipstudio.gui.canvas.look import Look
+from dipstudio.gui.canvas.display_mapping import DisplayMapping
 from dipstudio.gui.canvas.ranges import home_range
-from dipstudio.gui.outcome import draft_factor
+from dipstudio.gui.model.outcome import draft_factor
 
 
 def opened(pixels, bits=None):
     image = dip.Image([pixels], bits)
-    return Look(home=home_range(image)).resolved(image)
+    return DisplayMapping(home=home_range(image)).resolved(image)
 
 
 @pytest.mark.parametrize(
@@ -29,13 +29,15 @@ def opened(pixels, bits=None):
     ],
 )
 def test_the_range_on_opening(pixels, bits, expected):
-    assert opened(pixels, bits) == Look(expected, "gray")
+    assert opened(pixels, bits) == DisplayMapping(expected, "gray")
 
 
 def test_a_draft_and_its_result_get_one_range():
     image = dip.Image(np.random.default_rng(0).normal(0, 9, (1000, 1000)))
     draft = reduced(image, draft_factor(image))
-    assert draft.width < image.width and Look().resolved(draft) == Look().resolved(image)
+    assert draft.width < image.width and DisplayMapping().resolved(
+        draft
+    ) == DisplayMapping().resolved(image)
 
 
 def test_later_steps_on_twelve_bits_in_sixteen_are_seen(user):

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QInputDialog, QLineEdit
 
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 from tests.gui.grids import drawn_element, paint_cells
 from tests.gui.user import RIGHT, count_color, rendered
 

@@ -2,7 +2,7 @@ import numpy as np
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication
 
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 from tests.gui.user import count_color, rendered
 
 

@@ -6,7 +6,7 @@ import PIL.Image
 
 import dipstudio as dip
 from dipstudio.core.image import Metadata
-from dipstudio.gui.export_dialog import FORMATS, ExportDialog
+from dipstudio.gui.dialogs.export import FORMATS, ExportDialog
 from tests.gui.user import rendered
 
 NOISE = np.random.default_rng(1).integers(0, 256, (24, 32, 3), np.uint8)

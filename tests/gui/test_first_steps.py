@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtTest import QTest
 from scipy import ndimage
 
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 from tests.gui.user import count_color, rendered
 
 EDGES, SHAPES = "Edges and segmentation", "Morphology"

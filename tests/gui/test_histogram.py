@@ -5,10 +5,10 @@ import pytest
 from PySide6.QtTest import QTest
 
 import dipstudio as dip
-from dipstudio.gui import theme
-from dipstudio.gui.bars import bars_of, statistics
 from dipstudio.gui.docks.histogram.counts import count
 from dipstudio.gui.docks.histogram.traces import main_traces
+from dipstudio.gui.style import theme
+from dipstudio.gui.widgets.histogram_bars import bars_of, statistics
 from tests.gui.user import RIGHT, count_color, rendered
 
 RAMP = np.tile(np.arange(0, 256, 16), (4, 1))

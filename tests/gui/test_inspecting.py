@@ -3,7 +3,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
 import dipstudio as dip
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 from tests.gui.user import RIGHT, count_color, rendered
 
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint
 
 import dipstudio as dip
 from dipstudio.document.composite import flattened
-from dipstudio.formats.merging import BLENDS
+from dipstudio.formats.compositing import BLENDS
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from dipstudio.core.operation import Family
-from dipstudio.gui.lessons import lessons
+from dipstudio.gui.io.lessons import lessons
 from tests.gui.user import rendered
 
 
@@ -12,7 +12,7 @@ def test_a_lesson_opens_with_its_steps_at_work_and_its_notes(user, lesson):
     assert [(result.step, result.problem) for result in results] == [
         (s, None) for s in lesson.steps
     ]
-    notes = user.window.stage.notes
+    notes = user.window.center.notes
     assert notes.isVisible() and notes.text.text() == lesson.notes
     assert user.window.docks["Results"].isVisible() or "Results panel" not in lesson.notes
     done, steps = rendered(user.canvas), user.find("Steps", user.window.docks["Steps"])

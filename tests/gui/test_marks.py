@@ -3,7 +3,7 @@ import pytest
 
 import dipstudio as dip
 from dipstudio.formats import samples
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 from tests.gui.test_results import click_tab, export
 from tests.gui.user import count_color, rendered
 

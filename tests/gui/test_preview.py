@@ -8,10 +8,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 import dipstudio as dip
+from dipstudio.core import cache
 from dipstudio.core.progress import checkpoint
-from dipstudio.document import results
 from dipstudio.document.commands import Command
-from dipstudio.gui import faults, outcome, settings
+from dipstudio.gui import faults, settings
+from dipstudio.gui.model import outcome
 from tests.gui.user import LEFT, RIGHT, rendered
 from tests.pictures import noise, same
 
@@ -156,7 +157,7 @@ def test_a_fault_is_shown_and_logged_and_leaves_the_document_whole(user, monkeyp
 
 
 def test_undo_reaches_results_that_have_left_memory(user, monkeypatch):
-    monkeypatch.setattr(results, "BUDGET", 1)
+    monkeypatch.setattr(cache, "BUDGET", 1)
     user.open(np.full((30, 30), 10))
     for _ in range(4):
         user.apply("linear", offset=10)

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 
 import dipstudio as dip
 from dipstudio.document import project
-from dipstudio.gui.actions.base import ENTRIES
 from dipstudio.gui.docks.dock import Dock
+from dipstudio.gui.widgets.entries import ENTRIES
 from tests.gui.user import ALT, LEFT, PLAIN, RIGHT, SHIFT
 from tests.pictures import KINDS, same
 
@@ -130,7 +130,7 @@ class Walk:
 
     def stroke(self):
         if self.random.random() < 0.5:
-            self.workspace.tool_wanted.emit(
+            self.user.window.toolbar.choose(
                 self.random.choice(list(self.user.window.toolbar.tools))
             )
         box, pick = self.workspace.picture.box, self.random.randint

@@ -11,8 +11,8 @@ import dipstudio as dip
 from dipstudio.core.progress import checkpoint
 from dipstudio.document.recipe import Recipe, save_recipe
 from dipstudio.document.step import Step
-from dipstudio.gui import theme
-from dipstudio.gui.batch_dialog import BatchDialog
+from dipstudio.gui.dialogs.batch import BatchDialog
+from dipstudio.gui.style import theme
 from tests.gui.user import count_color, rendered
 
 

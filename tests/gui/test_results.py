@@ -13,10 +13,10 @@ import dipstudio as dip
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.formats import samples
-from dipstudio.gui import theme
 from dipstudio.gui.docks.results.pictures import Enlarged
 from dipstudio.gui.docks.results.places import COLOR
-from dipstudio.gui.document import Document
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.style import theme
 from tests.gui.user import LEFT, PLAIN, count_color, rendered
 
 

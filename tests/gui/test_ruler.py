@@ -5,7 +5,7 @@ import csv
 import numpy as np
 from PySide6.QtCore import Qt
 
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 from tests.gui.user import RIGHT, count_color, rendered
 
 TEXTBOOK = [[3, 1, 2, 1], [2, 2, 0, 2], [1, 2, 1, 1], [1, 0, 1, 2]]

@@ -11,8 +11,8 @@ from dipstudio.document import project
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.step import Step
 from dipstudio.formats import png
-from dipstudio.gui import files
 from dipstudio.gui.actions import save as actions
+from dipstudio.gui.io import files
 from tests.pictures import noise
 
 LEVELS = [[0, 10, 200, 250]]

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QColorDialog
 from scipy import ndimage
 
 import dipstudio as dip
-from dipstudio.gui import theme
 from dipstudio.gui.canvas import marks
-from dipstudio.gui.canvas.look import TINT
+from dipstudio.gui.canvas.display_mapping import TINT
+from dipstudio.gui.style import theme
 from tests.gui.user import ALT, SHIFT, count_color, rendered
 
 RED, GREEN = (200, 30, 30), (30, 200, 30)
@@ -129,7 +129,7 @@ def test_applied_regions_are_seen_over_the_picture_they_came_from(user):
     assert user.seen(0, 0) == (0, 0, 0) and user.seen(1, 1) == (255, 255, 255)
     user.click("Outline")
     user.press("Ctrl+Z")
-    assert user.seen(1, 1) == (160, 160, 160) and not user.window.stage.regions.isVisible()
+    assert user.seen(1, 1) == (160, 160, 160) and not user.window.center.regions.isVisible()
 
 
 def test_previewed_regions_become_the_selection_or_a_layer(user):

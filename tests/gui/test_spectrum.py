@@ -9,10 +9,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import dipstudio as dip
-from dipstudio.gui import theme
 from dipstudio.gui.docks.spectrum import live
 from dipstudio.gui.docks.spectrum.samples import spectrum_of
 from dipstudio.gui.docks.spectrum.view import to_widget
+from dipstudio.gui.style import theme
 from tests.gui.user import LEFT, PLAIN, RIGHT, count_color, rendered
 
 FIRST, SECOND = (0.25, -0.125), (0.1, 0.3)

@@ -6,8 +6,8 @@ from PySide6.QtTest import QTest
 import dipstudio as dip
 from dipstudio.document.composite import flattened
 from dipstudio.document.picture import Layer, Picture
-from dipstudio.gui import theme
-from dipstudio.gui.document import Document
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.style import theme
 from tests.gui.user import LEFT, PLAIN, SHIFT, count_color, rendered
 
 WHITE, GRAY, GROUND = (255,) * 3, (100,) * 3, (30,) * 3

@@ -5,7 +5,7 @@ import PIL.Image
 
 import dipstudio as dip
 from dipstudio.formats import samples
-from dipstudio.gui.export_dialog import ExportDialog
+from dipstudio.gui.dialogs.export import ExportDialog
 from tests.gui.grids import drawn_element, paint_cells
 
 

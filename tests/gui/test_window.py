@@ -26,9 +26,9 @@ from PySide6.QtWidgets import (
 )
 
 import dipstudio as dip
-from dipstudio.gui import theme
-from dipstudio.gui.actions.base import ENTRIES
-from dipstudio.gui.window import Window
+from dipstudio.gui.style import theme
+from dipstudio.gui.widgets.entries import ENTRIES
+from dipstudio.gui.window.main_window import Window
 from dipstudio.gui.workers import Lane
 from tests.gui.user import LEFT, PLAIN, User, count_color, rendered
 

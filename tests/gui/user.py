@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 import dipstudio as dip
-from dipstudio.gui.canvas.look import pixels_of
+from dipstudio.gui.canvas.display_mapping import pixels_of
 from dipstudio.gui.workers import activity
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton

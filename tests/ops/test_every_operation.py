@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import dipstudio as dip
 from dipstudio.cli.selftest.operations import choices, required_values
 from dipstudio.core import parameters as kinds
+from dipstudio.core.box import Box
 from dipstudio.core.image import dtype_for
-from dipstudio.core.regions import Box
 from tests.pictures import KINDS, same
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

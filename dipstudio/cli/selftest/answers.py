@@ -8,9 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dipstudio import ops
 from dipstudio.cli.selftest.figures import Checks, expect
+from dipstudio.core.box import Array
 from dipstudio.core.compiled import COMPILED_PIXELS
 from dipstudio.core.image import Image
-from dipstudio.core.regions import Array
 
 _LARGE = math.isqrt(COMPILED_PIXELS) + 1  # the side from which some filters take compiled loops
 

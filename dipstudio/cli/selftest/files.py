@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from dipstudio import formats
+from dipstudio.batch import Batch, Task
 from dipstudio.cli.selftest.figures import Checks, expect, of_result
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image, peak_for
-from dipstudio.document.batch import Batch, Task
 from dipstudio.document.recipe import recipe_from_text
 from dipstudio.formats import Format, samples
 

@@ -6,6 +6,7 @@ with `Annotated[float, Number(...)]` and the like.
 
 from typing import Annotated, Any, Literal
 
+from dipstudio.core.box import Box
 from dipstudio.core.image import Image
 from dipstudio.core.parameters.base import (
     REQUIRED,
@@ -13,6 +14,7 @@ from dipstudio.core.parameters.base import (
     Flag,
     Kind,
     Parameter,
+    Start,
     Text,
     When,
     plain,
@@ -30,7 +32,6 @@ from dipstudio.core.parameters.numbers import (
     WindowSide,
 )
 from dipstudio.core.parameters.places import OnePoint, PointList, Rectangle
-from dipstudio.core.regions import Box
 
 Channels = Annotated[
     Literal["each", "intensity", "red", "green", "blue"],
@@ -78,6 +79,6 @@ __all__ = [
     "ColorValue", "Connectivity", "Element", "ElementMatrix", "Flag", "Fraction", "Kernel",
     "KernelMatrix", "Kind", "Length", "Level", "LevelAmount", "LevelValue", "Number", "Numbers",
     "OnePoint", "Origin", "OriginCell", "Other", "OtherImage", "OtherImages", "Others", "Output",
-    "Parameter", "Pattern", "Point", "PointList", "Points", "Rectangle", "Seed", "Sigma", "Text",
-    "When", "Whole", "WindowSide", "WindowSize", "plain",
+    "Parameter", "Pattern", "Point", "PointList", "Points", "Rectangle", "Seed", "Sigma", "Start",
+    "Text", "When", "Whole", "WindowSide", "WindowSize", "plain",
 ]  # fmt: skip

@@ -7,10 +7,11 @@ import types
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error, ParameterError, nearest_hint
 
 REQUIRED: Any = inspect.Parameter.empty
@@ -21,6 +22,7 @@ class Kind:
     """What a parameter means. Each kind has one editor in the window."""
 
     help: str = field(default="", kw_only=True)
+    is_place: ClassVar[bool] = False  # on the picture, so that it is `transformed` with it
 
     def parse(self, value: Any) -> Any:
         """The value as the function gets it, from Python, JSON or command-line text.
@@ -33,12 +35,16 @@ class Kind:
         """The legal values, in a few words."""
         raise NotImplementedError
 
-    def beside(self, values: Mapping[str, Any]) -> Kind:
+    def resolved_with(self, values: Mapping[str, Any]) -> Kind:
         """The kind as the other parameters' values make it, such as a number by its unit."""
         return self
 
     def reduced(self, value: Any, factor: int) -> Any:
         """The parsed value for a copy of the image that has every factor-th pixel."""
+        return value
+
+    def transformed(self, value: Any, matrix: Array) -> Any:
+        """The parsed value of a place, once the picture has been moved by a 3 × 3 matrix."""
         return value
 
     def at_levels(self, value: Any, gain: float) -> Any:
@@ -102,6 +108,17 @@ class When:
 
 
 @dataclass(frozen=True)
+class Start:
+    """Marks the value that a form starts from, where that is better than the library's default.
+
+    With `exercise`, it holds only for a typed matrix, on which the forms work as textbooks do.
+    """
+
+    value: Any
+    exercise: bool = False
+
+
+@dataclass(frozen=True)
 class Parameter:
     name: str
     kind: Kind
@@ -109,6 +126,7 @@ class Parameter:
     optional: bool  # None is legal, and leaves the choice to the operation
     help: str
     conditions: tuple[When, ...]
+    starts: tuple[Start, ...] = ()
 
     @classmethod
     def declared(cls, name: str, hint: Any, default: Any, help: str | None) -> Parameter:
@@ -131,13 +149,15 @@ class Parameter:
         elif kind is None:
             raise TypeError(f"parameter {name} needs a kind, such as Number")
         conditions = tuple(extra for extra in extras if isinstance(extra, When))
-        return cls(name, kind, default, optional or default is None, help or kind.help, conditions)
+        starts = tuple(extra for extra in extras if isinstance(extra, Start))
+        optional = optional or default is None
+        return cls(name, kind, default, optional, help or kind.help, conditions, starts)
 
     @property
     def label(self) -> str:
         return self.name.replace("_", " ").capitalize().replace("exif", "EXIF")
 
-    def matters(self, values: Mapping[str, Any]) -> bool:
+    def is_active(self, values: Mapping[str, Any]) -> bool:
         return all(values.get(when.name) in when.values for when in self.conditions)
 
     def parse(self, value: Any, operation: str) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from dipstudio.core.parameters.base import Kind
+from dipstudio.core.parameters.base import Flag, Kind
 from dipstudio.core.parameters.numbers import LevelAmount, Number
 from dipstudio.core.parameters.places import Rectangle
 
@@ -13,7 +13,7 @@ from dipstudio.core.parameters.places import Rectangle
 class ColorDistance(LevelAmount):
     """So many levels; standard deviations while the parameter `metric` is Mahalanobis."""
 
-    def beside(self, values: Mapping[str, Any]) -> Kind:
+    def resolved_with(self, values: Mapping[str, Any]) -> Kind:
         if values.get("metric") == "mahalanobis":
             return Number(0, slider=(0, 10), unit="σ", help=self.help)
         return self
@@ -25,5 +25,5 @@ class ColorPatch(Rectangle):
 
 
 @dataclass(frozen=True)
-class PixelSize(Number):
-    """The side of a pixel, in the parameter `unit`. It starts from the document's scale."""
+class Calibrated(Flag):
+    """Whether to measure in the image's own pixel size."""

@@ -51,7 +51,7 @@ class Frequency(Number):
     logarithmic: bool = True
     unit: str = "cycles/px"
 
-    def beside(self, values: Mapping[str, Any]) -> Kind:
+    def resolved_with(self, values: Mapping[str, Any]) -> Kind:
         in_samples = values.get("unit") == "samples"
         return replace(self, slider=(1, 1000), unit="samples") if in_samples else self
 
@@ -98,7 +98,7 @@ class SpotList(Kind):
         return [(aliased(u * factor), aliased(v * factor)) for u, v in value]
 
 
-class Stroke(TypedDict):
+class MaskStroke(TypedDict):
     """A round brush drawn through frequencies, which passes or blocks what it covers."""
 
     points: list[Spot]
@@ -110,7 +110,7 @@ class Stroke(TypedDict):
 class PaintedMask(Kind):
     """Strokes painted on the spectrum; a later one covers the earlier."""
 
-    def parse(self, value: Any) -> list[Stroke]:
+    def parse(self, value: Any) -> list[MaskStroke]:
         if isinstance(value, str):
             try:
                 value = json.loads(value)
@@ -120,8 +120,11 @@ class PaintedMask(Kind):
             raise Error(f"must be {self.describe()}")
         return [self._stroke(item) for item in value]
 
-    def _stroke(self, item: Any) -> Stroke:
-        if not isinstance(item, Mapping) or item.keys() | {"passes"} != Stroke.__required_keys__:
+    def _stroke(self, item: Any) -> MaskStroke:
+        if (
+            not isinstance(item, Mapping)
+            or item.keys() | {"passes"} != MaskStroke.__required_keys__
+        ):
             raise Error(f"must be {self.describe()}")
         kinds = {
             "points": SpotList(most=65536),

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error, nearest_hint
 from dipstudio.core.limits import MAX_WINDOW
 from dipstudio.core.matrix import parse_matrix
 from dipstudio.core.parameters.base import Kind
 from dipstudio.core.parameters.numbers import Whole, real
 from dipstudio.core.parameters.places import OnePoint
-from dipstudio.core.regions import Array
 
 DONT_CARE = -1
 SHAPES = ("square", "cross", "disk", "diamond", "row", "column")
@@ -110,6 +110,8 @@ class ElementMatrix(Kind):
 @dataclass(frozen=True)
 class OriginCell(OnePoint):
     """The cell of a kernel or element that lies on the pixel."""
+
+    is_place = False
 
     def reduced(self, value: Any, factor: int) -> None:
         return None

@@ -190,3 +190,8 @@ class ColorValue(Numbers):
 
     def describe(self) -> str:
         return "a gray level, or red, green and blue"
+
+
+@dataclass(frozen=True)
+class ThresholdLevel(LevelValue):
+    """A level that parts dark from bright. The histogram shows how well each level would."""

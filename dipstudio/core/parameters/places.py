@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error, ParameterError
 from dipstudio.core.image import Image
 from dipstudio.core.parameters.base import Kind
-from dipstudio.core.parameters.numbers import reals
-from dipstudio.core.regions import Box
+from dipstudio.core.parameters.numbers import Length, reals
+from dipstudio.core.transforms import carried, magnification, outline
 
 
 def pairs(value: Any) -> list[tuple[float, float]]:
@@ -35,6 +38,7 @@ def check_inside(image: Image, points: list[tuple[int, int]], what: str) -> None
 class PointList(Kind):
     """Pixels (x, y), clicked, dragged and removed on the canvas."""
 
+    is_place = True
     fewest: int = 1
 
     def parse(self, value: Any) -> Any:
@@ -51,10 +55,16 @@ class PointList(Kind):
     def reduced(self, value: Any, factor: int) -> Any:
         return [(x // factor, y // factor) for x, y in value]
 
+    def transformed(self, value: Any, matrix: Array) -> Any:
+        moved = carried(matrix, np.array(value, np.float64).reshape(-1, 2))
+        return [(x, y) for x, y in np.floor(moved + 0.5).astype(int).tolist()]
+
 
 @dataclass(frozen=True)
 class OnePoint(Kind):
     """One pixel (x, y)."""
+
+    is_place = True
 
     def parse(self, value: Any) -> Any:
         points = PointList().parse(value)
@@ -68,10 +78,15 @@ class OnePoint(Kind):
     def reduced(self, value: Any, factor: int) -> Any:
         return value[0] // factor, value[1] // factor
 
+    def transformed(self, value: Any, matrix: Array) -> Any:
+        return PointList().transformed([value], matrix)[0]
+
 
 @dataclass(frozen=True)
 class Rectangle(Kind):
     """A box, dragged on the canvas."""
+
+    is_place = True
 
     def parse(self, value: Any) -> Box:
         numbers = reals(value)
@@ -85,3 +100,38 @@ class Rectangle(Kind):
     def reduced(self, value: Box, factor: int) -> Box:
         x, y, width, height = (side // factor for side in value)
         return Box(x, y, max(width, 1), max(height, 1))
+
+    def transformed(self, value: Box, matrix: Array) -> Box:
+        """It keeps its proportions and its center, and turns by quarters only."""
+        (left, top), (right, _), _, (_, bottom) = corners = outline(value)
+        middle = corners.mean(axis=0)
+        marks = [
+            middle,
+            (left, middle[1]),
+            (right, middle[1]),
+            (middle[0], top),
+            (middle[0], bottom),
+        ]
+        center, west, east, north, south = carried(matrix, np.array(marks))
+        sides = np.hypot(*np.transpose([east - west, south - north]))
+        if abs((east - west)[1]) > abs((east - west)[0]):
+            sides = sides[::-1]
+        sides = np.maximum(np.floor(sides + 0.5), 1)
+        x, y = np.floor(center - sides / 2 + 1).astype(int).tolist()
+        return Box(x, y, *sides.astype(int).tolist())
+
+
+@dataclass(frozen=True)
+class CropBox(Rectangle):
+    """The part of the picture that is kept. Without one, all of it is."""
+
+
+@dataclass(frozen=True)
+class DrawnSize(Length):
+    """The width of something drawn on the picture, which grows and shrinks with the picture."""
+
+    is_place = True
+
+    def transformed(self, value: float, matrix: Array) -> float:
+        size = min(max(value * magnification(matrix), self.low), self.high)
+        return round(size) if self.whole else float(f"{size:.6g}")

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.parameters.base import Kind
 from dipstudio.core.parameters.matrices import matrix_of
 from dipstudio.core.parameters.places import pairs
-from dipstudio.core.regions import Array
+from dipstudio.core.transforms import carried
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class TransformMatrix(Kind):
 class FourCorners(Kind):
     """Top left, top right, bottom right and bottom left, dragged on the canvas or beyond it."""
 
+    is_place = True
+
     def parse(self, value: Any) -> list[tuple[float, float]]:
         corners = pairs(value)
         if len(corners) != 4:
@@ -47,3 +50,6 @@ class FourCorners(Kind):
 
     def reduced(self, value: Any, factor: int) -> list[tuple[float, float]]:
         return [(x / factor, y / factor) for x, y in value]
+
+    def transformed(self, value: Any, matrix: Array) -> list[tuple[float, float]]:
+        return [(x, y) for x, y in carried(matrix, np.array(value)).tolist()]

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from dipstudio.gui.actions.base import Item, action
-from dipstudio.gui.display_dialog import change_look, show_display_dialog, shown_look
+from dipstudio.gui.dialogs.display import change_look, show_display_dialog, shown_look
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import option_text
-from dipstudio.gui.workspace import Workspace
-from dipstudio.ops.color.maps import MAP_NAMES
+from dipstudio.gui.widgets.entries import Item, action
+from dipstudio.ops.color.colormaps import MAP_NAMES
 
 
 def _shows_gray(workspace: Workspace) -> bool:

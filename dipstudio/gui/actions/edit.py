@@ -1,8 +1,8 @@
 """The Edit menu."""
 
-from dipstudio.gui import clipboard
-from dipstudio.gui.actions.base import action, always
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui.io import clipboard
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.entries import action, always
 
 
 @action("Edit", "&Undo", 0, "Ctrl+Z", icon="undo", when=lambda w: w.histories.canUndo())

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from dipstudio.formats.samples import SAMPLES
-from dipstudio.gui import files, saving
-from dipstudio.gui.actions.base import Item, action, always
-from dipstudio.gui.matrix_dialog import MatrixDialog
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui.dialogs.matrix import MatrixDialog
+from dipstudio.gui.io import files, saving
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.entries import Item, action, always
 
 
 @action("File", "&New from Matrix…", 0, "Ctrl+N", icon="matrix", when=always)

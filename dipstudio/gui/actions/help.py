@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QMessageBox
 
 from dipstudio import __version__
 from dipstudio.gui import settings
-from dipstudio.gui.actions.base import Item, action, always
-from dipstudio.gui.lessons import lessons, open_lesson
+from dipstudio.gui.io.lessons import lessons, open_lesson
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import message_box
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui.widgets.entries import Item, action, always
 
 
 @action("Help", "&Lessons", 0, icon="school-outline", when=always)

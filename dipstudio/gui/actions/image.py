@@ -5,10 +5,10 @@ from functools import partial
 
 from dipstudio import ops
 from dipstudio.document import commands
-from dipstudio.document.whole_picture import transform_picture
-from dipstudio.gui.actions.base import Item, action, has_selection
-from dipstudio.gui.scale_dialog import ScaleDialog
-from dipstudio.gui.workspace import Workspace
+from dipstudio.document.commands import transform_picture
+from dipstudio.gui.dialogs.scale import ScaleDialog
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.entries import Item, action, has_selection
 
 
 @action("Image", "&Crop…", 0, icon="crop")

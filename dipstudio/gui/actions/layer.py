@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QInputDialog
 
 from dipstudio import ops
-from dipstudio.document import commands, whole_picture
-from dipstudio.gui import files
-from dipstudio.gui.actions.base import Item, action
-from dipstudio.gui.workspace import Workspace
+from dipstudio.document import commands
+from dipstudio.gui.io import files
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.entries import Item, action
 
 
 def _active(workspace: Workspace) -> str:
@@ -90,6 +90,6 @@ def merge_down(workspace: Workspace) -> None:
 @action("Layer", "&Transform Layer", 2)
 def transform(workspace: Workspace) -> Iterator[Item]:
     """Crop, turn, scale or distort the active layer alone."""
-    for name in whole_picture.OPERATIONS:
+    for name in (each.name for each in ops.catalogue().values() if each.moves):
         operation = ops.find(name)
         yield Item(f"{operation.title}…", partial(workspace.choose, name), operation.summary)

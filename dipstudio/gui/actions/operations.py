@@ -5,9 +5,9 @@ from functools import partial
 
 from dipstudio import ops
 from dipstudio.core.operation import Family
-from dipstudio.gui.actions.base import Item, action, always
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.entries import Item, action, always
 from dipstudio.gui.workers import activity
-from dipstudio.gui.workspace import Workspace
 
 
 def _can_apply(workspace: Workspace) -> bool:

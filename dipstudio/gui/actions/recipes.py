@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QMessageBox
 from dipstudio.document import commands
 from dipstudio.document.recipe import Recipe, load_recipe, save_recipe
 from dipstudio.document.script import export_script
-from dipstudio.gui import files
-from dipstudio.gui.actions.base import action, always
+from dipstudio.gui.io import files
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import message_box, sentence
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui.widgets.entries import action, always
 
 
 def has_steps(workspace: Workspace) -> bool:
@@ -85,6 +85,6 @@ def export_steps(workspace: Workspace) -> None:
 @action("File", "&Batch…", 6, icon="folder-multiple-image", when=always)
 def batch(workspace: Workspace) -> None:
     """Run the same steps on many files."""
-    from dipstudio.gui.batch_dialog import BatchDialog
+    from dipstudio.gui.dialogs.batch import BatchDialog
 
     BatchDialog(workspace).show()  # not modal: the window stays usable during a long batch

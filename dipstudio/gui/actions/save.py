@@ -1,8 +1,8 @@
 """The File menu: saving and exporting."""
 
-from dipstudio.gui import saving
-from dipstudio.gui.actions.base import action, always
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui.io import saving
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.entries import action, always
 
 
 @action("File", "&Save", 3, "Ctrl+S", icon="content-save-outline")
@@ -22,7 +22,7 @@ def save_as(workspace: Workspace) -> None:
 @action("File", "&Export…", 3, "Ctrl+E", icon="export-variant")
 def export(workspace: Workspace) -> None:
     """Write the picture, a layer or the selection as PNG, JPEG, TIFF or another format."""
-    from dipstudio.gui.export_dialog import ExportDialog
+    from dipstudio.gui.dialogs.export import ExportDialog
 
     assert workspace.document is not None
     ExportDialog(workspace, workspace.document).open()

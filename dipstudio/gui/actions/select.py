@@ -1,8 +1,8 @@
 """The Select menu."""
 
 from dipstudio.document import commands
-from dipstudio.gui.actions.base import action, has_selection
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.entries import action, has_selection
 
 
 @action("Select", "&All", 0, "Ctrl+A", icon="select-all")

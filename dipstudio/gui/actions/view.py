@@ -7,9 +7,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QDockWidget
 
-from dipstudio.gui import settings, theme
-from dipstudio.gui.actions.base import Item, action, always
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui import settings
+from dipstudio.gui.model.ids import PanelId
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import theme
+from dipstudio.gui.widgets.entries import Item, action, always
 
 
 @action("View", "Zoom &In", 0, "Ctrl++", "Ctrl+=", icon="magnify-plus-outline")
@@ -68,9 +70,9 @@ def next_document(workspace: Workspace) -> None:
 def panels(workspace: Workspace) -> Iterator[Item]:
     """Show or hide a panel."""
     for dock in workspace.window.findChildren(QDockWidget):
-        title, shown = dock.objectName(), not dock.isHidden()
-        run = dock.hide if shown else partial(workspace.panel_wanted.emit, title)
-        yield Item(title, run, checked=shown)
+        panel, shown = PanelId(dock.objectName()), not dock.isHidden()
+        run = dock.hide if shown else partial(workspace.panel_wanted.emit, panel)
+        yield Item(dock.windowTitle(), run, checked=shown)
 
 
 @action("View", "&Reset Layout", 8, when=always)

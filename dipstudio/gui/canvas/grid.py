@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
-from dipstudio.core.regions import Box
+from dipstudio.core.box import Box
 from dipstudio.gui.canvas.scene import Scene
 from dipstudio.gui.canvas.viewport import Viewport
 

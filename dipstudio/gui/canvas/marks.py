@@ -8,9 +8,9 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen, Qt
 
 from dipstudio.core.report import Marks
-from dipstudio.gui import theme
 from dipstudio.gui.canvas.overlay import Overlay, draw_badge
 from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.style import theme
 
 MOST = 6000  # figures drawn at once; of more in view, a sample is shown
 FEW = 1500  # figures that there is time to draw well

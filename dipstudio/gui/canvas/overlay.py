@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
-from dipstudio.gui import theme
 from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.style import theme
 
 GRAB = 8  # how near the mouse must be to take a handle, in the widget
 

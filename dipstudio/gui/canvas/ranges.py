@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dipstudio.core.image import Image
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.statistics import span
-from dipstudio.gui.outcome import draft_factor
+from dipstudio.gui.model.outcome import draft_factor
 
 Range = tuple[float, float]
 
@@ -47,7 +47,7 @@ def spread(image: Image) -> Spread | None:
         balanced = low < 0 < high and abs(inner.mean()) <= 0.15 * inner.std()
         return Spread(float(low), float(high), bool(balanced))
 
-    return remembered(image.select(None), "spread", compute)
+    return memoized(image.select(None), "spread", compute)
 
 
 def fitted_range(image: Image) -> Range:

@@ -9,11 +9,11 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QRegion
 
+from dipstudio.core.box import Box
 from dipstudio.core.image import Image
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Box
 from dipstudio.document.selection import Selection
-from dipstudio.gui.canvas.look import Look, as_qimage, pixels_of, screen_pixels
+from dipstudio.gui.canvas.display_mapping import DisplayMapping, as_qimage, pixels_of, screen_pixels
 from dipstudio.gui.canvas.viewport import Viewport
 
 _Mode = QPainter.CompositionMode
@@ -36,7 +36,7 @@ class Sprite:
     image: Image
     x: int = 0
     y: int = 0
-    look: Look = Look()
+    mapping: DisplayMapping = DisplayMapping()
     opacity: float = 1.0
     blend: str = "normal"
     scale: int = 1
@@ -71,8 +71,8 @@ class Scene:
     centered: bool = False
 
     @classmethod
-    def of(cls, image: Image, look: Look | None = None) -> Scene:
-        sprite = Sprite(image, look=look or Look())
+    def of(cls, image: Image, mapping: DisplayMapping | None = None) -> Scene:
+        sprite = Sprite(image, mapping=mapping or DisplayMapping())
         return cls(image.width, image.height, (sprite,), sprite)
 
     @property
@@ -119,7 +119,7 @@ def _draw_sprite(painter: QPainter, sprite: Sprite, viewport: Viewport, clip: QR
     step = factor * sprite.scale
     x, y = seen.x // step, seen.y // step
     box = Box(x, y, -(-seen.right // step) - x, -(-seen.bottom // step) - y)
-    tile = as_qimage(screen_pixels(sprite.image, sprite.look, box, factor))
+    tile = as_qimage(screen_pixels(sprite.image, sprite.mapping, box, factor))
     place = Box(*(side * step for side in box)).moved(sprite.x, sprite.y)
     extent = _on_screen(sprite.box, viewport).intersected(QRectF(clip.boundingRect()))
     painter.setClipRegion(clip.intersected(extent.toRect()))

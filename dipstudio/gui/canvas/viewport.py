@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QPointF, QRectF
 
-from dipstudio.core.regions import Box
+from dipstudio.core.box import Box
 
 ZOOM_RANGE = (1 / 256, 256.0)
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from dipstudio.gui.model.ids import PanelId
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column
-from dipstudio.gui.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
 
@@ -18,17 +19,17 @@ class Group:
 
     area: Qt.DockWidgetArea
     size: int
-    titles: tuple[str, ...]
+    panels: tuple[PanelId, ...]
     shown: bool = True
 
 
-# The panel "Layers" is the class LayersPanel in the module docks.layers, and so on.
+# The panel LAYERS is the class LayersPanel in the module docks.layers, and so on.
 GROUPS = (
-    Group(_Area.LeftDockWidgetArea, 700, ("Operations",)),
-    Group(_Area.RightDockWidgetArea, 230, ("Histogram",)),
-    Group(_Area.RightDockWidgetArea, 240, ("Spectrum", "Profile", "Pixels")),
-    Group(_Area.RightDockWidgetArea, 220, ("Layers", "Steps", "History")),
-    Group(_Area.BottomDockWidgetArea, 260, ("Explain", "Results"), shown=False),
+    Group(_Area.LeftDockWidgetArea, 700, (PanelId.OPERATIONS,)),
+    Group(_Area.RightDockWidgetArea, 230, (PanelId.HISTOGRAM,)),
+    Group(_Area.RightDockWidgetArea, 240, (PanelId.SPECTRUM, PanelId.PROFILE, PanelId.PIXELS)),
+    Group(_Area.RightDockWidgetArea, 220, (PanelId.LAYERS, PanelId.STEPS, PanelId.HISTORY)),
+    Group(_Area.BottomDockWidgetArea, 260, (PanelId.EXPLAIN, PanelId.RESULTS), shown=False),
 )
 SIDE_WIDTH = 300
 SOON, PICTURE_FIRST = 30, 600  # ms until a panel is made; the latter while a file is opening
@@ -50,15 +51,16 @@ class _Holder(QWidget):
 class Dock(QDockWidget):
     """Its panel is made when it is first seen, so that the window opens without waiting for it."""
 
-    def __init__(self, title: str, workspace: Workspace) -> None:
-        super().__init__(title)
-        self.setObjectName(title)
+    def __init__(self, panel: PanelId, workspace: Workspace) -> None:
+        super().__init__(panel.name.capitalize())
+        self.id = panel
+        self.setObjectName(panel.value)
         self._workspace = workspace
         self._panel: QWidget | None = None
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self.panel)
         workspace.canvas.drawn.connect(self._hurry)
-        self._holder = _Holder(next(group for group in GROUPS if title in group.titles))
+        self._holder = _Holder(next(group for group in GROUPS if panel in group.panels))
         self.setWidget(self._holder)
         self._no_title = QWidget(self)
         column(on=self._no_title)
@@ -67,9 +69,9 @@ class Dock(QDockWidget):
 
     def panel(self) -> QWidget:
         if self._panel is None:
-            title = self.objectName()
-            module = importlib.import_module(f"{__package__}.{title.lower()}")
-            self._panel = getattr(module, f"{title}Panel")(self._workspace)
+            name = self.id.name
+            module = importlib.import_module(f"{__package__}.{name.lower()}")
+            self._panel = getattr(module, f"{name.capitalize()}Panel")(self._workspace)
             self._holder.rows.addWidget(self._panel)
             self._panel.show()
         return self._panel
@@ -96,7 +98,7 @@ class Dock(QDockWidget):
             self._soon.start(SOON)
 
 
-def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
+def arrange(window: QMainWindow, docks: dict[PanelId, Dock]) -> None:
     """Put every dock in its first place."""
     window.setDockOptions(window.dockOptions() | QMainWindow.DockOption.GroupedDragging)
     window.setAnimated(False)
@@ -107,14 +109,14 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
         dock.setFloating(False)
         window.removeDockWidget(dock)
     for group in GROUPS:
-        first, *others = (docks[title] for title in group.titles)
+        first, *others = (docks[panel] for panel in group.panels)
         window.addDockWidget(group.area, first)
         for dock in others:
             window.tabifyDockWidget(first, dock)
         for dock in (first, *others):
             dock.setVisible(group.shown)
         first.raise_()
-    firsts: list[QDockWidget] = [docks[group.titles[0]] for group in GROUPS]
+    firsts: list[QDockWidget] = [docks[group.panels[0]] for group in GROUPS]
     window.resizeDocks(firsts, [group.size for group in GROUPS], Qt.Orientation.Vertical)
     sides = [dock for dock in firsts if window.dockWidgetArea(dock) != _Area.BottomDockWidgetArea]
     window.resizeDocks(sides, [SIDE_WIDTH] * len(sides), Qt.Orientation.Horizontal)

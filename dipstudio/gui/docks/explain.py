@@ -7,21 +7,21 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QGuiApplication, QHideEvent, QPainter, QPainterPath
 from PySide6.QtWidgets import QSlider, QTextBrowser
 
+from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
 from dipstudio.core.explanation import Explanation, Replay
 from dipstudio.core.plans import Plan
-from dipstudio.core.regions import Box
 from dipstudio.core.report import Report
 from dipstudio.document.explain import explain
-from dipstudio.document.results import Result
-from dipstudio.formats.explanations import written
+from dipstudio.document.step_cache import Result
 from dipstudio.gui.canvas.overlay import Overlay, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import button, column, described, label, row, sentence, toggle
 from dipstudio.gui.widgets.working import as_html
 from dipstudio.gui.workers import Lane
-from dipstudio.gui.workspace import Workspace
+from dipstudio.solutions.explanations import written
 
 HINT = "Preview an operation or click a step, then click a pixel to see how its value comes about."
 
@@ -158,7 +158,7 @@ class ExplainPanel(Panel):
 
 def _work(result: Result, plan: Plan | Report | None, at: tuple[int, int] | None) -> Worked:
     assert result.step is not None and result.before is not None
-    plan = plan or result.step.plan(result.before.image)
+    plan = plan or result.before.plan(result.step)
     explanation = explain(result.step, plan, at)
     hint = "<p>Click a pixel to see how its value comes about.</p>"
     return Worked(

@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QUndoView
 
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column, described
-from dipstudio.gui.workspace import Workspace
 
 
 class HistoryPanel(Panel):

@@ -8,17 +8,18 @@ from PySide6.QtWidgets import QListWidgetItem, QSlider
 
 from dipstudio.document import commands
 from dipstudio.document.picture import Layer
-from dipstudio.formats.merging import BLENDS
-from dipstudio.gui.actions import layer as actions
-from dipstudio.gui.actions.base import action_button
-from dipstudio.gui.canvas.look import thumbnail
+from dipstudio.formats.compositing import BLENDS
+from dipstudio.gui.canvas.display_mapping import thumbnail
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets import controls
 from dipstudio.gui.widgets.controls import column, described, label, row
+from dipstudio.gui.widgets.entries import action_button, find_entry
 from dipstudio.gui.widgets.reorder_list import ReorderList
-from dipstudio.gui.workspace import Workspace
 
 THUMBNAIL = 28
+
+_BUTTONS = ("new_layer", "import_layer", "duplicate", "merge_down")
 
 
 class LayersPanel(Panel):
@@ -40,12 +41,12 @@ class LayersPanel(Panel):
         self.opacity.valueChanged.connect(self._fade)
         self._percent = label()
         self._percent.setMinimumWidth(self.fontMetrics().horizontalAdvance("100%"))
-        first = (actions.new_layer, actions.import_layer, actions.duplicate, actions.merge_down)
+        first = [find_entry(f"layer.{name}") for name in _BUTTONS]
         buttons = [action_button(workspace, each) for each in first]
         column(
             row(self.blend, self.opacity, self._percent),
             self.list,
-            row(*buttons, None, action_button(workspace, actions.delete)),
+            row(*buttons, None, action_button(workspace, find_entry("layer.delete"))),
             on=self,
             margin=6,
         )

@@ -4,7 +4,7 @@ from PySide6.QtCore import SignalInstance
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui.model.workspace import Workspace
 
 
 class Panel(QWidget):

@@ -7,19 +7,19 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QGuiApplication, QMouseEvent
 from PySide6.QtWidgets import QSizePolicy
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 from dipstudio.core.report import Table
 from dipstudio.formats.tables import csv_text
-from dipstudio.gui import theme
 from dipstudio.gui.canvas.scene import Sprite
 from dipstudio.gui.docks.panel import Panel
-from dipstudio.gui.tools.inspect import Pixel, ProfileLine
+from dipstudio.gui.model.ids import PinId, Pixel, ToolId
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.channel_box import ChannelBox
 from dipstudio.gui.widgets.controls import button, column, icon_button, label, row, toggle
 from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.widgets.trace_plot import Trace, TracePlot
 from dipstudio.gui.workers import Lane
-from dipstudio.gui.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class ProfilePanel(Panel):
         self.start = button(
             "Draw a line",
             "Choose the tool, then drag across the picture",
-            lambda: workspace.tool_wanted.emit(ProfileLine.title),
+            lambda: workspace.tool_wanted.emit(ToolId.PROFILE_LINE),
         )
         top = row(self.channel, self.first, self.second, self.readout, self.start, self.copy)
         top.setStretch(3, 1)
@@ -104,7 +104,7 @@ class ProfilePanel(Panel):
 
     def refresh(self) -> None:
         document, scene = self.workspace.document, self.workspace.canvas.scene
-        ends = document.pins.get("line") if document else None
+        ends = document.pins.get(PinId.PROFILE_LINE) if document else None
         if not (ends and scene and scene.subject):
             self._lane.cancel()
             self._asked = None

@@ -10,14 +10,17 @@ from PySide6.QtWidgets import QListWidgetItem
 
 from dipstudio.core.errors import Error
 from dipstudio.document import commands
-from dipstudio.document.results import Result
 from dipstudio.document.step import Step
-from dipstudio.gui import theme
+from dipstudio.document.step_cache import Result
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.model.ids import PanelId
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import column, described, icon_button, row, sentence, tooltip
 from dipstudio.gui.widgets.reorder_list import ReorderList
 from dipstudio.gui.workers import Lane
-from dipstudio.gui.workspace import Workspace
+
+STRANDED = "Check its place: it could not follow the change before it"
 
 
 class StepsPanel(Panel):
@@ -29,7 +32,7 @@ class StepsPanel(Panel):
         self._lane = Lane(self)
         tip = "Click a step to see the picture there, double-click to change it, drag to reorder"
         self.list = described(ReorderList(), "Steps", tip)
-        self.list.currentRowChanged.connect(self._look)
+        self.list.currentRowChanged.connect(self._look_back)
         self.list.itemChanged.connect(self._switch)
         self.list.itemActivated.connect(self._reopen)
         self.list.itemDoubleClicked.connect(self._reopen)
@@ -63,7 +66,7 @@ class StepsPanel(Panel):
         self._up.setEnabled(index > 1)
         self._down.setEnabled(0 < index < last)
 
-    def _look(self, index: int) -> None:
+    def _look_back(self, index: int) -> None:
         if 0 <= index < len(self._results):
             latest = index == len(self._results) - 1
             self.workspace.preview.look_back(None if latest else self._results[index])
@@ -76,7 +79,7 @@ class StepsPanel(Panel):
 
         def reopen(values: Mapping[str, Any]) -> None:
             if self.workspace.layer and result in self.workspace.layer.results:
-                self.workspace.panel_wanted.emit("Operations")
+                self.workspace.panel_wanted.emit(PanelId.OPERATIONS)
                 self.workspace.preview.choose(step.operation, values, result)
 
         self._lane.newest(lambda: _values(step, before), reopen)
@@ -87,8 +90,8 @@ class StepsPanel(Panel):
         assert step is not None and layer is not None
 
         def changed(steps: list[Step]) -> list[Step]:
-            if step in steps:
-                change(steps, steps.index(step))
+            if step.id in (ids := [each.id for each in steps]):
+                change(steps, ids.index(step.id))
             return steps
 
         self.workspace.run(
@@ -138,7 +141,9 @@ def _show(item: QListWidgetItem, result: Result) -> None:
     text = f"{step.title}: {step.details}" if step.details else step.title
     if result.problem:
         text += f"\nSkipped: {result.problem.removeprefix(f'{step.name}: ')}"
+    elif step.stranded and step.enabled:
+        text += f"\n{STRANDED}"
     item.setText(text)
     item.setToolTip(tooltip(sentence(text.replace("\n", ". "))))
     item.setCheckState(Qt.CheckState.Checked if step.enabled else Qt.CheckState.Unchecked)
-    item.setForeground(QColor(theme.current.warning) if result.problem else QBrush())
+    item.setForeground(QColor(theme.current.warning) if "\n" in text else QBrush())

@@ -12,8 +12,8 @@ from dipstudio.core.image import Image
 from dipstudio.core.parameters import Kind, Parameter
 from dipstudio.gui import editors
 from dipstudio.gui.canvas.overlay import Overlay
-from dipstudio.gui.values import Values
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui.model.values import Values
+from dipstudio.gui.model.workspace import Workspace
 
 
 class Editor(QWidget):

@@ -7,18 +7,18 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import OtherImage
 from dipstudio.core.parameters.curves import CurvePoints, HistogramShape
-from dipstudio.core.regions import Array
 from dipstudio.core.statistics import span
-from dipstudio.gui import theme
-from dipstudio.gui.bars import Bars, bars_of, snapped
 from dipstudio.gui.canvas.overlay import GRAB, draw_handle
 from dipstudio.gui.canvas.ranges import Range
 from dipstudio.gui.editors.base import edits
 from dipstudio.gui.editors.simple import TextEditor
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import column, described, icon_button, label, row, toggle
+from dipstudio.gui.widgets.histogram_bars import Bars, bars_of, snapped
 from dipstudio.gui.widgets.trace_plot import Trace, TracePlot
 from dipstudio.gui.workers import Lane
 

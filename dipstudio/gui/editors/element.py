@@ -7,23 +7,23 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPainterPath
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.levels import foreground, luma
 from dipstudio.core.parameters import DONT_CARE, ElementMatrix
 from dipstudio.core.parameters.matrices import SHAPES, matrix_of
 from dipstudio.core.parameters.turns import Turns
-from dipstudio.core.regions import Array, Box
 from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_badge, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.editors.base import edits
 from dipstudio.gui.editors.matrix import MatrixEditor
-from dipstudio.gui.tools.base import Hand
+from dipstudio.gui.model.ids import ToolId
 from dipstudio.gui.widgets.cells import Cells, element_words
 from dipstudio.gui.widgets.controls import column, described, label, row
 from dipstudio.gui.widgets.element_grid import ElementGrid
 from dipstudio.gui.widgets.presets import Preset
-from dipstudio.ops.morphology.patterns import PRESETS
+from dipstudio.ops.morphology.hit_or_miss import PRESETS
 
 SMALL, LARGE = 112, 250  # the grid's side
 LARGEST_PATCH = 255
@@ -129,7 +129,7 @@ class ElementEditor(MatrixEditor):
         preview = self.workspace.preview
         if self.picker.isChecked():
             self.overlay, self._shown_before = self._patches, preview.presentation
-            self.workspace.tool_wanted.emit(Hand.title)
+            self.workspace.tool_wanted.emit(ToolId.POINTER)
             preview.resume()
             preview.present("source")
         else:

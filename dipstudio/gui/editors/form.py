@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QComboBox, QFor
 from dipstudio.core.parameters import Parameter
 from dipstudio.core.parameters.base import Stage
 from dipstudio.gui.editors.base import Editor, editor_for
-from dipstudio.gui.values import Values
+from dipstudio.gui.model.values import Values
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column, label, tooltip
-from dipstudio.gui.workspace import Workspace
 
 
 class Form(QWidget):
@@ -47,15 +47,15 @@ class Form(QWidget):
         else:
             self._rows.addRow(caption, editor)
 
-    def matters(self, parameter: Parameter) -> bool:
+    def is_active(self, parameter: Parameter) -> bool:
         source = self._workspace.preview.source
         if parameter.name == "channels" and source is not None and not source.is_color:
             return False
-        return parameter.matters(self._values.all())
+        return parameter.is_active(self._values.all())
 
     def refresh(self) -> None:
         for index, editor in enumerate(self.editors.values()):
-            self._rows.setRowVisible(index, self.matters(editor.parameter))
+            self._rows.setRowVisible(index, self.is_active(editor.parameter))
             editor.refresh()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

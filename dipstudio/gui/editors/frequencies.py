@@ -5,7 +5,8 @@ from dipstudio.core.parameters.frequencies import PaintedMask, RadialFrequency, 
 from dipstudio.gui.editors.base import Editor, edits
 from dipstudio.gui.editors.number import NumberEditor
 from dipstudio.gui.editors.simple import TextEditor
-from dipstudio.gui.preview import Preview
+from dipstudio.gui.model.ids import PanelId
+from dipstudio.gui.model.preview import Preview
 from dipstudio.gui.widgets import controls
 from dipstudio.gui.widgets.controls import NumberBox, button, column, icon_button, label, row
 
@@ -23,7 +24,7 @@ def found_spots(preview: Preview, parameter: Parameter) -> list[Spot]:
 class RingEditor(NumberEditor):
     def build(self) -> None:
         super().build()
-        self.workspace.panel_wanted.emit("Spectrum")
+        self.workspace.panel_wanted.emit(PanelId.SPECTRUM)
 
 
 @edits(SpotList)
@@ -42,7 +43,7 @@ class SpotsEditor(TextEditor):
         self.hint = label(role="faint", wrap=True)
         column(row(self.make_line(), self.take, clear), self.hint, on=self)
         self.workspace.preview.changed.connect(self._show_state)
-        self.workspace.panel_wanted.emit("Spectrum")
+        self.workspace.panel_wanted.emit(PanelId.SPECTRUM)
 
     def refresh(self) -> None:
         super().refresh()
@@ -79,7 +80,7 @@ class MaskEditor(Editor):
         hint = "Paint on the spectrum; red is blocked. The right button does the opposite."
         brush = row(self.mode, label("Brush radius"), self.radius)
         column(brush, row(label(hint, "faint", wrap=True), self.undo, self.clear), on=self)
-        self.workspace.panel_wanted.emit("Spectrum")
+        self.workspace.panel_wanted.emit(PanelId.SPECTRUM)
 
     def _set_brush(self, _: object = None) -> None:
         self.workspace.mask_brush = self.radius.value(), self.mode.currentData() == "pass"

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QListWidget, QMenu
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import OtherImage, OtherImages
 from dipstudio.core.progress import stage
-from dipstudio.gui import files
-from dipstudio.gui.canvas.look import thumbnail
+from dipstudio.gui.canvas.display_mapping import thumbnail
 from dipstudio.gui.editors.base import Editor, edits
-from dipstudio.gui.sources import Source, name_of, open_sources
+from dipstudio.gui.io import files
+from dipstudio.gui.model.sources import ImageSource, name_of, sources_for_step
 from dipstudio.gui.widgets.controls import button, column, described, icon_button, label, row
 from dipstudio.gui.widgets.image_picker import SIDE, ImagePicker, picture_icon
 from dipstudio.gui.workers import Lane
@@ -42,7 +42,7 @@ class ImagesEditor(Editor):
     wide = True
 
     def build(self) -> None:
-        self._images: list[Image] = []
+        self._images: list[Image | str] = []
         self._loads, self._thumbnails = Lane(self), Lane(self)
         self.list = described(QListWidget(), self.parameter.label, self.parameter.help)
         self.list.setIconSize(QSize(SIDE, SIDE))
@@ -71,10 +71,13 @@ class ImagesEditor(Editor):
         counted = f"{count} image{'s' * (count > 1)} besides the active layer"
         self._count.setText(counted if images else "Add open images, or files.")
         self._thumbnails.cancel()
-        self._thumbnails.queue(lambda: [thumbnail(each, 2 * SIDE) for each in images], self._show)
+        shown = {index: each for index, each in enumerate(images) if isinstance(each, Image)}
+        self._thumbnails.queue(
+            lambda: {index: thumbnail(each, 2 * SIDE) for index, each in shown.items()}, self._show
+        )
 
-    def _show(self, pictures: list[QImage]) -> None:
-        for index, picture in enumerate(pictures):
+    def _show(self, pictures: dict[int, QImage]) -> None:
+        for index, picture in pictures.items():
             self.list.item(index).setIcon(picture_icon(picture))
 
     def _enable(self) -> None:
@@ -82,7 +85,7 @@ class ImagesEditor(Editor):
 
     def _fill_menu(self) -> None:
         workspace, menu = self.workspace, self._menu
-        sources, picture = open_sources(workspace), workspace.picture
+        sources, picture = sources_for_step(workspace), workspace.picture
         places = [(workspace.document, layer.id) for layer in picture.layers] if picture else []
         active = picture and (workspace.document, picture.active)
         others = [each for each in sources if each.kind == "layer" and each.place != active]
@@ -101,14 +104,14 @@ class ImagesEditor(Editor):
     def _browse(self) -> None:
         def chosen(paths: list[Path]) -> None:
             if not self._loads.is_closed:
-                self._load([Source.of_file(path) for path in paths])
+                self._load([ImageSource.of_file(path) for path in paths])
 
         files.ask_to_open(self.workspace, "Add Files", chosen)
 
-    def _load(self, sources: Sequence[Source]) -> None:
-        self._loads.queue(partial(_snapshots, sources), self._append, title="Reading the images")
+    def _load(self, sources: Sequence[ImageSource]) -> None:
+        self._loads.queue(partial(_values, sources), self._append, title="Reading the images")
 
-    def _append(self, images: list[Image]) -> None:
+    def _append(self, images: list[Image | str]) -> None:
         self.commit(self._images + images)
 
     def _drop(self) -> None:
@@ -116,9 +119,9 @@ class ImagesEditor(Editor):
         self.commit([each for index, each in enumerate(self._images) if index not in rows] or None)
 
 
-def _snapshots(sources: Sequence[Source]) -> list[Image]:
+def _values(sources: Sequence[ImageSource]) -> list[Image | str]:
     images = []
     for done, source in enumerate(sources):
         with stage(done, len(sources)):
-            images.append(source.snapshot())
+            images.append(source.value())
     return images

@@ -13,7 +13,7 @@ from dipstudio.gui.editors.base import edits
 from dipstudio.gui.editors.form import Form
 from dipstudio.gui.editors.number import slider_range
 from dipstudio.gui.editors.simple import TextEditor
-from dipstudio.gui.values import Values
+from dipstudio.gui.model.values import Values
 from dipstudio.gui.widgets.controls import column, icon_button, row, toggle
 
 MOST_SLIDERS = 8  # a longer list is edited as text alone

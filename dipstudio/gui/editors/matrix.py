@@ -8,10 +8,10 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.limits import MAX_WINDOW
 from dipstudio.core.parameters import OriginCell
-from dipstudio.core.regions import Array
 from dipstudio.gui.editors.base import edited_elsewhere
 from dipstudio.gui.editors.simple import TextEditor, as_text
 from dipstudio.gui.widgets.cells import Cell, Cells

@@ -37,7 +37,7 @@ def slider_range(kind: Number, source: Image | None) -> tuple[float, float]:
 class NumberEditor(Editor):
     @property
     def kind(self) -> Number:
-        kind = self.parameter.kind.beside(self.values.all())
+        kind = self.parameter.kind.resolved_with(self.values.all())
         assert isinstance(kind, Number)
         return kind
 

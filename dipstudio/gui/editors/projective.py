@@ -3,7 +3,7 @@
 from dipstudio.core.parameters.projective import FourCorners, TransformMatrix
 from dipstudio.gui.editors.base import Editor, edits
 from dipstudio.gui.editors.simple import TextEditor
-from dipstudio.gui.transforms.pose import corner_pixels
+from dipstudio.gui.editors.transforms.pose import corner_pixels
 from dipstudio.gui.widgets.controls import column
 from dipstudio.gui.widgets.number_grid import NumberGrid, matrix_grid
 

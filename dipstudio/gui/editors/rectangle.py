@@ -3,8 +3,9 @@
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
+from dipstudio.core.box import Box
 from dipstudio.core.parameters import Rectangle
-from dipstudio.core.regions import Box
+from dipstudio.core.parameters.places import CropBox
 from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_handle, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.editors.base import edits
@@ -59,8 +60,7 @@ class _Frame(Overlay):
 
     @property
     def _crops(self) -> bool:
-        operation = self._editor.workspace.preview.operation
-        return operation is not None and operation.name == "crop"
+        return isinstance(self._editor.parameter.kind, CropBox)
 
     def _handle_under(self, pointer: Pointer) -> _Handle | None:
         box, to_widget = self._box, pointer.viewport.to_widget

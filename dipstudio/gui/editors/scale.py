@@ -1,21 +1,31 @@
-"""The editor for the size of a pixel, which leads to Set Scale."""
+"""The editor for measuring in the picture's own units, which leads to Set Scale."""
 
-from dipstudio.core.parameters.distances import PixelSize
-from dipstudio.gui.editors.base import edits
-from dipstudio.gui.editors.number import NumberEditor
-from dipstudio.gui.scale_dialog import ScaleDialog
-from dipstudio.gui.widgets.controls import button
+from PySide6.QtWidgets import QCheckBox
+
+from dipstudio.core.parameters.distances import Calibrated
+from dipstudio.gui.dialogs.scale import ScaleDialog
+from dipstudio.gui.editors.base import Editor, edits
+from dipstudio.gui.widgets.controls import button, column, described, label, row
 
 
-@edits(PixelSize)
-class ScaleEditor(NumberEditor):
+@edits(Calibrated)
+class CalibratedEditor(Editor):
+    wide = True
+
     def build(self) -> None:
-        super().build()
-        self.slider.hide()
-        self.box.setFixedWidth(self.box.width() + 24)
-        tip = "Say how many pixels make a known length"
-        self.layout().addWidget(button("Set Scale…", tip, self._ask))  # type: ignore[union-attr]
+        self.box = described(QCheckBox("Own pixel size"), self.parameter.label, self.parameter.help)
+        self.box.clicked.connect(self.commit)
+        self.size_label = label(role="faint")
+        ask = button("Set Scale…", "Say how many pixels make a known length", self._ask)
+        column(row(self.box, None, ask), self.size_label, on=self)
+        self.workspace.preview.source_changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        spacing = self.source.spacing if self.source else None
+        self.box.setChecked(bool(self.value))
+        self.size_label.setText(f"A pixel is {spacing}." if spacing else "None is known: pixels.")
 
     def _ask(self) -> None:
+        self.commit(True)
         self.workspace.preview.resume()
         ScaleDialog(self.workspace).open()

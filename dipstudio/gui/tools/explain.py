@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 
 from dipstudio.gui.canvas.overlay import Pointer
+from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.tools.base import Tool
 
 
@@ -22,4 +23,4 @@ class Explain(Tool):
         self.workspace.choose_pixel(*pointer.pixel, explain=False)
 
     def release(self, pointer: Pointer) -> None:
-        self.workspace.panel_wanted.emit("Explain")  # not before: it makes the canvas smaller
+        self.workspace.panel_wanted.emit(PanelId.EXPLAIN)  # not before: it makes the canvas smaller

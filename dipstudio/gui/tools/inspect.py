@@ -3,29 +3,28 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPainterPath
 
-from dipstudio.gui import theme
 from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_badge, draw_handle, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.model.ids import PanelId, PinId, Pixel, ToolId
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import theme
 from dipstudio.gui.tools.base import Tool
-from dipstudio.gui.workspace import Workspace
-
-Pixel = tuple[int, int]
 
 
 class Pins(Overlay):
     """One of the document's lists of pixels. On the canvas, each can be dragged."""
 
-    def __init__(self, workspace: Workspace, name: str) -> None:
-        self._workspace, self._name = workspace, name
+    def __init__(self, workspace: Workspace, pin: PinId) -> None:
+        self._workspace, self._pin = workspace, pin
         self.held: int | None = None
 
     @property
     def pixels(self) -> list[Pixel]:
         document = self._workspace.document
-        return list(document.pins.get(self._name, ())) if document else []
+        return list(document.pins.get(self._pin, ())) if document else []
 
     def put(self, pixels: list[Pixel]) -> None:
-        self._workspace.pin(self._name, pixels)
+        self._workspace.pin(self._pin, pixels)
 
     def inside(self, pointer: Pointer) -> Pixel:
         scene, (x, y) = self._workspace.canvas.scene, pointer.pixel
@@ -84,13 +83,13 @@ class Probe(Tool):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._pins = Pins(workspace, "probes")
+        self._pins = Pins(workspace, PinId.PROBES)
         workspace.canvas.add_overlay(self._pins)
 
     def press(self, pointer: Pointer) -> bool:
         pins = self._pins
         if not pins.press(pointer) and pointer.is_left:
-            self.workspace.panel_wanted.emit("Pixels")
+            self.workspace.panel_wanted.emit(PanelId.PIXELS)
             pins.held = len(pins.pixels)
             pins.put([*pins.pixels, pins.inside(pointer)])
         return True
@@ -102,17 +101,18 @@ class Probe(Tool):
 class ProfileLine(Tool):
     """Drag a line to plot the values along it. Shift keeps it level or upright."""
 
+    id = ToolId.PROFILE_LINE
     title, icon, key = "Line profile", "chart-line-variant", "F"
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._line = _Line(workspace, "line")
+        self._line = _Line(workspace, PinId.PROFILE_LINE)
         workspace.canvas.add_overlay(self._line)
 
     def press(self, pointer: Pointer) -> bool:
         line = self._line
         if not line.press(pointer) and pointer.is_left:
-            self.workspace.panel_wanted.emit("Profile")
+            self.workspace.panel_wanted.emit(PanelId.PROFILE)
             line.held = 1
             line.put([line.inside(pointer)] * 2)
         return True

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QWidget
 from dipstudio.core.statistics import span
 from dipstudio.gui.canvas.overlay import Pointer, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.base import Tool
 from dipstudio.gui.widgets.controls import NumberBox, label
 from dipstudio.gui.widgets.swatch import Swatch
-from dipstudio.gui.workspace import Workspace
 
 Track = list[tuple[int, int]]
 

@@ -14,13 +14,14 @@ from dipstudio.core.report import Report
 from dipstudio.gui.canvas.marks import MarksOverlay
 from dipstudio.gui.canvas.overlay import Pointer, draw_badge, draw_handle
 from dipstudio.gui.canvas.viewport import Viewport
-from dipstudio.gui.scale_dialog import ScaleDialog
+from dipstudio.gui.dialogs.scale import ScaleDialog
+from dipstudio.gui.model.ids import PinId
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.base import Tool
 from dipstudio.gui.tools.inspect import Pins
 from dipstudio.gui.widgets.controls import described, icon_button, label, sentence, text_button
 from dipstudio.gui.widgets.figures import figures
 from dipstudio.gui.workers import Lane
-from dipstudio.gui.workspace import Workspace
 
 OPERATION = "measure_distance"
 
@@ -33,7 +34,7 @@ class Ruler(Tool):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.lines: list[str] = []  # what is written on the canvas
-        self._ends = Pins(workspace, "ruler")
+        self._ends = Pins(workspace, PinId.RULER)
         self._paths = MarksOverlay(legend_side=Qt.AlignmentFlag.AlignRight)
         self._asked: object = None
         self._lane = Lane()
@@ -81,7 +82,7 @@ class Ruler(Tool):
             return None
         start, end = ((x - sprite.x, y - sprite.y) for x, y in ends)
         given = {"start": start, "end": end, "values": self.levels.text().strip("{} ") or None}
-        return sprite.image, (sprite.x, sprite.y), given | document.picture.scale.parameters
+        return sprite.image, (sprite.x, sprite.y), given | {"calibrated": True}
 
     def _measure(self) -> None:
         question = self._question()

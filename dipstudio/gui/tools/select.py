@@ -3,7 +3,7 @@
 from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from dipstudio.core.regions import Array, Box
+from dipstudio.core.box import Array, Box
 from dipstudio.document import commands, selection
 from dipstudio.document.selection import Mode
 from dipstudio.gui.canvas.overlay import Pointer, draw_path, is_drag

@@ -7,7 +7,9 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QToolBar, QWidget
 
-from dipstudio.gui import icons
+from dipstudio.gui.model.ids import ToolId
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import icons
 from dipstudio.gui.tools.base import Hand, Tool
 from dipstudio.gui.tools.explain import Explain
 from dipstudio.gui.tools.inspect import Probe, ProfileLine
@@ -17,7 +19,6 @@ from dipstudio.gui.tools.ruler import Ruler
 from dipstudio.gui.tools.select import EllipseSelect, Lasso, RectangleSelect
 from dipstudio.gui.tools.wand import Wand
 from dipstudio.gui.widgets.controls import row, tooltip
-from dipstudio.gui.workspace import Workspace
 
 GROUPS: list[list[type[Tool]]] = [
     [Hand, Explain, Move],
@@ -42,7 +43,7 @@ class Toolbar(QToolBar):
                 self.addSeparator()
             for tool in group:
                 self._add(tool(workspace))
-        workspace.tool_wanted.connect(self.choose)
+        workspace.tool_wanted.connect(self._choose_by_id)
         workspace.documents_changed.connect(self._enable)
         self.choose(Hand.title)
         self._enable()
@@ -68,6 +69,9 @@ class Toolbar(QToolBar):
             page.setVisible(name == title)
         self._workspace.canvas.tool = self.tools[title]
         self._workspace.canvas.update()
+
+    def _choose_by_id(self, wanted: ToolId) -> None:
+        self.choose(next(tool.title for tool in self.tools.values() if tool.id is wanted))
 
     def _enable(self) -> None:
         self._group.setEnabled(self._workspace.document is not None)

@@ -7,9 +7,9 @@ from dipstudio.core.image import Image, peak_for
 from dipstudio.document import commands
 from dipstudio.document.picture import Layer
 from dipstudio.gui.canvas.overlay import Pointer
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.select import SelectionTool
 from dipstudio.gui.widgets.controls import NumberBox, choice_box, label
-from dipstudio.gui.workspace import Workspace
 
 
 class Wand(SelectionTool):

@@ -8,10 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.errors import Error
 from dipstudio.core.parameters import DONT_CARE
 from dipstudio.core.parameters.numbers import real
-from dipstudio.core.regions import Array, Box, Margin
 
 Cell = tuple[int, int]
 

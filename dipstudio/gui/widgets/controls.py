@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 
 from dipstudio.core.errors import Error
 from dipstudio.core.parameters.numbers import real
-from dipstudio.gui import icons
+from dipstudio.gui.style import icons
 
 W = TypeVar("W", bound=QWidget)
 Part = QWidget | QLayout | None  # None is a stretch

@@ -5,9 +5,9 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from dipstudio.core.regions import Box
-from dipstudio.gui import theme
-from dipstudio.gui.canvas.look import as_qimage
+from dipstudio.core.box import Box
+from dipstudio.gui.canvas.display_mapping import as_qimage
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.cells import Cell, Cells
 
 _ARROWS: dict[int, Cell] = {

@@ -8,12 +8,13 @@ from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from dipstudio.core.image import Image
-from dipstudio.gui import files, icons
-from dipstudio.gui.canvas.look import thumbnail
-from dipstudio.gui.sources import Source, name_of, open_sources
+from dipstudio.gui.canvas.display_mapping import thumbnail
+from dipstudio.gui.io import files
+from dipstudio.gui.model.sources import ImageSource, name_of, open_sources, sources_for_step
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import icons
 from dipstudio.gui.widgets.controls import choice_box, icon_button, row
 from dipstudio.gui.workers import Lane, announce
-from dipstudio.gui.workspace import Workspace
 
 SIDE = 28  # of a thumbnail; it is drawn twice as large, for HiDPI
 
@@ -27,9 +28,12 @@ def picture_icon(picture: QImage) -> QIcon:
 
 
 class ImagePicker(QWidget):
-    """Its image is a snapshot. If it `follows`, a new one is taken whenever the source changes."""
+    """Its image is a snapshot. If it `follows`, a new one is taken whenever the source changes.
 
-    picked = Signal(object)  # an Image, or None
+    If not, it picks for a step, and gives a reference for a result of the step's own layer.
+    """
+
+    picked = Signal(object)  # an Image, a reference, or None
 
     def __init__(
         self,
@@ -41,11 +45,11 @@ class ImagePicker(QWidget):
         follows: bool = False,
     ) -> None:
         super().__init__()
-        self.image: Image | None = None
+        self.image: Image | str | None = None
         self._workspace, self._name = workspace, name
         self._optional, self._follows = optional, follows
-        self._source: Source | None = None  # of the image
-        self._sources: list[Source] = []
+        self._source: ImageSource | None = None  # of the image
+        self._sources: list[ImageSource] = []
         self._loads = Lane(self)
         self._thumbnails = Lane(self)
         self.box = choice_box(name, (), self._choose, tip)
@@ -55,24 +59,32 @@ class ImagePicker(QWidget):
         row(self.box, browse, on=self).setStretch(0, 1)
         workspace.changed.connect(self._follow)
         workspace.documents_changed.connect(self._follow)
-        self._sources = open_sources(workspace)
+        workspace.preview.source_changed.connect(self._follow)
+        self._sources = self._offered()
         self._fill()
 
-    def show_image(self, image: Image | None) -> None:
-        if image is not self.image:
+    @property
+    def snapshot(self) -> Image | None:
+        return self.image if isinstance(self.image, Image) else None
+
+    def _offered(self) -> list[ImageSource]:
+        return (open_sources if self._follows else sources_for_step)(self._workspace)
+
+    def show_image(self, image: Image | str | None) -> None:
+        if image != self.image:
             self.image, self._source = image, None
             self._fill()
 
-    def pick(self, source: Source) -> None:
+    def pick(self, source: ImageSource) -> None:
         self._loads.cancel()
         self._loads.queue(
-            source.snapshot,
+            source.value,
             partial(self._take, source),
             self._refuse,
             title=f"Reading {source.name}",
         )
 
-    def _take(self, source: Source | None, image: Image | None) -> None:
+    def _take(self, source: ImageSource | None, image: Image | str | None) -> None:
         self._source, self.image = source, image
         self._fill()
         self.picked.emit(image)
@@ -91,12 +103,12 @@ class ImagePicker(QWidget):
     def _browse(self) -> None:
         def chosen(paths: list[Path]) -> None:
             if not self._loads.is_closed:
-                self.pick(Source.of_file(paths[0]))
+                self.pick(ImageSource.of_file(paths[0]))
 
         files.ask_to_open(self._workspace, f"Choose {self._name}", chosen, several=False)
 
     def _follow(self) -> None:
-        sources, old = open_sources(self._workspace), self._source
+        sources, old = self._offered(), self._source
         if sources == self._sources:
             return
         self._sources = sources
@@ -113,9 +125,14 @@ class ImagePicker(QWidget):
         box.clear()
         for index, source in enumerate(sources):
             box.addItem(icons.icon("layers-outline"), source.name, index)
-        loads = {index: each.load for index, each in enumerate(sources) if each.kind != "merged"}
+        cheap = ("layer", "original")
+        loads = {index: each.load for index, each in enumerate(sources) if each.kind in cheap}
         current = sources.index(self._source) if self._source in sources else -1
-        if image is not None and current < 0:
+        if isinstance(image, str):
+            current = [*(each.reference for each in sources), image].index(image)
+            if current == len(sources):
+                box.addItem(name_of(image), current)
+        elif image is not None and current < 0:
             is_file = self._source and self._source.kind == "file"
             current = len(sources)
             box.addItem(name_of(image) if is_file else f"Snapshot: {name_of(image)}", current)

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 from dipstudio.gui.widgets.controls import NumberBox, label
 
 

@@ -3,7 +3,7 @@
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Signal
 
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 
 
 class ThemedPlot(pg.PlotWidget):

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QListWidget
 
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 
 
 class ReorderList(QListWidget):

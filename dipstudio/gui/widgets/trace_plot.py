@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.widgets.plot import ThemedPlot
 

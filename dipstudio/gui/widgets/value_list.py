@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QTextBrowser
 
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import described
 from dipstudio.gui.widgets.figures import figures
 

@@ -11,7 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.pyramid import sampled
 from dipstudio.core.statistics import extremes
 from dipstudio.gui.canvas.canvas import Canvas
-from dipstudio.gui.canvas.look import Look
+from dipstudio.gui.canvas.display_mapping import DisplayMapping
 from dipstudio.gui.canvas.scene import Scene
 from dipstudio.gui.widgets.controls import column, icon_button, label, row
 from dipstudio.gui.widgets.figures import cell_text
@@ -24,7 +24,7 @@ def value_range(image: Image) -> str:
     return " to ".join(cell_text(float(f"{end:.3g}")) for end in extremes(image))
 
 
-def difference_look(image: Image) -> Look:
+def difference_mapping(image: Image) -> DisplayMapping:
     """Zero in the middle. The largest 1% saturate, or a few outliers would leave the rest pale.
 
     It reads few pixels, so the window's thread may ask.
@@ -32,7 +32,7 @@ def difference_look(image: Image) -> Look:
     sizes = np.abs(sampled(image.pixels, max(image.shape) // 200 | 1))  # odd, as blocks are even
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     limit = float(np.percentile(sizes, 99)) if sizes.size else 1.0
-    return Look((-limit, limit), "diverging")
+    return DisplayMapping((-limit, limit), "diverging")
 
 
 class View(QWidget):
@@ -47,14 +47,16 @@ class View(QWidget):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         column(self.caption, self.canvas, self.readout, on=self).setSpacing(2)
 
-    def show_image(self, caption: str, image: Image | None, look: Look | None = None) -> None:
+    def show_image(
+        self, caption: str, image: Image | None, mapping: DisplayMapping | None = None
+    ) -> None:
         self.image = image
         self.caption.setText(caption)
         self.canvas.setAccessibleName(caption)
         if image is None:
             self.canvas.clear()
         else:
-            self.canvas.show_scene(Scene.of(image, look))
+            self.canvas.show_scene(Scene.of(image, mapping))
 
     def read(self, pixel: tuple[int, int] | None) -> None:
         image = self.image

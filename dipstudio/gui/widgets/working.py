@@ -4,8 +4,8 @@ from html import escape
 from itertools import groupby
 
 from dipstudio.core.explanation import Block, Explanation, Formula, Grid, Heading, Listing
-from dipstudio.formats.explanations import cell_text
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
+from dipstudio.solutions.explanations import cell_text
 
 MOST_CELLS = 15  # to a side of a grid; a copy has them all
 MOST_ROWS = 257

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.explanation import Block, Formula, Working, number, numbers, term
-from dipstudio.core.regions import Array
 from dipstudio.ops.color.spaces import XYZ_FROM_RGB, YCBCR_FROM_RGB, linear_light
 
 

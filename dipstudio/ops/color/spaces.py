@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 
 SpaceName = Literal["rgb", "cmy", "cmyk", "hsi", "hsv", "ycbcr", "lab"]
 Planes = Sequence[Array]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
-from dipstudio.core.regions import Array
 
 
 def packed(values: Array, widths: Array) -> tuple[bytes, int]:

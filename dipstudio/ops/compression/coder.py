@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 from dipstudio.core.report import Table
 
 MOST_ROWS = 256  # of a table that could otherwise grow with the picture

@@ -5,11 +5,11 @@ from typing import Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.progress import stage
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Curve, Plot, Report
 from dipstudio.core.statistics import Histogram
 from dipstudio.ops.compression.streams import (

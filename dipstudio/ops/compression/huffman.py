@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Table
 from dipstudio.ops.compression.bits import packed
 from dipstudio.ops.compression.coder import MOST_ROWS, Coder, symbol_columns

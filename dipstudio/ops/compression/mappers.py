@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.matrix import parse_matrix
-from dipstudio.core.regions import Array, Box, cut
 from dipstudio.ops.compression.subbands import DETAILS, decomposed, halved_shapes, recomposed
 
 # The example tables of the JPEG standard (ITU-T T.81, annex K).

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image, dtype_for
 from dipstudio.core.levels import to_levels
 from dipstudio.core.parallel import by_strips, on_all_cores
-from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Table
 from dipstudio.core.statistics import span
 from dipstudio.ops.compression.bits import bundled, unbundled

@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Margin, cut
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped, to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
 from dipstudio.core.parameters import Channels, LevelAmount
-from dipstudio.core.regions import Array, Margin, cut
 from dipstudio.core.report import Report, Table
 from dipstudio.ops.compression.subbands import (
     DETAILS,
@@ -21,7 +21,7 @@ from dipstudio.ops.compression.subbands import (
     finite_plane,
     recomposed,
 )
-from dipstudio.ops.geometry.sheet import DetailGain, Part, about_gray, sheet
+from dipstudio.ops.geometry.contact_sheet import DetailGain, Part, about_gray, sheet
 
 MEDIAN_DEVIATION = 0.6745  # of a Gaussian with sigma 1
 MIRRORED = 32  # pixels added on each side, so that opposite edges do not meet

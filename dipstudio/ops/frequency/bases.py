@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.progress import stage
-from dipstudio.core.regions import Array
 from dipstudio.ops.frequency.fourier import along
 
 

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
-from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
 from dipstudio.ops.frequency.bases import basis_matrix
 

@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from dipstudio.core import memo
+from dipstudio.core import cache, memo
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import blur_weights, weighted_blur
 from dipstudio.core.parameters import Choice, When, Whole
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Curve, Plot, Report
 from dipstudio.ops.frequency.fourier import Transfer, backward, forward
 from dipstudio.ops.frequency.planes import by_planes, plane_of
@@ -49,9 +49,9 @@ def kept_transform(
     Were all kept regardless, each would push out the one that is needed next.
     """
     size = image.width * image.height * (8 if padding in ("zero", "replicate") else 4)
-    if index and (index + 1) * size > 0.8 * memo.BUDGET:
+    if index and (index + 1) * size > 0.8 * cache.KEPT:
         return forward(plane(), padding)
-    return memo.remembered(image, (key, padding, index), lambda: forward(plane(), padding))
+    return memo.memoized(image, (key, padding, index), lambda: forward(plane(), padding))
 
 
 def filtered(

@@ -4,13 +4,13 @@ from typing import Annotated
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Number, Output
 from dipstudio.core.parameters.frequencies import BandWidth, Padding, RadialFrequency, Unit
-from dipstudio.core.regions import Array
 from dipstudio.core.statistics import span
 from dipstudio.ops.frequency.filtering import (
     Mode,
@@ -212,7 +212,7 @@ def homomorphic(
 
     def compute(index: int) -> Array:
         key = ("logarithm's transform", padding, keep_brightness, index)
-        coefficients, mean = remembered(image.select(None), key, lambda: transformed(index))
+        coefficients, mean = memoized(image.select(None), key, lambda: transformed(index))
         logs = backward(coefficients, image.width, transfer, padding)
         with np.errstate(over="ignore"):
             return mapped(lambda block: black + step * np.expm1(block + mean), logs)

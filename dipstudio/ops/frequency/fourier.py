@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.parallel import on_all_cores
 from dipstudio.core.progress import stage
-from dipstudio.core.regions import Array, Box, cut
 
 # H at u (a row) and v (a column) in cycles per pixel. It is real, and H(−u, −v) = H(u, v).
 Transfer = Callable[[Array, Array], Array]

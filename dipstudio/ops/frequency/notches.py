@@ -6,20 +6,20 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Number, Output
 from dipstudio.core.parameters.frequencies import (
+    MaskStroke,
     Padding,
     PaintedMask,
     Spot,
     SpotList,
     SpotRadius,
-    Stroke,
     aliased,
     apart,
 )
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Table
 from dipstudio.ops.frequency.filtering import (
     Mode,
@@ -31,9 +31,9 @@ from dipstudio.ops.frequency.filtering import (
     transfer_report,
 )
 from dipstudio.ops.frequency.fourier import Transfer, backward
+from dipstudio.ops.frequency.peak_detection import find_spikes, without_waves
 from dipstudio.ops.frequency.planes import by_planes, plane_of
 from dipstudio.ops.frequency.spectra import selected_box, wave_of
-from dipstudio.ops.frequency.spikes import find_spikes, without_waves
 
 PROMINENCE = 3.0  # enough for a spike under a spot that was placed by hand
 MASK_STEPS = 2048  # of a painted mask, from −0.5 to 0.5
@@ -131,7 +131,7 @@ def _rejecting(spots: list[Spot], radius: float, shape: str, order: int) -> Tran
 @operation(Family.FREQUENCY, keywords="paint draw spectrum custom fourier fft", draft=False)
 def frequency_mask(
     image: Image,
-    strokes: Annotated[list[Stroke] | None, PaintedMask()] = None,
+    strokes: Annotated[list[MaskStroke] | None, PaintedMask()] = None,
     background: Literal["pass", "block"] = "pass",
     softness: Annotated[float, Number(0, 0.05, (0, 0.02), unit="cycles/px")] = 0.002,
     padding: Padding = "mirror",
@@ -160,7 +160,7 @@ def frequency_mask(
     return filtered(image, transfer, padding, output, even=False)
 
 
-def _painted(strokes: list[Stroke], background: bool, softness: float) -> Array:
+def _painted(strokes: list[MaskStroke], background: bool, softness: float) -> Array:
     """H from −0.5 to 0.5 on both axes."""
     if not strokes:
         return np.full((1, 1), background, np.float32)

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped, to_levels
 from dipstudio.core.progress import stage
 from dipstudio.core.pyramid import halved
-from dipstudio.core.regions import Array
 from dipstudio.core.statistics import finite_range
 
 

@@ -7,16 +7,16 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, mapped
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parameters import Choice, Other, Output
-from dipstudio.core.regions import Array, Box
 from dipstudio.ops.frequency.fourier import real_inverse, real_transform
 from dipstudio.ops.frequency.planes import by_planes, plane_of
-from dipstudio.ops.several.pairing import check_same_size
+from dipstudio.ops.multi_image.compatibility import check_same_size
 
 Window = Annotated[
     Literal["none", "hann", "hamming", "blackman"],
@@ -78,7 +78,7 @@ def centered_spectrum(gray: Image, component: str, window: str = "none") -> Arra
 
     Pixel (x, y) holds u = (x − width // 2) / width and v = (y − height // 2) / height.
     """
-    half = remembered(gray, ("spectrum", window), lambda: half_spectrum(gray, window))
+    half = memoized(gray, ("spectrum", window), lambda: half_spectrum(gray, window))
     width = selected_box(gray).width
     with np.errstate(over="ignore"):
         out = unfolded(mapped(COMPONENTS[component], half), width)

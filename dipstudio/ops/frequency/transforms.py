@@ -5,16 +5,16 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.errors import ParameterError, UnsuitableImage
 from dipstudio.core.explanation import Block, Formula, Grid, Heading, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.limits import check_size
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Choice, Whole
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
-from dipstudio.core.regions import Array, Box, cut
 from dipstudio.core.report import Report
 from dipstudio.ops.frequency.bases import basis_vector, padded_shape, transformed
 from dipstudio.ops.frequency.basis_sheet import basis_report
@@ -125,7 +125,7 @@ def keep_coefficients(image: Image, basis: Basis = "dct", count: Count = 1000) -
     check_size(*padded_shape(basis, image.shape)[::-1])
 
     def compute(index: int) -> Array:
-        coefficients = remembered(
+        coefficients = memoized(
             image.select(None),
             ("coefficients", basis, index),
             lambda: transformed(plane_of(image, index), basis),

@@ -6,24 +6,26 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Angle, Area, Number, When
+from dipstudio.core.parameters import Angle, Number, When
 from dipstudio.core.parameters.numbers import Extent
-from dipstudio.core.regions import Array, Box
+from dipstudio.core.parameters.places import CropBox
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
-from dipstudio.ops.geometry.warp import Interpolation, Warp, shift
+from dipstudio.core.transforms import shift
+from dipstudio.ops.geometry.warp import Interpolation, Warp
 
 Offset = Annotated[float, Extent(-1e9, 1e9, (-1, 1))]
 Side = Annotated[int, Extent(1, slider=(0, 4), whole=True)]
 Slant = Annotated[float, Number(-1000, 1000, (-2, 2))]
 
 
-@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="trim cut canvas size pad")
-def crop(image: Image, box: Area | None = None) -> Warp:
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="trim cut canvas size pad", moves=True)
+def crop(image: Image, box: Annotated[Box, CropBox()] | None = None) -> Warp:
     """Keep a rectangle of the picture.
 
         g(x, y) = f(x + left, y + top)
@@ -42,7 +44,12 @@ def crop(image: Image, box: Area | None = None) -> Warp:
 
 
 @operation(
-    Family.GEOMETRY, Takes.LABELS_TOO, keywords="mirror reflect", confined=False, aligned=False
+    Family.GEOMETRY,
+    Takes.LABELS_TOO,
+    keywords="mirror reflect",
+    confined=False,
+    aligned=False,
+    moves=True,
 )
 def flip(image: Image, direction: Literal["horizontal", "vertical"] = "horizontal") -> Warp:
     """Mirror the picture.
@@ -55,7 +62,9 @@ def flip(image: Image, direction: Literal["horizontal", "vertical"] = "horizonta
     return _about_center(image, np.diag((-1, 1) if direction == "horizontal" else (1, -1)))
 
 
-@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="move shift offset", confined=False)
+@operation(
+    Family.GEOMETRY, Takes.LABELS_TOO, keywords="move shift offset", confined=False, moves=True
+)
 def translate(
     image: Image, dx: Offset = 0.0, dy: Offset = 0.0, interpolation: Interpolation = "bilinear"
 ) -> Warp:
@@ -72,7 +81,9 @@ def translate(
     return Warp(image, shift(dx, dy), interpolation)
 
 
-@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="turn straighten", confined=False)
+@operation(
+    Family.GEOMETRY, Takes.LABELS_TOO, keywords="turn straighten", confined=False, moves=True
+)
 def rotate(
     image: Image,
     angle: Angle = 15.0,
@@ -96,7 +107,11 @@ def rotate(
 
 
 @operation(
-    Family.GEOMETRY, Takes.LABELS_TOO, keywords="scale zoom shrink enlarge size", confined=False
+    Family.GEOMETRY,
+    Takes.LABELS_TOO,
+    keywords="scale zoom shrink enlarge size",
+    confined=False,
+    moves=True,
 )
 def resize(
     image: Image,
@@ -136,7 +151,7 @@ def resize(
     )
 
 
-@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="skew slant", confined=False)
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="skew slant", confined=False, moves=True)
 def shear(
     image: Image,
     horizontal: Slant = 0.0,

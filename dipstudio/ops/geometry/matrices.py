@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
@@ -14,14 +15,15 @@ from dipstudio.core.parameters import When
 from dipstudio.core.parameters.projective import FourCorners, TransformMatrix
 from dipstudio.core.plans import Finished, Plan
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.ops.geometry.basic import Side
 from dipstudio.ops.geometry.warp import Interpolation, Warp, facing, inverted
 
 
-@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="matrix warp transform", confined=False)
+@operation(
+    Family.GEOMETRY, Takes.LABELS_TOO, keywords="matrix warp transform", confined=False, moves=True
+)
 def affine(
     image: Image,
     matrix: Annotated[Any, TransformMatrix()] = "1 0 0; 0 1 0; 0 0 1",
@@ -29,6 +31,8 @@ def affine(
     interpolation: Annotated[Interpolation, When("mapping", "inverse")] = "bilinear",
     width: Side | None = None,
     height: Side | None = None,
+    antialias: Annotated[bool, When("mapping", "inverse")] = False,
+    border: Annotated[Literal["zero", "replicate"], When("mapping", "inverse")] = "zero",
 ) -> Plan:
     """Move every pixel by a 3 × 3 matrix.
 
@@ -42,12 +46,16 @@ def affine(
             the place nearest its target, which leaves holes where the picture is stretched.
         width: The width of the result. By default the picture's.
         height: The height of the result. By default the picture's.
+        antialias: Where it shrinks the picture, widen the weights so that every pixel counts.
+        border: What lies beyond the picture's edge.
     """
     matrix = facing(matrix, np.array([image.width - 1, image.height - 1]) / 2)
     shape = height or image.height, width or image.width
     if mapping == "forward":
         return _sent(image, matrix, shape)
-    return Warp(image, matrix, interpolation, shape)
+    across, down = np.maximum(np.hypot(*inverted(matrix)[:2, :2].T), 1) if antialias else (1, 1)
+    stretch, replicate = (round(float(across), 9), round(float(down), 9)), border == "replicate"
+    return Warp(image, matrix, interpolation, shape, stretch=stretch, replicate=replicate)
 
 
 @operation(
@@ -55,6 +63,7 @@ def affine(
     Takes.LABELS_TOO,
     keywords="homography projective keystone rectify",
     confined=False,
+    moves=True,
 )
 def perspective(
     image: Image,
@@ -112,4 +121,5 @@ def _sent(image: Image, matrix: Array, shape: tuple[int, int]) -> Finished:
 
     alpha = None if image.alpha is None else moved(image.alpha)
     report = Report({"empty_pixels": int(empty.sum())}, arrays={"matrix": matrix})
-    return Finished(image, Image.adopt(moved(image.pixels), image.bits, alpha), report=report)
+    result = Image.adopt(moved(image.pixels), image.bits, alpha)
+    return Finished(image, result, report=report, transform=matrix)

@@ -5,6 +5,7 @@ from typing import Annotated
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, at_depth, luma, without_labels
@@ -12,11 +13,11 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
 from dipstudio.core.parameters import Angle, Number, Others, Whole
 from dipstudio.core.parameters.numbers import Extent
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.runner import Takes
-from dipstudio.ops.geometry.scales import shrunk
-from dipstudio.ops.geometry.warp import Interpolation, Warp, shift
+from dipstudio.core.transforms import shift
+from dipstudio.ops.geometry.pyramids import shrunk
+from dipstudio.ops.geometry.warp import Interpolation, Warp
 
 SEARCH_SIDE = 1280  # a chessboard is found on a copy this large, then refined on the picture
 FEWEST_VIEWS = 3
@@ -85,7 +86,11 @@ def project(
 
 
 @operation(
-    Family.GEOMETRY, keywords="chessboard checkerboard intrinsics lens", confined=False, draft=False
+    Family.GEOMETRY,
+    keywords="chessboard checkerboard intrinsics lens",
+    confined=False,
+    draft=False,
+    leads_to="undistort",
 )
 def calibrate_camera(
     image: Image,

@@ -7,9 +7,9 @@ fixed grid keeps the coordinates small, and makes any box equal the same box of 
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.compiled import COMPILED_PIXELS
 from dipstudio.core.image import Image
-from dipstudio.core.regions import Array, Box, Margin
 
 WIDTH, HEIGHT = 2048, 512
 _PRECISE = int(cv2.__version__.split(".")[0]) >= 5  # before, samples lay on steps of 1/32 pixel

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Explanation
 from dipstudio.core.image import Image
@@ -14,25 +15,15 @@ from dipstudio.core.limits import check_size
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Choice
 from dipstudio.core.plans import Layout, Plan
-from dipstudio.core.regions import Array, Box, cut
 from dipstudio.core.report import Report
-from dipstudio.ops.geometry import sampling, tiled
+from dipstudio.core.transforms import carried
+from dipstudio.ops.geometry import interpolation, tiled
 from dipstudio.ops.geometry.working import RADII, Sampler, explained
 
 Interpolation = Annotated[
     Literal["nearest", "bilinear", "bicubic"],
     Choice(help="From 1, 4 or 16 neighbors (bicubic with a = −0.5). Labels always take nearest."),
 ]
-
-
-def shift(dx: float, dy: float) -> Array:
-    return np.array([[1, 0, dx], [0, 1, dy], [0, 0, 1]], np.float64)
-
-
-def carried(matrix: Array, points: Array) -> Array:
-    """Where a matrix takes points (x, y), one to a row."""
-    moved = points @ matrix[:, :2].T + matrix[:, 2]
-    return moved[:, :2] / moved[:, 2:]
 
 
 def facing(matrix: Array, point: Array) -> Array:
@@ -46,7 +37,7 @@ def inverted(matrix: Array) -> Array:
             inverse = np.linalg.inv(matrix)
         except np.linalg.LinAlgError:
             inverse = np.full((3, 3), np.inf)
-    if not (np.abs(inverse) < sampling.FAR).all():
+    if not (np.abs(inverse) < interpolation.FAR).all():
         raise ParameterError("this transform flattens the picture or takes it out of all reach")
     return inverse
 
@@ -57,7 +48,7 @@ class Warp(Plan):
     The matrix goes from source to result, with pixel centers at whole numbers, and is reported as
     the array "matrix". `stretch` widens the weights along x and y, against aliasing. With
     `replicate` the edge pixels go on beyond the source, where otherwise all is 0. `lens` holds
-    the numbers of a distortion to undo, as `sampling.distorted` takes them.
+    the numbers of a distortion to undo, as `interpolation.distorted` takes them.
     """
 
     confinable = False
@@ -66,7 +57,7 @@ class Warp(Plan):
         self,
         source: Image,
         matrix: Array,
-        interpolation: str = "nearest",
+        method: str = "nearest",
         shape: tuple[int, int] | None = None,
         *,
         stretch: tuple[float, float] = (1.0, 1.0),
@@ -79,11 +70,14 @@ class Warp(Plan):
         report = report or Report()
         report = replace(report, arrays={"matrix": matrix + 0.0, **report.arrays})
         super().__init__(source, Layout.of(source)._replace(shape=(height, width)), report)
+        self.transform = None if lens else matrix
+        border = "replicate" if replicate else "zero"
+        self.resampling = {"interpolation": method, "antialias": max(stretch) > 1, "border": border}
         inverse = inverted(matrix)
         self._affine = inverse[2].tolist() == [0, 0, 1] and not lens
         on_pixels = self._affine and (inverse == inverse.round()).all() and max(stretch) == 1
         self._lossless = on_pixels and np.abs(inverse[:2, :2]).sum() == 2
-        radius = 0 if on_pixels or source.is_labels else RADII[interpolation]
+        radius = 0 if on_pixels or source.is_labels else RADII[method]
         self._sampler = Sampler(inverse, np.array(lens, float), radius, stretch, replicate)
         bilinear = self._affine and radius == max(stretch) == 1 and not replicate
         self._tiled = bilinear and tiled.suits(source, inverse)
@@ -128,7 +122,7 @@ class Warp(Plan):
             return
         block = np.atleast_3d(out if out.flags.c_contiguous else np.empty(out.shape, out.dtype))
         if radius == 0:
-            sampling.copy_nearest(
+            interpolation.copy_nearest(
                 pixels.view(np.uint8), inverse, lens, box[:2], block.view(np.uint8)
             )
         else:
@@ -136,8 +130,8 @@ class Warp(Plan):
             spans = np.zeros((box.height, 2), np.int64)
             if peak and self._affine and radius == max(stretch) == 1 and not alpha.size:
                 spans = self._interior(box)
-                sampling.bilinear_interior(pixels, inverse, box[:2], spans, block)
-            sampling.interpolate(
+                interpolation.bilinear_interior(pixels, inverse, box[:2], spans, block)
+            interpolation.interpolate(
                 pixels,
                 alpha,
                 inverse,
@@ -172,7 +166,7 @@ class Warp(Plan):
         for (step, slope, offset), side in zip(self._sampler.inverse, sides, strict=False):
             low, high = 0.01, side - 1.01
             start = step * box.x + slope * rows + offset
-            if abs(step) < 1 / sampling.FAR or high < low:
+            if abs(step) < 1 / interpolation.FAR or high < low:
                 last[(start < low) | (start > high)] = -1
             else:
                 ends = np.sort([(low - start) / step, (high - start) / step], axis=0)

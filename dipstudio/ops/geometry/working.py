@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.explanation import (
     Block,
     Explanation,
@@ -17,8 +18,7 @@ from dipstudio.core.explanation import (
 )
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
-from dipstudio.core.regions import Array, Box, cut
-from dipstudio.ops.geometry.sampling import FAINT, FAR, distorted
+from dipstudio.ops.geometry.interpolation import FAINT, FAR, distorted
 
 RADII = {"nearest": 0, "bilinear": 1, "bicubic": 2}
 MOST_CELLS = 400  # of a window that is still worth printing

@@ -5,14 +5,14 @@ from typing import Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Margin
 from dipstudio.core.explanation import Block, Formula, Grid, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Element, Origin
-from dipstudio.core.regions import Array, Margin
 from dipstudio.core.runner import Takes
-from dipstudio.ops.morphology.probing import MorphologyBorder, Probing, Step
+from dipstudio.ops.morphology.erode_dilate import MorphologyBorder, Probing, Step
 
 _OPENING: list[Step] = ["erosion", "dilation"]
 _CLOSING: list[Step] = ["dilation", "erosion"]

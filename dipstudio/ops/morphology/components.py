@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Replay, Working
 from dipstudio.core.image import Image
@@ -15,7 +16,6 @@ from dipstudio.core.parallel import strips
 from dipstudio.core.parameters import Connectivity, Length, Points
 from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.plans import Finished
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 

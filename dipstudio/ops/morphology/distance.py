@@ -5,13 +5,13 @@ from typing import Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Formula, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores, strips
 from dipstudio.core.plans import Finished
-from dipstudio.core.regions import Array, Box, Margin
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 

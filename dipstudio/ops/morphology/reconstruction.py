@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
@@ -11,10 +12,9 @@ from dipstudio.core.levels import foreground, luma, without_labels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Connectivity, Element, Origin, Other
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import span
-from dipstudio.ops.morphology.probing import Probing, Step
+from dipstudio.ops.morphology.erode_dilate import Probing, Step
 
 _BATCH = 1 << 21  # pixels spread between two chances to cancel
 

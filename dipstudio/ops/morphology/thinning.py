@@ -6,17 +6,17 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Box, Margin
 from dipstudio.core.explanation import Block, Formula, Grid, Replay, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Length
 from dipstudio.core.plans import Finished
-from dipstudio.core.regions import Box, Margin
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
+from dipstudio.ops.morphology.bit_parallel import Peeling, Rule
 from dipstudio.ops.morphology.distance import distances
-from dipstudio.ops.morphology.peeling import Peeling, Rule
-from dipstudio.ops.morphology.probing import beyond
+from dipstudio.ops.morphology.erode_dilate import beyond
 
 Passes = Annotated[
     int | None,

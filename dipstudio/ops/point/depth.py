@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Formula, Grid, Working, counted_from, number, numbers, term
 from dipstudio.core.image import Image, peak_for
@@ -13,7 +14,6 @@ from dipstudio.core.parallel import strips
 from dipstudio.core.parameters import Channels, Whole
 from dipstudio.core.plans import Finished, Pixelwise, Plan, Pointwise
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 from dipstudio.core.statistics import span
 
 Bits = Literal[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, "float"]

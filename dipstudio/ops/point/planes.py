@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from dipstudio.core import levels
+from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Formula, Working
 from dipstudio.core.image import Image
@@ -14,10 +15,9 @@ from dipstudio.core.parameters import Channels, Other, Whole
 from dipstudio.core.parameters.numbers import PlaneSet
 from dipstudio.core.plans import Pixelwise, Pointwise
 from dipstudio.core.progress import stage
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Report, Table
 from dipstudio.core.statistics import extremes, histograms
-from dipstudio.ops.several.pairing import check_same_size, integer_bits
+from dipstudio.ops.multi_image.compatibility import check_same_size, integer_bits
 
 _PLANE = Whole(0, 15, (0, 7), one_depth=True)
 

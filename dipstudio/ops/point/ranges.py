@@ -5,15 +5,15 @@ from typing import Annotated
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Block, counted_from, number, term
 from dipstudio.core.image import Image
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Level, Number
 from dipstudio.core.parameters.curves import CurvePoints
 from dipstudio.core.plans import Pointwise
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import finite_values, histogram_of, span
@@ -35,7 +35,7 @@ def set_mean(image: Image, mean: Level | None = None, channels: Channels = "each
     present = histogram_of(image).mean
     middle = (image.peak + 1) / 2
     if image.is_float:
-        present = remembered(image, "mean", lambda: finite_values(image).mean(dtype=np.float64))
+        present = memoized(image, "mean", lambda: finite_values(image).mean(dtype=np.float64))
         middle = sum(span(image)) / 2
     wanted = middle if mean is None else mean
     return Pointwise(
@@ -89,7 +89,7 @@ def _trimmed_range(image: Image, percent: float) -> tuple[float, float]:
     spared = int(counted.total * percent / 100 + 1e-9)
     ranks = [spared, counted.total - 1 - spared]
     if image.is_float:
-        ends = remembered(
+        ends = memoized(
             image, ("trimmed", spared), lambda: np.partition(finite_values(image), ranks)[ranks]
         )
     else:

@@ -5,23 +5,23 @@ from typing import Annotated
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.compiled import compiled, rows_of
 from dipstudio.core.explanation import Block, Formula, Grid, Heading, Working, number, term
 from dipstudio.core.image import Image
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Length, LevelAmount, WindowSide, WindowSize
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array, Box, Margin, cut
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
-from dipstudio.ops.morphology.extrema import window_maximum, window_minimum
+from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
 from dipstudio.ops.spatial.blur import gaussian_weights
 from dipstudio.ops.spatial.kernels import products
 from dipstudio.ops.spatial.linear import window_mean
 from dipstudio.ops.spatial.medians import window_median
-from dipstudio.ops.spatial.ranks import sorted_values
+from dipstudio.ops.spatial.rank_filters import sorted_values
 
 _SAMPLES = 2000  # windows from which the noise is estimated
 _FARTHEST = 30.0  # the exponent past which a bilateral weight counts as 0
@@ -225,4 +225,4 @@ def _usual_variance(image: Image, size: int) -> float:
         finite = found[np.isfinite(found)]
         return float(np.median(finite)) if finite.size else 0.0
 
-    return remembered(image, ("usual variance", size), compute)
+    return memoized(image, ("usual variance", size), compute)

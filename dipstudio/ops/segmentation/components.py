@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.explanation import Block, Grid, Replay, Working
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import mapped
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Choice, Connectivity
 from dipstudio.core.plans import Finished
-from dipstudio.core.regions import Array, Box, Margin, cut
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 

@@ -6,22 +6,22 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Margin
 from dipstudio.core.explanation import Block, Formula, Grid, Working, number, numbers
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, LevelAmount, Output, When
-from dipstudio.core.regions import Array, Margin
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
-from dipstudio.ops.segmentation.responses import (
+from dipstudio.ops.segmentation.color_distance import or_share
+from dipstudio.ops.segmentation.edge_responses import (
     Response,
     Smoothing,
     edge_level,
     rounding_noise,
     steepness,
 )
-from dipstudio.ops.segmentation.similarity import or_share
 from dipstudio.ops.spatial.differences import LAPLACIAN_KERNELS
 
 _LAPLACIAN = LAPLACIAN_KERNELS[8]

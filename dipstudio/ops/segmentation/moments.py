@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import foreground
-from dipstudio.core.memo import remembered
+from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import strips
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 from dipstudio.ops.segmentation.components import components, renamed, selected_part
 
 Columns = dict[str, Array]
@@ -27,7 +27,7 @@ def shapes(image: Image, connectivity: int) -> tuple[Array, Columns]:
             shared.flags.writeable = False
         return numbers, list(columns), list(columns.values())
 
-    numbers, names, columns = remembered(image, ("shapes", connectivity), compute)
+    numbers, names, columns = memoized(image, ("shapes", connectivity), compute)
     return numbers, dict(zip(names, columns, strict=True))
 
 

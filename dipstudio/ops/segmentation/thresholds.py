@@ -5,16 +5,17 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.explanation import Formula, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Choice, LevelValue, When
+from dipstudio.core.parameters.numbers import ThresholdLevel
 from dipstudio.core.plans import Pointwise
-from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
-from dipstudio.ops.segmentation.criteria import Found, chosen
+from dipstudio.ops.segmentation.threshold_methods import Found, chosen
 
 Method = Annotated[
     Literal["otsu", "iterative", "triangle", "mean", "median"],
@@ -60,7 +61,7 @@ class _Comparison(Pointwise):
 @operation(Family.SEGMENTATION, Takes.GRAY, keywords="binarize global otsu black white binary")
 def threshold(
     image: Image,
-    level: Annotated[float | None, LevelValue()] = None,
+    level: Annotated[float | None, ThresholdLevel()] = None,
     method: Annotated[Method, When("level", None)] = "otsu",
     initial: Annotated[Initial, When("level", None)] = None,
     inclusive: bool = False,

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import ParameterError, UnsuitableImage
 from dipstudio.core.explanation import Formula, Grid, Working, number
 from dipstudio.core.image import Image
@@ -12,10 +13,9 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Color
 from dipstudio.core.parameters.distances import ColorDistance, ColorPatch
 from dipstudio.core.plans import Pixelwise
-from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
-from dipstudio.ops.segmentation.similarity import distance_working, or_share, squared_distances
+from dipstudio.ops.segmentation.color_distance import distance_working, or_share, squared_distances
 
 _MOST_SAMPLES = 1_000_000
 

@@ -5,15 +5,15 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Margin
 from dipstudio.core.explanation import Block, Formula, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, LevelAmount, Number, When, WindowSide
-from dipstudio.core.regions import Array, Margin
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import span
-from dipstudio.ops.segmentation.similarity import or_share
+from dipstudio.ops.segmentation.color_distance import or_share
 
 
 @operation(

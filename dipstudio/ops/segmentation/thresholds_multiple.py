@@ -4,17 +4,17 @@ from typing import Annotated
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.explanation import Listing, number
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import LevelValue, Numbers, When, Whole
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.core.runner import Takes
 from dipstudio.ops.segmentation.components import Paint
-from dipstudio.ops.segmentation.criteria import bin_tops, occupied
+from dipstudio.ops.segmentation.threshold_methods import bin_tops, occupied
 
 
 @operation(

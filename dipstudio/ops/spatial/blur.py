@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 from dipstudio.ops.spatial.linear import separable
 
 

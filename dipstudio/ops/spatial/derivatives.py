@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from dipstudio.core.box import Array, Margin
 from dipstudio.core.compiled import COMPILED_PIXELS
 from dipstudio.core.explanation import Block, Formula, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Choice, Output, Sigma
-from dipstudio.core.regions import Array, Margin
 from dipstudio.ops.spatial.blur import gaussian_curvature, gaussian_laplacian, gaussian_weights
 from dipstudio.ops.spatial.differences import (
     GRADIENT_KERNELS,

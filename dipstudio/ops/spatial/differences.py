@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.compiled import compiled, rows_of
-from dipstudio.core.regions import Array, Box, Margin, cut
 
 _SOBEL = np.array([[-1.0, 0, 1], [-2, 0, 2], [-1, 0, 1]])
 _PREWITT = np.sign(_SOBEL)

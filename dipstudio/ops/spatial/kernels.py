@@ -5,13 +5,13 @@ from typing import Annotated
 
 import numpy as np
 
+from dipstudio.core.box import Array, Margin
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Block, Formula, Grid, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Flag, Kernel, Origin, Output
-from dipstudio.core.regions import Array, Margin
 from dipstudio.ops.spatial.linear import LinearFilter
 
 Normalize = Annotated[bool, Flag(help="Divide by the sum of the weights, to keep the brightness.")]

@@ -11,7 +11,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 
 _EXACT_IN_FLOAT32 = 1 << 22  # whole sums up to here are exact, and so is rounding their quotient
 _LARGEST_DENOMINATOR = 1 << 20

@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
+from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.compiled import compiled
 from dipstudio.core.progress import checkpoint
-from dipstudio.core.regions import Array, Box, Margin
-from dipstudio.ops.spatial.networks import sum_of_ranks
+from dipstudio.ops.spatial.sorting_networks import sum_of_ranks
 
 _NETWORK_SIDE = 33  # the network for a wider window takes too long to lay out
 _OPENCV_SIDE = 255  # OpenCV counts a window's values in 16 bits

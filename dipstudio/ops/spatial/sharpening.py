@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from dipstudio.core.box import Array, Margin
 from dipstudio.core.explanation import number, term
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Mixing, Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Number, Output, Sigma, When, WindowSize
-from dipstudio.core.regions import Array, Margin
 from dipstudio.ops.spatial.blur import gaussian_radius, gaussian_weights
 from dipstudio.ops.spatial.derivatives import (
     Neighbors,

@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dipstudio.core.box import Array, Margin
 from dipstudio.core.explanation import Working
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Kernel, Origin, Sigma, WindowSize
-from dipstudio.core.regions import Array, Margin
 from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
+from dipstudio.ops.spatial.fast_gaussian import quick_gaussian
 from dipstudio.ops.spatial.kernels import kernel_plan, products, summed
 from dipstudio.ops.spatial.linear import window_mean
-from dipstudio.ops.spatial.quick_blur import quick_gaussian
 
 
 @operation(Family.SPATIAL, title="Mean filter", keywords="box average blur smooth arithmetic")

@@ -4,8 +4,8 @@ from skimage import data
 
 import dipstudio as dip
 from dipstudio import ops
-from dipstudio.core.regions import Box
-from dipstudio.ops.color.maps import color_map
+from dipstudio.core.box import Box
+from dipstudio.ops.color.colormaps import color_map
 from dipstudio.ops.color.spaces import SPACES
 from tests.pictures import half_up, noise, same
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from skimage.color import rgb2lab
 
-from dipstudio.ops.color.maps import MAP_NAMES, color_map
+from dipstudio.ops.color.colormaps import MAP_NAMES, color_map
 from dipstudio.ops.color.spaces import SPACES, from_rgb, to_rgb
 
 colors = st.tuples(*[st.integers(0, 255)] * 3).map(lambda color: np.array(color) / 255)

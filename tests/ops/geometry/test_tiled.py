@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 import dipstudio as dip
-from dipstudio.core.regions import Box
+from dipstudio.core.box import Box
 from tests.pictures import half_up
 
 

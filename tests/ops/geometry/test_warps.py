@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 import dipstudio as dip
+from dipstudio.core.box import Box
 from dipstudio.core.explanation import Grid
-from dipstudio.core.regions import Box
 from tests.pictures import KINDS, half_up, noise, same
 
 ops = dip.ops

@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from dipstudio.core.parameters import ElementMatrix
-from dipstudio.ops.morphology.extrema import window_maximum, window_minimum
+from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
 
 ELEMENTS = [
     "square:3",

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 import dipstudio as dip
 from dipstudio import ops
-from dipstudio.ops.morphology.patterns import PRESETS
+from dipstudio.ops.morphology.hit_or_miss import PRESETS
 from tests.ops.morphology.shapes import SQUARE, drawn, elements, masks
 
 

@@ -6,7 +6,7 @@ from skimage import data, morphology
 
 import dipstudio as dip
 from dipstudio import ops
-from dipstudio.ops.morphology.patterns import PRESETS, turns_of
+from dipstudio.ops.morphology.hit_or_miss import PRESETS, turns_of
 from tests.ops.morphology.shapes import SQUARE, drawn, masks, topology
 
 

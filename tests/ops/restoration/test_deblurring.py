@@ -6,7 +6,7 @@ from scipy import ndimage
 from skimage import data
 
 import dipstudio as dip
-from dipstudio.core.regions import Box
+from dipstudio.core.box import Box
 from tests.pictures import half_up, noise, psnr, same
 
 RESTORERS = ["inverse_filter", "wiener", "least_squares", "richardson_lucy"]

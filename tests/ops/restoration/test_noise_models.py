@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import dipstudio as dip
+from dipstudio.core.box import Box
 from dipstudio.core.pyramid import reduced
-from dipstudio.core.regions import Box
 from tests.pictures import noise, same
 
 # The parameters of each model, and its textbook mean and variance on the level 100.

@@ -3,8 +3,8 @@ import pytest
 from scipy import ndimage
 
 import dipstudio as dip
-from dipstudio.core.regions import Box
-from dipstudio.ops.spatial import quick_blur
+from dipstudio.core.box import Box
+from dipstudio.ops.spatial import fast_gaussian
 from tests.pictures import half_up, noise
 from tests.windows import assert_is, literal
 
@@ -14,7 +14,7 @@ MODES = {"replicate": "nearest", "zero": "constant", "mirror": "reflect", "wrap"
 @pytest.fixture(params=["plain", "quick"], autouse=True)
 def method(request, monkeypatch):
     if request.param == "quick":
-        monkeypatch.setattr(quick_blur, "COMPILED_PIXELS", 0)
+        monkeypatch.setattr(fast_gaussian, "COMPILED_PIXELS", 0)
 
 
 def formula(pixels, sigma, border="replicate"):

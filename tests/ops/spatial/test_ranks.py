@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import dipstudio as dip
+from dipstudio.core.box import Box
 from dipstudio.core.parameters.matrices import shaped_element
-from dipstudio.core.regions import Box
 from tests.pictures import noise
 from tests.windows import BORDERS, assert_is, literal
 

@@ -5,19 +5,19 @@ from PySide6.QtWidgets import QSizePolicy
 
 from dipstudio.core.image import Image
 from dipstudio.document import commands
-from dipstudio.gui.bars import Bars, snapped
 from dipstudio.gui.docks.histogram.counts import Counts, count
 from dipstudio.gui.docks.histogram.figures import Statistics
 from dipstudio.gui.docks.histogram.handles import Handle, handles_of, move
-from dipstudio.gui.docks.histogram.highlight import Highlight, LevelRange
+from dipstudio.gui.docks.histogram.highlight import LevelHighlight, LevelRange
 from dipstudio.gui.docks.histogram.plot import HistogramPlot
-from dipstudio.gui.docks.histogram.traces import Scale, bar_traces, main_traces
+from dipstudio.gui.docks.histogram.traces import AxisScale, bar_traces, main_traces
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.channel_box import ChannelBox
 from dipstudio.gui.widgets.controls import column, described, icon_button, label, row, toggle
 from dipstudio.gui.widgets.figures import brief
+from dipstudio.gui.widgets.histogram_bars import Bars, snapped
 from dipstudio.gui.workers import Lane
-from dipstudio.gui.workspace import Workspace
 
 
 class HistogramPanel(Panel):
@@ -27,7 +27,7 @@ class HistogramPanel(Panel):
         self._source: Image | None = None
         self._asked: object = None
         self._lane = Lane(self)
-        self._highlight = Highlight(workspace.canvas)
+        self._highlight = LevelHighlight(workspace.canvas)
         self.plot, self.apart = HistogramPlot("Histogram"), HistogramPlot("Histogram of the result")
         described(self.plot, "Histogram", "Drag across some levels to see their pixels")
         self.channel = ChannelBox("Histogram channel", self.refresh)
@@ -68,7 +68,7 @@ class HistogramPanel(Panel):
             self._take(None)
         elif source is not None:
             self.channel.offer(source)
-            home = document.look(document.picture.layer, source.bits).home
+            home = document.mapping(document.picture.layer, source.bits).home
             asked = source, outcome, home, self.channel.chosen
             if asked != self._asked:
                 self._asked = asked
@@ -95,7 +95,7 @@ class HistogramPanel(Panel):
             return
         self.plot.show_bars(counts.bars, *main_traces(counts, channel, log, cdf))
         if bars := counts.apart:
-            traces = bar_traces(bars, Scale(bars, None, log), channel, cdf)
+            traces = bar_traces(bars, AxisScale(bars, None, log), channel, cdf)
             self.apart.show_bars(bars, traces, {"after": traces[0].color})
 
     def _show_handles(self) -> None:

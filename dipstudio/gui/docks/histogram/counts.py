@@ -4,17 +4,18 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.levels import luma, without_labels
+from dipstudio.core.parameters.numbers import ThresholdLevel
 from dipstudio.core.pyramid import reduced
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Plot
 from dipstudio.core.statistics import Histogram, extremes, histograms
-from dipstudio.gui.bars import Bars, bars_of, statistics
 from dipstudio.gui.canvas.ranges import Range, automatic_range
-from dipstudio.gui.outcome import Outcome
-from dipstudio.gui.scenes import is_regions
-from dipstudio.ops.segmentation.criteria import chosen
+from dipstudio.gui.model.outcome import Outcome
+from dipstudio.gui.model.scenes import is_regions
+from dipstudio.gui.widgets.histogram_bars import Bars, bars_of, statistics
+from dipstudio.ops.segmentation.threshold_methods import chosen
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,12 @@ def count(
     ends = _widened(shown, source)
     bars, before = bars_of(source, ends).of_channel(channel), statistics(source, channel)
     report = outcome.image.report if outcome else None
-    if before and outcome and outcome.step.name == "threshold" and not (report and report.plots):
+    if (
+        before
+        and outcome
+        and outcome.step.operation.has_kind(ThresholdLevel)
+        and not (report and report.plots)
+    ):
         report = chosen(luma(without_labels(source)), "otsu", None).report  # to judge a level by
     plots = [plot for plot in report.plots.values() if plot.over_histogram] if report else []
     counts = Counts(histograms(without_labels(source)), bars, {"": before}, plots=plots)

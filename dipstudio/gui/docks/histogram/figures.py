@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from dipstudio.gui import theme
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import described
 from dipstudio.gui.widgets.figures import brief
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from dipstudio.core.parameters import ColorValue, LevelValue, Numbers
 from dipstudio.gui.canvas.ranges import Range
-from dipstudio.gui.preview import Preview
+from dipstudio.gui.model.preview import Preview
 
 
 class Handle(NamedTuple):

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
-from dipstudio.core.regions import Array, Box, cut
 from dipstudio.document.picture import Picture
-from dipstudio.gui import theme
 from dipstudio.gui.canvas.canvas import Canvas
-from dipstudio.gui.canvas.look import as_qimage
+from dipstudio.gui.canvas.display_mapping import as_qimage
 from dipstudio.gui.canvas.overlay import Overlay
 from dipstudio.gui.canvas.ranges import Range
 from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.style import theme
 from dipstudio.gui.workers import Lane
 
 
@@ -44,7 +44,7 @@ class LevelRange:
         return cut(self.mask(self.image.box), place, "zero")
 
 
-class Highlight(Overlay):
+class LevelHighlight(Overlay):
     def __init__(self, canvas: Canvas) -> None:
         self.levels: LevelRange | None = None
         self._canvas = canvas

@@ -3,12 +3,12 @@
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
-from dipstudio.gui import theme
-from dipstudio.gui.bars import Bars
 from dipstudio.gui.canvas.overlay import GRAB, draw_handle
 from dipstudio.gui.docks.histogram.handles import Handle
 from dipstudio.gui.docks.histogram.traces import TOP
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.figures import brief
+from dipstudio.gui.widgets.histogram_bars import Bars
 from dipstudio.gui.widgets.trace_plot import Trace, TracePlot
 
 

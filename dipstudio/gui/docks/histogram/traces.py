@@ -4,10 +4,10 @@ from itertools import cycle
 
 import numpy as np
 
-from dipstudio.core.regions import Array
-from dipstudio.gui import theme
-from dipstudio.gui.bars import Bars
+from dipstudio.core.box import Array
 from dipstudio.gui.docks.histogram.counts import Counts
+from dipstudio.gui.style import theme
+from dipstudio.gui.widgets.histogram_bars import Bars
 from dipstudio.gui.widgets.trace_plot import Trace
 
 SHARES = "Share of pixels"  # a report's plot with this y axis is on the bars' scale, if it fits
@@ -15,7 +15,7 @@ TOP = 1.18  # leaves room for the key above the tallest bar
 FEW = 32  # so many levels stand apart and have a stepped CDF, as in a textbook
 
 
-class Scale:
+class AxisScale:
     """From shares of the pixels to heights. The source sets it, and a tall outcome widens it."""
 
     def __init__(self, bars: Bars, after: Bars | None, log: bool) -> None:
@@ -31,7 +31,7 @@ class Scale:
         return np.minimum(shares / self._top, TOP)
 
 
-def bar_traces(bars: Bars, scale: Scale, channel: int | None, cdf: bool) -> list[Trace]:
+def bar_traces(bars: Bars, scale: AxisScale, channel: int | None, cdf: bool) -> list[Trace]:
     colors = theme.channel_colors(len(bars.counts), channel)
     traces = []
     for heights, running, color in zip(scale(bars.shares), bars.cdf, colors, strict=True):
@@ -57,7 +57,7 @@ def main_traces(
 ) -> tuple[list[Trace], dict[str, str]]:
     """The curves on the source's axis, and the names and colors of those that need a key."""
     bars, after, colors = counts.bars, counts.after, theme.current
-    scale = Scale(bars, after, log)
+    scale = AxisScale(bars, after, log)
     traces = bar_traces(after or bars, scale, channel, cdf)
     key = {}
     if after:

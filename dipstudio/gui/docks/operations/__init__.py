@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QSplitter
 from dipstudio.gui.docks.operations.finder import Finder
 from dipstudio.gui.docks.operations.sheet import Sheet
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column
-from dipstudio.gui.workspace import Workspace
 
 
 class OperationsPanel(Panel):

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QTreeWidget, QTreeWidgetI
 
 from dipstudio import ops
 from dipstudio.core.operation import Family, Operation
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column, described, tooltip
-from dipstudio.gui.workspace import Workspace
 
 _NAME = Qt.ItemDataRole.UserRole
 

@@ -5,24 +5,24 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QApplication, QWidget
 
 from dipstudio import ops
-from dipstudio.core.regions import Array
-from dipstudio.document import whole_picture
-from dipstudio.gui.canvas.look import thumbnail
+from dipstudio.core.box import Array
+from dipstudio.core.operation import Operation
+from dipstudio.gui.canvas.display_mapping import thumbnail
 from dipstudio.gui.editors.form import Form
-from dipstudio.gui.transforms.cage import Cage
-from dipstudio.gui.transforms.grips import GRIPS
-from dipstudio.gui.transforms.pose import Pose
+from dipstudio.gui.editors.transforms.cage import Cage
+from dipstudio.gui.editors.transforms.grips import grip_for
+from dipstudio.gui.editors.transforms.pose import Pose
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import NumberBox, column, described, label
 from dipstudio.gui.widgets.number_grid import matrix_grid
-from dipstudio.gui.workspace import Workspace
 
 RECTIFY = "Drag the corners onto those of the page or wall. This is what it becomes:"
 RECTIFIED = "To move the corners, show Before."
 SIDE = 96  # of the small picture of the result
 
 
-def is_transform(name: str) -> bool:
-    return name in GRIPS or name in whole_picture.OPERATIONS
+def is_transform(operation: Operation) -> bool:
+    return operation.moves or grip_for(operation) is not None
 
 
 class Placement(QWidget):
@@ -33,7 +33,7 @@ class Placement(QWidget):
         preview = self._preview = workspace.preview
         assert preview.operation is not None
         self._name, self._values = preview.operation.name, preview.values
-        self._grip = GRIPS.get(self._name)
+        self._grip = grip_for(preview.operation)
         self._pose: Pose | None = None
         self.overlay = Cage(workspace, self._grip) if self._grip else None
         self.presentation = self._wanted()

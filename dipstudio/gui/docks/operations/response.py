@@ -8,13 +8,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
-from dipstudio.core.regions import Array
 from dipstudio.core.report import Report
-from dipstudio.gui import theme
-from dipstudio.gui.canvas.look import as_qimage
-from dipstudio.gui.preview import Preview
+from dipstudio.gui.canvas.display_mapping import as_qimage
+from dipstudio.gui.model.preview import Preview
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import column, described, label, row
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ class _Figure(QWidget):
             self.caption.setText(caption)
 
 
-class Response(QWidget):
+class ResponseView(QWidget):
     """Shows the last exact report until the next one comes."""
 
     def __init__(self, preview: Preview) -> None:

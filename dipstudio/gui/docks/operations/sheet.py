@@ -8,17 +8,16 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QLabel, QScrollArea, QWidget
 from dipstudio import ops
 from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.operation import Operation
-from dipstudio.document import whole_picture
 from dipstudio.gui.canvas.overlay import Overlay
 from dipstudio.gui.docks.operations.placement import Placement, is_transform
-from dipstudio.gui.docks.operations.response import Response
+from dipstudio.gui.docks.operations.response import ResponseView
 from dipstudio.gui.editors.base import Editor
 from dipstudio.gui.editors.form import Form
-from dipstudio.gui.scenes import is_regions
-from dipstudio.gui.tools.base import Hand
+from dipstudio.gui.model.ids import ToolId
+from dipstudio.gui.model.scenes import is_regions
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets import controls
 from dipstudio.gui.widgets.controls import button, column, described, label, row
-from dipstudio.gui.workspace import Workspace
 
 PRESENTATIONS = {
     "split": "Before | after",
@@ -57,7 +56,7 @@ class Sheet(QWidget):
         header = row(self.title, self.show_as)
         header.setStretch(0, 1)
         buttons = row(self.reset, None, self.as_layer, self.apply)
-        below = Response(preview), self.message, self.remedy, self.whole, buttons
+        below = ResponseView(preview), self.message, self.remedy, self.whole, buttons
         column(header, self._scroll, *below, on=self, margin=6)
         preview.chosen.connect(self._build)
         preview.changed.connect(self._refresh)
@@ -70,7 +69,7 @@ class Sheet(QWidget):
             return
         self.form = Form(workspace, preview.values)
         page = QWidget()
-        placed = is_transform(preview.operation.name)
+        placed = is_transform(preview.operation)
         self.placement = Placement(workspace, self.form) if placed else None
         column(self.placement or self.form, *_help(preview.operation), None, on=page).setSpacing(8)
         if old := self._scroll.takeWidget():
@@ -80,14 +79,14 @@ class Sheet(QWidget):
         editors = self._editors()
         wanted = [editor.presentation for editor in editors if editor.presentation]
         if any(editor.overlay for editor in editors):
-            workspace.tool_wanted.emit(Hand.title)
+            workspace.tool_wanted.emit(ToolId.POINTER)
         usual = self._preferred if preview.operation.aligned else "result"
         preview.present(wanted[0] if wanted else usual)
 
     def _editors(self) -> list[Editor | Placement]:
         """Those that matter at present."""
         form = self.form
-        rows = [e for e in form.editors.values() if form.matters(e.parameter)] if form else []
+        rows = [e for e in form.editors.values() if form.is_active(e.parameter)] if form else []
         return [*rows, self.placement] if self.placement else [*rows]
 
     def _present(self, presentation: str) -> None:
@@ -98,7 +97,8 @@ class Sheet(QWidget):
             self._workspace.preview.resume()
 
     def _reset(self) -> None:
-        self._workspace.preview.values.reset()
+        if operation := self._workspace.preview.operation:
+            self._workspace.preview.values.reset(self._workspace.starting_values(operation))
 
     def _convert(self) -> None:
         problem = self._workspace.preview.problem
@@ -121,7 +121,7 @@ class Sheet(QWidget):
         if remedy:
             self.remedy.setText(f"Convert: {ops.find(remedy).title}")
         layered = picture is not None and not picture.is_one_layer and not preview.reopened
-        self.whole.setVisible(layered and operation.name in whole_picture.OPERATIONS)
+        self.whole.setVisible(layered and operation.moves)
         self.whole.setChecked(preview.whole_picture)
         ready = picture is not None and problem is None and not preview.is_incomplete
         self.apply.setEnabled(ready)

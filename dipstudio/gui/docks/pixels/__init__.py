@@ -8,8 +8,9 @@ from dipstudio.core.errors import Error
 from dipstudio.document import commands
 from dipstudio.document.step import Step
 from dipstudio.gui.docks.panel import Panel
-from dipstudio.gui.docks.pixels.tables import PLANES, ColorModels, Neighborhood, Probes
-from dipstudio.gui.tools.inspect import Pixel
+from dipstudio.gui.docks.pixels.tables import PLANES, ColorModels, NeighborhoodTable, Probes
+from dipstudio.gui.model.ids import PinId, Pixel
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import (
     NumberBox,
     choice_box,
@@ -21,7 +22,6 @@ from dipstudio.gui.widgets.controls import (
     show_choice,
 )
 from dipstudio.gui.workers import announce
-from dipstudio.gui.workspace import Workspace
 
 
 class PixelsPanel(Panel):
@@ -38,7 +38,7 @@ class PixelsPanel(Panel):
         self.pin = icon_button(
             "map-marker-outline", "Pin or unpin this pixel", self._pin, checkable=True, side=16
         )
-        self.neighborhood, self.models, self.probes = Neighborhood(), ColorModels(), Probes()
+        self.neighborhood, self.models, self.probes = NeighborhoodTable(), ColorModels(), Probes()
         self.tabs = described(QTabWidget(documentMode=True), "Pixel tables")
         self.tabs.setTabPosition(QTabWidget.TabPosition.South)
         for table in (self.neighborhood, self.models, self.probes):
@@ -67,7 +67,7 @@ class PixelsPanel(Panel):
     @property
     def _probes(self) -> list[Pixel]:
         document = self.workspace.document
-        return document.pins.get("probes", []) if document else []
+        return document.pins.get(PinId.PROBES, []) if document else []
 
     def refresh(self) -> None:
         scene, layer, pixel = self.workspace.canvas.scene, self.workspace.layer, self._pixel
@@ -104,13 +104,13 @@ class PixelsPanel(Panel):
     def _go_to_probe(self, index: int) -> None:
         self.workspace.choose_pixel(*self._probes[index], explain=False)
 
-    def _offer_probes(self, name: str) -> None:
-        if name == "probes":
+    def _offer_probes(self, pin: PinId) -> None:
+        if pin is PinId.PROBES:
             self.tabs.setCurrentWidget(self.probes)
 
     def _pin(self) -> None:
         others = [probe for probe in self._probes if probe != self._pixel]
-        self.workspace.pin("probes", others + [self._pixel] * self.pin.isChecked())
+        self.workspace.pin(PinId.PROBES, others + [self._pixel] * self.pin.isChecked())
 
     def _edit(self, x: int, y: int, text: str) -> None:
         layer = self.workspace.layer

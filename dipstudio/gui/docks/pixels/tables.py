@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 from dipstudio.core.statistics import span
 from dipstudio.gui.canvas.scene import Scene
-from dipstudio.gui.tools.inspect import Pixel
+from dipstudio.gui.model.ids import Pixel
 from dipstudio.gui.widgets.controls import described
 from dipstudio.gui.widgets.figures import brief, cell_text
 from dipstudio.ops.color import spaces
@@ -71,7 +71,7 @@ class _Table(QTableWidget):
         return item
 
 
-class Neighborhood(_Table):
+class NeighborhoodTable(_Table):
     """Five pixels across for one plane, three where each holds red, green and blue."""
 
     typed = Signal(int, int, str)  # a pixel of the canvas, and its new value

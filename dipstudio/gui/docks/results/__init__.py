@@ -4,23 +4,23 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
 
 from dipstudio.core.report import Report
-from dipstudio.document.results import Result
+from dipstudio.document.step_cache import Result
 from dipstudio.gui.docks.panel import Panel
 from dipstudio.gui.docks.results.arrays import ArraysPage
 from dipstudio.gui.docks.results.camera import MATRICES, CameraPage
-from dipstudio.gui.docks.results.page import Page
+from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.docks.results.pictures import PicturesPage
 from dipstudio.gui.docks.results.plots import PlotPage
 from dipstudio.gui.docks.results.tables import TablePage
 from dipstudio.gui.docks.results.values import ValuesPage
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column, described, label, row
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.workers import Lane
-from dipstudio.gui.workspace import Workspace
 
 HINT = "Figures, tables, plots and pictures appear here when an operation has some to report."
 _WIDEST_VALUES = 290
-_Key = tuple[type[Page], str]
+_Key = tuple[type[ResultsPage], str]
 _CAMERA: _Key = CameraPage, "matrices"
 
 
@@ -36,7 +36,7 @@ class ResultsPanel(Panel):
         self._values_width = 0
         self._keys: list[_Key] = []
         self._wanted: _Key | None = None
-        self._pages: dict[_Key, Page] = {}
+        self._pages: dict[_Key, ResultsPage] = {}
         self.values = ValuesPage(workspace, "values")
         self.tabs = described(QTabBar(expanding=False), "Parts of the results")
         self.tabs.currentChanged.connect(self._choose_page)
@@ -59,7 +59,7 @@ class ResultsPanel(Panel):
         self.refresh_on(workspace.changed, workspace.preview.changed)
 
     @property
-    def page(self) -> Page | None:
+    def page(self) -> ResultsPage | None:
         return self._pages[self._keys[self.tabs.currentIndex()]] if self._keys else None
 
     def refresh(self) -> None:

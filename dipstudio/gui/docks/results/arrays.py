@@ -5,19 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 from dipstudio.core.report import Report, Table
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.npy import bytes_from_array
-from dipstudio.gui.docks.results.grid import Grid
-from dipstudio.gui.docks.results.page import Page
+from dipstudio.gui.docks.results.grid import SortedTable
+from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.widgets.controls import choice_box, column, label, row
 from dipstudio.gui.widgets.figures import heading
 
 WIDEST = 256  # columns of an array that are shown
 
 
-class ArraysPage(Page):
+class ArraysPage(ResultsPage):
     """One array at a time, as rows of its last axis."""
 
     def build(self) -> None:
@@ -25,7 +25,7 @@ class ArraysPage(Page):
         self.box = choice_box("Array", (), lambda _: self._show_array(), "The array to show")
         self.box.setMinimumContentsLength(16)
         self._shape = label(role="faint")
-        self.grid = Grid("Array values")
+        self.grid = SortedTable("Array values")
         self.grid.copy_wanted.connect(self._copy)
         self.add_icon("content-copy", "Copy the array", self._copy)
         self.add_tool("CSV", "Export the array as CSV", self._export_csv)

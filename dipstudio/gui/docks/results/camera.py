@@ -4,14 +4,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
 from dipstudio.core.report import Report
-from dipstudio.gui.docks.results.page import Page
+from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.widgets.controls import column, described, label
 from dipstudio.gui.widgets.figures import brief
 
 MATRICES = {"intrinsics": "K", "extrinsics": "[R|t]", "projection": "K·[R|t]"}
 
 
-class CameraPage(Page):
+class CameraPage(ResultsPage):
     """All three at once, so that a slider can be seen to move each."""
 
     def build(self) -> None:

@@ -16,7 +16,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from dipstudio.core.regions import Array
+from dipstudio.core.box import Array
 from dipstudio.core.report import Table
 from dipstudio.gui.widgets.controls import described
 from dipstudio.gui.widgets.figures import cell_text, heading
@@ -68,7 +68,7 @@ class _Model(QAbstractTableModel):
         return _Align.AlignVCenter | (_Align.AlignRight if is_number else _Align.AlignLeft)
 
 
-class Grid(QTableView):
+class SortedTable(QTableView):
     """A heading's first click sorts up, the second down, and the third restores the order."""
 
     row_chosen = Signal()

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from dipstudio.core.report import Report, Table
 from dipstudio.formats.tables import csv_text, write_csv
-from dipstudio.gui import files
+from dipstudio.gui.io import files
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import described, icon_button, row
-from dipstudio.gui.workspace import Workspace
 
 
-class Page(QWidget):
+class ResultsPage(QWidget):
     """Shows the part of a report that has its name. Its `tools` stand beside the tabs."""
 
     def __init__(self, workspace: Workspace, name: str) -> None:

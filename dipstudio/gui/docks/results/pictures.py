@@ -12,13 +12,13 @@ from dipstudio.core.pyramid import reduced
 from dipstudio.core.report import Report
 from dipstudio.document import commands
 from dipstudio.document.picture import Layer, Picture
-from dipstudio.gui.canvas.look import Look, thumbnail
-from dipstudio.gui.docks.results.page import Page
-from dipstudio.gui.document import Document
+from dipstudio.gui.canvas.display_mapping import DisplayMapping, thumbnail
+from dipstudio.gui.docks.results.page import ResultsPage
+from dipstudio.gui.model.document import Document
 from dipstudio.gui.widgets.controls import column, described, label, row, tooltip
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.widgets.image_picker import picture_icon
-from dipstudio.gui.widgets.views import LinkedViews, difference_look, value_range
+from dipstudio.gui.widgets.views import LinkedViews, difference_mapping, value_range
 from dipstudio.gui.workers import Lane
 
 _SMALLEST = 56  # side of a thumbnail; what does not fit then is scrolled to
@@ -29,11 +29,11 @@ def _title(name: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _look(name: str, image: Image | None) -> Look | None:
-    return difference_look(image) if image and name == "error" else None
+def _mapping(name: str, image: Image | None) -> DisplayMapping | None:
+    return difference_mapping(image) if image and name == "error" else None
 
 
-class PicturesPage(Page):
+class PicturesPage(ResultsPage):
     """Its tools act on the selected pictures, or on all if none is selected."""
 
     def build(self) -> None:
@@ -89,10 +89,10 @@ class PicturesPage(Page):
         cell = QSize(max(width // columns, size.width() + 10), size.height() + below)
 
         def draw(name: str, image: Image) -> tuple[QImage, str]:
-            look, pixels = _look(name, image), round(side * ratio)
+            mapping, pixels = _mapping(name, image), round(side * ratio)
             # Errors of both signs would cancel out in a mean, so they are sampled.
-            shown = reduced(image, max(max(image.shape) // pixels, 1)) if look else image
-            square, part = thumbnail(shown, pixels, look), QRect(QPoint(), size * ratio)
+            shown = reduced(image, max(max(image.shape) // pixels, 1)) if mapping else image
+            square, part = thumbnail(shown, pixels, mapping), QRect(QPoint(), size * ratio)
             part.moveCenter(square.rect().center())
             return square.copy(part), value_range(image)
 
@@ -161,5 +161,5 @@ class Enlarged(QDialog):
 
     def follow(self, images: dict[str, Image]) -> None:
         for view, name in zip(self.views.views, self._names, strict=True):
-            view.show_image(_title(name), images.get(name), _look(name, images.get(name)))
+            view.show_image(_title(name), images.get(name), _mapping(name, images.get(name)))
         self.views.arrange()

@@ -8,13 +8,13 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
 
+from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image
-from dipstudio.core.regions import Array, Box
 from dipstudio.core.report import Table
-from dipstudio.gui import theme
-from dipstudio.gui.canvas.look import as_qimage
+from dipstudio.gui.canvas.display_mapping import as_qimage
 from dipstudio.gui.canvas.overlay import GRAB, Overlay, draw_badge, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.style import theme
 
 COLOR = theme.MARK_COLORS[1]
 _BOX = ("box_x", "box_y", "box_width", "box_height")
@@ -74,7 +74,7 @@ class Places:
 
 def _tint(mask: Array) -> QImage:
     shown = np.empty((*mask.shape, 4), np.uint8)
-    shown[:] = QColor(COLOR).getRgb()
+    shown[:] = np.array(QColor(COLOR).getRgb())
     shown[..., 3] = mask * np.uint8(150)
     return as_qimage(shown)
 
@@ -90,7 +90,7 @@ def showing(viewport: Viewport, box: Box, is_point: bool) -> Viewport:
     return replace(viewport, zoom=min(zoom, fitting), center=center, fitted=False)
 
 
-class Highlight(Overlay):
+class RowHighlight(Overlay):
     spot: Spot | None = None
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:

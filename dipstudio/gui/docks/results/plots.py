@@ -11,8 +11,8 @@ from PySide6.QtSvg import QSvgGenerator
 
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.formats.atomic import replacing
-from dipstudio.gui import theme
-from dipstudio.gui.docks.results.page import Page
+from dipstudio.gui.docks.results.page import ResultsPage
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import column, described
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.widgets.plot import ThemedPlot
@@ -91,7 +91,7 @@ def _item(curve: Curve, color: QColor, width: float, alone: bool) -> pg.Graphics
     )
 
 
-class PlotPage(Page):
+class PlotPage(ResultsPage):
     def build(self) -> None:
         self._plot = Plot("", "", [])
         name = f"{heading(self.name)} plot"

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QMenu, QToolButton
 from dipstudio import ops
 from dipstudio.core.parameters import Choice
 from dipstudio.core.report import Report
-from dipstudio.gui.docks.results.grid import Grid
-from dipstudio.gui.docks.results.page import Page
-from dipstudio.gui.docks.results.places import Highlight, Places, Spot, showing
+from dipstudio.gui.docks.results.grid import SortedTable
+from dipstudio.gui.docks.results.page import ResultsPage
+from dipstudio.gui.docks.results.places import Places, RowHighlight, Spot, showing
 from dipstudio.gui.widgets.controls import column
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.workers import Lane
@@ -20,13 +20,13 @@ from dipstudio.gui.workers import Lane
 FILTER = "filter_regions"
 
 
-class TablePage(Page):
+class TablePage(ResultsPage):
     def build(self) -> None:
         self._places: Places | None = None
-        self._highlight = Highlight()
+        self._highlight = RowHighlight()
         self._lane = Lane(self)
         self._clicked_canvas = False
-        self.grid = Grid(f"{heading(self.name)} table")
+        self.grid = SortedTable(f"{heading(self.name)} table")
         self.grid.copy_wanted.connect(self._copy)
         self.grid.row_chosen.connect(self._find_spot)
         self._menu = QMenu(self)

@@ -4,16 +4,14 @@ from dipstudio import ops
 from dipstudio.core.report import Report, Table
 from dipstudio.document.step import Step
 from dipstudio.formats.tables import values_table
-from dipstudio.gui.docks.results.page import Page
-from dipstudio.gui.last_values import remember
+from dipstudio.gui.docks.results.page import ResultsPage
+from dipstudio.gui.model.ids import PanelId
+from dipstudio.gui.model.last_values import remember
 from dipstudio.gui.widgets.controls import button, column
 from dipstudio.gui.widgets.value_list import ValueList
 
-# A measurement whose values are the parameters of another operation.
-LEADS_TO = {"calibrate_camera": "undistort"}
 
-
-class ValuesPage(Page):
+class ValuesPage(ResultsPage):
     def build(self) -> None:
         self._table = Table({})
         self._next: Step | None = None
@@ -29,8 +27,8 @@ class ValuesPage(Page):
         self.list.show_values(report.values, report.notes)
         self.tools.setVisible(bool(report.values))
         step, self._next = self.workspace.reporting_step, None
-        if step and step.name in LEADS_TO:
-            operation = ops.find(LEADS_TO[step.name])
+        if step and step.operation.leads_to:
+            operation = ops.find(step.operation.leads_to)
             given = {k: v for k, v in report.values.items() if k in operation.parameters}
             self._next = Step(operation.name, given)
             self._onward.setText(f"{operation.title} with These")
@@ -40,7 +38,7 @@ class ValuesPage(Page):
     def _go_on(self) -> None:
         if step := self._next:
             remember(step)
-            self.workspace.panel_wanted.emit("Operations")
+            self.workspace.panel_wanted.emit(PanelId.OPERATIONS)
             self.workspace.preview.choose(step.operation, step.parameters)
 
     def _copy(self) -> None:

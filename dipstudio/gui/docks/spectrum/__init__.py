@@ -15,9 +15,9 @@ from dipstudio.gui.docks.spectrum.handles import Handles, Paint, handles_for
 from dipstudio.gui.docks.spectrum.live import LiveSpectrum
 from dipstudio.gui.docks.spectrum.samples import Spectrum
 from dipstudio.gui.docks.spectrum.view import SpectrumView, cycle_length, is_inside, spot_of
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets import controls
 from dipstudio.gui.widgets.controls import choice_box, column, icon_button, label, row, toggle
-from dipstudio.gui.workspace import Workspace
 from dipstudio.ops.frequency.spectra import COMPONENTS, WINDOWS, wave_of
 
 CONTROLS_WIDTH = 112

@@ -9,16 +9,15 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPolygon
 from dipstudio.core.parameters import Parameter
 from dipstudio.core.parameters.frequencies import (
     BandWidth,
+    MaskStroke,
     PaintedMask,
     RadialFrequency,
     Spot,
     SpotList,
     SpotRadius,
-    Stroke,
     apart,
 )
-from dipstudio.gui import theme
-from dipstudio.gui.canvas.look import TINT
+from dipstudio.gui.canvas.display_mapping import TINT
 from dipstudio.gui.canvas.overlay import GRAB, Overlay, Pointer, draw_path, is_drag
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.docks.spectrum.view import (
@@ -29,7 +28,8 @@ from dipstudio.gui.docks.spectrum.view import (
     to_widget,
 )
 from dipstudio.gui.editors.frequencies import found_spots
-from dipstudio.gui.workspace import Workspace
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import theme
 from dipstudio.ops.frequency.fourier import grid_shape
 
 PLACED, FOUND = theme.MARK_COLORS[:2]
@@ -199,7 +199,7 @@ class Paint(Handles):
     def press(self, pointer: Pointer) -> bool:
         if is_inside(pointer):
             radius, passes = self.workspace.mask_brush
-            stroke = Stroke(
+            stroke = MaskStroke(
                 points=[spot_of(pointer)], radius=radius, passes=passes == pointer.is_left
             )
             self.commit([*(self.value or ()), stroke])
@@ -217,7 +217,7 @@ def _tint(passes: bool) -> QColor:
     return QColor(*TINT, 0 if passes else 110)
 
 
-def _draw_stroke(painter: QPainter, viewport: Viewport, stroke: Stroke) -> None:
+def _draw_stroke(painter: QPainter, viewport: Viewport, stroke: MaskStroke) -> None:
     pen = QPen(_tint(stroke["passes"]), 2 * stroke["radius"] * cycle_length(viewport))
     pen.setCapStyle(Qt.PenCapStyle.RoundCap)
     pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)

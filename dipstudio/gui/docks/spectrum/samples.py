@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.levels import luma, mapped, to_levels, without_labels
 from dipstudio.core.parameters.frequencies import Spot, aliased
-from dipstudio.core.regions import Array
 from dipstudio.core.statistics import extremes
 from dipstudio.ops.frequency.spectra import COMPONENTS, half_spectrum, selected_box, unfolded
 

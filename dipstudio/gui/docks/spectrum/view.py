@@ -8,10 +8,10 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QImage, QMouseEvent, QPainter
 
+from dipstudio.core.box import Box
 from dipstudio.core.parameters.frequencies import Spot
-from dipstudio.core.regions import Box
 from dipstudio.gui.canvas.canvas import Canvas
-from dipstudio.gui.canvas.look import as_qimage
+from dipstudio.gui.canvas.display_mapping import as_qimage
 from dipstudio.gui.canvas.overlay import Pointer
 from dipstudio.gui.canvas.scene import Scene
 from dipstudio.gui.canvas.viewport import Viewport

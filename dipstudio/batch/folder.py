@@ -1,0 +1,160 @@
+"""The folder of a batch's results: which input each name belongs to, and what is done.
+
+A hidden subfolder has a record for each input. A record is written before its result, and holds
+the result's digest, so a batch that is killed at any moment can tell what is whole.
+"""
+
+import hashlib
+import itertools
+import json
+import os
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path, PurePosixPath
+
+from dipstudio.batch.table import Sheets
+from dipstudio.core.errors import Error, FileError
+from dipstudio.formats.atomic import replacing
+from dipstudio.formats.json_text import checked
+
+RECORDS = ".dipstudio-batch"
+_LONGEST_STEM = 230  # bytes, which leaves room for a number and an extension
+_TEXTS = ("key", "stem", "file", "made_from", "suffix", "digest")
+_LISTS = ("owned", "remarks", "columns")
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+@dataclass(frozen=True)
+class Record:
+    key: str  # the input's path from the folder
+    stem: str  # the result's path in the folder, without its extension
+    owned: list[str] = field(default_factory=list)  # the extensions ever written under that stem
+    file: str = ""
+    made_from: str = ""  # the task's fingerprint, and the input's digest
+    suffix: str = ""
+    digest: str = ""
+    remarks: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+
+    @property
+    def result(self) -> str:
+        return self.suffix and self.stem + self.suffix
+
+
+def _folded(name: object) -> str:
+    """Equal for any two names that some file system takes for one."""
+    return unicodedata.normalize("NFD", str(name).upper().casefold())
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._real = os.path.realpath(path)
+        _make_folder(path / RECORDS)
+        found = (_read(file) for file in (path / RECORDS).glob("*.jsonl"))
+        self.records = {record.key: record for record in found if record}
+        self._taken = {_folded(record.stem) for record in self.records.values()}
+        self._claimed: set[str] = set()
+        self._listings: dict[PurePosixPath, dict[str, list[Path]]] = {}
+
+    def key(self, file: Path) -> str:
+        """A file's path from here, which stays the same when both are moved together."""
+        try:
+            return Path(os.path.relpath(os.path.realpath(file), self._real)).as_posix()
+        except ValueError:  # on another drive
+            return os.path.realpath(file)
+
+    def own_files(self) -> set[str]:
+        """The keys of the files that batches have written here."""
+        return {each.stem + suffix for each in self.records.values() for suffix in each.owned}
+
+    def claim(self, key: str, name: PurePosixPath, inputs: set[str]) -> Record:
+        """An input's record, with a stem that no other file has: its earlier one, if that is safe.
+
+        `inputs` are the keys of the files that are being read.
+        """
+        old = self.records.get(key)
+        if old and self._is_still_own(old, name.parent, inputs):
+            self._claimed.add(_folded(old.stem))
+            return old
+        short = os.fsencode(name.stem)[:_LONGEST_STEM].decode(errors="ignore") or "picture"
+        numbered = (f"{short}-{number}" for number in itertools.count(2))
+        stem = next(
+            stem
+            for stem in (name.with_name(each) for each in itertools.chain([short], numbered))
+            if _folded(stem) not in self._taken and not self._files_named(stem)
+        )
+        self._taken.add(_folded(stem))
+        return Record(key, str(stem))
+
+    def _is_still_own(self, record: Record, parent: PurePosixPath, inputs: set[str]) -> bool:
+        stem = PurePosixPath(record.stem)
+        if (self.path / record.stem).parent != self.path / parent or stem.name in ("", ".."):
+            return False
+        return _folded(stem) not in self._claimed and all(
+            file.suffix in record.owned and self.key(file) not in inputs and not file.is_symlink()
+            for file in self._files_named(stem)
+        )
+
+    def _files_named(self, stem: PurePosixPath) -> list[Path]:
+        if stem.parent not in self._listings:
+            listing = self._listings[stem.parent] = {}
+            with suppress(OSError):
+                for file in (self.path / stem.parent).iterdir():
+                    if file.suffix:
+                        listing.setdefault(_folded(file.stem), []).append(file)
+        return self._listings[stem.parent].get(_folded(stem.name), [])
+
+    def is_whole(self, record: Record) -> bool:
+        """Whether the result and the findings are there as they were made."""
+        try:
+            self.sheets(record)
+            return (
+                not record.result
+                or digest((self.path / record.result).read_bytes()) == record.digest
+            )
+        except (OSError, ValueError):
+            return False
+
+    def store(self, record: Record, sheets: Sheets, result: bytes | None = None) -> None:
+        with replacing(self._record_path(record)) as file:
+            file.write(f"{json.dumps(asdict(record))}\n{json.dumps(sheets)}\n".encode())
+        if result is not None:
+            _make_folder((self.path / record.result).parent)
+            with replacing(self.path / record.result) as file:
+                file.write(result)
+        self.records[record.key] = record
+
+    def sheets(self, record: Record) -> Sheets:
+        _, sheets = self._record_path(record).read_bytes().splitlines()
+        return json.loads(sheets)
+
+    def _record_path(self, record: Record) -> Path:
+        return self.path / RECORDS / f"{digest(os.fsencode(record.key))[:32]}.jsonl"
+
+
+def _read(path: Path) -> Record | None:
+    """A damaged record counts as none: its input is done again, under a new name."""
+    types = dict.fromkeys(_TEXTS, str) | dict.fromkeys(_LISTS, list)
+    try:
+        with path.open("rb") as file:
+            fields = checked(json.loads(file.readline()), "a record", types, *types)
+    except (OSError, ValueError, Error):
+        return None
+    words: Iterable[object] = (word for name in _LISTS for word in fields[name])
+    return Record(**fields) if all(isinstance(word, str) for word in words) else None
+
+
+def _make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
+        cause = "a file is in its place" if in_the_way else str(error.strerror).lower()
+        shown = path.parent if path.name == RECORDS else path
+        raise FileError(f"cannot write in the folder {shown}: {cause}") from None

@@ -1,0 +1,68 @@
+"""Finding the files of a batch."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from dipstudio import formats
+from dipstudio.core.errors import Error
+from dipstudio.core.progress import checkpoint
+from dipstudio.formats.catalog import HEAD_BYTES, recognize
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """`name` is the file's path from the folder that was given, which its result follows."""
+
+    path: Path
+    name: PurePosixPath
+
+
+def find_inputs(inputs: Sequence[Path], results: Path) -> tuple[list[InputFile], list[Path]]:
+    """The files named and the pictures in the folders named, each once; and the other files there.
+
+    Hidden files and the folder of `results` are left out. A file that does not exist or a folder
+    that cannot be listed is among the sources, so that it fails like any other bad file.
+    """
+    found: dict[str, InputFile] = {}
+    others = []
+    for given in inputs:
+        is_folder = os.path.isdir(given)  # noqa: PTH112, since Path's raises on a closed folder
+        base = given.resolve().name if len(inputs) > 1 else ""
+        for path in _files(given, os.path.realpath(results)) if is_folder else [given]:
+            if path == given:
+                name = PurePosixPath(given.name or "picture")
+            elif _is_picture(path):
+                name = PurePosixPath(base, *path.relative_to(given).parts)
+            else:
+                others.append(path)
+                continue
+            found.setdefault(os.path.realpath(path), InputFile(path, name))
+    return list(found.values()), others
+
+
+def _files(top: Path, results: str) -> Iterator[Path]:
+    closed: list[OSError] = []
+    for folder, below, names in os.walk(top, onerror=closed.append):
+        checkpoint()
+        shown = sorted(name for name in below if not name.startswith("."))
+        below[:] = [name for name in shown if os.path.realpath(Path(folder, name)) != results]
+        yield from (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+    yield from (Path(error.filename) for error in closed)
+
+
+def _is_picture(path: Path) -> bool:
+    """By its extension or its first bytes; what cannot be looked at may be one."""
+    suffix = path.suffix.lower()
+    try:
+        if not path.is_file():
+            return path.is_dir() or not path.exists()
+        if any(suffix in each.extensions for each in formats.FORMATS.values()):
+            return True
+        with path.open("rb") as file:
+            return recognize(file.read(HEAD_BYTES)).signature is not None
+    except OSError:
+        return True
+    except Error:
+        return False

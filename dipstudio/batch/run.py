@@ -1,0 +1,213 @@
+"""A batch from start to end."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
+from queue import Empty, SimpleQueue
+
+from dipstudio.batch import engines
+from dipstudio.batch.folder import Folder, digest
+from dipstudio.batch.inputs import InputFile, find_inputs
+from dipstudio.batch.table import Sheets, write_table
+from dipstudio.batch.task import Task
+from dipstudio.core.errors import Error
+from dipstudio.core.progress import Cancelled, Monitor, checkpoint, watched
+from dipstudio.formats.guard import one_line, reading
+from dipstudio.formats.reading import load
+
+_REPORT_KEY = ""  # the CSV has a record like a result's, so that its name is as safe
+
+
+@dataclass(frozen=True)
+class FileOutcome:
+    """What became of one file. With `kept`, an earlier run had already done it."""
+
+    source: Path
+    result: str = ""
+    problem: str = ""
+    remarks: Sequence[str] = ()
+    kept: bool = False
+
+    @property
+    def fate(self) -> str:
+        return self.problem or (self.result or "measured") + " (done before)" * self.kept
+
+
+@dataclass
+class Summary:
+    """It grows as the batch runs. `others` are the files in the folders that are no pictures."""
+
+    total: int = 0
+    outcomes: list[FileOutcome] = field(default_factory=list)
+    others: list[Path] = field(default_factory=list)
+    table: Path | None = None
+
+    @property
+    def failures(self) -> list[FileOutcome]:
+        return [outcome for outcome in self.outcomes if outcome.problem]
+
+    def __str__(self) -> str:
+        kept, failed = sum(outcome.kept for outcome in self.outcomes), len(self.failures)
+        counts = {
+            "of them in an earlier run": kept,
+            "failed": failed,
+            "not reached": self.total - len(self.outcomes),
+            "passed over (not pictures)": len(self.others),
+        }
+        done = f"{len(self.outcomes) - failed} of {self.total} done"
+        words = ", ".join([done, *(f"{count} {word}" for word, count in counts.items() if count)])
+        return f"{words}. The report is {self.table}"
+
+
+@dataclass
+class Batch:
+    """A task on files and folders. Running it again does only what is missing or has changed.
+
+    `memory` is in bytes, by default half of what is free. `scheduler` is a Dask cluster's address.
+    """
+
+    task: Task
+    inputs: Sequence[Path]
+    folder: Path
+    jobs: int | None = None
+    memory: int | None = None
+    scheduler: str | None = None
+    summary: Summary = field(default_factory=Summary, init=False)
+
+    def run(self, told: Callable[[FileOutcome], object] = lambda _: None) -> Summary:
+        """`told` hears of each file as it ends. A cancelled batch still writes its CSV."""
+        import psutil
+
+        self.task.check()
+        sources, others = find_inputs(self.inputs, self.folder)
+        if not sources:
+            raise Error(f"there are no pictures in {', '.join(map(str, self.inputs))}")
+        budget = engines.Budget(self.memory or psutil.virtual_memory().available // 2)
+        with (
+            engines.cluster(self.task, self.scheduler, self.jobs)
+            if self.scheduler
+            else engines.local(self.task, budget, self.jobs)
+        ) as engine:
+            work = _Work(self.task.fingerprint(), Folder(self.folder), engine, budget)
+            work.plan(sources, set(self.inputs))
+            self.summary = Summary(len(work.claims), others=others)
+            try:
+                for outcome in work.outcomes():
+                    self.summary.outcomes.append(outcome)
+                    told(outcome)
+                    checkpoint(len(self.summary.outcomes) / self.summary.total)
+            finally:
+                work.stop()
+                with watched(Monitor()):
+                    self.summary.table = work.write_table()
+        return self.summary
+
+
+class _Work:
+    def __init__(
+        self, fingerprint: str, folder: Folder, engine: engines.Engine, budget: engines.Budget
+    ) -> None:
+        self._fingerprint = fingerprint
+        self._folder = folder
+        self._engine = engine
+        self._budget = budget
+        self._monitor = Monitor()
+        self._threads = ThreadPoolExecutor(engine.width, "batch")
+        self._problems: dict[str, dict[str, str]] = {}
+
+    def plan(self, sources: list[InputFile], named: set[Path]) -> None:
+        """Give every file its result's name. Earlier results are inputs only if they are named."""
+        folder, own = self._folder, self._folder.own_files()
+        keyed = {folder.key(source.path): source for source in sources}
+        keyed = {key: each for key, each in keyed.items() if key not in own or each.path in named}
+        inputs = set(keyed)
+        self._report = folder.claim(_REPORT_KEY, PurePosixPath("report.csv"), inputs)
+        self.claims = {each: folder.claim(key, each.name, inputs) for key, each in keyed.items()}
+
+    def outcomes(self) -> Iterator[FileOutcome]:
+        ended: SimpleQueue[Future[FileOutcome]] = SimpleQueue()
+        for source in self.claims:
+            self._threads.submit(self._guarded, source).add_done_callback(ended.put)
+        waiting = len(self.claims)
+        while waiting:
+            checkpoint()
+            with suppress(Empty):
+                yield ended.get(timeout=engines.POLL_SECONDS).result()
+                waiting -= 1
+
+    def stop(self) -> None:
+        self._monitor.cancelled = True
+        self._threads.shutdown(cancel_futures=True)
+
+    def _guarded(self, source: InputFile) -> FileOutcome:
+        try:
+            with watched(self._monitor):
+                return self._do(source)
+        except (Cancelled, engines.ClusterLost):
+            raise
+        except Error as error:
+            problem = str(error).removeprefix(f"cannot read {source.path}: ")
+        except MemoryError:
+            problem = "there is not enough memory"
+        except Exception as error:  # one file must not cost the other thousand
+            logging.getLogger(__name__).debug("%s", source.path, exc_info=True)
+            problem = f"an unexpected {type(error).__name__}: {one_line(error)}"
+        finally:
+            self._budget.release()
+        self._problems[self.claims[source].key] = {"file": str(source.path), "problem": problem}
+        return FileOutcome(source.path, problem=problem)
+
+    def _do(self, source: InputFile) -> FileOutcome:
+        checkpoint()
+        record, name = self.claims[source], str(source.path)
+        with reading(name):
+            size = source.path.stat().st_size
+        self._budget.hold(lambda: self._engine.need(size))
+        _, data = load(source.path)
+        made_from = f"{self._fingerprint} {digest(data)}"
+        if record.made_from == made_from and self._folder.is_whole(record):
+            return FileOutcome(source.path, record.result, remarks=record.remarks, kept=True)
+        product = self._engine.process(data, name)
+        record = replace(
+            record,
+            owned=sorted({*record.owned, product.suffix} - {""}),
+            file=name,
+            made_from=made_from,
+            suffix=product.suffix,
+            digest=digest(product.data or b""),
+            remarks=product.remarks,
+            columns=[column for sheet in product.sheets.values() for column in sheet],
+        )
+        self._folder.store(record, product.sheets, product.data)
+        return FileOutcome(source.path, record.result, remarks=record.remarks)
+
+    def write_table(self) -> Path:
+        """The CSV of all that this task has made in the folder, in this run or an earlier one."""
+        folder = self._folder
+        records = {
+            key: record
+            for key, record in sorted(folder.records.items())
+            if record.made_from.startswith(self._fingerprint)
+        }
+
+        def rows(key: str) -> tuple[dict[str, str], Sheets]:
+            if key in self._problems:
+                return self._problems[key], {}
+            record = records[key]
+            remarks = " | ".join(record.remarks)
+            facts = {"file": record.file, "result": record.result, "remarks": remarks}
+            try:
+                return facts, folder.sheets(record)
+            except (OSError, ValueError):
+                return facts | {"problem": "its findings are lost; run it again"}, {}
+
+        report = replace(self._report, owned=[".csv"], suffix=".csv")
+        folder.store(report, {})
+        columns = (column for record in records.values() for column in record.columns)
+        write_table(
+            folder.path / report.result, columns, map(rows, sorted({*records, *self._problems}))
+        )
+        return folder.path / report.result

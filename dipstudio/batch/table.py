@@ -1,0 +1,59 @@
+"""The one CSV of a batch: a row for each file, and below it the rows of that file's tables."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.parameters import plain
+from dipstudio.core.report import Report, Table
+from dipstudio.formats.atomic import replacing
+from dipstudio.formats.tables import csv_text
+
+# Columns by table, as JSON holds them. The table "" has one row: the file's own values.
+Sheets = dict[str, dict[str, list[Any]]]
+
+_FIRST_COLUMNS = ("file", "result", "problem", "remarks", "table")
+
+
+def sheets_of(reports: Mapping[str, Report]) -> Sheets:
+    sheets: Sheets = {"": {}}
+    for label, report in reports.items():
+        for name, value in report.values.items():
+            single = isinstance(value, int | float | str | np.generic | None)
+            sheets[""][f"{label}.{name}"] = _cells(
+                np.array([value if single else str(plain(value))])
+            )
+        if report.notes:
+            sheets[""][f"{label}.notes"] = [" ".join(report.notes)]
+        for title, table in report.tables.items():
+            columns = {f"{label}.{name}": _cells(cells) for name, cells in table.columns.items()}
+            sheets[f"{label}.{title}"] = columns
+    return sheets
+
+
+def _cells(column: Array) -> list[Any]:
+    if column.dtype == np.float32:
+        column = column.astype(str).astype(float)  # 0.1, not 0.10000000149
+    if column.ndim == 1 and column.dtype.kind in "biufU":
+        return column.tolist()
+    return [None if cell is None else str(cell) for cell in column.tolist()]
+
+
+def write_table(
+    path: Path, columns: Iterable[str], files: Iterable[tuple[dict[str, str], Sheets]]
+) -> None:
+    """`files` gives each file's first columns and its sheets; one file at a time is in memory."""
+    names = list(dict.fromkeys([*_FIRST_COLUMNS, *columns]))
+    header = csv_text(Table({name: [] for name in names}))
+    with replacing(path) as file:
+        file.write(header.encode("utf-8-sig"))
+        for facts, sheets in files:
+            for title, sheet in (sheets or {"": {}}).items():
+                shared = {"file": facts["file"], "table": title} if title else facts
+                count = len(next(iter(sheet.values()), ())) if title else 1
+                cells = {name: sheet.get(name) or [shared.get(name)] * count for name in names}
+                table = Table({name: np.array(each, object) for name, each in cells.items()})
+                file.write(csv_text(table)[len(header) :].encode(errors="backslashreplace"))

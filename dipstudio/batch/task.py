@@ -1,0 +1,89 @@
+"""What a batch does to one file. It touches no disk, so it can run on any machine."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+import dipstudio
+from dipstudio import formats
+from dipstudio.batch.table import Sheets, sheets_of
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.document.recipe import Recipe, recipe_text
+from dipstudio.formats.catalog import HEAD_BYTES, format_named, recognize
+from dipstudio.formats.reading import decode_first
+
+
+@dataclass(frozen=True)
+class Product:
+    """The bytes and extension of a result, if there is one, and what was found on the way."""
+
+    data: bytes | None
+    suffix: str
+    sheets: Sheets
+    remarks: list[str]
+
+
+@dataclass(frozen=True)
+class Task:
+    """Without a `format`, a result gets its input's; PNG or TIFF if that would lose something.
+
+    `options` go to each format that has them. `bits` is the depth of text matrices.
+    """
+
+    recipe: Recipe
+    format: str | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    bits: int | None = None
+
+    def check(self) -> None:
+        """Refuse what would fail on every file."""
+        if self.format is not None:
+            formats.encode(Image([[0]]), self.format, **self.options)
+        for name, value in self.options.items() if self.format is None else ():
+            having = [each for each in formats.FORMATS.values() if name in each.options]
+            if len({each.options[name].kind for each in having}) > 1:
+                raise Error(f"the option {name} differs between formats, so choose a format too")
+            formats.losses(Image([[0]]), having[0] if having else "png", **{name: value})
+
+    def fingerprint(self) -> str:
+        """It changes whenever the results may."""
+        steps = recipe_text(Recipe([step for step in self.recipe.steps if step.enabled]))
+        facts = [dipstudio.__version__, steps, self.format, dict(self.options), self.bits]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
+
+    def process(
+        self, data: bytes, name: str, admit: Callable[[Image], object] = lambda _: None
+    ) -> Product:
+        """`admit` sees the picture before the work on it begins, and may hold it up."""
+        image, remarks = decode_first(data, name, bits=self.bits)
+        admit(image)
+        run = self.recipe.run(image, many=True)
+        sheets, remarks = sheets_of(run.reports), remarks + run.remarks
+        if self.recipe.only_measures:
+            return Product(None, "", sheets, remarks)
+        format, suffix = self._format(run.image, data, PurePath(name).suffix.lower())
+        options = {key: value for key, value in self.options.items() if key in format.options}
+        remarks += formats.losses(run.image, format, **options)
+        return Product(formats.encode(run.image, format, **options), suffix, sheets, remarks)
+
+    def _format(self, result: Image, data: bytes, suffix: str) -> tuple[formats.Format, str]:
+        if self.format is not None:
+            chosen = format_named(self.format)
+            return chosen, chosen.extensions[0]
+        png, tiff = formats.FORMATS["png"], formats.FORMATS["tiff"]
+        own = recognize(data[:HEAD_BYTES])
+        # One reader can serve several formats, such as text and CSV, which the name tells apart.
+        kin = (each for each in formats.FORMATS.values() if each.decode is own.decode)
+        own = next((each for each in kin if suffix in each.extensions), own)
+        chosen = next((each for each in (own, png) if _holds(each, result)), tiff)
+        return chosen, suffix if suffix in chosen.extensions else chosen.extensions[0]
+
+
+def _holds(format: formats.Format, image: Image) -> bool:
+    fits = max(image.shape) <= (format.longest_side or max(image.shape))
+    has_depth = format.writable and image.bits in format.depths
+    return fits and has_depth and not formats.losses(image, format)

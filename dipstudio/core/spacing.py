@@ -1,0 +1,64 @@
+"""The size of a pixel in the world."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.errors import Error
+
+_MICROMETERS = ("um", "μm", "micron", "microns", "micrometer", "micrometers", "micrometre")
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """The distance between pixel centers across (x) and down (y), in a unit such as "µm"."""
+
+    x: float
+    y: float
+    unit: str
+
+    def __post_init__(self) -> None:
+        for name in ("x", "y"):
+            side = getattr(self, name)
+            if (
+                isinstance(side, bool)
+                or not isinstance(side, Real)
+                or not 0 < float(side) < math.inf
+            ):
+                raise Error(f"a spacing's {name} must be a number above 0, not {side!r}")
+            object.__setattr__(self, name, float(side))
+        if not isinstance(self.unit, str) or not self.unit.strip():
+            raise Error(f'a spacing\'s unit must be a name such as "mm", not {self.unit!r}')
+        unit = self.unit.strip()
+        object.__setattr__(self, "unit", "µm" if unit.lower() in _MICROMETERS else unit)
+
+    @property
+    def is_square(self) -> bool:
+        return math.isclose(self.x, self.y, rel_tol=1e-6)
+
+    def length(self, dx: float, dy: float) -> float:
+        """The length of a step of so many pixels across and down."""
+        return math.hypot(dx * self.x, dy * self.y)
+
+    def transformed(self, matrix: Array | None) -> Spacing | None:
+        """The spacing after a 3 × 3 transform; None unless all new pixels are equal rectangles."""
+        if matrix is None or np.abs(matrix[2, :2]).max() > 1e-12 * abs(matrix[2, 2]):
+            return None
+        linear = matrix[:2, :2] / matrix[2, 2]
+        if not np.linalg.det(linear):
+            return None
+        across, down = (np.diag([self.x, self.y]) @ np.linalg.inv(linear)).T
+        x, y = math.hypot(*across), math.hypot(*down)
+        # A resize to whole pixels leaves them a little oblong, and a later turn a little slanted.
+        if abs(across @ down) > 2e-3 * x * y:
+            return None
+        return Spacing(float(f"{x:.15g}"), float(f"{y:.15g}"), self.unit)
+
+    def __str__(self) -> str:
+        sides = f"{self.x:.6g}" if self.is_square else f"{self.x:.6g} × {self.y:.6g}"
+        return f"{sides} {self.unit}"

@@ -1,0 +1,154 @@
+"""From true values to the bytes on screen. A display mapping changes the screen alone."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from PySide6.QtGui import QImage
+
+from dipstudio.core.box import Array, Box, Margin, cut
+from dipstudio.core.image import Image
+from dipstudio.core.levels import foreground, look_up, rescaled, to_levels
+from dipstudio.core.memo import memoized
+from dipstudio.core.palette import label_colors
+from dipstudio.core.parallel import by_strips
+from dipstudio.core.pyramid import halved, reduced
+from dipstudio.formats.profiles import to_srgb
+from dipstudio.gui.canvas.ranges import Range, automatic_range
+from dipstudio.ops.color.colormaps import color_map
+
+TINT = (255, 0, 208)  # rare in photographs, so it shows on skin, sky and leaves alike
+
+
+@dataclass(frozen=True)
+class DisplayMapping:
+    """The display range and color map; None chooses by the image.
+
+    `style` is "plain", or "tint" or "outline" to show only the foreground, over what lies below.
+    `home` is the range that suited the layer when it was opened.
+    """
+
+    range: Range | None = None
+    colors: str | None = None
+    style: str = "plain"
+    home: Range | None = None
+
+    def resolved(self, image: Image) -> DisplayMapping:
+        """With nothing left to choose: a range symmetric about zero diverges, others are gray."""
+        low, high = self.range or automatic_range(image, self.home)
+        colors = "gray" if image.is_color else self.colors
+        return DisplayMapping(
+            (low, high), colors or ("diverging" if low == -high else "gray"), self.style
+        )
+
+
+def screen_pixels(image: Image, mapping: DisplayMapping, box: Box, factor: int = 1) -> Array:
+    """A box of the image reduced by a power of two, as 8-bit gray, RGB or RGBA."""
+    mapping = mapping.resolved(image)
+    if factor == 1:
+        shown = _mapped(image, mapping, box)
+    else:
+        shown = _level(image, mapping, factor)[box.slices]
+        if shown.shape[2:] == (4,):
+            shown = cv2.cvtColor(shown, cv2.COLOR_mRGBA2RGBA)
+    icc = image.metadata.icc
+    if icc is None or image.bits is None or mapping.colors != "gray" or mapping.style != "plain":
+        return shown
+    if shown.shape[2:] == (4,):
+        return np.dstack([to_srgb(np.ascontiguousarray(shown[..., :3]), icc), shown[..., 3]])
+    return to_srgb(np.ascontiguousarray(shown), icc)
+
+
+def as_qimage(shown: Array) -> QImage:
+    """Screen pixels as an image in the format that Qt draws fastest."""
+    code = {(): cv2.COLOR_GRAY2BGRA, (3,): cv2.COLOR_RGB2BGRA, (4,): cv2.COLOR_RGBA2BGRA}
+    height, width = shown.shape[:2]
+    formats = QImage.Format
+    form = formats.Format_ARGB32 if shown.shape[2:] == (4,) else formats.Format_RGB32
+    image = QImage(width, height, form)
+    cv2.cvtColor(shown, code[shown.shape[2:]], dst=pixels_of(image))
+    return image
+
+
+def pixels_of(image: QImage) -> Array:
+    """A 32-bit Qt image's own memory, as (H, W, 4) blue, green, red and alpha."""
+    return np.frombuffer(image.bits(), np.uint8).reshape(image.height(), image.width(), 4)
+
+
+def thumbnail(image: Image, side: int, mapping: DisplayMapping | None = None) -> QImage:
+    """The picture in a clear square. It reads few pixels, so the window's thread may ask."""
+    small = reduced(image, max(max(image.shape) // (2 * side), 1))
+    shown = screen_pixels(small, mapping or DisplayMapping(), small.box)
+    scale = side / max(small.shape)
+    size = max(round(small.width * scale), 1), max(round(small.height * scale), 1)
+    how = cv2.INTER_AREA if scale < 1 else cv2.INTER_NEAREST
+    picture = as_qimage(cv2.resize(shown, size, interpolation=how))
+    left, top = (size[0] - side) // 2, (size[1] - side) // 2
+    return picture.convertToFormat(QImage.Format.Format_ARGB32).copy(left, top, side, side)
+
+
+def _level(image: Image, mapping: DisplayMapping, factor: int) -> Array:
+    """One level of the pyramid. Alpha is premultiplied there, so hidden colors do not bleed."""
+
+    def first_half(strip: Box) -> Array:
+        rows = Box(0, 2 * strip.y, image.width, 2 * strip.height).overlap(image.box)
+        shown = _mapped(image, mapping, rows)
+        return halved(
+            cv2.cvtColor(shown, cv2.COLOR_RGBA2mRGBA) if shown.shape[2:] == (4,) else shown
+        )
+
+    def compute() -> Array:
+        if factor > 2:
+            return halved(_level(image, mapping, factor // 2))
+        return np.concatenate(
+            by_strips(first_half, Box(0, 0, 2 * image.width, -(-image.height // 2)))
+        )
+
+    return memoized(image, ("screen", mapping, factor), compute)
+
+
+def _mapped(image: Image, mapping: DisplayMapping, box: Box) -> Array:
+    if mapping.style != "plain":
+        return _foreground(image, mapping.style, box)
+    part = image.part(box)
+    assert mapping.range is not None and mapping.colors is not None
+    if image.is_labels:
+        return label_colors(part.pixels)
+    if image.bits is None:
+        low, high = mapping.range
+        with np.errstate(all="ignore"):
+            shown = to_levels((part.pixels.astype(np.float64) - low) * (255 / (high - low)), 8)
+    elif image.bits == 8 and mapping.range == (0, 255):
+        shown = part.pixels
+    else:
+        shown = look_up(_ramp(image.peak, mapping.range), part.pixels)
+    if mapping.colors != "gray" and not image.is_color:
+        shown = cv2.LUT(cv2.cvtColor(shown, cv2.COLOR_GRAY2RGB), color_map(mapping.colors)[None])
+    if part.alpha is None:
+        return shown
+    shown = cv2.cvtColor(shown, cv2.COLOR_GRAY2RGBA if shown.ndim == 2 else cv2.COLOR_RGB2RGBA)
+    shown[..., 3] = rescaled(part.alpha, image.bits, 8)
+    return shown
+
+
+@functools.lru_cache(maxsize=8)
+def _ramp(peak: int, shown: tuple[float, float]) -> Array:
+    low, high = shown
+    return to_levels((np.arange(peak + 1) - low) * 255 / (high - low), 8)
+
+
+def _foreground(image: Image, style: str, box: Box) -> Array:
+    regions = image.pixels if image.is_labels else foreground(image).pixels
+    block = cut(regions, box.grown(Margin.radius(1)), "zero")
+    inner = block[1:-1, 1:-1]
+    covered = inner > 0
+    if style == "outline":
+        sides = (block[:-2, 1:-1], block[2:, 1:-1], block[1:-1, :-2], block[1:-1, 2:])
+        covered &= np.logical_or.reduce([side != inner for side in sides])
+    shown = np.empty((*box.shape, 4), np.uint8)
+    shown[..., :3] = label_colors(inner) if image.is_labels else TINT
+    shown[..., 3] = covered * np.uint8(255 if style == "outline" else 128)
+    return shown

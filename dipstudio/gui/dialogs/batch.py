@@ -1,0 +1,242 @@
+"""The Batch dialog."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import (
+    QDialog,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QProgressBar,
+    QPushButton,
+    QWidget,
+)
+
+from dipstudio import formats
+from dipstudio.batch import Batch, FileOutcome, Task
+from dipstudio.core.errors import Error
+from dipstudio.document.recipe import Recipe, load_recipe
+from dipstudio.formats.base import EXIF_OPTIONS
+from dipstudio.gui.editors.form import Form
+from dipstudio.gui.io import files
+from dipstudio.gui.model.values import Values
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import theme
+from dipstudio.gui.widgets import controls
+from dipstudio.gui.widgets.controls import button, column, described, label, row, sentence
+from dipstudio.gui.workers import Lane
+
+
+class Setup(QWidget):
+    """What to run, on what, and where to."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._own: Recipe | None = None
+        self.recipe = _line("Recipe", "", "A recipe file; if empty, the active layer's steps")
+        self.folder = _line("Results", "A folder", "The folder for the results and report.csv")
+        self.cluster = _line("Cluster", "This computer", "The address of a Dask scheduler")
+        self.inputs = _list("Pictures", "The files and folders to work on; subfolders count too")
+        self.inputs.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
+        self.inputs.setFixedHeight(92)
+        tip = "By default each file's own, or PNG or TIFF where that would lose something"
+        self.format = controls.choice_box("Format", [], lambda _: self._show_options(), tip)
+        self.format.addItem("As the input", None)
+        for format in formats.FORMATS.values():
+            if format.writable:
+                self.format.addItem(format.title, format.name)
+        self._values, self._options = Values({}), QWidget()
+        self._place = column(self.format, self._options)
+
+        pick_recipe = partial(files.ask_for_recipe, workspace, partial(_show, self.recipe))
+        pick_files = partial(files.ask_to_open, workspace, "Add Files", self._add)
+        pick_inputs = partial(self._ask_for_folder, "Add Folder", lambda path: self._add([path]))
+        pick_results = partial(self._ask_for_folder, "Results", partial(_show, self.folder))
+        choosers = column(
+            button("Add Files…", "Add pictures", pick_files),
+            button("Add Folder…", "Add every picture in a folder and below it", pick_inputs),
+            button("Remove", "Take the marked entries off the list", self._remove),
+        )
+        rows = QFormLayout(self)
+        rows.setContentsMargins(0, 0, 0, 0)
+        rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        rows.addRow("Recipe", row(self.recipe, _chooser("Choose a recipe", pick_recipe)))
+        rows.addRow("Pictures", row(self.inputs, choosers))
+        rows.addRow("Results", row(self.folder, _chooser("Choose the folder", pick_results)))
+        rows.addRow("Format", self._place)
+        rows.addRow("Cluster", self.cluster)
+        self._show_options()
+        self._follow_layer()
+        workspace.changed.connect(self._follow_layer)
+
+    def _follow_layer(self) -> None:
+        layer, hint = self._workspace.layer, "A recipe file"
+        self._own = Recipe.of(layer) if layer and layer.result.step else None
+        if layer and self._own:
+            hint = f"The steps of “{layer.name}”: {', '.join(step.title for step in layer.steps)}"
+        self.recipe.setPlaceholderText(hint)
+
+    def _ask_for_folder(self, title: str, chosen: Callable[[Path], object]) -> None:
+        dialog = files.file_dialog(self._workspace, title, [])
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+        dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+        dialog.open()
+
+    def _add(self, paths: list[Path]) -> None:
+        listed = set(self._paths())
+        self.inputs.addItems([str(path) for path in paths if path not in listed])
+
+    def _remove(self) -> None:
+        for item in self.inputs.selectedItems():
+            self.inputs.takeItem(self.inputs.row(item))
+
+    def _paths(self) -> list[Path]:
+        return [Path(self.inputs.item(index).text()) for index in range(self.inputs.count())]
+
+    def _show_options(self) -> None:
+        name = self.format.currentData()
+        self._values = Values(formats.FORMATS[name].options if name else EXIF_OPTIONS)
+        old, self._options = self._options, Form(self._workspace, self._values)
+        self._place.replaceWidget(old, self._options)
+        old.hide()
+        old.deleteLater()
+
+    def request(self) -> Callable[[], Batch]:
+        """Check the fields, and give what a worker calls to read the recipe and make the batch."""
+        path, folder = self.recipe.text().strip(), self.folder.text().strip()
+        own, inputs, scheduler = self._own, self._paths(), self.cluster.text().strip() or None
+        format, options = self.format.currentData(), self._values.all()
+        if not (path or own):
+            raise Error("choose a recipe")
+        if not inputs:
+            raise Error("add files or a folder")
+        if not folder:
+            raise Error("choose a folder for the results")
+
+        def make() -> Batch:
+            recipe = own if own and not path else load_recipe(Path(path).expanduser())
+            results = Path(folder).expanduser().absolute()
+            return Batch(Task(recipe, format, options), inputs, results, scheduler=scheduler)
+
+        return make
+
+
+def _line(name: str, hint: str, tip: str) -> QLineEdit:
+    return described(QLineEdit(placeholderText=hint), name, tip)
+
+
+def _show(line: QLineEdit, path: Path) -> None:
+    line.setText(str(path))
+
+
+def _chooser(name: str, clicked: Callable[[], object]) -> QPushButton:
+    return described(button("Choose…", name, clicked), name)
+
+
+def _list(name: str, tip: str) -> QListWidget:
+    widget = described(QListWidget(), name, tip)
+    widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    widget.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+    return widget
+
+
+class BatchDialog(QDialog):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace.window)
+        self.setWindowTitle("Batch")
+        self._lane = Lane()
+        self._batch: Batch | None = None
+        self._running = self._closed = False
+        self._failures = 0
+        self._ticker = QTimer(self, interval=100)
+        self._ticker.timeout.connect(self._show_progress)
+        self.setup = Setup(workspace)
+        self.log = _list("Finished files", "What became of each file; failures come first")
+        self.log.setWordWrap(True)
+        self.progress = described(QProgressBar(textVisible=False), "Progress")
+        self.verdict = label("No input is overwritten. A second run resumes the first.", wrap=True)
+        self.start = button("Run", "Start the batch, or resume it", self._start, primary=True)
+        self.stop = button("Cancel", "Stop; what is finished is kept", self._lane.cancel)
+        close = button("Close", "Stop the batch and close this dialog", self.reject)
+        parts = self.setup, self.log, self.progress, self.verdict
+        column(*parts, row(None, close, self.stop, self.start), on=self, margin=12).setSpacing(8)
+        for each in self.findChildren(QPushButton):
+            each.setAutoDefault(False)
+        self._set_running(False)
+        self.resize(600, 520)
+
+    def _set_running(self, running: bool) -> None:
+        self._running = running
+        self.setup.setEnabled(not running)
+        self.start.setEnabled(not running)
+        self.stop.setEnabled(running)
+        if running:
+            self._ticker.start()
+        else:
+            self._ticker.stop()
+
+    def _start(self) -> None:
+        try:
+            make = self.setup.request()
+        except Error as error:
+            self.verdict.setText(sentence(error))
+            return
+        self._batch, self._failures = None, 0
+        self.log.clear()
+        self.progress.setRange(0, 0)
+        self.verdict.setText("Starting…")
+        self._set_running(True)
+        self.stop.setFocus()
+        self._lane.queue(make, self._run, self._end)
+
+    def _run(self, batch: Batch) -> None:
+        self._batch = batch
+        self._lane.queue(batch.run, lambda _: self._end(None), self._end)
+
+    def _show_progress(self) -> None:
+        if self._batch is None or not (summary := self._batch.summary).total:
+            return
+        for outcome in summary.outcomes[self.log.count() :]:
+            self._list(outcome)
+        self.progress.setRange(0, summary.total)
+        self.progress.setValue(self.log.count())
+        self.verdict.setText(f"{self.log.count()} of {summary.total} files…")
+
+    def _list(self, outcome: FileOutcome) -> None:
+        sign = ":" if outcome.problem else " →"
+        lines = [f"{outcome.source.name}{sign} {outcome.fate}", *map(sentence, outcome.remarks)]
+        item = QListWidgetItem("\n    ".join(lines))
+        item.setToolTip(controls.tooltip(str(outcome.source)))
+        if outcome.problem:
+            item.setForeground(QColor(theme.current.warning))
+            self.log.insertItem(self._failures, item)
+            self._failures += 1
+        else:
+            self.log.addItem(item)
+
+    def _end(self, error: Exception | None) -> None:
+        self.progress.setRange(0, 1)
+        self.progress.reset()
+        self._show_progress()
+        self._set_running(False)
+        words = [sentence(error)] if isinstance(error, Error) else ["Cancelled."] * bool(error)
+        if self._batch and self._batch.summary.table:
+            words.append(str(self._batch.summary))
+        self.verdict.setText(" ".join(words))
+        if self._closed:
+            self.deleteLater()
+
+    def done(self, result: int) -> None:
+        self._lane.cancel()
+        self._closed = True
+        super().done(result)
+        if not self._running:
+            self.deleteLater()

@@ -1,0 +1,120 @@
+"""The outline and the handles of a transform, on the canvas."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
+
+from dipstudio.core.box import Array
+from dipstudio.gui.canvas.overlay import (
+    Overlay,
+    Pointer,
+    draw_badge,
+    draw_handle,
+    draw_path,
+    is_drag,
+)
+from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.editors.transforms.grips import Drag, Grip
+from dipstudio.gui.editors.transforms.pose import Pose
+from dipstudio.gui.model.workspace import Workspace
+
+FAR = 1e6  # in the widget; a corner at the horizon is drawn no further out
+
+
+@dataclass
+class _Press:
+    pose: Pose
+    pointer: Pointer
+    handle: int | None
+    start: Array
+    has_moved: bool = False
+
+
+class Cage(Overlay):
+    """It is drawn from the values, so it keeps up with the mouse while the pixels follow."""
+
+    def __init__(self, workspace: Workspace, grip: Grip) -> None:
+        self.pose: Pose | None = None
+        self._workspace = workspace
+        self._grip = grip
+        self._press: _Press | None = None
+
+    def _corner(self, pose: Pose) -> Array:
+        """Where the frame lies in the scene: source and result have the same center."""
+        scene = self._workspace.canvas.scene
+        source = pose.source.moved(*self._workspace.preview.origin)
+        box = scene.subject.box if scene and scene.subject else source
+        return np.array([box.x + (box.width - 1) / 2, box.y + (box.height - 1) / 2]) - pose.center
+
+    def _on_screen(self, pose: Pose, places: Array, viewport: Viewport) -> list[QPointF]:
+        reach = FAR / viewport.pixel_size
+        places = np.nan_to_num(places + self._corner(pose), nan=reach).clip(-reach, reach)
+        return [viewport.pixel_center(x, y) for x, y in places.tolist()]
+
+    def _handle_under(self, pose: Pose, pointer: Pointer) -> int | None:
+        points = self._on_screen(pose, self._grip.handles(pose), pointer.viewport)
+        return next((index for index, point in enumerate(points) if pointer.is_near(point)), None)
+
+    def paint(self, painter: QPainter, viewport: Viewport) -> None:
+        pose, pointer = self.pose, self._workspace.canvas.pointer
+        if pose is None:
+            return
+        if np.isfinite(corners := self._grip.outline(pose)).all():
+            outline = QPainterPath()
+            outline.addPolygon(QPolygonF(self._on_screen(pose, corners, viewport)))
+            outline.closeSubpath()
+            draw_path(painter, outline)
+        for point in self._on_screen(pose, self._grip.handles(pose), viewport):
+            draw_handle(painter, point)
+        if self._press and pointer and (caption := self._grip.caption(pose)):
+            x = min(max(pointer.position.x() + 14, 0), viewport.width - 100)
+            y = min(max(pointer.position.y() + 14, 0), viewport.height - 30)
+            draw_badge(painter, caption, QPointF(x, y))
+
+    def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
+        pose, scene = self.pose, self._workspace.canvas.scene
+        if pose is None or scene is None:
+            return None
+        if self._handle_under(pose, pointer) is not None:
+            return Qt.CursorShape.SizeAllCursor
+        on_split = scene.before and self._workspace.canvas.split.cursor(pointer)
+        held = self._grip.holds_picture and scene.box.holds(pointer.x, pointer.y) and not on_split
+        return Qt.CursorShape.OpenHandCursor if held else None
+
+    def press(self, pointer: Pointer) -> bool:
+        pose = self.pose
+        if pose is None or not pointer.is_left or self.cursor(pointer) is None:
+            return False
+        start = np.array([pointer.x, pointer.y]) - 0.5 - self._corner(pose)
+        self._press = _Press(pose, pointer, self._handle_under(pose, pointer), start)
+        return True
+
+    def drag(self, pointer: Pointer) -> None:
+        press, canvas = self._press, self._workspace.canvas
+        if press is None:
+            return
+        moved = pointer.position - press.pointer.position
+        press.has_moved |= is_drag(press.pointer.position, pointer.position)
+        if not press.has_moved:
+            return
+        by = np.array([moved.x(), moved.y()]) / press.pointer.viewport.pixel_size
+        changes = self._grip.dragged(press.pose, Drag(press.handle, press.start, by, pointer.shift))
+        if (pose := press.pose.changed(changes)) is None:
+            return  # the handle waits at the last place that was possible
+        if pose.frame != press.pose.frame and canvas.viewport.fitted:
+            # Fitted anew, the picture would slip away from under the mouse.
+            canvas.set_viewport(replace(canvas.viewport, fitted=False))
+        self._workspace.preview.values.set(**changes)
+
+    def release(self, pointer: Pointer) -> None:
+        press, self._press = self._press, None
+        canvas, pose = self._workspace.canvas, self.pose
+        if press and not press.has_moved:
+            canvas.clicked.emit(*pointer.pixel)
+        elif press and pose and pose.frame != press.pose.frame:
+            fitting = canvas.viewport.fitting
+            was_seen = fitting(press.pose.frame.width, press.pose.frame.height).zoom
+            if fitting(pose.frame.width, pose.frame.height).zoom < canvas.viewport.zoom <= was_seen:
+                canvas.fit()

@@ -1,0 +1,73 @@
+"""Where a transform takes a picture."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dipstudio import ops
+from dipstudio.core.box import Array, Box
+from dipstudio.core.errors import Error
+from dipstudio.core.transforms import carried
+from dipstudio.document.step import Step
+
+CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float64)
+CENTER = np.array([(0.5, 0.5)])
+EDGES = np.array([(0.5, 0), (1, 0.5), (0.5, 1), (0, 0.5)])
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """`matrix` takes the pixels of `source` to those of `frame`, with these parsed `values`."""
+
+    name: str
+    values: Mapping[str, Any]
+    matrix: Array
+    source: Box
+    frame: Box
+
+    @classmethod
+    def of(cls, name: str, given: Mapping[str, Any], source: Box) -> Pose | None:
+        """None if the operation would refuse the values."""
+        try:
+            values = ops.find(name).arguments(given)
+            # Forward mapping would move every pixel, only to give the same matrix.
+            planned = {key: value for key, value in given.items() if key != "mapping"}
+            matrix, frame = Step(name, planned).move(source)
+        except Error:
+            return None
+        return cls(name, values, matrix, source, frame)
+
+    def changed(self, changes: Mapping[str, Any]) -> Pose | None:
+        return Pose.of(self.name, {**self.values, **changes}, self.source)
+
+    @property
+    def size(self) -> Array:
+        return np.array([self.source.width, self.source.height])
+
+    @property
+    def center(self) -> Array:
+        """Of the frame."""
+        return np.array([self.frame.width - 1, self.frame.height - 1]) / 2
+
+    def at(self, shares: Array) -> Array:
+        """Where places go that are given in shares of the source's width and height.
+
+        Those at or beyond the horizon go nowhere: NaN.
+        """
+        places = shares * self.size - 0.5
+        ahead = places @ self.matrix[2, :2] + self.matrix[2, 2] > 0
+        return carried(self.matrix, np.where(ahead[:, None], places, np.nan))
+
+    @property
+    def compass(self) -> Array:
+        """Four places around the center, which stay in the frame however the picture turns."""
+        return self.at(0.5 + (EDGES - 0.5) * self.size.min() / self.size)
+
+
+def corner_pixels(box: Box) -> Array:
+    """The corners of a picture as Perspective takes them."""
+    return CORNERS * (max(box.width - 1, 1), max(box.height - 1, 1))

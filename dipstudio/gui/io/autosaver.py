@@ -1,0 +1,152 @@
+"""Keeps a copy of unsaved work, and offers back the copies that no running program owns."""
+
+import secrets
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtWidgets import QMessageBox
+
+from dipstudio.core.errors import Error, FileError
+from dipstudio.document.autosave import About, Autosave
+from dipstudio.document.picture import Picture
+from dipstudio.gui import settings
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.controls import message_box
+from dipstudio.gui.workers import Job, Lane, announce
+
+DELAY = 5.0  # seconds from a change to its copy
+_MOST_LISTED = 8
+
+
+class _Copy(Autosave):
+    """An autosave with an owner. The system lets go of the lock when its process dies."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder)
+        self.lock = QLockFile(f"{folder}.lock")
+        self.wanted: Picture | None = None  # what it holds, or is about to
+        self.job: Job | None = None
+
+    def claim(self) -> bool:
+        with suppress(OSError):
+            self.folder.parent.mkdir(parents=True, exist_ok=True)
+        return self.lock.isLocked() or self.lock.tryLock(0)
+
+    def write(self, picture: Picture, name: str, path: Path | None) -> None:
+        if not self.claim():
+            raise FileError(f"cannot write in {self.folder.parent}")
+        super().write(picture, name, path)
+
+    def discard(self) -> None:
+        super().discard()
+        self.lock.unlock()
+
+
+def _abandoned(root: Path) -> list[tuple[_Copy, About]]:
+    """The copies that nobody owns, newest first. They are ours until they are unlocked."""
+    found = []
+    for copy in (_Copy(folder) for folder in root.glob("*") if folder.is_dir()):
+        if copy.claim():
+            if about := copy.about():
+                found.append((copy, about))
+            else:
+                copy.discard()
+    return sorted(found, key=lambda pair: pair[1].time, reverse=True)
+
+
+class Autosaver(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self._root = settings.home() / "autosave"
+        self._copies: dict[Document, _Copy] = {}
+        self._lane = Lane()
+        self._has_complained = False
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self.write)
+        workspace.changed.connect(self._follow)
+        workspace.documents_changed.connect(self._follow)
+        workspace.recovery_wanted.connect(lambda: self.offer(asked=True))
+
+    def _follow(self) -> None:
+        """A copy goes as soon as its document is saved or closed."""
+        unsaved = [each for each in self._workspace.documents if each.is_modified]
+        for document in self._copies.keys() - unsaved:
+            copy = self._copies.pop(document)
+            if copy.job:
+                copy.job.cancel()
+            self._lane.queue(copy.discard, cancellable=False)
+        if unsaved and not self._timer.isActive():
+            self._timer.start(round(1000 * DELAY))
+
+    def write(self) -> None:
+        """Copy what has changed. While the disk is still busy with the last copy, it waits."""
+        if self._lane.jobs:
+            self._follow()
+            return
+        for document in (each for each in self._workspace.documents if each.is_modified):
+            if document not in self._copies:
+                self._copies[document] = _Copy(self._root / secrets.token_hex(8))
+            copy, picture = self._copies[document], document.latest
+            if not picture.has_content_of(copy.wanted):
+                copy.wanted = picture
+                work = partial(copy.write, picture, document.name, document.path)
+                copy.job = self._lane.queue(work, self._succeed, partial(self._fail, copy))
+
+    def _succeed(self, _: object) -> None:
+        self._has_complained = False
+
+    def _fail(self, copy: _Copy, error: Exception) -> None:
+        copy.wanted = None  # the next change tries again
+        if isinstance(error, Error) and not self._has_complained:
+            self._has_complained = True
+            announce(Error(f"autosave is not working, so save your work soon: {error}"))
+
+    def offer(self, asked: bool = False) -> None:
+        self._lane.queue(partial(_abandoned, self._root), partial(self._ask, asked))
+
+    def _ask(self, asked: bool, found: list[tuple[_Copy, About]]) -> None:
+        window, icons = self._workspace.window, QMessageBox.Icon
+        if not found:
+            if asked:
+                message_box(window, "There is no work to recover.", icons.Information).open()
+            return
+        lines = [f"{about.name}  ({about.time:%Y-%m-%d %H:%M})" for _, about in found]
+        if (more := len(lines) - _MOST_LISTED) > 0:
+            lines[_MOST_LISTED:] = [f"and {more} more"]
+        text = "DIP Studio ended before this work was saved:\n\n" + "\n".join(lines)
+        box, roles = message_box(window, text, icons.Question), QMessageBox.ButtonRole
+        recover = box.addButton("Recover", roles.AcceptRole)
+        discard = box.addButton("Discard", roles.DestructiveRole)
+        later = box.addButton("Later", roles.RejectRole)
+        recover.setToolTip("Open it again, with its layers and steps")
+        discard.setToolTip("Delete it for good")
+        later.setToolTip("Keep it for the next start, or for File > Recover Unsaved Work")
+        box.setDefaultButton(recover)
+
+        def answer() -> None:
+            for copy, about in found:
+                if box.clickedButton() is recover:
+                    self._recover(copy, about)
+                else:
+                    work = copy.discard if box.clickedButton() is discard else copy.lock.unlock
+                    self._lane.queue(work, cancellable=False)
+
+        box.finished.connect(answer)
+        box.open()
+
+    def _recover(self, copy: _Copy, about: About) -> None:
+        def add(picture: Picture) -> None:
+            document = Document(about.name, picture, about.path)
+            document.saved, copy.wanted = None, picture
+            self._copies[document] = copy  # it stays until the document is saved or discarded
+            self._workspace.add(document)
+
+        def fail(error: Exception) -> None:
+            copy.lock.unlock()
+            announce(error)
+
+        self._workspace.files.queue(copy.picture, add, fail, title=f"Recovering {about.name}")

@@ -1,0 +1,119 @@
+"""Pictures and matrices to and from the clipboard, and what is dropped on the window."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QGuiApplication, QImage, QPixmap
+
+from dipstudio import formats
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.document import commands
+from dipstudio.document.composite import flattened, selected_part
+from dipstudio.document.picture import Layer
+from dipstudio.formats.text import image_from_text, text_of
+from dipstudio.gui.canvas.display_mapping import DisplayMapping, as_qimage, pixels_of, screen_pixels
+from dipstudio.gui.dialogs.matrix import MatrixDialog
+from dipstudio.gui.io import files
+from dipstudio.gui.model.workspace import Workspace
+
+MOST_MATRIX_PIXELS = 4_000_000
+# Other programs get 8 bits, as shown; another DIP Studio document gets the exact values.
+EXACT = "application/x-dipstudio-tiff"
+
+
+def copy_picture(workspace: Workspace) -> None:
+    picture = workspace.picture
+    assert picture is not None
+
+    def work() -> tuple[QImage, bytes]:
+        image = selected_part(flattened(picture), picture.selection)
+        return as_qimage(screen_pixels(image, DisplayMapping(), image.box)), formats.encode(
+            image, "tiff"
+        )
+
+    def done(made: tuple[QImage, bytes]) -> None:
+        data = QMimeData()
+        data.setImageData(made[0])
+        data.setData(EXACT, made[1])
+        QGuiApplication.clipboard().setMimeData(data)
+        workspace.said.emit(f"Copied {made[0].width()} × {made[0].height()} pixels")
+
+    workspace.files.queue(work, done, title="Copying")
+
+
+def copy_matrix(workspace: Workspace) -> None:
+    picture = workspace.picture
+    assert picture is not None
+    image, selection = picture.layer.image, picture.selection_in(picture.layer)
+    box = selection.box.overlap(image.box) if selection else image.box
+    if box.is_empty:
+        raise Error("the selection lies outside the active layer")
+    if box.width * box.height > MOST_MATRIX_PIXELS:
+        raise Error("that is too many numbers for the clipboard: select a part, or export as text")
+
+    def done(text: str) -> None:
+        QGuiApplication.clipboard().setText(text)
+        workspace.said.emit(f"Copied {box.height} rows of {box.width} values")
+
+    workspace.files.queue(lambda: text_of(image.part(box)), done, title="Copying")
+
+
+def paste(workspace: Workspace, as_layer: bool) -> None:
+    data = QGuiApplication.clipboard().mimeData()
+    if data is None or not can_take(data):
+        raise Error("the clipboard holds no picture, file or matrix")
+    take(workspace, data, as_layer)
+
+
+def can_take(data: QMimeData) -> bool:
+    return bool(_paths(data)) or data.hasImage() or (data.hasText() and not data.hasUrls())
+
+
+def take(workspace: Workspace, data: QMimeData, as_layer: bool = False) -> None:
+    """Open pasted or dropped data as a document, or add it as a layer."""
+    read: Callable[[], Image]
+    if paths := _paths(data):
+        (files.import_paths if as_layer else files.open_paths)(workspace, paths)
+        return
+    if data.hasFormat(EXACT):
+        read = partial(_from_tiff, bytes(data.data(EXACT).data()))
+    elif data.hasImage() and not _is_cells(data):
+        found = data.imageData()
+        picture = found.toImage() if isinstance(found, QPixmap) else QImage(found)
+        read = partial(_from_qimage, picture)
+    elif as_layer:
+        read = partial(image_from_text, data.text())
+    else:
+        MatrixDialog(workspace, data.text()).open()
+        return
+    if as_layer:
+        workspace.run(commands.add_layers("Paste as layer", lambda _: [Layer.of("Pasted", read())]))
+    else:
+        workspace.files.queue(read, lambda image: workspace.add_image("Pasted", image))
+
+
+def _is_cells(data: QMimeData) -> bool:
+    """Spreadsheets offer a picture of the copied cells too; their numbers are what is meant."""
+    return data.hasText() and "\t" in data.text()
+
+
+def _paths(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+def _from_tiff(data: bytes) -> Image:
+    return formats.decode(data, "the clipboard")[0].image
+
+
+def _from_qimage(picture: QImage) -> Image:
+    if picture.isNull():
+        raise Error("the picture on the clipboard cannot be read")
+    converted = picture.convertToFormat(QImage.Format.Format_RGBA8888)
+    pixels = pixels_of(converted)
+    color, alpha = pixels[..., :3], pixels[..., 3]
+    gray = np.array_equal(color[..., :2], color[..., 1:])
+    return Image(color[..., 0] if gray else color, 8, alpha if alpha.min() < 255 else None)

@@ -1,0 +1,136 @@
+"""Opening files as documents or layers, the recent list, and closing documents."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from dipstudio import formats
+from dipstudio.document import commands, project
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.formats import samples
+from dipstudio.gui import settings
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.controls import message_box
+
+RECENT_FILES = 12
+
+
+def recent() -> list[Path]:
+    return [Path(path) for path in settings.load("recent", []) if isinstance(path, str)]
+
+
+def note_recent(path: Path) -> None:
+    paths = [path, *(other for other in recent() if other != path)]
+    settings.save("recent", [str(each) for each in paths[:RECENT_FILES]])
+
+
+def file_dialog(
+    workspace: Workspace, title: str, filters: Sequence[str], parent: QWidget | None = None
+) -> QFileDialog:
+    """A dialog that starts in the folder last used. Show it with `open`."""
+    dialog = QFileDialog(parent or workspace.window, title, settings.load("folder", ""))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setNameFilters(list(filters))
+    dialog.accepted.connect(lambda: settings.save("folder", dialog.directory().absolutePath()))
+    return dialog
+
+
+def ask_to_open(
+    workspace: Workspace,
+    title: str,
+    chosen: Callable[[list[Path]], object],
+    *,
+    several: bool = True,
+) -> None:
+    """Let the user pick picture files."""
+    endings = (ending for each in formats.FORMATS.values() for ending in each.extensions)
+    patterns = " ".join(f"*.{ending.lstrip('.')}" for ending in endings)
+    dialog = file_dialog(workspace, title, [f"Pictures ({patterns})", "All files (*)"])
+    dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+    modes = QFileDialog.FileMode
+    dialog.setFileMode(modes.ExistingFiles if several else modes.ExistingFile)
+    dialog.filesSelected.connect(lambda names: chosen([Path(name) for name in names]))
+    dialog.open()
+
+
+def ask_for_recipe(workspace: Workspace, chosen: Callable[[Path], object]) -> None:
+    dialog = file_dialog(workspace, "Choose a Recipe", ["Recipes (*.json)", "All files (*)"])
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    dialog.open()
+
+
+def ask_to_save(
+    workspace: Workspace,
+    title: str,
+    name: str,
+    kind: str,
+    chosen: Callable[[Path], object],
+    parent: QWidget | None = None,
+) -> None:
+    """Let the user name a file to write; `name` is the suggestion, with its extension."""
+    suffix = Path(name).suffix
+    dialog = file_dialog(workspace, title, [f"{kind} (*{suffix})"], parent)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix)
+    dialog.selectFile(name)
+    dialog.fileSelected.connect(lambda picked: chosen(Path(picked)))
+    dialog.open()
+
+
+def with_extension(
+    parent: QWidget, path: Path, extensions: Sequence[str], chosen: Callable[[Path], object]
+) -> None:
+    """Go on with a name that has one of these extensions, so that no other file is replaced."""
+    if path.suffix.lower() in extensions:
+        chosen(path)
+        return
+    path = path.with_name(path.name + extensions[0])
+    if not path.exists():
+        chosen(path)
+        return
+    box = message_box(parent, f"{path.name} exists. Replace it?", QMessageBox.Icon.Warning)
+    buttons = QMessageBox.StandardButton
+    box.setStandardButtons(buttons.Yes | buttons.No)
+    box.button(buttons.Yes).clicked.connect(lambda: chosen(path))
+    box.open()
+
+
+def stamp_of(path: Path) -> tuple[int, int] | None:
+    """What tells whether a file is still the one that was read or written."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+def open_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
+    def read(path: Path) -> tuple[tuple[int, int] | None, project.Opened]:
+        return stamp_of(path), project.open_file(path)
+
+    def add(path: Path, found: tuple[tuple[int, int] | None, project.Opened]) -> None:
+        stamp, opened = found
+        document = Document(path.name, opened.picture, path)
+        document.stamp, document.notes = stamp if opened.is_project else None, opened.remark
+        note_recent(path)
+        workspace.add(document)
+
+    for path in (path.absolute() for path in paths):
+        workspace.files.queue(partial(read, path), partial(add, path), title=f"Opening {path.name}")
+
+
+def import_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
+    def read(_: Picture) -> list[Layer]:
+        return [Layer.of_page(page) for path in paths for page in formats.read_pages(path)]
+
+    workspace.run(commands.add_layers("Import as layer", read))
+
+
+def open_sample(workspace: Workspace, name: str) -> None:
+    title = samples.SAMPLES[name].title
+    workspace.files.queue(partial(samples.load, name), partial(workspace.add_image, title))

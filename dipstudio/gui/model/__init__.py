@@ -1,0 +1,1 @@
+"""What the parts of the window share: documents, the preview and the workspace."""

@@ -1,0 +1,193 @@
+"""An open document: its picture, its undo stack, and how it is being looked at."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from dipstudio.core import cache
+from dipstudio.core.errors import Error
+from dipstudio.document.commands import Command
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.step_cache import Result
+from dipstudio.document.whole_picture import stranded_remark
+from dipstudio.gui.canvas.display_mapping import DisplayMapping
+from dipstudio.gui.canvas.ranges import Range, home_range
+from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.model.ids import PinId, Pixel
+from dipstudio.gui.workers import Lane, announce
+
+
+class Document(QObject):
+    """Runs commands in order, off the window's thread, and records those that succeed."""
+
+    changed = Signal()  # the picture, the name or a display mapping
+    said = Signal(str)
+
+    def __init__(self, name: str, picture: Picture, path: Path | None = None) -> None:
+        super().__init__()
+        self.name = name
+        self.path = path  # the file it was opened from or saved to
+        self.stamp: tuple[int, int] | None = None  # that file's time and size, if it is a project
+        self.saved: Picture | None = picture  # the state that closing would not lose
+        self.exported: tuple[tuple[Layer, ...], Path] | None = None  # last, and whereto
+        self.notes = ""  # shown above the canvas
+        self.history = QUndoStack(self)
+        self.viewport: Viewport | None = None
+        self._mappings: dict[tuple[str, int | None], DisplayMapping] = {}
+        self._homes: WeakKeyDictionary[Result, tuple[int | None, Range | None]] = (
+            WeakKeyDictionary()  # by a layer's source, so that its copies look alike
+        )
+        self.pins: dict[PinId, list[Pixel]] = {}
+        self._waiting: deque[tuple[Command, Callable[[bool], object]]] = deque()
+        self._commands, self._memory = Lane(), Lane()
+        self._latest = picture
+        self._show(picture)
+
+    @property
+    def is_modified(self) -> bool:
+        return not self._latest.has_content_of(self.saved)
+
+    @property
+    def latest(self) -> Picture:
+        """The present state, also while `picture` waits for its images to be read back."""
+        return self._latest
+
+    def mark_saved(self, picture: Picture, path: Path, stamp: tuple[int, int] | None) -> None:
+        self.saved, self.name, self.path, self.stamp = picture, path.name, path, stamp
+        self.changed.emit()
+
+    def mapping(self, layer: Layer, bits: int | None) -> DisplayMapping:
+        """How a layer is shown while it has this depth."""
+        depth, home = self._homes.get(layer.results[0], (None, None))
+        return self._mappings.get(
+            (layer.id, bits), DisplayMapping(home=home if bits == depth else None)
+        )
+
+    def set_mapping(self, layer: Layer, bits: int | None, mapping: DisplayMapping) -> None:
+        self._mappings[layer.id, bits] = mapping
+        self.changed.emit()
+
+    def activate(self, layer_id: str) -> None:
+        """Choose the layer to work on. That changes no content, so it is not a command."""
+        if layer_id != self._latest.active and _has(self._latest, layer_id):
+            self._go_to(replace(self._latest, active=layer_id))
+
+    def run(self, command: Command, ended: Callable[[bool], object] = lambda _: None) -> None:
+        """Carry out a command after those before it, and tell `ended` whether it succeeded."""
+        self._waiting.append((command, ended))
+        if len(self._waiting) == 1:
+            self._start()
+
+    def cancel(self) -> None:
+        """Call off the commands that have not finished."""
+        while len(self._waiting) > 1:
+            self._waiting.pop()[1](False)
+        self._commands.cancel()
+
+    def close(self) -> None:
+        self.cancel()
+        self._memory.cancel()
+
+    def _start(self) -> None:
+        command, before = self._waiting[0][0], self._latest
+        if not command.quick:
+            self._commands.queue(
+                lambda: command.apply(before),
+                lambda after: self._record(command, before, after),
+                self._end,
+                title=command.name,
+            )
+            return
+        try:
+            after = command.apply(before)
+        except Exception as error:
+            self._end(error)
+            if not isinstance(error, Error):
+                raise
+        else:
+            self._record(command, before, after)
+
+    def _record(self, command: Command, before: Picture, after: Picture) -> None:
+        try:
+            if after != before:
+                if after.active == before.active and _has(after, self._latest.active):
+                    after = replace(after, active=self._latest.active)  # chosen in the meantime
+                self.history.push(_Change(self, command, before, after))
+                if remark := stranded_remark(before, after):
+                    self.said.emit(remark)
+        finally:
+            self._end(None)
+
+    def _end(self, error: Exception | None) -> None:
+        _, ended = self._waiting.popleft()
+        if self._waiting:
+            self._start()
+        if error is not None:
+            announce(error)
+        ended(error is None)
+
+    def _go_to(self, picture: Picture) -> None:
+        self._latest = picture
+        if all(layer.result.at_hand for layer in picture.layers):
+            self._show(picture)
+            return
+        self._memory.newest(
+            lambda: [layer.image for layer in picture.layers],
+            lambda _: self._show(picture) if picture is self._latest else None,
+            title="Restoring",
+            cancellable=False,
+        )
+
+    def _show(self, picture: Picture) -> None:
+        self.picture = picture  # its images are in memory, so the window may read them
+        self._pinned = [layer.image for layer in picture.layers]
+        for layer in picture.layers:
+            if (source := layer.results[0]) not in self._homes:
+                image = source.image if source.at_hand else layer.image
+                self._homes[source] = image.bits, home_range(image)
+        self.changed.emit()
+        if cache.is_over_budget():
+            self._memory.queue(cache.trim)
+
+
+def _has(picture: Picture, layer_id: str) -> bool:
+    return any(layer.id == layer_id for layer in picture.layers)
+
+
+class _Change(QUndoCommand):
+    """A command that has run, as the pictures before and after it."""
+
+    def __init__(
+        self, document: Document, command: Command, before: Picture, after: Picture
+    ) -> None:
+        super().__init__(command.name)
+        self._document = document
+        self._gesture = command.gesture
+        self._before, self._after = before, after
+        self._pushed = False
+
+    def id(self) -> int:
+        return -1 if self._gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Change) or other._gesture != self._gesture:
+            return False
+        self._after = other._after
+        return True
+
+    def undo(self) -> None:
+        self._document.cancel()
+        self._document._go_to(self._before)
+
+    def redo(self) -> None:
+        if self._pushed:
+            self._document.cancel()
+        self._pushed = True
+        self._document._go_to(self._after)

@@ -1,0 +1,35 @@
+"""The names by which one part of the window asks for another without knowing it."""
+
+from enum import Enum, StrEnum, auto
+
+Pixel = tuple[int, int]
+
+
+class PanelId(StrEnum):
+    """A panel. Saved layouts hold the values, so they stay as they are when a title changes."""
+
+    OPERATIONS = "Operations"
+    HISTOGRAM = "Histogram"
+    SPECTRUM = "Spectrum"
+    PROFILE = "Profile"
+    PIXELS = "Pixels"
+    LAYERS = "Layers"
+    STEPS = "Steps"
+    HISTORY = "History"
+    EXPLAIN = "Explain"
+    RESULTS = "Results"
+
+
+class ToolId(Enum):
+    """A tool that panels and editors can ask for."""
+
+    POINTER = auto()
+    PROFILE_LINE = auto()
+
+
+class PinId(Enum):
+    """One of a document's lists of marked pixels."""
+
+    PROBES = auto()
+    PROFILE_LINE = auto()
+    RULER = auto()

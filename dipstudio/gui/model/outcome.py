@@ -1,0 +1,85 @@
+"""What a preview computes: a quick draft first, then the exact result. Runs on worker threads."""
+
+import math
+from dataclasses import dataclass, replace
+
+from dipstudio.core.box import Box
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.plans import Plan
+from dipstudio.core.pyramid import reduced
+from dipstudio.core.report import Report
+from dipstudio.document.references import Past
+from dipstudio.document.step import Step
+from dipstudio.document.step_cache import Result
+
+DRAFT_PIXELS = 400_000
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A box of a result that was computed on every factor-th pixel."""
+
+    image: Image
+    box: Box
+    factor: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`image` is the whole result, from every factor-th pixel; `detail` a finer part of it.
+
+    An exact outcome has factor 1, and the `result` that Apply takes over.
+    """
+
+    step: Step
+    image: Image
+    plan: Plan | None
+    factor: int = 1
+    detail: Patch | None = None
+    result: Result | None = None
+
+    @property
+    def report(self) -> Report | None:
+        """What the exact run found. A draft's figures would mislead."""
+        return self.image.report if self.result else None
+
+
+def draft_factor(image: Image) -> int:
+    """How much an image is reduced for a draft; 1 if it is small enough to need none."""
+    pixels = image.width * image.height
+    return 1 if pixels < 2 * DRAFT_PIXELS else math.ceil(math.sqrt(pixels / DRAFT_PIXELS))
+
+
+def exact(step: Step, before: Result) -> Outcome:
+    result, plan = before.planned(step)
+    return Outcome(step, result.image, plan if isinstance(plan, Plan) else None, result=result)
+
+
+def draft(step: Step, source: Image, past: Past, visible: Box, view_factor: int) -> Outcome | None:
+    """The result on a reduced copy, with the visible box as fine as the screen shows it.
+
+    At 100% and closer that box equals the final result. None if no draft can be had.
+    """
+    operation, factor = step.operation, draft_factor(source)
+
+    def planned(factor: int) -> Plan:
+        given = operation.reduced(step.with_references(past).parameters, factor)
+        plan = operation.plan(reduced(source, factor), given)
+        assert isinstance(plan, Plan)
+        return plan
+
+    try:
+        plan = planned(factor)
+        outcome = Outcome(step, plan.render(), plan, factor)
+        if not operation.is_local or 1.5 * view_factor > factor or visible.is_empty:
+            return outcome
+        if outcome.image.shape != plan.source.shape:
+            return outcome
+        fine = planned(view_factor)
+        x, y, width, height = (side // view_factor for side in visible)
+        box = Box(x, y, width + 2, height + 2).overlap(Box.of(fine.layout.shape))
+        detail = None if box.is_empty else Patch(fine.render(box), box, view_factor)
+        return replace(outcome, detail=detail)
+    except Error:
+        return None  # the exact run will say what is wrong, in terms of the real image

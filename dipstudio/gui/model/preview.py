@@ -1,0 +1,299 @@
+"""The operation being tried out, and what it gives so far."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from dipstudio.core.box import Box
+from dipstudio.core.channels import CHANNEL_NAMES
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.operation import Operation
+from dipstudio.core.parameters import REQUIRED
+from dipstudio.document import commands, whole_picture
+from dipstudio.document.composite import flattened
+from dipstudio.document.picture import Picture
+from dipstudio.document.selection import Selection, selected
+from dipstudio.document.step import Step
+from dipstudio.document.step_cache import Result
+from dipstudio.formats import Page
+from dipstudio.formats.compositing import merge
+from dipstudio.gui.model import outcome
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.last_values import remember
+from dipstudio.gui.model.outcome import Outcome
+from dipstudio.gui.model.values import Values
+from dipstudio.gui.workers import Lane, announce
+
+SETTLE = 0.2  # seconds that the values must rest before a large image is computed in full
+
+
+class Preview(QObject):
+    """Keeps `source`, the image that an operation would get, and `outcome`, what it makes of it.
+
+    The source is the active layer with the selection; or a `past` result of that layer, which
+    is looked at or goes into the `reopened` step; or, for the whole picture, all layers flattened.
+    """
+
+    chosen = Signal()  # another operation, with new `values`
+    source_changed = Signal()
+    changed = Signal()  # the outcome, the problem or the presentation
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.operation: Operation | None = None
+        self.values = Values({})
+        self.active = False
+        self.past: Result | None = None
+        self.reopened: Step | None = None
+        self.frame: Image | None = None  # a state of an iterative method, shown for the result
+        self.whole_picture = False
+        self.presentation = "split"  # or "result", "source"; or "tint", "outline" over the source
+        self.source: Image | None = None
+        self.origin = (0, 0)  # where the source lies on the canvas
+        self.outcome: Outcome | None = None
+        self.problem: Error | None = None
+        self._document: Document | None = None
+        self._input: tuple[Result, Selection | None] | None = None
+        self._followed: object = None
+        self._left: Result | None = None  # the layer's last result; the past ends when it changes
+        self._step: Step | None = None
+        self._view = (Box(0, 0, 0, 0), 1)
+        self._sources, self._drafts, self._exact = Lane(), Lane(), Lane()
+
+    @property
+    def is_on_canvas(self) -> bool:
+        """Whether the operation acts on the whole picture, so that its source stands for that."""
+        picture, step = self._document and self._document.picture, self.reopened
+        ids = [each.step.id for each in picture.canvas_steps] if picture and step else []
+        return self.whole_picture or (step is not None and step.id in ids)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the outcome is the exact result of the present values."""
+        return bool(self.outcome and self.outcome.result and self.outcome.step is self._step)
+
+    def found(self, name: str) -> float | None:
+        """The number that the operation chose for a parameter left on automatic, if it says."""
+        report = self.outcome and self.outcome.report
+        values = report.values if report else {}
+        key = "threshold" if name == "level" and name not in values else name
+        by_channel = [values.get(f"{channel}_{key}") for channel in CHANNEL_NAMES]
+        value = values.get(key, by_channel[0] if len(set(by_channel)) == 1 else None)
+        return value if isinstance(value, int | float) and math.isfinite(value) else None
+
+    def follow(self, document: Document | None) -> None:
+        """Take the source from this document's present state."""
+        if document is not self._document:
+            self._document = document
+            self.stop()
+        picture = document.picture if document else None
+        if picture and self.past and picture.layer.result is not self._left:
+            self.stop()
+        self._left = picture.layer.result if picture else None
+        key = picture and (
+            picture.layers if self.whole_picture else picture.layer.result,
+            self.past,
+            self.reopened,
+            picture.selection,
+            picture.layer.box,
+        )
+        if key == self._followed:
+            return
+        self._followed = key
+        self._sources.cancel()
+        self._drop()
+        self._input = self.source = None
+        if picture is None:
+            self.source_changed.emit()
+        elif picture.selection or self.past or self.whole_picture:
+            asked = picture, self.past, self.reopened, self.whole_picture
+            self._sources.queue(lambda: _source(*asked), self._take_source)
+        else:
+            self._take_source(_source(picture, None, None, False))
+        self.changed.emit()
+
+    def _take_source(self, found: tuple[Result, Selection | None, Image, tuple[int, int]]) -> None:
+        result, selection, self.source, self.origin = found
+        self._input = result, selection
+        self.source_changed.emit()
+        self._compute()
+
+    def choose(
+        self,
+        operation: Operation,
+        given: Mapping[str, Any] | None = None,
+        instead: Result | None = None,
+    ) -> None:
+        """Preview an operation: as a new step, or instead of the one that made a result."""
+        self.whole_picture = False
+        self.past, self.reopened = (instead.before, instead.step) if instead else (None, None)
+        self.carry_on(operation, given)
+
+    def carry_on(self, operation: Operation, given: Mapping[str, Any] | None) -> None:
+        """Preview another operation in this one's place, on the same source."""
+        self._drop()
+        self.operation, self.values = operation, Values(operation.parameters, given)
+        self.values.changed.connect(self.resume)
+        self.active, self.past = True, self.past if self.reopened else None
+        self.chosen.emit()
+        self._restart()
+
+    def set_whole_picture(self, whole: bool) -> None:
+        self.active, self.whole_picture = True, whole
+        self._restart()
+
+    def _restart(self) -> None:
+        followed = self._followed
+        self.follow(self._document)
+        if followed is self._followed:
+            self._compute()
+
+    def resume(self) -> None:
+        self.active = self.operation is not None and self._document is not None
+        if self.reopened is None:
+            self.past = None
+        self._restart()
+
+    def stop(self) -> None:
+        """Show the document as it is. The values stay, and a change to them resumes."""
+        self.look_back(None)
+
+    def look_back(self, past: Result | None) -> None:
+        """Show the layer as it was after an earlier step."""
+        self.active, self.past, self.reopened, self.whole_picture = False, past, None, False
+        self._drop()
+        self.follow(self._document)
+        self.changed.emit()
+
+    def show_frame(self, frame: Image | None) -> None:
+        if frame is not self.frame:
+            self.frame = frame
+            self.changed.emit()
+
+    def present(self, presentation: str) -> None:
+        self.presentation = presentation
+        self.changed.emit()
+
+    def set_view(self, visible: Box, factor: int) -> None:
+        """Say which box of the canvas is on screen, and how many pixels share a screen pixel."""
+        self._view = visible, factor
+        if self._step and self.outcome and not self.outcome.result:
+            self._draft(self._step)
+
+    def apply(self, as_new_layer: bool = False) -> None:
+        """Make the previewed operation a step of the document."""
+        document, operation = self._document, self.operation
+        if document is None or operation is None:
+            return
+        picture, reopened = document.picture, self.reopened
+        selection = reopened.selection if reopened else picture.selection_in(picture.layer)
+        try:
+            source = self.source if self.source and self.active else picture.layer.image
+            step = self._new_step(source, selection)
+        except Error as error:
+            announce(error)
+            return
+        remember(step)
+        finished = self.outcome.result if self.outcome and self.is_settled else None
+        if reopened:
+            step = replace(step, id=reopened.id, canvas=reopened.canvas, enabled=reopened.enabled)
+            command = commands.change_steps(
+                f"Change {step.title}",
+                picture.active,
+                lambda steps: [step if old.id == step.id else old for old in steps],
+            )
+        elif self.whole_picture:
+            command = commands.transform_picture(step.name, step.parameters)
+        else:
+            command = commands.apply_step(
+                picture.active, step, as_new_layer=as_new_layer, finished=finished
+            )
+        self._drafts.cancel()
+        self._exact.cancel()
+        self.active = False  # the outcome stays on the canvas until the document has caught up
+        document.run(command, lambda _: None if self.active else self.stop())
+
+    def _new_step(self, source: Image, selection: Selection | None) -> Step:
+        assert self.operation is not None
+        return Step.made_for(source, self.operation.name, self.values.all(), selection)
+
+    def _drop(self) -> None:
+        self._drafts.cancel()
+        self._exact.cancel()
+        self._step = self.outcome = self.problem = self.frame = None
+
+    def _compute(self) -> None:
+        operation, source = self.operation, self.source
+        if not self.active or operation is None or source is None or self._input is None:
+            return
+        before, selection = self._input
+        try:
+            step = self._step = self._new_step(source, selection)
+        except Error as error:
+            self._drop()
+            self.problem = error
+            self.changed.emit()
+            return
+        large = outcome.draft_factor(source) > 1
+        if large:
+            self._exact.cancel()
+            self._draft(step)
+        self._exact.newest(
+            lambda: outcome.exact(step, before),
+            self._take,
+            lambda error: self._fail(step, error),
+            title=f"Previewing {operation.title}",
+            delay=SETTLE * large,
+        )
+
+    def _draft(self, step: Step) -> None:
+        operation, source = step.operation, self.source
+        if source and self._input and operation.draft and not operation.gives_report:
+            past = self._input[0].past
+            source = source if operation.confined else source.select(None)
+            visible, factor = self._view
+            visible = visible.moved(-self.origin[0], -self.origin[1]).overlap(source.box)
+            self._drafts.newest(
+                lambda: outcome.draft(step, source, past, visible, factor), self._take
+            )
+
+    def _take(self, found: Outcome | None) -> None:
+        if found is not None and not self.is_settled:
+            self.outcome, self.problem = found, None
+            self.changed.emit()
+
+    def _fail(self, step: Step, error: Exception) -> None:
+        if step is self._step and isinstance(error, Error):
+            self._drop()
+            self.problem = error
+            self.changed.emit()
+
+    @property
+    def is_incomplete(self) -> bool:
+        """Whether the operation still waits for something the user must point at or pick."""
+        return any(
+            parameter.default is REQUIRED and not self.values[name]
+            for name, parameter in self.values.parameters.items()
+        )
+
+
+def _source(
+    picture: Picture, past: Result | None, reopened: Step | None, whole: bool
+) -> tuple[Result, Selection | None, Image, tuple[int, int]]:
+    if past and reopened and reopened.canvas:  # its values are those of the canvas at that time
+        image = merge([Page("", past.image)], reopened.canvas)
+        return Result(image), reopened.selection, selected(image, reopened.selection), (0, 0)
+    if whole:
+        image = flattened(picture)
+        return Result(image), None, image, (0, 0)
+    result = past or picture.layer.result
+    on_canvas = reopened and any(each.step.id == reopened.id for each in picture.canvas_steps)
+    x, y = (0, 0) if on_canvas else whole_picture.corner_of(picture, picture.layer, result)
+    selection = (
+        reopened.selection if reopened else picture.selection and picture.selection.moved(-x, -y)
+    )
+    return result, selection, selected(result.image, selection), (x, y)

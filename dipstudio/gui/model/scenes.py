@@ -1,0 +1,115 @@
+"""The scene for a document and its preview."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.image import Image
+from dipstudio.document.picture import Layer, corner_shift
+from dipstudio.gui.canvas.display_mapping import DisplayMapping
+from dipstudio.gui.canvas.scene import Scene, Sprite
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.outcome import Outcome
+from dipstudio.gui.model.preview import Preview
+
+
+def document_scene(document: Document) -> Scene:
+    picture = document.picture
+    sprites = {layer.id: _sprite(document, layer, layer.masked) for layer in picture.layers}
+    shown = tuple(sprites[layer.id] for layer in picture.layers if layer.visible)
+    subject = sprites[picture.active] if picture.layer.visible else None
+    return Scene(picture.width, picture.height, shown, subject, picture.selection)
+
+
+def preview_scene(document: Document, preview: Preview) -> Scene:
+    """The document with the preview in place of the active layer."""
+    before, outcome, source = document_scene(document), preview.outcome, preview.source
+    layer = _previewed_layer(document, preview)
+    if source is not None and preview.is_on_canvas:
+        before = Scene.of(source, document.mapping(layer, source.bits))
+    elif source is not None and preview.past:
+        before = _with_subject(
+            before, _sprite(document, layer, source), alone=document.picture.is_one_layer
+        )
+    if preview.frame is not None and source is not None:
+        state = _sprite(document, layer, preview.frame)
+        if outcome and preview.presentation == "tint" and is_regions(preview.frame):
+            return replace(
+                before,
+                sprites=(*before.sprites, replace(state, mapping=DisplayMapping(style="tint"))),
+            )
+        return _with_subject(before, state, alone=False)
+    if preview.past and not preview.reopened:
+        count = document.picture.layer.results.index(preview.past)
+        return replace(before, badge=f"After step {count}" if count else "Source")
+    if source is None or outcome is None or outcome.plan is None:
+        return before
+    if preview.presentation == "source":
+        return before
+    same_size = keeps_size(source, outcome)
+    after = _result_sprite(document, preview, outcome, same_size)
+    badge = "" if outcome.result or (after.detail and after.detail.scale == 1) else "Draft"
+    if same_size and preview.presentation in ("tint", "outline") and is_regions(outcome.image):
+        mapping = DisplayMapping(style=preview.presentation)
+        detail = after.detail and replace(after.detail, mapping=mapping)
+        over = replace(after, mapping=mapping, opacity=1.0, blend="normal", detail=detail)
+        return replace(before, sprites=(*before.sprites, over), badge=badge)
+    alone = not same_size and (preview.is_on_canvas or document.picture.is_one_layer)
+    scene = replace(_with_subject(before, after, alone), badge=badge)
+    return replace(scene, before=before) if same_size and preview.presentation == "split" else scene
+
+
+def keeps_size(source: Image, outcome: Outcome) -> bool:
+    return outcome.image.shape == tuple(-(-side // outcome.factor) for side in source.shape)
+
+
+def is_regions(image: Image) -> bool:
+    """Whether an image can be shown as a tint or outline over its source."""
+    return image.is_binary or image.is_labels
+
+
+def _previewed_layer(document: Document, preview: Preview) -> Layer:
+    """The active layer, as it was and where it lay if an earlier result is looked at."""
+    layer, (x, y) = document.picture.layer, preview.origin
+    return replace(layer, result=preview.past, x=x, y=y) if preview.past else layer
+
+
+def _sprite(document: Document, layer: Layer, image: Image) -> Sprite:
+    mapping = document.mapping(layer, image.bits)
+    return Sprite(image, layer.x, layer.y, mapping, layer.opacity, layer.blend)
+
+
+def _result_sprite(
+    document: Document, preview: Preview, outcome: Outcome, same_size: bool
+) -> Sprite:
+    layer = _previewed_layer(document, preview)
+    if preview.is_on_canvas:
+        mapping = document.mapping(layer, outcome.image.bits)
+        return Sprite(outcome.image, mapping=mapping, scale=outcome.factor)
+    sprite = replace(_sprite(document, layer, outcome.image), scale=outcome.factor)
+    if not same_size:
+        dx, dy = corner_shift(layer.box, _transform(outcome), sprite.box.shape)
+        return replace(sprite, x=layer.x + dx, y=layer.y + dy)
+    if patch := outcome.detail:
+        x, y = layer.x + patch.box.x * patch.factor, layer.y + patch.box.y * patch.factor
+        mapping = sprite.mapping.resolved(outcome.image)  # so that the patch has the same range
+        detail = replace(sprite, image=patch.image, x=x, y=y, mapping=mapping, scale=patch.factor)
+        return replace(sprite, detail=detail)
+    return sprite
+
+
+def _transform(outcome: Outcome) -> Array | None:
+    """At the picture's own size, for a draft too."""
+    matrix = outcome.plan.transform if outcome.plan else None
+    sides = np.array([outcome.factor, outcome.factor, 1])
+    return None if matrix is None else matrix * sides[:, None] / sides
+
+
+def _with_subject(scene: Scene, subject: Sprite, alone: bool) -> Scene:
+    """The scene with another sprite for the active layer; if `alone`, on a canvas of its size."""
+    if alone and subject.box.shape != (scene.subject or subject).box.shape:
+        subject = replace(subject, x=0, y=0)
+        return Scene(subject.box.width, subject.box.height, (subject,), subject, centered=True)
+    sprites = [subject if sprite is scene.subject else sprite for sprite in scene.sprites]
+    return replace(scene, sprites=(*sprites, *[subject] * (scene.subject is None)), subject=subject)

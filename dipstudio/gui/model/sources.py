@@ -1,0 +1,111 @@
+"""The open images that can be picked: as an operation's other image, or to be compared."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+from dipstudio import formats
+from dipstudio.core.image import Image
+from dipstudio.core.parameters.images import reference, reference_number
+from dipstudio.document.composite import flattened
+from dipstudio.document.step_cache import Result
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.workspace import Workspace
+
+MOST_STEPS = 40  # of a layer, the latest, that are offered
+
+_names: WeakKeyDictionary[Image, str] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class ImageSource:
+    """`place` says where an image comes from, and `state` changes whenever its pixels do."""
+
+    name: str
+    kind: Literal["layer", "original", "step", "merged", "file"]
+    place: object
+    state: object
+    load: Callable[[], Image] = field(compare=False)  # for a worker
+    reference: str | None = None  # by which a step of the active layer can name it
+
+    @classmethod
+    def of_file(cls, path: Path) -> "ImageSource":
+        return cls(path.name, "file", path, None, partial(formats.read, path))
+
+    def value(self) -> Image | str:
+        """What a step keeps of it. For a worker."""
+        return self.reference or self.snapshot()
+
+    def snapshot(self) -> Image:
+        """The image as it is now, which `name_of` will know. For a worker."""
+        image = self.load().replace(report=None, selection=None)
+        _names[image] = self.name
+        return image
+
+
+def name_of(image: Image | str) -> str:
+    if isinstance(image, str):
+        number = reference_number(image)
+        return f"This layer after step {number}" if number else "This layer's original"
+    return _names.get(image, f"{image.width} × {image.height} {image.kind}")
+
+
+def open_sources(workspace: Workspace) -> list[ImageSource]:
+    """Those of the current document first, and its layers from the top down."""
+    documents = sorted(workspace.documents, key=lambda each: each is not workspace.document)
+    return [source for document in documents for source in _sources(document)]
+
+
+def sources_for_step(workspace: Workspace) -> list[ImageSource]:
+    """As `open_sources`, with the active layer's own results as references to them."""
+    sources, layer = open_sources(workspace), workspace.layer
+    if layer is None:
+        return sources
+    latest = workspace.preview.past if workspace.preview.reopened else None
+    results = layer.results[: (latest or layer.result).number + 1]
+    named = {
+        (workspace.document, layer.id): layer.result,
+        (workspace.document, layer.id, 0): results[0],
+    }
+    found = []
+    for source in sources:
+        result = named.get(source.place)  # type: ignore[call-overload]
+        if result is None:
+            found.append(source)
+        elif result in results:
+            found.append(replace(source, reference=reference(result.number)))
+        if result is layer.result:
+            between = [each for each in results[1:] if each is not layer.result]
+            found += [_step_source(layer.id, each) for each in between[: -MOST_STEPS - 1 : -1]]
+    return found
+
+
+def _step_source(layer_id: str, result: Result) -> ImageSource:
+    assert result.step is not None
+    name, number = f"After step {result.number}: {result.step.title}", result.number
+    load = partial(_image, result)
+    return ImageSource(name, "step", (layer_id, number), result, load, reference(number))
+
+
+def _sources(document: Document) -> Iterator[ImageSource]:
+    picture = document.picture
+    several = len(picture.layers) > 1
+    for layer in reversed(picture.layers):
+        name = f"{layer.name} ({document.name})" if several else document.name
+        result, first = layer.result, layer.results[0]
+        yield ImageSource(name, "layer", (document, layer.id), result, partial(_image, result))
+        if first is not result:
+            place = document, layer.id, 0
+            yield ImageSource(
+                f"Original of {name}", "original", place, first, partial(_image, first)
+            )
+    if several:
+        name = f"All layers of {document.name}"
+        yield ImageSource(name, "merged", document, picture.layers, partial(flattened, picture))
+
+
+def _image(result: Result) -> Image:
+    return result.image

@@ -1,0 +1,1 @@
+"""Themes, icons and where their files are."""

@@ -1,0 +1,103 @@
+"""The middle of the window: the tabs over the canvas, or the welcome page."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+
+from dipstudio.gui import settings
+from dipstudio.gui.canvas.marks import MarksOverlay
+from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.io import saving
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.scenes import preview_scene
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.controls import icon_button
+from dipstudio.gui.window.color_bar import ColorBar
+from dipstudio.gui.window.notes import NotesBar
+from dipstudio.gui.window.region_bar import RegionsBar
+from dipstudio.gui.window.welcome import Welcome
+
+
+class CentralArea(QStackedWidget):
+    """Keeps the one canvas showing the current document, each document at its own zoom."""
+
+    def __init__(self, workspace: Workspace, tool_options: QWidget) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._shown: Document | None = None
+        self._listed: list[Document] = []
+        self._marks = MarksOverlay()
+        self.tabs = QTabBar(expanding=False, elideMode=Qt.TextElideMode.ElideMiddle)
+        self.tabs.setAccessibleName("Documents")
+        self.tabs.currentChanged.connect(lambda i: workspace.switch_to(workspace.documents[i]))
+        self.welcome = Welcome(workspace)
+        self.notes = NotesBar(workspace)
+        self.regions = RegionsBar(workspace)
+        self.regions.changed.connect(self._show)
+
+        page = QWidget()
+        column, top = QVBoxLayout(page), QHBoxLayout()
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        top.addWidget(self.tabs, 1)
+        top.addWidget(tool_options)
+        top.addWidget(self.regions)
+        column.addLayout(top)
+        column.addWidget(self.notes)
+        column.addWidget(workspace.canvas, 1)
+        self.addWidget(self.welcome)
+        self.addWidget(page)
+
+        workspace.canvas.add_overlay(self._marks)
+        workspace.canvas.add_overlay(ColorBar(workspace))
+        workspace.canvas.view_changed.connect(self._tell_view)
+        workspace.documents_changed.connect(self._list_documents)
+        workspace.changed.connect(self._name_tabs)
+        workspace.changed.connect(self._show)
+        workspace.preview.changed.connect(self._show)
+        workspace.preview.source_changed.connect(self._show)
+
+    def _list_documents(self) -> None:
+        workspace = self._workspace
+        self.tabs.blockSignals(True)
+        if self._listed != workspace.documents:
+            self._listed = list(workspace.documents)
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for document in self._listed:
+                close = partial(saving.close, workspace, [document])
+                button = icon_button("close", "Close this document", close, side=12)
+                self.tabs.setTabButton(
+                    self.tabs.addTab(""), QTabBar.ButtonPosition.RightSide, button
+                )
+        if workspace.document is not None:
+            self.tabs.setCurrentIndex(workspace.documents.index(workspace.document))
+        self.tabs.blockSignals(False)
+        self._name_tabs()
+        self.setCurrentIndex(int(workspace.document is not None))
+
+    def _name_tabs(self) -> None:
+        for index, document in enumerate(self._workspace.documents):
+            mark = " •" * document.is_modified
+            self.tabs.setTabText(index, document.name.replace("&", "&&") + mark)
+
+    def _show(self) -> None:
+        workspace = self._workspace
+        canvas, document, preview = workspace.canvas, workspace.document, workspace.preview
+        if document is not self._shown:
+            if self._shown is not None:
+                self._shown.viewport = canvas.viewport
+            self._shown = document
+            canvas.clear()
+            canvas.set_viewport((document and document.viewport) or Viewport())
+        scene = self.regions.over_source(preview_scene(document, preview)) if document else None
+        canvas.show_scene(scene)
+        report, subject = workspace.report, scene and scene.subject
+        self._marks.marks = report.marks if report and settings.load("marks", True) else ()
+        self._marks.origin = (subject.x, subject.y) if subject else preview.origin
+        canvas.update()
+
+    def _tell_view(self) -> None:
+        viewport = self._workspace.canvas.viewport
+        self._workspace.preview.set_view(viewport.visible, max(int(1 / viewport.pixel_size), 1))

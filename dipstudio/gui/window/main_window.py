@@ -1,0 +1,93 @@
+"""The main window: it puts the parts together and does nothing else."""
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
+
+from dipstudio.gui import settings
+from dipstudio.gui.docks.dock import GROUPS, Dock, arrange
+from dipstudio.gui.io import clipboard, saving
+from dipstudio.gui.io.autosaver import Autosaver
+from dipstudio.gui.model.ids import PanelId
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.tools.toolbar import Toolbar
+from dipstudio.gui.widgets.controls import message_box, sentence
+from dipstudio.gui.window.central_area import CentralArea
+from dipstudio.gui.window.menu_bar import MenuBar
+from dipstudio.gui.window.status import StatusBar
+from dipstudio.gui.workers import activity
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        workspace = self.workspace = Workspace(self)
+        self.setMenuBar(MenuBar(workspace))
+        self.autosaver = Autosaver(workspace)
+        self.toolbar = Toolbar(workspace)
+        self.center = CentralArea(workspace, self.toolbar.options)
+        self.status = StatusBar(workspace)
+        self.docks = {panel: Dock(panel, workspace) for group in GROUPS for panel in group.panels}
+        self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.toolbar)
+        self.setCentralWidget(self.center)
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+        self.resize(self.screen().availableSize().boundedTo(self.screen().size() * 0.92))
+        self._reset_layout()
+        self.restoreGeometry(QByteArray.fromBase64(settings.load("geometry", "").encode()))
+        self.restoreState(QByteArray.fromBase64(settings.load("layout", "").encode()))
+
+        workspace.changed.connect(self._show_title)
+        workspace.panel_wanted.connect(self.panel)
+        workspace.search_wanted.connect(self._search)
+        workspace.layout_reset.connect(self._reset_layout)
+        activity().failed.connect(self._complain)
+        self._show_title()
+
+    def panel(self, panel: PanelId) -> QWidget:
+        """Bring a panel to the front, and give it."""
+        dock = self.docks[panel]
+        if dock.isHidden():
+            dock.show()
+            self.resizeDocks([dock], [self.height() // 3], Qt.Orientation.Vertical)
+        dock.raise_()
+        return dock.panel()
+
+    def _search(self) -> None:
+        self.panel(PanelId.OPERATIONS).setFocus(Qt.FocusReason.ShortcutFocusReason)
+
+    def _reset_layout(self) -> None:
+        arrange(self, self.docks)
+
+    def _show_title(self) -> None:
+        document = self.workspace.document
+        name = f"{document.name.replace('[*]', '[*][*]')}[*] — " if document else ""
+        self.setWindowTitle(f"{name}DIP Studio")
+        if document:
+            self.setWindowModified(document.is_modified)
+
+    def _complain(self, error: Exception) -> None:
+        message_box(self, sentence(error), QMessageBox.Icon.Warning).open()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if clipboard.can_take(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        clipboard.take(self.workspace, event.mimeData())
+        event.acceptProposedAction()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        documents = self.workspace.documents
+        if saving.is_writing(self.workspace) or any(each.is_modified for each in documents):
+            event.ignore()
+            saving.close(
+                self.workspace, sorted(documents, key=lambda d: not d.is_modified), self.close
+            )
+            return
+        saving.close(self.workspace, documents)
+        for key, state in (("geometry", self.saveGeometry()), ("layout", self.saveState())):
+            settings.save(key, bytes(state.toBase64().data()).decode())
+        for job in activity().jobs:
+            if job.cancellable:
+                job.cancel()

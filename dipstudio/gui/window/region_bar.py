@@ -1,0 +1,154 @@
+"""A binary or label result over its source, as a layer, or as the selection."""
+
+from dataclasses import replace
+from functools import partial
+from weakref import WeakKeyDictionary
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from dipstudio.core.image import Image
+from dipstudio.document import commands
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.step_cache import Result
+from dipstudio.gui.canvas.display_mapping import DisplayMapping
+from dipstudio.gui.canvas.scene import Scene
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.scenes import is_regions
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.controls import icon_button, row, toggle
+from dipstudio.gui.workers import Lane
+
+STYLES = {
+    "tint": "Color the objects over the picture that they came from",
+    "outline": "Draw the objects' edges over the picture that they came from",
+}
+
+
+class RegionsBar(QWidget):
+    """Stands above the canvas while that shows regions: previewed, applied, or of a past step."""
+
+    changed = Signal()  # what `over_source` gives
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._styles: WeakKeyDictionary[Document, str] = WeakKeyDictionary()
+        self._asked: Result | None = None
+        self._found: tuple[Result, Image | None] | None = None  # and its source
+        self._lane = Lane(self)
+        self._toggles = {
+            style: toggle(style.capitalize(), tip, partial(self._toggle, style))
+            for style, tip in STYLES.items()
+        }
+        self._add = icon_button("layers-plus", "Add the objects as a layer", self._add_layer)
+        self._select = icon_button("selection-drag", "Select the objects", self._make_selection)
+        parts = row(*self._toggles.values(), self._add, self._select, on=self)
+        parts.setContentsMargins(0, 0, 6, 0)
+        parts.setSpacing(1)
+        workspace.changed.connect(self._refresh)
+        workspace.preview.changed.connect(self._refresh)
+        workspace.preview.source_changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def _is_previewed(self) -> bool:
+        outcome = self._workspace.preview.outcome
+        return outcome is not None and outcome.plan is not None
+
+    @property
+    def _result(self) -> Result | None:
+        """The result on the canvas, if it is exact and made of regions."""
+        preview, layer = self._workspace.preview, self._workspace.layer
+        if preview.outcome and self._is_previewed:
+            result = preview.outcome.result
+        else:
+            result = preview.past or (layer.result if layer else None)
+        image = result.at_hand if result else None
+        return result if image and is_regions(image) else None
+
+    @property
+    def _style(self) -> str:
+        document = self._workspace.document
+        if self._is_previewed:
+            return self._workspace.preview.presentation
+        return self._styles.get(document, "") if document else ""
+
+    def _refresh(self) -> None:
+        preview, result = self._workspace.preview, self._result
+        coming = preview.outcome is not None and is_regions(preview.outcome.image)
+        self.setVisible(result is not None or coming)
+        self._add.setEnabled(result is not None and not preview.whole_picture)
+        self._select.setEnabled(result is not None and not preview.whole_picture)
+        for style, button in self._toggles.items():
+            button.setChecked(style == self._style)
+        wanted = result if self._style and not self._is_previewed else None
+        if wanted is not self._asked:
+            self._asked, self._found = wanted, None
+            self._lane.cancel()
+            if wanted:
+                self._lane.queue(lambda: (wanted, _source_of(wanted)), self._take)
+
+    def _take(self, found: tuple[Result, Image | None]) -> None:
+        self._found = found
+        self.changed.emit()
+
+    def over_source(self, scene: Scene) -> Scene:
+        """The scene with the layer's regions in the chosen style, over their source."""
+        document, subject = self._workspace.document, scene.subject
+        if self._found is None or document is None or subject is None:
+            return scene
+        result, source = self._found
+        if subject.image.pixels is not getattr(result.at_hand, "pixels", None):
+            return scene  # a frame of a replay, or the flattened picture
+        over = replace(subject, mapping=DisplayMapping(style=self._style), blend="normal")
+        pair = [over]
+        if source:
+            mapping = document.mapping(document.picture.layer, source.bits)
+            pair.insert(0, replace(subject, image=source, mapping=mapping))
+        sprites = [new for old in scene.sprites for new in (pair if old is subject else [old])]
+        return replace(scene, sprites=tuple(sprites), subject=over)
+
+    def _toggle(self, style: str) -> None:
+        on, document = self._toggles[style].isChecked(), self._workspace.document
+        if self._is_previewed:
+            self._workspace.preview.present(style if on else "result")
+        elif document:
+            self._styles[document] = style if on else ""
+            self._refresh()
+            self.changed.emit()
+
+    def _add_layer(self) -> None:
+        workspace, result = self._workspace, self._result
+        if self._is_previewed and not workspace.preview.reopened:
+            workspace.preview.apply(as_new_layer=True)
+        elif result and workspace.layer:
+            workspace.preview.stop()
+            workspace.run(_as_layer(workspace.layer, result))
+
+    def _make_selection(self) -> None:
+        workspace, result = self._workspace, self._result
+        if result and workspace.layer:
+            layer_id = workspace.layer.id
+            workspace.preview.stop()
+            workspace.run(
+                commands.select_foreground("Select the objects", layer_id, lambda _: result.image)
+            )
+
+
+def _source_of(result: Result) -> Image | None:
+    """The last picture before the steps turned to regions, or else the first regions."""
+    source = None
+    while result.before and result.before.box == result.box:
+        result = result.before
+        source = result.image
+        if not is_regions(source):
+            break
+    return source
+
+
+def _as_layer(layer: Layer, result: Result) -> commands.Command:
+    def make(_: Picture) -> list[Layer]:
+        return [Layer(result.step.title if result.step else layer.name, result, layer.x, layer.y)]
+
+    return commands.add_layers("Add the objects as a layer", make)

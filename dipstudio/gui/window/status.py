@@ -1,0 +1,82 @@
+"""The status bar: the value under the cursor, the layer's kind, progress and zoom."""
+
+from time import monotonic
+
+import numpy as np
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
+
+from dipstudio.core.image import Image
+from dipstudio.gui.actions.operations import cancel
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.controls import button, described, label, row
+from dipstudio.gui.workers import activity
+
+SHOW_WORK_AFTER = 0.25  # seconds; quicker work would only flicker
+
+
+def reading(image: Image, x: int, y: int) -> str:
+    """A pixel's true values."""
+    values = np.atleast_1d(image.pixels[y, x])
+    names = "RGB" if image.is_color else ["label" if image.is_labels else "value"]
+    words = [f"{name} {value!s}" for name, value in zip(names, values, strict=True)]
+    return "  ".join(words + ([] if image.alpha is None else [f"alpha {image.alpha[y, x]!s}"]))
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._workspace = workspace
+        self.value, self.kind, self.zoom, self.work = label(), label(), label(), label()
+        self.progress = described(QProgressBar(textVisible=False), "Progress")
+        self.progress.setFixedWidth(110)
+        self.cancel = button("Cancel", "Stop this work (Esc)", lambda: cancel(workspace))
+        self.cancel.setStyleSheet("padding: 0 8px")
+        self._busy = QWidget()
+        row(self.work, self.progress, self.cancel, on=self._busy)
+        self.addWidget(self.value, 1)
+        for widget in (self._busy, self.kind, self.zoom):
+            widget.setContentsMargins(8, 0, 8, 0)
+            self.addPermanentWidget(widget)
+        self.value.setContentsMargins(8, 0, 8, 0)
+        self._busy.hide()
+        self._ticker = QTimer(self, interval=100)
+        self._ticker.timeout.connect(self._show_work)
+        activity().changed.connect(self._show_work)
+        workspace.said.connect(lambda text: self.showMessage(text, 4000))
+        workspace.canvas.hovered.connect(self._show_value)
+        workspace.canvas.drawn.connect(self._show_value)
+        workspace.canvas.view_changed.connect(self._show_layer)
+        workspace.changed.connect(self._show_layer)
+
+    def _show_value(self) -> None:
+        canvas = self._workspace.canvas
+        if canvas.pointer is None or canvas.scene is None:
+            self.value.clear()
+            return
+        x, y = canvas.pointer.pixel
+        subjects = [scene.subject for scene in (canvas.scene.before, canvas.scene) if scene]
+        sprites = [sprite for each in subjects if each and (sprite := each.exact_at(x, y))]
+        readings = "   →   ".join(reading(s.image, x - s.x, y - s.y) for s in sprites)
+        self.value.setText(f"x {x}  y {y}     {readings}" if canvas.scene.box.holds(x, y) else "")
+
+    def _show_layer(self) -> None:
+        image = self._workspace.layer and self._workspace.layer.image
+        self.kind.setText(f"{image.width} × {image.height}  {image.kind}" if image else "")
+        percent = 100 * self._workspace.canvas.viewport.zoom
+        self.zoom.setText(f"{percent:.{int(percent < 10)}f}%" if image else "")
+
+    def _show_work(self) -> None:
+        jobs = [job for job in activity().jobs if job.title and not job.monitor.cancelled]
+        slow = [job for job in jobs if job.started and monotonic() - job.started > SHOW_WORK_AFTER]
+        if not jobs:
+            self._ticker.stop()
+        elif not self._ticker.isActive():
+            self._ticker.start()
+        self._busy.setVisible(bool(slow))
+        if slow:
+            fraction = slow[0].monitor.fraction
+            self.work.setText(f"{slow[0].title}…")
+            self.progress.setRange(0, 100 if fraction else 0)
+            self.progress.setValue(round(100 * (fraction or 0)))
+            self.cancel.setEnabled(slow[0].cancellable)

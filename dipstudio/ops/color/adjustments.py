@@ -1,0 +1,139 @@
+"""Changing colors, and giving them to gray levels."""
+
+from typing import Annotated
+
+import cv2
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.channels import CHANNEL_NAMES
+from dipstudio.core.explanation import Block, Formula, Working, number, numbers, term
+from dipstudio.core.image import Image
+from dipstudio.core.levels import to_levels
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import LevelValue, Number, Numbers, When, Whole
+from dipstudio.core.plans import Pixelwise
+from dipstudio.core.report import Report, Table
+from dipstudio.core.runner import Takes
+from dipstudio.core.statistics import span
+from dipstudio.ops.color import spaces
+from dipstudio.ops.color.colormaps import MapName, color_map
+from dipstudio.ops.color.conversion import unit_planes
+from dipstudio.ops.color.formulas import scaling_line
+
+Gain = Annotated[float, Number(0, 1000, (0, 2))]
+
+
+@operation(Family.COLOR, Takes.COLOR, keywords="hue saturation intensity white balance tint cast")
+def adjust_color(
+    image: Image,
+    hue: Annotated[float, Number(-360, 360, (-180, 180), unit="°")] = 0.0,
+    saturation: Gain = 1.0,
+    intensity: Gain = 1.0,
+    red: Gain = 1.0,
+    green: Gain = 1.0,
+    blue: Gain = 1.0,
+) -> Pixelwise:
+    """Turn the hue, scale saturation and intensity, and balance the three channels.
+
+        H' = H + hue        S' = min(saturation·S, 1)        I' = intensity·I
+        then R, G and B are multiplied by red, green and blue
+
+    Use it to liven up or mute colors, or to remove a color cast. The model is HSI.
+
+    Args:
+        hue: The turn, from red toward green.
+        saturation: 0 gives gray, and above 1 purer colors.
+        intensity: Below 1 darkens, above 1 brightens.
+        red: The gain of red; below 1 leans to cyan.
+        green: The gain of green; below 1 leans to magenta.
+        blue: The gain of blue; below 1 leans to yellow.
+    """
+    low, high = span(image)
+    hsi = spaces.SPACES["hsi"]
+    balance = np.array([red, green, blue])
+
+    def compute(block: Array) -> Array:
+        planes = unit_planes(block, low, high)
+        if hue or saturation != 1:
+            h, s, i = hsi.from_rgb(*planes)
+            planes = list(hsi.to_rgb(h + hue, np.minimum(saturation * s, 1), i))
+        gains = intensity * (high - low) * balance
+        return cv2.merge(
+            [to_levels(low + gain * p, image.bits) for gain, p in zip(gains, planes, strict=True)]
+        )
+
+    def working(pixel: Array) -> Working:
+        h, s, i = spaces.from_rgb((pixel - low) / (high - low), "hsi")
+        changed = (h + hue) % 360, np.minimum(saturation * s, 1), intensity * i
+        rgb = low + (high - low) * spaces.to_rgb(changed, "hsi")
+        value = low + balance * (rgb - low)
+        lines = [
+            scaling_line(pixel, low, high),
+            Formula(f"(H, S, I) = {numbers((h, s, i))}"),
+            Formula(f"H' = ({number(h)} + {term(hue)}) mod 360 = {number(changed[0])}"),
+            Formula(f"S' = min({number(saturation)}·{number(s)}, 1) = {number(changed[1])}"),
+            Formula(f"I' = {number(intensity)}·{number(i)} = {number(changed[2])}"),
+            Formula(f"back in levels, (R, G, B) = {numbers(rgb)}"),
+            Formula(f"balanced by {numbers(balance)} = {numbers(value)}"),
+        ]
+        return Working(lines, value)
+
+    return Pixelwise(image, compute, working=working)
+
+
+@operation(Family.COLOR, Takes.GRAY, keywords="false color map lut intensity slicing heat")
+def pseudocolor(
+    image: Image,
+    colors: MapName = "viridis",
+    slices: Annotated[int, Whole(2, 256, (2, 32)), When("levels", None)] | None = None,
+    levels: Annotated[list[float], Numbers(LevelValue(), most=255)] | None = None,
+) -> Pixelwise:
+    """Give each gray level a color, smoothly or in slices.
+
+        color = map[round(255·r / P)]
+
+    Use it to show differences that the eye misses in gray. The result is 8-bit RGB, in which a
+    value that is not a number is black.
+
+    Args:
+        colors: The color map.
+        slices: Cut the range into so many equal slices, each of one color.
+        levels: Cut it at these levels instead. A level belongs to the slice below it.
+    """
+    low, high = span(image)
+    palette = color_map(colors)
+    cuts = np.unique(levels) if levels else np.linspace(low, high, (slices or 1) + 1)[1:-1]
+    cuts = cuts.astype(np.float32)
+    report = None
+    if len(cuts):
+        palette = palette[to_levels(np.linspace(0, 255, len(cuts) + 1), 8)]
+        ends = {"from_level": [low, *cuts], "to_level": [*cuts, high]}
+        rgb = dict(zip(CHANNEL_NAMES, palette.T, strict=True))
+        report = Report(tables={"slices": Table(ends | rgb)})
+
+    def entries(r: Array) -> Array:
+        if len(cuts):
+            return np.searchsorted(cuts, r)
+        return to_levels(255 * (r.astype(np.float64) - low) / (high - low), 8)
+
+    table = None if image.is_float else palette[entries(np.arange(image.peak + 1))]
+
+    def compute(block: Array) -> Array:
+        if table is not None:
+            return table.take(block, axis=0)
+        result = palette.take(entries(block), axis=0)
+        result[np.isnan(block)] = 0
+        return result
+
+    def working(r: Array) -> Working:
+        if np.isnan(r):
+            return Working(["The pixel is not a number, and becomes black."], (0, 0, 0))
+        entry = int(entries(r))
+        found: Block = f"{number(r)} lies in slice {entry + 1} of {len(palette)}."
+        if not len(cuts):
+            found = Formula(f"round(255·{number(r - low)} / {number(high - low)}) = {entry}")
+        line = Formula(f"its color in {colors} = {numbers(palette[entry])}")
+        return Working([found, line], palette[entry])
+
+    return Pixelwise(image, compute, bits=8, color=True, working=working, report=report)

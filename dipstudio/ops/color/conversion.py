@@ -1,0 +1,192 @@
+"""From color to gray or to single channels, and back."""
+
+from typing import Annotated, Literal
+
+import cv2
+import numpy as np
+
+from dipstudio.core import levels
+from dipstudio.core.box import Array
+from dipstudio.core.errors import ParameterError
+from dipstudio.core.explanation import Formula, Working, number, numbers, term
+from dipstudio.core.image import Image, peak_for
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Choice, Other, When
+from dipstudio.core.plans import Pixelwise
+from dipstudio.core.report import Report
+from dipstudio.core.runner import Takes
+from dipstudio.core.statistics import span
+from dipstudio.ops.color import spaces
+from dipstudio.ops.color.formulas import channel_working, scaling_line
+from dipstudio.ops.color.spaces import SPACES, SpaceName
+from dipstudio.ops.multi_image.compatibility import check_same_size
+from dipstudio.ops.point.depth import Bits
+
+Space = Annotated[SpaceName, Choice(help="The color model.")]
+ChannelName = Literal["r", "g", "b", "c", "m", "y", "k", "h", "s", "i", "v", "cb", "cr", "l", "a"]
+
+
+@operation(Family.COLOR, keywords="grayscale grey luma monochrome", confined=False)
+def to_gray(image: Image) -> Pixelwise:
+    """Replace each color by its luma, the gray that looks as bright.
+
+        Y = 0.299·R + 0.587·G + 0.114·B
+
+    Use it before operations that are meant for gray pictures. The weights are those of BT.601.
+    """
+
+    def compute(block: Array) -> Array:
+        return levels.luma(Image.adopt(block, image.bits)).pixels
+
+    def working(pixel: Array) -> Working:
+        if not image.is_color:
+            return Working(["The pixel is gray already."], pixel)
+        red, green, blue = map(term, pixel)
+        value = pixel @ (0.299, 0.587, 0.114)
+        line = f"Y = 0.299·{red} + 0.587·{green} + 0.114·{blue} = {number(value)}"
+        return Working([Formula(line)], value)
+
+    return Pixelwise(image, compute, color=False, working=working)
+
+
+@operation(Family.COLOR, title="To RGB", keywords="color mode", confined=False)
+def to_rgb(image: Image) -> Pixelwise:
+    """Give a gray picture three equal channels.
+
+        R = G = B = r
+
+    Use it before painting in color, or before an operation that needs color.
+    """
+
+    def compute(block: Array) -> Array:
+        return block if image.is_color else cv2.merge([block] * 3)
+
+    def working(pixel: Array) -> Working:
+        color = pixel if image.is_color else pixel.repeat(3)
+        return Working([Formula(f"(R, G, B) = {numbers(color)}")], color)
+
+    return Pixelwise(image, compute, color=True, working=working)
+
+
+def unit_planes(block: Array, low: float, high: float) -> list[Array]:
+    """A block's red, green and blue, carried from their span to 0..1."""
+    return [(plane - np.float64(low)) / (high - low) for plane in cv2.split(block)]
+
+
+@operation(
+    Family.COLOR,
+    Takes.COLOR,
+    keywords="hue saturation intensity hsi hsv cmyk ycbcr lab model space",
+    confined=False,
+)
+def extract_channel(
+    image: Image, space: Space | None = None, channel: ChannelName | None = None
+) -> Pixelwise:
+    """Take one channel of a color model, as a float image.
+
+        H = θ if B ≤ G, else 360° − θ
+        θ = arccos(½·((R − G) + (R − B)) / √((R − G)² + (R − B)·(G − B)))
+        S = 1 − 3·min(R, G, B) / (R + G + B)        I = (R + G + B) / 3
+
+    Use it to find the channel in which an object stands out, or to work on one channel and merge
+    it back. The formulas are those of HSI. Hue is in degrees, and 0 for gray. Lab (from sRGB,
+    D65) has L in 0..100 and signed a and b. All other channels lie in 0..1; YCbCr is that of
+    JPEG, with gray at Cb = Cr = 0.5.
+
+    Args:
+        space: The color model. By default the first that has the channel.
+        channel: The channel's letter in the model's name. By default the first.
+    """
+    fitting = (name for name, model in SPACES.items() if channel in (None, *model.ranges))
+    name: str = next(fitting) if space is None else space
+    model = SPACES[name]
+    letters = list(model.ranges)
+    letter = channel or letters[0]
+    if letter not in letters:
+        raise ParameterError(f"{name} has the channels {', '.join(letters)}, not '{letter}'")
+    low, high = span(image)
+
+    def compute(block: Array) -> Array:
+        return model.from_rgb(*unit_planes(block, low, high))[letters.index(letter)]
+
+    def working(pixel: Array) -> Working:
+        blocks, value = channel_working((pixel - low) / (high - low), name, letter)
+        return Working([scaling_line(pixel, low, high), *blocks], value)
+
+    return Pixelwise(image, compute, bits=None, color=False, working=working)
+
+
+@operation(Family.COLOR, Takes.COLOR, keywords="all side by side decompose model", confined=False)
+def split_channels(image: Image, space: Space = "rgb") -> Report:
+    """Show all the channels of a color model side by side.
+
+    Use it to compare what the models make of one picture. Each channel is the float image that
+    `extract_channel` gives.
+    """
+    model = SPACES[space]
+    low, high = span(image)
+
+    def compute(block: Array) -> Array:
+        with np.errstate(all="ignore"):
+            planes = model.from_rgb(*unit_planes(block, low, high))
+        return cv2.merge([plane.astype(np.float32) for plane in planes])
+
+    stacked = levels.mapped(compute, image.pixels)
+    alpha = None if image.alpha is None else levels.rescaled(image.alpha, image.bits, None)
+    planes = zip(model.ranges, cv2.split(stacked), strict=True)
+    return Report(images={name: Image.adopt(plane, None, alpha) for name, plane in planes})
+
+
+@operation(Family.COLOR, Takes.GRAY, keywords="combine compose model", confined=False)
+def merge_channels(
+    image: Image,
+    second: Other,
+    third: Other,
+    fourth: Annotated[Other | None, When("space", "cmyk")] = None,
+    space: Space = "rgb",
+    bits: Bits | None = None,
+) -> Pixelwise:
+    """Make a color picture from gray ones, this one being the model's first channel.
+
+    Use it to put channels back together after working on one, or to give three bands false
+    colors. A float channel is read in the units of `extract_channel`. For one with whole levels,
+    0..P stands for the channel's full range, such as 0..360° of hue.
+
+    Args:
+        second: The model's second channel.
+        third: Its third channel.
+        fourth: The K of CMYK.
+        bits: The result's depth. By default that of this image.
+    """
+    ranges = SPACES[space].ranges
+    given = [second, third, fourth][: len(ranges) - 1]
+    others = [levels.luma(levels.without_labels(other)) for other in given if other is not None]
+    if len(others) < len(given):
+        raise ParameterError("merge_channels needs a fourth image, the K of CMYK")
+    for other in others:
+        check_same_size(image, other)
+    depth = None if bits == "float" else bits or image.bits
+
+    def in_units(*blocks: Array) -> list[Array]:
+        inputs = zip(blocks, [image, *others], ranges.values(), strict=True)
+        return [
+            block.astype(np.float64)
+            if source.is_float
+            else low + block * ((high - low) / source.peak)
+            for block, source, (low, high) in inputs
+        ]
+
+    def compute(*blocks: Array) -> Array:
+        return cv2.merge(SPACES[space].to_rgb(*in_units(*blocks))) * peak_for(depth)
+
+    def working(*pixel: Array) -> Working:
+        color = in_units(*pixel)
+        rgb = spaces.to_rgb(color, space)
+        value = rgb * peak_for(depth)
+        lines = [
+            Formula(f"{SPACES[space].title} {numbers(color)} = RGB {numbers(rgb)}"),
+            Formula(f"{peak_for(depth)}·{numbers(rgb)} = {numbers(value)}"),
+        ]
+        return Working(lines, value)
+
+    return Pixelwise(image, compute, others, bits=depth, color=True, working=working)

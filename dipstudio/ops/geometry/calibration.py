@@ -1,0 +1,60 @@
+"""The size of a pixel: setting it, and measuring in it."""
+
+from typing import Annotated
+
+from dipstudio.core.image import Image
+from dipstudio.core.operation import Family, Takes, operation
+from dipstudio.core.parameters import Number, Start, Text, When
+from dipstudio.core.parameters.distances import Calibrated
+from dipstudio.core.plans import Finished
+from dipstudio.core.spacing import Spacing
+
+PIXELS = Spacing(1, 1, "px")
+
+_Size = Annotated[float, Number(0, 1e12, (0.001, 10), above=True, logarithmic=True)]
+_Name = Annotated[str, Text(help="The name of the unit, such as mm.")]
+Scale = Annotated[
+    float,
+    Number(0, 1e12, (0.001, 10), above=True, logarithmic=True, help="The units in one pixel."),
+    When("calibrated", False),
+]
+Unit = Annotated[_Name, When("calibrated", False)]
+InOwnUnits = Annotated[
+    bool,
+    Calibrated(help="Measure in the image's own pixel size, or in pixels if it has none."),
+    Start(True),
+]
+
+
+def measuring_spacing(image: Image, scale: float, unit: str, calibrated: bool) -> Spacing:
+    """The pixel size that a measuring operation was asked to use."""
+    return (image.spacing or PIXELS) if calibrated else Spacing(scale, scale, unit.strip() or "px")
+
+
+@operation(
+    Family.GEOMETRY,
+    Takes.LABELS_TOO,
+    title="Set pixel size",
+    keywords="scale calibrate unit micrometer spacing",
+    confined=False,
+    draft=False,
+)
+def set_spacing(
+    image: Image,
+    x: _Size | None = None,
+    y: _Size | None = None,
+    unit: _Name = "mm",
+    keep_known: bool = False,
+) -> Finished:
+    """Say how large a pixel is in the world, for measuring and for the files that can hold it.
+
+    Args:
+        x: The width of a pixel. Without one, the image is measured in pixels again.
+        y: Its height. By default its width.
+        keep_known: Leave an image that knows its pixel size as it is.
+    """
+    plan = Finished(image, image.replace(report=None))
+    if not (keep_known and image.spacing):
+        spacing = None if x is None else Spacing(x, y or x, unit)
+        plan.inherited = image.replace(spacing=spacing).metadata
+    return plan

@@ -1,0 +1,175 @@
+"""Giving a histogram another shape, through a table of levels."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.errors import ParameterError
+from dipstudio.core.explanation import Block, Formula, Listing, counted_from, number
+from dipstudio.core.image import Image
+from dipstudio.core.levels import HALF, intensity, to_levels, without_labels
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Channels, Other
+from dipstudio.core.parameters.curves import HistogramShape
+from dipstudio.core.plans import Pointwise
+from dipstudio.core.report import Curve, Plot, Report, Table
+from dipstudio.core.runner import Takes
+from dipstudio.core.statistics import Histogram, histogram_of, span
+
+_FLOAT_BINS = 65536
+_BELL = np.exp(-0.5 * np.linspace(-3, 3, 65) ** 2).tolist()
+_LISTED_ROWS = 256  # of a longer table, an explanation shows so many around the pixel's row
+
+
+class _Counted:
+    """A gray image's histogram, and the bin in which any level falls."""
+
+    def __init__(self, image: Image) -> None:
+        self.histogram = histogram_of(image, _FLOAT_BINS)
+        self.cdf = self.histogram.cdf
+        self.low, self.high = span(image)
+        self.levels = self.histogram.levels.astype(np.float64 if image.is_float else np.int64)
+
+    def bins(self, levels: Array) -> Array:
+        places = np.nan_to_num((levels - self.low) / self.histogram.bin_width)
+        return np.clip(places, 0, len(self.cdf) - 1).astype(np.intp)
+
+    def cdf_at(self, level: float) -> float:
+        return float(self.cdf[self.bins(np.array(level))])
+
+    def table(self, further: Mapping[str, Array]) -> "_Rows":
+        counts = self.histogram.counts
+        columns = {"level": self.levels, "count": counts, "pdf": self.histogram.pdf}
+        return _Rows(columns | {"cdf": self.cdf, **further}, counts)
+
+
+class _Rows:
+    """A table by level. A long one leaves out the levels that no pixel has."""
+
+    def __init__(self, columns: Mapping[str, Array], counts: Array) -> None:
+        self._bins = np.flatnonzero(counts) if len(counts) > 16 else np.arange(len(counts))
+        self.table = Table({name: column[self._bins] for name, column in columns.items()})
+
+    def listing(self, title: str, marked_bin: int) -> Listing:
+        row = int(np.searchsorted(self._bins, marked_bin))
+        first = max(min(row - _LISTED_ROWS // 2, len(self._bins) - _LISTED_ROWS), 0)
+        shown = {name: c[first : first + _LISTED_ROWS] for name, c in self.table.columns.items()}
+        return Listing(title, Table(shown), row - first if marked_bin in self._bins else None)
+
+
+def _transfer_plot(rows: _Rows) -> dict[str, Plot]:
+    curve = Curve("mapping", rows.table["level"], rows.table["mapping"])
+    return {"mapping": Plot("level", "new level", [curve])}
+
+
+@operation(
+    Family.HISTOGRAM, Takes.PLANES, title="Equalize histogram", keywords="equalization contrast cdf"
+)
+def equalize(image: Image, channels: Channels = "intensity") -> Pointwise:
+    """Spread the levels so that each range of them holds about as many pixels.
+
+        s = round(P·CDF(r))
+
+    Use it to bring out detail in a dull picture without choosing any setting. This is the
+    textbook's formula: OpenCV first subtracts the lowest level's count, and ImageJ takes square
+    roots of the counts. Float values are counted in 65,536 bins.
+    """
+    counted = _Counted(image)
+    low, peak = counted.low, counted.high - counted.low
+    spread = low + peak * counted.cdf
+    rows = counted.table({"scaled": spread, "mapping": to_levels(spread, image.bits)})
+
+    def formula(r: float) -> str:
+        scale = counted_from(low, number(peak))
+        return f"{scale}·CDF({number(r)}) = {scale}·{number(counted.cdf_at(r))}"
+
+    def steps(r: float) -> list[Block]:
+        return [rows.listing("Equalization", int(counted.bins(np.array(r))))]
+
+    report = Report(tables={"mapping": rows.table}, plots=_transfer_plot(rows))
+    return Pointwise(image, lambda r: spread[counted.bins(r)], formula, steps=steps, report=report)
+
+
+@operation(Family.HISTOGRAM, Takes.PLANES, keywords="specification matching target")
+def match_histogram(
+    image: Image,
+    target: Annotated[list[float], HistogramShape()] | None = None,
+    other: Other | None = None,
+    channels: Channels = "intensity",
+) -> Pointwise:
+    """Map the levels so that the histogram comes as near as it can to a given one.
+
+        s = round(P·CDF(r))        G(z) = round(P·CDF_target(z))
+        r → the z whose G is nearest s
+
+    Use it where equalizing is too harsh, or to make two pictures look alike. Only levels that the
+    target uses are chosen. A tie goes to the larger G, and of equal G to the smallest z. With
+    neither a target nor another image, the target is a bell around middle gray.
+
+    Args:
+        target: A count for each level, or any other number of heights spread evenly from 0 to P.
+        other: An image whose histogram is the target, of any size and depth.
+    """
+    if target is not None and other is not None:
+        raise ParameterError("match_histogram takes a target or another image, not both")
+    counted = _Counted(image)
+    wanted = _drawn(counted, target or _BELL) if other is None else _taken(counted, other)
+    peak = len(counted.cdf) - 1
+    shares = wanted.counts / wanted.counts.sum()
+    wanted_cdf = np.cumsum(shares)
+    s, g = (np.floor(peak * cdf + HALF).astype(np.int64) for cdf in (counted.cdf, wanted_cdf))
+    chosen = _nearest(s, g, np.flatnonzero(wanted.counts))
+    mapping = wanted.levels[chosen]
+    rows = counted.table({"s": s, "nearest_g": g[chosen], "mapping": mapping})
+    aims = _Rows({"z": wanted.levels, "pdf": shares, "cdf": wanted_cdf, "g": g}, wanted.counts)
+
+    def steps(r: float) -> list[Block]:
+        place = int(counted.bins(np.array(r)))
+        return [
+            rows.listing("The image", place),
+            Formula(f"round({peak}·CDF({number(r)})) = {s[place]}"),
+            aims.listing("The target", chosen[place]),
+            f"The G nearest {s[place]} is {g[chosen[place]]}.",
+        ]
+
+    return Pointwise(
+        image,
+        lambda r: mapping[counted.bins(r)],
+        lambda r: f"G⁻¹({g[chosen[counted.bins(np.array(r))]]})",
+        steps=steps,
+        report=Report({}, {"mapping": rows.table, "target": aims.table}, _transfer_plot(rows)),
+    )
+
+
+def _drawn(counted: _Counted, heights: list[float]) -> Histogram:
+    """The heights over the image's levels, joined by straight lines."""
+    size, last = len(counted.levels), len(heights) - 1
+    if size > last:
+        counts = np.interp(np.arange(size) * last / (size - 1), np.arange(last + 1), heights)
+    else:
+        counts = _gathered(np.arange(last + 1) / last, np.array(heights), size)
+    return Histogram(counts, counted.levels)
+
+
+def _taken(counted: _Counted, other: Image) -> Histogram:
+    """Another image's histogram over this one's levels; that of float keeps its own for float."""
+    gray = intensity(without_labels(other))
+    source = _Counted(gray)
+    if gray.is_float and counted.levels.dtype.kind == "f":
+        return source.histogram
+    places = (source.levels - source.low) / (source.high - source.low)
+    return Histogram(_gathered(places, source.histogram.counts, len(counted.cdf)), counted.levels)
+
+
+def _gathered(places: Array, counts: Array, size: int) -> Array:
+    """Counts at places in 0..1, each added to the nearest of `size` levels."""
+    return np.bincount((places * (size - 1) + HALF).astype(np.intp), counts, size)
+
+
+def _nearest(s: Array, g: Array, used: Array) -> Array:
+    """For each s, the used level whose g is nearest."""
+    distinct, firsts = np.unique(g[used], return_index=True)
+    halfway = (distinct[:-1] + distinct[1:]) / 2
+    return used[firsts[np.searchsorted(halfway, s, side="right")]]

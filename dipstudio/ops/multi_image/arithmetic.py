@@ -1,0 +1,197 @@
+"""Arithmetic and logic, pixel by pixel."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.explanation import Formula, Working, number, term
+from dipstudio.core.image import Image
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Channels, Fraction, Other, Others, Output
+from dipstudio.core.plans import Pixelwise
+from dipstudio.ops.color.spaces import quotient
+from dipstudio.ops.multi_image.compatibility import alike, integer_bits
+
+
+def combined(
+    images: list[Image],
+    function: Callable[..., Array],
+    formula: Callable[..., str],
+    output: str = "clip",
+    real: Any = np.float64,
+) -> Pixelwise:
+    """A function of one value from each image, and its `formula` with those numbers put in.
+
+    `real` is the narrowest type in which the function is exact enough.
+    """
+    source, *others = images
+
+    def compute(*blocks: Array) -> Array:
+        return function(*(block.astype(real, copy=False) for block in blocks))
+
+    def working(*pixels: Array) -> Working:
+        values = np.ravel(function(*pixels))
+        names = "RGB" if source.is_color else "s"
+        lines = [
+            Formula(f"{name} = {formula(*operands)} = {number(value)}")
+            for name, value, *operands in zip(names, values, *map(np.ravel, pixels), strict=True)
+        ]
+        return Working(lines, values)
+
+    return Pixelwise(source, compute, others, output=output, working=working)
+
+
+def _joined_by(sign: str) -> Callable[[float, float], str]:
+    return lambda f, g: f"{number(f)} {sign} {term(g)}"
+
+
+@operation(Family.SEVERAL, keywords="sum plus arithmetic")
+def add(
+    image: Image, other: Other, output: Output = "clip", channels: Channels = "each"
+) -> Pixelwise:
+    """Add another image, level by level.
+
+        s = f + g
+
+    Use it to lay one picture over another, or to put a filter's result back onto its source.
+    """
+    return combined(alike(image, [other]), np.add, _joined_by("+"), output, np.float32)
+
+
+@operation(Family.SEVERAL, keywords="minus background arithmetic")
+def subtract(
+    image: Image, other: Other, output: Output = "clip", channels: Channels = "each"
+) -> Pixelwise:
+    """Take another image away, level by level.
+
+        s = f − g
+
+    Use it to remove a background or a dark frame. Signed output keeps what falls below zero.
+    """
+    return combined(alike(image, [other]), np.subtract, _joined_by("−"), output, np.float32)
+
+
+@operation(Family.SEVERAL, keywords="product times mask arithmetic")
+def multiply(
+    image: Image, other: Other, output: Output = "clip", channels: Channels = "each"
+) -> Pixelwise:
+    """Multiply by another image, level by level.
+
+        s = f·g
+
+    Use it with a binary image, which goes with any depth, to keep a region and black out the
+    rest. The product of two photographs needs the output scaled.
+    """
+    return combined(alike(image, [other], masks=True), np.multiply, _joined_by("×"), output)
+
+
+@operation(Family.SEVERAL, keywords="ratio quotient arithmetic")
+def divide(
+    image: Image, other: Other, output: Output = "clip", channels: Channels = "each"
+) -> Pixelwise:
+    """Divide by another image, level by level.
+
+        s = f / g, and 0 where g = 0
+
+    Use it for the ratio of two bands or exposures. Ratios are small, so scale the output or keep
+    it signed.
+    """
+
+    def formula(f: float, g: float) -> str:
+        return f"{number(f)} / {term(g)}" + ", by convention" * (not g)
+
+    return combined(alike(image, [other]), quotient, formula, output)
+
+
+@operation(Family.SEVERAL, keywords="absolute change compare arithmetic")
+def difference(
+    image: Image, other: Other, output: Output = "clip", channels: Channels = "each"
+) -> Pixelwise:
+    """Show how far another image differs, whichever is brighter.
+
+        s = |f − g|
+
+    Use it to find what changed between two pictures. Scaled output shows even the faintest change.
+    """
+    return combined(
+        alike(image, [other]),
+        lambda f, g: np.abs(f - g),
+        lambda f, g: f"|{number(f)} − {term(g)}|",
+        output,
+        np.float32,
+    )
+
+
+@operation(Family.SEVERAL, keywords="mix cross fade dissolve weighted")
+def blend(
+    image: Image, other: Other, weight: Fraction = 0.5, channels: Channels = "each"
+) -> Pixelwise:
+    """Mix with another image.
+
+        s = (1 − weight)·f + weight·g
+
+    Use it to fade from one picture to another, or to weaken an effect.
+
+    Args:
+        weight: The other image's share.
+    """
+    return combined(
+        alike(image, [other]),
+        lambda f, g: (1 - weight) * f + weight * g,
+        lambda f, g: f"{number(1 - weight)}·{term(f)} + {number(weight)}·{term(g)}",
+    )
+
+
+@operation(Family.SEVERAL, keywords="and or xor bitwise mask boolean union intersection")
+def logical(
+    image: Image,
+    other: Other,
+    operator: Literal["and", "or", "xor"] = "and",
+    channels: Channels = "each",
+) -> Pixelwise:
+    """Combine with another image bit by bit.
+
+        s = f AND g, f OR g, or f XOR g
+
+    Use it on binary images for intersection, union and difference. A binary image goes with any
+    depth as a mask, its 1 standing for all bits set: there AND keeps the picture, OR whitens it
+    and XOR gives its negative.
+
+    Args:
+        operator: And keeps the bits set in both, or those set in either, xor those that differ.
+    """
+    bits = integer_bits(image, "logical")
+    gain = image.peak if other.is_binary else 1
+    bitwise = {"and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor}[operator]
+    whole = image.pixels.dtype
+    return combined(
+        alike(image, [other], masks=True),
+        lambda f, g: bitwise(f.astype(whole, copy=False), g.astype(whole) * gain),
+        lambda f, g: f"{int(f):0{bits}b}₂ {operator.upper()} {int(g) * gain:0{bits}b}₂",
+        real=whole,
+    )
+
+
+@operation(Family.SEVERAL, title="Average images", keywords="noise stack mean frames")
+def average(image: Image, others: Others, channels: Channels = "each") -> Pixelwise:
+    """Take the mean of this image and others, pixel by pixel.
+
+        s = (f₁ + … + f_K) / K
+
+    Use it on aligned pictures of one scene: the standard deviation of their noise falls by √K. A
+    value that is not a number is left out of its pixel's mean.
+    """
+
+    def mean(*blocks: Array) -> Array:
+        total = np.zeros(np.shape(blocks[0]))
+        for block in blocks:
+            total += np.where(np.isnan(block), 0, block) if image.is_float else block
+        return total / (sum(~np.isnan(b) for b in blocks) if image.is_float else len(blocks))
+
+    def formula(*values: float) -> str:
+        terms = [term(value) for value in values if not np.isnan(value)]
+        return f"({' + '.join(terms) or 0}) / {len(terms)}"
+
+    return combined(alike(image, others), mean, formula, real=image.pixels.dtype)

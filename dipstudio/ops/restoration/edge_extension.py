@@ -1,0 +1,122 @@
+"""Continuing a blurred picture past its edges, so that undoing the blur does not ring there.
+
+A transform joins each edge to the opposite one. No blur can have made that step, and an inverse
+filter answers with waves across the whole picture. So a gap is put between the edges, and filled
+with the values that the blur of a smooth scene would most likely have given.
+"""
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.parallel import on_all_cores
+from dipstudio.core.progress import checkpoint
+from dipstudio.ops.frequency.fourier import real_transform
+
+SOLVED_WHOLE = 600_000  # pixels; of a larger picture only strips along the edges are looked at
+FEWEST_ROUNDS = 24
+MOST_WORK = 60_000_000  # rounds times pixels, beyond the fewest rounds
+SMOOTHNESS = 0.003  # the least-squares gamma of the scene that is assumed beyond the edges
+
+
+def transfer_of(spread: Array, shape: tuple[int, ...]) -> Array:
+    """H of a point-spread function on a grid at least as large, as `real_transform` lays it out."""
+    grid = np.zeros(shape, np.float32)
+    rows, columns = (np.arange(side) - side // 2 for side in spread.shape)
+    grid[np.ix_(rows, columns)] = spread
+    return real_transform(grid)
+
+
+def frequencies_of(shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """The row of u and the column of v that go with `transfer_of`."""
+    u, v = np.fft.rfftfreq(shape[1])[None], np.fft.fftfreq(shape[0])[:, None]
+    return u.astype(np.float32), v.astype(np.float32)
+
+
+def roughness(u: Array, v: Array) -> Array:
+    """|P(u, v)|² of the 4-neighbor Laplacian."""
+    return (4 * np.sin(np.pi * u) ** 2 + 4 * np.sin(np.pi * v) ** 2) ** 2
+
+
+def extended_shape(shape: tuple[int, ...], spread: Array) -> tuple[int, int]:
+    return _with_gap(shape[0], spread.shape[0]), _with_gap(shape[1], spread.shape[1])
+
+
+def _with_gap(length: int, blur: int) -> int:
+    from scipy import fft
+
+    return fft.next_fast_len(length + 2 * blur + 16, real=True)
+
+
+def extended(plane: Array, spread: Array) -> Array:
+    """The plane with a gap below it and to its right, which leads to the opposite edge."""
+    height, width = plane.shape
+    grid = np.empty(extended_shape(plane.shape, spread), np.float32)
+    grid[:height, :width] = plane
+    _bridge(grid[:, :width], height)
+    _bridge(grid.T, width)
+    if grid.size <= SOLVED_WHOLE or 3 * _near(max(spread.shape)) > min(plane.shape):
+        _solve(grid, np.arange(len(grid)) >= height, width, spread)
+    else:
+        seams = [(grid, height, width, spread), (grid.T, width, height, spread.T)]
+        grid[height:], grid.T[width:] = on_all_cores(lambda seam: _likeliest_gap(*seam), seams)
+    return grid
+
+
+def _near(blur: int) -> int:
+    """How far from an edge the picture still says something about the gap."""
+    return 8 * blur + 8
+
+
+def _bridge(grid: Array, height: int) -> None:
+    """Fill the rows from `height` on with a fade from the row above to the top row."""
+    t = np.linspace(0, 1, len(grid) - height + 2, dtype=np.float32)[1:-1, None]
+    grid[height:] = grid[height - 1] + (grid[0] - grid[height - 1]) * (t * t * (3 - 2 * t))
+
+
+def _likeliest_gap(grid: Array, height: int, width: int, spread: Array) -> Array:
+    """The rows from `height` on, solved for on a strip that holds just the rows near them."""
+    blur, gap = len(spread), len(grid) - height
+    if blur == 1:
+        return grid[height:]
+    near = _near(blur)
+    # The strip has cut ends of its own, so it gets a second gap, which is thrown away.
+    rows = np.arange(height - near, len(grid) + near) % len(grid)
+    strip = np.empty((_with_gap(len(rows), blur), grid.shape[1]), np.float32)
+    strip[: len(rows)] = grid[rows]
+    _bridge(strip, len(rows))
+    in_gap = np.pad(rows >= height, (0, len(strip) - len(rows)), constant_values=True)
+    _solve(strip, in_gap, width, spread)
+    return strip[near : near + gap]
+
+
+def _solve(strip: Array, in_gap: Array, width: int, spread: Array) -> None:
+    """Fill the rows in a gap and the columns from `width` on.
+
+    Conjugate gradients shrink what the least-squares filter would leave unexplained.
+    """
+    from scipy import fft
+
+    unknown = in_gap[:, None] | (np.arange(strip.shape[1]) >= width)
+    penalty = SMOOTHNESS * roughness(*frequencies_of(strip.shape))
+    misfit = penalty / (np.abs(transfer_of(spread, strip.shape)) ** 2 + penalty)
+
+    def slope(values: Array) -> Array:
+        return fft.irfft2(fft.rfft2(values) * misfit, strip.shape, overwrite_x=True) * unknown
+
+    residual = -slope(strip - strip.mean())
+    direction, size = residual.copy(), _dot(residual, residual)
+    least = 1e-8 * size
+    # A longer blur takes more rounds to settle.
+    for _ in range(max(min(8 * max(spread.shape), MOST_WORK // strip.size), FEWEST_ROUNDS)):
+        checkpoint()
+        change = slope(direction)
+        if not (size > least and (curvature := _dot(direction, change)) > 0):
+            return
+        strip += size / curvature * direction
+        residual -= size / curvature * change
+        size, before = _dot(residual, residual), size
+        direction = residual + size / before * direction
+
+
+def _dot(a: Array, b: Array) -> float:
+    return float(np.einsum("ij,ij->i", a, b).sum(dtype=np.float64))

@@ -1,0 +1,170 @@
+"""Canny's edge detector, stage by stage."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from dipstudio.core.box import Array, Margin
+from dipstudio.core.errors import ParameterError
+from dipstudio.core.explanation import Formula, Grid, Working, number
+from dipstudio.core.image import Image
+from dipstudio.core.levels import mapped
+from dipstudio.core.memo import memoized
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Border, LevelAmount, When
+from dipstudio.core.parameters.base import Stage
+from dipstudio.core.plans import Finished
+from dipstudio.core.report import Report
+from dipstudio.core.runner import Takes
+from dipstudio.ops.segmentation.components import components, renamed
+from dipstudio.ops.segmentation.edge_responses import (
+    Response,
+    Smoothing,
+    edge_level,
+    length,
+    rounding_noise,
+    steepness,
+)
+from dipstudio.ops.spatial.differences import GRADIENT_KERNELS, gradient_pair
+
+Limit = Annotated[
+    float | None, LevelAmount(0, slider=(0, 2)), When("stage", "strong_and_weak", "linked")
+]
+
+_WEAK, _STRONG = 1, 3  # as 2-bit levels: dark gray and white
+_AHEAD = ((1, 0), (1, 1), (0, 1), (-1, 1))  # the neighbor at 0°, 45°, 90° and 135°, y downward
+
+
+@operation(
+    Family.SEGMENTATION,
+    Takes.GRAY,
+    keywords="find edges hysteresis nonmaximum suppression",
+    draft=False,
+)
+def canny(
+    image: Image,
+    sigma: Smoothing = 1.4,
+    low: Limit = None,
+    high: Limit = None,
+    stage: Annotated[
+        Literal["smoothed", "magnitude", "angle", "suppressed", "strong_and_weak", "linked"],
+        Stage(),
+    ] = "linked",
+    border: Border = "replicate",
+) -> Finished:
+    """Find thin, connected edges.
+
+        smooth → Sobel gradient → keep the maxima across the edge → link weak to strong
+
+    A maximum is strong if it reaches high, and weak if it reaches only low; weak ones stay if
+    they are 8-connected to a strong one. It is the usual first choice for edges. The thresholds are
+    in the units of the unnormalized gradient. OpenCV's Canny does not smooth, and by default takes
+    |gx| + |gy|; MATLAB's thresholds are shares of the largest magnitude.
+
+    Args:
+        low: The least magnitude of a weak edge; by default 40% of high.
+        high: The least magnitude of a strong edge; by default twice the root mean square.
+        stage: The stage to show. Magnitude, angle (in degrees) and suppressed are float.
+    """
+    noise = rounding_noise(image)
+    local = {
+        "smoothed": Response("level", lambda f: f, Margin(), lambda f: Working([], f.item())),
+        "magnitude": steepness(),
+        "angle": _angle(noise),
+        "suppressed": _suppression(noise),
+    }
+    response = local.get(stage, local["suppressed"]).after_smoothing(sigma)
+    plan = response.plan(image, border, "clip" if stage == "smoothed" else "signed")
+    pixels = memoized(image, ("canny", response.key, border), lambda: plan.render().pixels)
+
+    def so_far(x: int, y: int) -> Working:
+        found = plan.explain(x, y)
+        return Working(found.blocks, found.value[0]) if found else Working([], pixels[y, x])
+
+    if stage in local:
+        return Finished(image, Image.adopt(pixels, plan.layout.bits), working=so_far)
+    if high is None:
+        high = max(edge_level(steepness().after_smoothing(sigma), image, border), low or 0)
+    if low is not None and low > high:
+        raise ParameterError(f"low ({number(low)}) must not lie above high ({number(high)})")
+    weak, strong = (max(t, noise) for t in (0.4 * high if low is None else low, high))
+    grades = mapped(
+        lambda m: (m >= weak) * np.uint8(_WEAK) | (m >= strong) * np.uint8(_STRONG), pixels
+    )
+    result = Image.binary(_linked(grades)) if stage == "linked" else Image.adopt(grades, 2)
+
+    def working(x: int, y: int) -> Working:
+        blocks, size = so_far(x, y)
+        grade = _STRONG if size >= strong else _WEAK if size >= weak else 0
+        name = {_STRONG: "a strong edge", _WEAK: "a weak edge", 0: "no edge"}[grade]
+        words = f"With low {number(weak)} and high {number(strong)}, {number(size)} is {name}."
+        if stage == "linked" and grade == _WEAK:
+            grade = result.pixels[y, x]
+            words += f" It is {'' if grade else 'not '}connected to a strong one."
+        return Working([*blocks, words], min(grade, result.peak))
+
+    return Finished(image, result, working=working, report=Report({"low": weak, "high": strong}))
+
+
+def _linked(grades: Array) -> Array:
+    numbers, count = components(grades, 8)
+    anchored = np.zeros(count + 1, bool)
+    anchored[numbers[grades == _STRONG]] = True
+    return renamed(numbers, anchored)
+
+
+def _gradient_at(window: Array, x: int, y: int) -> list[float]:
+    part = window[y - 1 : y + 2, x - 1 : x + 2]
+    return [(part * kernel).sum() for kernel in GRADIENT_KERNELS["sobel"]]
+
+
+def _angle(noise: float) -> Response:
+    """The gradient's direction, which is 0 where the picture is flat."""
+
+    def degrees(pair: Sequence[Any]) -> Array:
+        gx, gy = (np.where(np.abs(part) > noise, part, 0) for part in pair)
+        return np.degrees(np.arctan2(gy, gx))
+
+    def working(window: Array) -> Working:
+        gx, gy = _gradient_at(window, 1, 1)
+        angle = float(degrees((gx, gy)))
+        line = Formula(f"α = atan2({number(gy)}, {number(gx)}) = {number(angle)}°")
+        return Working([line], angle)
+
+    return Response("angle", lambda block: degrees(gradient_pair(block)), Margin.radius(1), working)
+
+
+def _suppression(noise: float) -> Response:
+    """The magnitude where it is a maximum across the edge. Of equal ones the first stays."""
+
+    def compute(block: Array) -> Array:
+        gx, gy = gradient_pair(block)
+        sizes = length(gx, gy)
+        raised, (height, width) = np.pad(sizes + noise, 1), sizes.shape
+        slope = np.float32(np.tan(np.pi / 8))
+        level, upright = np.abs(gy) <= slope * np.abs(gx), np.abs(gx) < slope * np.abs(gy)
+        slanted, falling = ~(level | upright), (gx > 0) == (gy > 0)
+        padded, kept = np.pad(sizes, 1), np.zeros(sizes.shape, bool)
+        sectors = level, slanted & falling, upright, slanted & ~falling
+        for sector, (dx, dy) in zip(sectors, _AHEAD, strict=True):
+            ahead = padded[1 + dy :, 1 + dx :][:height, :width]
+            behind = raised[1 - dy :, 1 - dx :][:height, :width]
+            kept |= sector & (raised[1:-1, 1:-1] >= ahead) & (sizes > behind)
+        return sizes * kept
+
+    def working(window: Array) -> Working:
+        inner = (1, 2, 3)
+        sizes = np.array([[math.hypot(*_gradient_at(window, x, y)) for x in inner] for y in inner])
+        lines, angle = _angle(noise).working(window[1:4, 1:4])
+        dx, dy = _AHEAD[round(angle / 45) % 4]
+        across = np.zeros((3, 3), bool)
+        across[[1 - dy, 1 + dy], [1 - dx, 1 + dx]] = True
+        behind, here, ahead = sizes[1 - dy, 1 - dx], sizes[1, 1], sizes[1 + dy, 1 + dx]
+        value = here if behind + noise < here >= ahead - noise else 0
+        verdict = "is the maximum, and stays" if value else "is no maximum, and becomes 0"
+        words = f"Between {number(behind)} and {number(ahead)}, {number(here)} {verdict}."
+        return Working([*lines, Grid("Magnitude", sizes, (1, 1), across), words], value)
+
+    return Response("suppressed", compute, Margin.radius(2), working)

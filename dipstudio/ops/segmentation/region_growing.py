@@ -1,0 +1,185 @@
+"""Regions grown from seeds."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import cv2
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.compiled import compiled
+from dipstudio.core.explanation import Block, Replay, Working, number
+from dipstudio.core.image import LABEL_TYPE, Image
+from dipstudio.core.levels import mapped
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Connectivity, LevelAmount, Points
+from dipstudio.core.parameters.places import check_inside
+from dipstudio.core.plans import Finished
+from dipstudio.core.progress import stage
+from dipstudio.core.report import Marks, Report
+from dipstudio.ops.segmentation.color_distance import distance_working, or_share, within
+from dipstudio.ops.segmentation.components import STEPS
+
+
+@operation(Family.SEGMENTATION, keywords="region growing seed magic wand flood", draft=False)
+def grow_region(
+    image: Image,
+    seeds: Points,
+    tolerance: Annotated[float | None, LevelAmount(0, slider=(0, 0.5))] = None,
+    connectivity: Connectivity = 8,
+    reference: Literal["seed", "mean", "neighbor"] = "seed",
+    labels: bool = False,
+) -> Finished:
+    """Grow a region from each seed, over the connected pixels that are like it.
+
+        a neighbor joins if |r − reference| ≤ tolerance
+
+    Use it to pick out one object by clicking on it. Colors are compared by their Euclidean
+    distance. The region grows a ring of neighbors at a time, and its mean is renewed after each.
+
+    Args:
+        seeds: The pixels from which the regions start.
+        tolerance: The largest difference that joins; by default a tenth of the range.
+        reference: What a pixel is compared with: the seed, the mean of the region so far, or
+            the neighbor from which it is reached.
+        labels: Give each seed's region its own number. Where regions overlap, the first one wins.
+    """
+    check_inside(image, seeds, "seed")
+    growth = _Growth(image, or_share(tolerance, image, 0.1), connectivity, reference)
+    numbers = np.zeros(image.shape, LABEL_TYPE if labels else np.uint8)
+    for done, index in enumerate(reversed(range(len(seeds)))):
+        with stage(done, len(seeds)):
+            region = growth.region(*seeds[index])
+            if labels:
+                np.copyto(numbers, index + 1, where=region)
+            else:
+                numbers |= region
+    result = Image.labels(numbers) if labels else Image.adopt(numbers, 1)
+
+    def working(x: int, y: int) -> Working:
+        blocks = [block for seed in seeds for block in growth.comparison(seed, x, y)]
+        chain = f"chain of {connectivity}-connected steps, each within the tolerance,"
+        blocks.append(f"{'A' if numbers[y, x] else 'No'} {chain} leads here from a seed.")
+        return Working(blocks, numbers[y, x])
+
+    def replay() -> Replay:
+        first = np.zeros(image.shape, np.int32)
+        for seed in seeds:
+            rings = growth.rings(*seed)
+            np.copyto(first, rings, where=(rings > 0) & ((first == 0) | (rings < first)))
+        return Replay(
+            max(int(first.max()), 1),
+            lambda ring: result.replace(pixels=numbers * (first <= ring + 1)),
+            "ring",
+        )
+
+    values = {"area": int(np.count_nonzero(numbers)), "tolerance": growth.tolerance}
+    report = Report(values, marks=[Marks("Seeds", "points", np.array(seeds))])
+    return Finished(image, result, working=working, replay=replay, report=report)
+
+
+@dataclass(frozen=True)
+class _Growth:
+    image: Image
+    tolerance: float
+    connectivity: int
+    reference: str
+
+    def region(self, x: int, y: int) -> Array:
+        """The mask of what grows from one seed."""
+        if self.reference != "seed":
+            return self.rings(x, y) > 0
+        color = np.atleast_1d(self.image.pixels[y, x])
+        alike = mapped(lambda block: within(block, color, self.tolerance), self.image.pixels)
+        if self.image.selection is not None:
+            alike &= self.image.selection
+        if not alike[y, x]:
+            return np.zeros_like(alike)
+        flooded = alike.view(np.uint8)
+        cv2.floodFill(flooded, None, (x, y), 2, flags=self.connectivity)
+        return np.equal(flooded, 2, out=alike)
+
+    def rings(self, x: int, y: int) -> Array:
+        """For each pixel the ring in which it joins, the seed's being 1; 0 if it never does."""
+        image = self.image
+        rings = np.zeros(image.shape, np.int32)
+        if image.selection is not None:
+            rings[~image.selection] = _BARRED
+        if rings[y, x] == 0 and np.isfinite(image.pixels[y, x]).all():
+            pixels = np.ascontiguousarray(image.pixels).reshape(rings.size, -1)
+            pixels.flags.writeable = False
+            rule = self.reference == "mean", self.reference == "neighbor"
+            limit = float(self.tolerance) * float(self.tolerance)
+            _spread(pixels, rings, x, y, STEPS[: self.connectivity], limit, *rule)
+        return np.maximum(rings, 0, out=rings)
+
+    def comparison(self, seed: tuple[int, int], x: int, y: int) -> list[Block]:
+        """A pixel held against one seed, in words."""
+        rule = f"The tolerance is {number(self.tolerance)}, measured from the {self.reference}."
+        if self.reference != "seed":
+            ring = self.rings(*seed)[y, x]
+            fate = f"joins in ring {ring - 1}" if ring else "is never reached"
+            return [f"{rule} From the seed {seed} the pixel {fate}."]
+        pixels = self.image.pixels
+        distance = distance_working(pixels[y, x], pixels[seed[1], seed[0]])
+        return [f"{rule} From the seed {seed}:", *distance.blocks]
+
+
+_BARRED = -2
+_REFUSED = -1
+
+
+@compiled
+def _spread(
+    pixels: Array,
+    rings: Array,
+    x: int,
+    y: int,
+    steps: Array,
+    limit: float,
+    by_mean: bool,
+    by_neighbor: bool,
+) -> None:
+    height, width = rings.shape
+    channels = pixels.shape[1]
+    # Joined pixels fill the queue from its start, and refused ones from its end.
+    queue = np.empty(rings.size, np.int32)
+    queue[0], rings[y, x] = y * width + x, 1
+    head, tail, refused, ring = 0, 1, rings.size, 1
+    reference, total = np.empty(channels), np.zeros(channels)
+    for c in range(channels):
+        reference[c] = pixels[queue[0], c]
+
+    def fits(place: int) -> bool:
+        distance = 0.0
+        for c in range(channels):
+            distance += (pixels[place, c] - reference[c]) ** 2
+        return distance <= limit
+
+    while head < tail:
+        start, end, head, ring = head, tail, tail, ring + 1
+        for c in range(channels if by_mean else 0):
+            for i in range(start, end):
+                total[c] += pixels[queue[i], c]
+            reference[c] = total[c] / end
+        for i in range(start, end):
+            y, x = divmod(queue[i], width)
+            for c in range(channels if by_neighbor else 0):
+                reference[c] = pixels[queue[i], c]
+            for step in range(len(steps)):
+                u, v = x + steps[step, 0], y + steps[step, 1]
+                if not (0 <= u < width and 0 <= v < height) or rings[v, u] != 0:
+                    continue
+                if fits(v * width + u):
+                    queue[tail], rings[v, u] = v * width + u, ring
+                    tail += 1
+                elif by_mean:
+                    refused -= 1
+                    queue[refused], rings[v, u] = v * width + u, _REFUSED
+        if head == tail:  # the mean has moved since some were refused, so they are asked again
+            for i in range(refused, rings.size):
+                place = queue[i]
+                if fits(place):
+                    queue[i] = queue[refused]
+                    queue[tail], rings[place // width, place % width] = place, ring
+                    tail, refused = tail + 1, refused + 1

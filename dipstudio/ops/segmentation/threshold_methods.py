@@ -1,0 +1,163 @@
+"""The ways of choosing a threshold from a histogram."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.explanation import Block, Formula, Listing, number, term
+from dipstudio.core.image import Image
+from dipstudio.core.memo import memoized
+from dipstudio.core.report import Curve, Plot, Report, Table
+from dipstudio.core.statistics import Histogram, finite_values, histogram_of
+
+FLOAT_BINS = 1 << 16
+LISTED_ROWS = 256
+
+
+class Found(NamedTuple):
+    """A threshold, with the report and the working that lead to it."""
+
+    threshold: float
+    report: Report
+    blocks: list[Block]
+
+
+def chosen(image: Image, method: str, initial: float | None = None) -> Found:
+    """The threshold that a method picks for the selected pixels of a gray image."""
+    histogram = occupied(image)
+    if method == "otsu":
+        return _otsu(histogram, bin_tops(image, histogram))
+    if method == "triangle":
+        return _triangle(histogram, bin_tops(image, histogram))
+    if method == "iterative":
+        mean = _middle(image, "mean")
+        return _iterative(histogram, mean if initial is None else initial, mean)
+    value = _middle(image, method)
+    line = Formula(f"T = {method} of the levels = {number(value)}")
+    return Found(value, Report({"threshold": value}), [line])
+
+
+def occupied(image: Image) -> Histogram:
+    """The histogram from its first to its last occupied level."""
+    whole = histogram_of(image, FLOAT_BINS)
+    used = np.flatnonzero(whole.counts)
+    part = slice(used[0], used[-1] + 1)
+    return Histogram(whole.counts[part], whole.levels[part], whole.bin_width)
+
+
+def bin_tops(image: Image, histogram: Histogram) -> Array:
+    """For each bin, the threshold that leaves it just inside the dark class."""
+    return histogram.levels + histogram.bin_width / 2 if image.is_float else histogram.levels
+
+
+def _middle(image: Image, method: str) -> float:
+    """The mean or median; of a float image from its values, which the bins only come near."""
+    if not image.is_float:
+        return getattr(histogram_of(image), method)
+
+    def compute() -> float:
+        values = finite_values(image)
+        return float(values.mean(dtype=np.float64) if method == "mean" else np.median(values))
+
+    return memoized(image, method, compute)
+
+
+def _otsu(histogram: Histogram, thresholds: Array) -> Found:
+    counts, total = histogram.counts, histogram.total
+    index = np.arange(len(counts))
+    below, moment = np.cumsum(counts), np.cumsum(counts * index)
+    above = total - below
+    dark, bright = moment / below, (moment[-1] - moment) / np.maximum(above, 1)
+    between = (below / total) * (above / total) * ((bright - dark) * histogram.bin_width) ** 2
+
+    def exact(k: int) -> Fraction:
+        gap = int(moment[-1]) * int(below[k]) - int(moment[k]) * total
+        return Fraction(gap**2, int(below[k]) * int(above[k]) or 1)
+
+    # Rounding may favor either of two equal maxima, so the near ones are compared as fractions.
+    near = np.flatnonzero((between >= between.max() * (1 - 1e-9)) & (counts > 0))
+    best = max(near.tolist(), key=exact)
+    variance = histogram.std**2
+    within = np.maximum(variance - between, 0)
+    first, width = histogram.levels[0], histogram.bin_width
+    table = Table(
+        {
+            "threshold": thresholds,
+            "count": counts,
+            "share_below": below / total,
+            "mean_below": first + dark * width,
+            "mean_above": np.where(above > 0, first + bright * width, np.nan),
+            "between_variance": between,
+            "within_variance": within,
+        }
+    )
+    values = {
+        "threshold": float(thresholds[best]),
+        "between_variance": float(between[best]),
+        "within_variance": float(within[best]),
+        "separability": min(float(between[best] / variance), 1.0) if len(counts) > 1 else 0.0,
+    }
+    curve = Curve("Between-class variance", thresholds, between)
+    plot = Plot("Threshold", "Between-class variance", [curve], over_histogram=True)
+    blocks: list[Block] = [
+        Formula("σ²B(T) = P₁·(1 − P₁)·(m₁ − m₂)²"),
+        _listing("Otsu's criterion for each threshold", table, best),
+        Formula(f"σ²B is largest, {number(between[best])}, at T = {number(thresholds[best])}"),
+    ]
+    report = Report(values, {"otsu": table}, {"between_variance": plot})
+    return Found(values["threshold"], report, blocks)
+
+
+def _listing(title: str, table: Table, row: int) -> Listing:
+    """The table, or as much of a long one as lies around the marked row."""
+    start = max(min(row - LISTED_ROWS // 2, len(table) - LISTED_ROWS), 0)
+    part = {name: column[start : start + LISTED_ROWS] for name, column in table.columns.items()}
+    return Listing(title, Table(part), row - start)
+
+
+def _iterative(histogram: Histogram, threshold: float, mean: float) -> Found:
+    levels = histogram.levels
+    below, moment = np.cumsum(histogram.counts), np.cumsum(histogram.counts * levels)
+    rows: list[tuple[float, float, float, float]] = []
+    seen = set()
+    while threshold not in seen:
+        seen.add(threshold)
+        last = int(np.searchsorted(levels, threshold, side="right")) - 1
+        if 0 <= last < len(levels) - 1:
+            dark = moment[last] / below[last]
+            bright = (moment[-1] - moment[last]) / (below[-1] - below[last])
+        else:  # one class is empty, so the mean of all stands for both
+            dark = bright = mean
+        rows.append((threshold, dark, bright, float(dark + bright) / 2))
+        threshold = rows[-1][-1]
+    names = ("threshold", "mean_below", "mean_above", "next_threshold")
+    columns = dict(zip(names, np.array(rows).T, strict=True))
+    table = Table({"iteration": np.arange(1, len(rows) + 1), **columns})
+    blocks: list[Block] = [
+        _listing("Iterations", table, len(rows) - 1),
+        Formula(f"T = ({term(dark)} + {term(bright)}) / 2 = {number(threshold)}"),
+    ]
+    report = Report({"threshold": threshold, "iterations": len(rows)}, {"iterations": table})
+    return Found(threshold, report, blocks)
+
+
+def _triangle(histogram: Histogram, thresholds: Array) -> Found:
+    # A deep histogram is too ragged to have a shape, so it is taken in 256 groups at most.
+    starts = np.arange(0, len(thresholds), -(-len(thresholds) // 256))
+    counts = np.add.reduceat(histogram.counts, starts)
+    thresholds = thresholds[np.append(starts[1:], len(thresholds)) - 1]
+    peak, last = int(counts.argmax()), len(counts) - 1
+    end = last if peak < last - peak else 0
+    tail = np.arange(peak + 1, last + 1) if end else np.arange(max(peak, 1))
+    depth = counts[peak] * np.abs(tail - end) - abs(peak - end) * counts[tail]
+    value = float(thresholds[min(tail[depth.argmax()], max(last - 1, 0))])
+    line = Curve("Peak to tail", thresholds[[peak, end]], np.array([counts[peak], 0]))
+    plot = Plot("Level", "Count", [Curve("Histogram", thresholds, counts, "bars"), line])
+    blocks: list[Block] = [
+        f"A line runs from the peak at {number(thresholds[peak])} to the end of the longer tail "
+        f"at {number(thresholds[end])}.",
+        Formula(f"The histogram lies farthest below it at T = {number(value)}"),
+    ]
+    return Found(value, Report({"threshold": value}, plots={"triangle": plot}), blocks)

@@ -1,0 +1,138 @@
+"""Order-statistic filters."""
+
+import functools
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import cv2
+import numpy as np
+
+from dipstudio.core.box import Array, Box, Margin, cut
+from dipstudio.core.explanation import Block, Formula, Grid, Working, number
+from dipstudio.core.image import Image
+from dipstudio.core.neighborhood import Neighborhood
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Border, Channels, ElementMatrix, Origin, WindowSize
+from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
+from dipstudio.ops.spatial.kernels import summed
+from dipstudio.ops.spatial.medians import middle_ranks, window_median
+
+Window = Annotated[Any, ElementMatrix(help="The window's shape, in place of a square of `size`.")]
+
+
+@operation(Family.SPATIAL, title="Median filter", keywords="rank order salt pepper despeckle")
+def median(
+    image: Image,
+    size: WindowSize = 3,
+    element: Window = None,
+    origin: Origin = None,
+    border: Border = "replicate",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Replace each pixel by the middle value of its window.
+
+        g(x, y) = median of f(x + s, y + t)
+
+    Use it against salt-and-pepper noise: it removes outliers and keeps edges sharp. An even number
+    of cells gives the mean of the two middle values. (ImageJ's window is round: take a disk.)
+    """
+    cells, margin = _window(size, element, origin)
+    ranks = middle_ranks(cells)
+    smallest = margin == Margin.radius(1) and cells.all()
+    plan = Neighborhood(
+        image,
+        lambda block: window_median(block, cells, margin),
+        margin,
+        border,
+        working=lambda window: ranked(window, cells, margin, ranks, "median"),
+        shortcut=functools.partial(_median_of_nine, image.pixels, border) if smallest else None,
+    )
+    if smallest:
+        plan.least_rows = 1024  # a usual strip is done in the time it takes to hand it out
+    return plan
+
+
+@operation(Family.SPATIAL, title="Minimum filter", keywords="min rank order darkest salt")
+def minimum(
+    image: Image,
+    size: WindowSize = 3,
+    element: Window = None,
+    origin: Origin = None,
+    border: Border = "replicate",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Replace each pixel by the darkest value of its window.
+
+        g(x, y) = min f(x + s, y + t)
+
+    Use it to remove bright specks (salt noise). Dark areas grow.
+    """
+    return _extreme(image, window_minimum, *_window(size, element, origin), border)
+
+
+@operation(Family.SPATIAL, title="Maximum filter", keywords="max rank order brightest pepper")
+def maximum(
+    image: Image,
+    size: WindowSize = 3,
+    element: Window = None,
+    origin: Origin = None,
+    border: Border = "replicate",
+    channels: Channels = "each",
+) -> Neighborhood:
+    """Replace each pixel by the brightest value of its window.
+
+        g(x, y) = max f(x + s, y + t)
+
+    Use it to remove dark specks (pepper noise). Bright areas grow. Unlike dilation, it does not
+    reflect the element.
+    """
+    return _extreme(image, window_maximum, *_window(size, element, origin), border)
+
+
+def ranked(window: Array, cells: Array, margin: Margin, ranks: range, name: str) -> Working:
+    """The working of the mean of some ranks: the sorted values, with those that count marked."""
+    values = np.sort(window[cells == 1])
+    blocks: list[Block] = [] if cells.all() else [Grid("Element", cells, margin.origin)]
+    blocks.append(sorted_values(values, ranks))
+    if len(ranks) == 1:
+        value = values[ranks.start]
+        return Working([*blocks, Formula(f"{name} = {number(value)}")], value)
+    work = summed(values[ranks.start : ranks.stop], len(ranks))
+    return Working([*blocks, *work.blocks], work.value)
+
+
+def sorted_values(values: Array, marked: Any, title: str = "Sorted") -> Grid:
+    """Sorted values in a row, or in a square if they are many and fill one, with ranks marked."""
+    side = round(values.size**0.5)
+    shape = (side, side) if side > 3 and side * side == values.size else (1, -1)
+    marks = np.isin(np.arange(values.size), marked)
+    return Grid(title, values.reshape(shape), marked=marks.reshape(shape))
+
+
+def _window(size: int, element: Any, origin: tuple[int, int] | None) -> tuple[Array, Margin]:
+    cells = np.ones((size, size), np.int8) if element is None else element
+    return cells, Margin.around(cells.shape, origin)
+
+
+def _extreme(
+    image: Image, find: Callable[..., Array], cells: Array, margin: Margin, border: str
+) -> Neighborhood:
+    name, rank = ("min", 0) if find is window_minimum else ("max", np.count_nonzero(cells) - 1)
+    return Neighborhood(
+        image,
+        lambda block: find(block, cells, margin.origin),
+        margin,
+        border,
+        working=lambda window: ranked(window, cells, margin, range(rank, rank + 1), name),
+    )
+
+
+def _median_of_nine(pixels: Array, border: str, box: Box, out: Array) -> None:
+    """Filter the box as if it stood alone, then mend its rim: a copy would take as long again."""
+    cv2.medianBlur(pixels[box.slices], 3, dst=out)
+    rim = [box._replace(height=1), box._replace(y=box.bottom - 1, height=1)]
+    if box.width < pixels.shape[1] or border in ("zero", "wrap"):
+        rim += box._replace(width=1), box._replace(x=box.right - 1, width=1)
+    for line in rim:
+        block = cut(pixels, line.grown(Margin.radius(1)), border)
+        out[line.inside(box).slices] = cv2.medianBlur(block, 3)[1:-1, 1:-1]

@@ -1,0 +1,1 @@
+"""Working written out for people to read."""
