@@ -66,10 +66,9 @@ def test_every_panel_and_tool_is_described_and_fits(user):
     user.click_pixel(100, 100)
     for title in user.window.docks:
         assert not list(faults(user.panel(title))), title
-    for action in user.window.toolbar.actions():
-        if not action.isSeparator():
-            user.click(user.window.toolbar.widgetForAction(action))
-            assert not list(faults(user.window)), action.text()
+    for title in user.window.toolbar.tools:
+        user.tool(title)
+        assert not list(faults(user.window)), title
     assert user.window.size().toTuple() == (1366, 768)
 
 

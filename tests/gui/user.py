@@ -89,12 +89,26 @@ class User:
         raise LookupError(f"nothing named {name!r} is visible")
 
     def click(self, widget, at=None, button=LEFT):
-        """Click a widget, or the one that `find` gives for a name."""
+        """Click a widget, a tool, or the widget that `find` gives for a name."""
+        if isinstance(widget, str) and widget in self.window.toolbar.tools:
+            return self.tool(widget)
         widget = self.find(widget) if isinstance(widget, str) else widget
         assert widget.isEnabled() and widget.isVisible()
         edge = QPoint(min(8, widget.width() // 2), widget.height() // 2)  # on a check box too
         QTest.mouseClick(widget, button, PLAIN, edge if at is None else at)
         self.wait()
+
+    def tool(self, title):
+        """Choose a tool by its button, or from that button's flyout."""
+        tool = self.window.toolbar.tools[title]
+        button = self.window.toolbar.buttons[tool.group]
+        if button.accessibleName() != title:
+            self.click(button, button=RIGHT)
+            action = next(a for a in button.flyout.actions() if a.text() == title)
+            self.click(button.flyout, button.flyout.actionGeometry(action).center())
+        elif not button.isChecked():
+            self.click(button)
+        assert self.canvas.tool is tool
 
     def drag(self, widget, *points, modifier=PLAIN, button=LEFT):
         QTest.mousePress(widget, button, modifier, points[0])

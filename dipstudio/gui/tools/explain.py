@@ -4,13 +4,14 @@ from PySide6.QtCore import Qt
 
 from dipstudio.gui.canvas.overlay import Pointer
 from dipstudio.gui.model.ids import PanelId
-from dipstudio.gui.tools.base import Tool
+from dipstudio.gui.tools.base import Group, Tool
 
 
 class Explain(Tool):
     """Click a pixel to see how the previewed or last step arrives at its value."""
 
     title, icon, key = "Explain", "school-outline", "X"
+    group = Group.EXPLAIN
 
     def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
         return Qt.CursorShape.WhatsThisCursor

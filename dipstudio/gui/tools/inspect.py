@@ -8,7 +8,7 @@ from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.model.ids import PanelId, PinId, Pixel, ToolId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
-from dipstudio.gui.tools.base import Tool
+from dipstudio.gui.tools.base import Group, Tool
 
 
 class Pins(Overlay):
@@ -80,6 +80,7 @@ class Probe(Tool):
     """Click to pin a pixel whose value you want to watch. Right-click a pin to remove it."""
 
     title, icon, key = "Probe", "map-marker-plus-outline", "P"
+    group, order = Group.MEASURE, 1
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -103,6 +104,7 @@ class ProfileLine(Tool):
 
     id = ToolId.PROFILE_LINE
     title, icon, key = "Line profile", "chart-line-variant", "F"
+    group, order = Group.MEASURE, 2
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)

@@ -4,13 +4,14 @@ from PySide6.QtCore import Qt
 
 from dipstudio.document import commands
 from dipstudio.gui.canvas.overlay import Pointer
-from dipstudio.gui.tools.base import Tool
+from dipstudio.gui.tools.base import Group, Tool
 
 
 class Move(Tool):
     """Drag the active layer across the canvas."""
 
     title, icon, key = "Move layer", "cursor-move", "M"
+    group = Group.MOVE
 
     def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
         return Qt.CursorShape.SizeAllCursor

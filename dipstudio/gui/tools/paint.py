@@ -11,7 +11,7 @@ from dipstudio.core.statistics import span
 from dipstudio.gui.canvas.overlay import Pointer, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.model.workspace import Workspace
-from dipstudio.gui.tools.base import Tool
+from dipstudio.gui.tools.base import Group, Tool
 from dipstudio.gui.widgets.controls import NumberBox, label
 from dipstudio.gui.widgets.swatch import Swatch
 
@@ -104,6 +104,7 @@ class Brush(_Stroking):
     """Paint on the active layer."""
 
     title, icon, key, operation = "Brush", "brush", "B", "brush"
+    group = Group.BRUSH
 
     def options(self) -> list[QWidget]:
         return [*super().options(), _swatch(self.workspace)]
@@ -122,12 +123,14 @@ class Eraser(_Stroking):
     """Make parts of the active layer transparent."""
 
     title, icon, key, operation = "Eraser", "eraser", "E", "erase"
+    group = Group.ERASER
 
 
 class Picker(Tool):
     """Take the brush's color from the active layer."""
 
     title, icon, key = "Color picker", "eyedropper", "I"
+    group = Group.PICKER
 
     def options(self) -> list[QWidget]:
         return [_swatch(self.workspace)]

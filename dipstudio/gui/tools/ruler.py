@@ -17,7 +17,7 @@ from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.dialogs.scale import ScaleDialog
 from dipstudio.gui.model.ids import PinId
 from dipstudio.gui.model.workspace import Workspace
-from dipstudio.gui.tools.base import Tool
+from dipstudio.gui.tools.base import Group, Tool
 from dipstudio.gui.tools.inspect import Pins
 from dipstudio.gui.widgets.controls import described, icon_button, label, sentence, text_button
 from dipstudio.gui.widgets.figures import figures
@@ -30,6 +30,7 @@ class Ruler(Tool):
     """Click two pixels, or drag, to see their distances and the paths between them."""
 
     title, icon, key = "Ruler", "ruler", "U"
+    group = Group.MEASURE
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)

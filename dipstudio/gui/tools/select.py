@@ -8,7 +8,7 @@ from dipstudio.document import commands, selection
 from dipstudio.document.selection import Mode
 from dipstudio.gui.canvas.overlay import Pointer, draw_path, is_drag
 from dipstudio.gui.canvas.viewport import Viewport
-from dipstudio.gui.tools.base import Tool
+from dipstudio.gui.tools.base import Group, Tool
 from dipstudio.gui.widgets.controls import choice_box, label
 
 Track = list[tuple[int, int]]
@@ -67,6 +67,7 @@ class RectangleSelect(_Dragged):
     """Drag a rectangle to confine operations and the histogram. A click selects nothing."""
 
     title, icon, key = "Select rectangle", "selection", "R"
+    group = Group.SELECT
 
     def mask(self, shape: tuple[int, int], track: Track) -> Array:
         return selection.rectangle(shape, Box.spanning(track[0], track[-1]))
@@ -79,6 +80,7 @@ class EllipseSelect(_Dragged):
     """Drag an ellipse to confine operations and the histogram."""
 
     title, icon, key = "Select ellipse", "selection-ellipse", "O"
+    group, order = Group.SELECT, 1
 
     def mask(self, shape: tuple[int, int], track: Track) -> Array:
         return selection.ellipse(shape, Box.spanning(track[0], track[-1]))
@@ -91,6 +93,7 @@ class Lasso(_Dragged):
     """Draw around an area to confine operations and the histogram."""
 
     title, icon, key = "Lasso", "lasso", "L"
+    group, order = Group.SELECT, 2
 
     def mask(self, shape: tuple[int, int], track: Track) -> Array:
         return selection.polygon(shape, track)

@@ -8,6 +8,7 @@ from dipstudio.document import commands
 from dipstudio.document.picture import Layer
 from dipstudio.gui.canvas.overlay import Pointer
 from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.tools.base import Group
 from dipstudio.gui.tools.select import SelectionTool
 from dipstudio.gui.widgets.controls import NumberBox, choice_box, label
 
@@ -16,6 +17,7 @@ class Wand(SelectionTool):
     """Click to select the connected pixels that are like the clicked one."""
 
     title, icon, key = "Magic wand", "magic-staff", "W"
+    group = Group.SELECT_ALIKE
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
 from dipstudio.gui import settings
 from dipstudio.gui.canvas.marks import MarksOverlay
@@ -13,6 +13,7 @@ from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.scenes import preview_scene
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import icon_button
+from dipstudio.gui.widgets.flow import Flow
 from dipstudio.gui.window.color_bar import ColorBar
 from dipstudio.gui.window.notes import NotesBar
 from dipstudio.gui.window.region_bar import RegionsBar
@@ -37,13 +38,12 @@ class CentralArea(QStackedWidget):
         self.regions.changed.connect(self._show)
 
         page = QWidget()
-        column, top = QVBoxLayout(page), QHBoxLayout()
+        column, top = QVBoxLayout(page), QWidget()
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        top.addWidget(self.tabs, 1)
-        top.addWidget(tool_options)
-        top.addWidget(self.regions)
-        column.addLayout(top)
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        Flow(self.tabs, tool_options, self.regions, on=top)
+        column.addWidget(top)
         column.addWidget(self.notes)
         column.addWidget(workspace.canvas, 1)
         self.addWidget(self.welcome)
