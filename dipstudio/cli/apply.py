@@ -7,12 +7,12 @@ from typing import Any
 
 from dipstudio import formats
 from dipstudio.cli import common
-from dipstudio.cli.steps import parse_step
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import plain
 from dipstudio.core.report import Report
 from dipstudio.document.recipe import Recipe, load_recipe, save_recipe
+from dipstudio.document.step_text import parse_step
 from dipstudio.formats.catalog import format_named
 from dipstudio.formats.reading import decode_first
 from dipstudio.formats.tables import csv_text

@@ -4,11 +4,11 @@ import argparse
 from typing import Any
 
 from dipstudio import formats
-from dipstudio.cli.steps import parse_step
 from dipstudio.core.errors import Error, ParameterError
 from dipstudio.core.parameters import OnePoint
 from dipstudio.document.explain import explain
 from dipstudio.document.step_cache import Result
+from dipstudio.document.step_text import parse_step
 from dipstudio.solutions.explanations import STYLES, written
 
 

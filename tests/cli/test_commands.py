@@ -11,7 +11,7 @@ import pytest
 
 import dipstudio as dip
 from dipstudio.cli import main
-from dipstudio.cli.steps import parse_step
+from dipstudio.document.step_text import parse_step
 
 ROOT = Path(dip.__file__).parents[1]
 NOISE = dip.Image(np.random.default_rng(1).integers(0, 256, (32, 32, 3)))
