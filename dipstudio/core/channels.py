@@ -61,6 +61,13 @@ class ByChannel(Plan):
             parts.append(part)
         return joined(parts)
 
+    def explain_whole(self) -> list[Block]:
+        blocks: list[Block] = []
+        for name, plan in zip(CHANNEL_NAMES, self._plans, strict=True):
+            if part := plan and plan.explain_whole():
+                blocks += [Heading(name.capitalize()), *part]
+        return blocks
+
 
 class ByIntensity(Plan):
     """R, G and B times the gain that a plan gives the intensity, which keeps hue and saturation.
@@ -72,6 +79,7 @@ class ByIntensity(Plan):
         _check_fit(source, plan)
         super().__init__(source, plan.layout._replace(color=True), plan.report)
         self._plan = plan
+        self.whole = plan.explain_whole
         self.least_rows = plan.least_rows
 
     def fill(self, box: Box, out: Array) -> None:

@@ -36,6 +36,7 @@ class Confined(Plan):
         self.transform = plan.transform
         self.least_rows = plan.least_rows
         self.replay = plan.replay
+        self.whole = plan.explain_whole
 
     def fill(self, box: Box, out: Array) -> None:
         target = np.atleast_3d(out)

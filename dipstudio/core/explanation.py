@@ -44,7 +44,31 @@ class Listing:
     marked_row: int | None = None
 
 
-Block = str | Heading | Formula | Grid | Listing
+@dataclass(frozen=True)
+class Node:
+    """`edge` is written on the branch that leads to it. A label may have several lines."""
+
+    label: str
+    children: tuple["Node", ...] = ()
+    edge: str = ""
+    marked: bool = False
+
+
+@dataclass(frozen=True)
+class Tree:
+    title: str
+    root: Node
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """Small 8-bit pictures in a row, by their captions."""
+
+    title: str
+    images: dict[str, Image]
+
+
+Block = str | Heading | Formula | Grid | Listing | Tree | Pictures
 
 
 class Working(NamedTuple):

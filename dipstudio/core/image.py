@@ -9,6 +9,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error
+from dipstudio.core.question import Question
 from dipstudio.core.spacing import Spacing
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class Metadata:
     exif: bytes | None = None
     dpi: tuple[float, float] | None = None  # for print, and no calibration
     spacing: Spacing | None = None
+    question: Question | None = None
 
 
 def dtype_for(bits: int | None) -> np.dtype[Any]:
@@ -165,6 +167,11 @@ class Image:
     def spacing(self) -> Spacing | None:
         """The size of a pixel in the world, if it is known."""
         return self.metadata.spacing
+
+    @property
+    def question(self) -> Question | None:
+        """How it was given, if it is a typed exercise or comes from one."""
+        return self.metadata.question
 
     @property
     def height(self) -> int:

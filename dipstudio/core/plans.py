@@ -65,6 +65,7 @@ class Plan(ABC):
     least_rows = 1  # of a strip; more where strips overlap
     confinable = True  # False where the result's pixels do not lie on those of the source
     replay: Callable[[], Replay] | None = None
+    whole: Callable[[], list[Block]] | None = None  # the working, where no report holds it
     resampling: Mapping[str, Any] = MappingProxyType({})  # how `affine` would read pixels alike
 
     def __init__(self, source: Image, layout: Layout, report: Report | None = None) -> None:
@@ -77,10 +78,12 @@ class Plan(ABC):
     @property
     def metadata(self) -> Metadata:
         """The result's metadata."""
-        spacing = self.inherited.spacing
+        metadata, spacing = self.inherited, self.inherited.spacing
+        if metadata.question:
+            metadata = replace(metadata, question=metadata.question.processed())
         if spacing is None or self.transform is IDENTITY:
-            return self.inherited
-        return replace(self.inherited, spacing=spacing.transformed(self.transform))
+            return metadata
+        return replace(metadata, spacing=spacing.transformed(self.transform))
 
     @abstractmethod
     def fill(self, box: Box, out: Array) -> None:
@@ -99,6 +102,12 @@ class Plan(ABC):
     def explain(self, x: int, y: int) -> Explanation | None:
         """How the result's pixel came about, if the operation can tell."""
         return None
+
+    def explain_whole(self) -> list[Block]:
+        """The working that all pixels share, such as a table or the padded matrix; maybe none."""
+        if self.whole:
+            return self.whole()
+        return self.report.working if self.report else []
 
     def reconciled(self, found: Explanation, x: int, y: int) -> Explanation:
         """Own up to a quick method's difference from the formula, if it is one that is allowed."""
@@ -150,6 +159,7 @@ class Finished(Plan):
         result: Image,
         *,
         working: Callable[[int, int], Working] | None = None,
+        whole: Callable[[], list[Block]] | None = None,
         replay: Callable[[], Replay] | None = None,
         report: Report | None = None,
         transform: Array | None = None,
@@ -159,6 +169,7 @@ class Finished(Plan):
             self.transform = transform
         self._result = result
         self._working = working
+        self.whole = whole
         self.replay = replay
 
     def fill(self, box: Box, out: Array) -> None:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
+
+if TYPE_CHECKING:
+    from dipstudio.core.explanation import Block
 
 
 class Table:
@@ -82,3 +85,7 @@ class Report:
     arrays: dict[str, Array] = field(default_factory=dict)  # such as descriptors, for export
     marks: list[Marks] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    working: list[Block] = field(default_factory=list)  # how the values come about
+
+    def explain_whole(self) -> list[Block]:
+        return self.working

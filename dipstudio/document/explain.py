@@ -3,6 +3,7 @@
 from dipstudio.core.box import Box
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Block, Explanation, Formula, Heading, Listing, number
+from dipstudio.core.notation import named_place
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
 from dipstudio.document.step import Step
@@ -10,9 +11,8 @@ from dipstudio.document.step import Step
 
 def explain(step: Step, plan: Plan | Report, at: tuple[int, int] | None) -> Explanation:
     """The working of a step's plan at a pixel of its result, or as a whole."""
-    report = plan if isinstance(plan, Report) else plan.report
     if isinstance(plan, Report) or at is None:
-        return Explanation([Heading(step.title), *_as_a_whole(step, report)])
+        return Explanation([Heading(step.title), *_as_a_whole(step, plan)])
     (x, y), (height, width) = at, plan.layout.shape
     if not Box(0, 0, width, height).holds(x, y):
         raise ParameterError(f"({x}, {y}) lies outside the {width} × {height} result")
@@ -20,20 +20,22 @@ def explain(step: Step, plan: Plan | Report, at: tuple[int, int] | None) -> Expl
     if found is None:
         value = tuple(plan.block(Box(x, y, 1, 1)).ravel().tolist())
         lead = "This value cannot be followed by hand from a few pixels."
-        found = Explanation([lead, *_as_a_whole(step, report)], value)
+        found = Explanation([lead, *_as_a_whole(step, plan)], value)
     result = Formula(f"result = {', '.join(map(number, found.value))}")
     return Explanation(
-        [Heading(f"{step.title} at x {x}, y {y}"), *found.blocks, result], found.value
+        [Heading(f"{step.title} at {named_place(x, y)}"), *found.blocks, result], found.value
     )
 
 
-def _as_a_whole(step: Step, report: Report | None) -> list[Block]:
+def _as_a_whole(step: Step, plan: Plan | Report) -> list[Block]:
+    report, working = plan if isinstance(plan, Report) else plan.report, plan.explain_whole()
     paragraphs = step.operation.help.split("\n\n")
     lines = (line for each in paragraphs if each.startswith(" ") for line in each.splitlines())
     blocks: list[Block] = [Formula(line.strip()) for line in lines]
+    blocks += working
     if report is not None:
         for name, value in report.values.items():
             text = number(value) if isinstance(value, float) else str(value)
             blocks.append(Formula(f"{name.replace('_', ' ')} = {text}"))
-        blocks += [Listing(name, table) for name, table in report.tables.items()]
+        blocks += [Listing(name, table) for name, table in report.tables.items() if not working]
     return blocks

@@ -9,6 +9,7 @@ from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import LABEL_TYPE, Image, Metadata, dtype_for
 from dipstudio.core.limits import MAX_PROFILE_BYTES, check_pages, check_size
+from dipstudio.core.question import Question
 from dipstudio.core.spacing import Spacing
 from dipstudio.formats import npy, png
 from dipstudio.formats.exif import resolution
@@ -29,6 +30,7 @@ _FIELDS: dict[str, Any] = {
     "exif": str,
     "dpi": list,
     "spacing": dict,
+    "question": dict,
 }
 
 
@@ -51,6 +53,8 @@ def record_of(image: Image, add: Add) -> Record:
         record["dpi"] = [float(each) for each in image.metadata.dpi]
     if image.spacing:
         record["spacing"] = asdict(image.spacing)
+    if image.question:
+        record["question"] = asdict(image.question) | {"names": list(image.question.names)}
     return record
 
 
@@ -59,6 +63,14 @@ def spacing_of(record: Record) -> Spacing | None:
         return None
     kinds: dict[str, Any] = {"x": (int, float), "y": (int, float), "unit": str}
     return Spacing(**checked(record["spacing"], "an image's spacing", kinds, *kinds))
+
+
+def _question_of(record: Record) -> Question | None:
+    if "question" not in record:
+        return None
+    kinds = {"form": str, "names": list, "probabilities": bool}
+    fields = checked(record["question"], "an image's question", kinds, "form")
+    return Question(**fields | {"names": tuple(fields.get("names", ()))})
 
 
 def as_arrays(image: Image, stem: str, add: Add) -> Record:
@@ -132,4 +144,4 @@ def _metadata(record: Record, entries: Entries) -> Metadata:
     if len(dpi) != 2 or any(type(each) not in (int, float) for each in dpi):
         raise Error("an image's dpi must be two numbers")
     printed = (float(dpi[0]), float(dpi[1])) if resolution(*dpi) else None
-    return Metadata(icc, exif, printed, spacing_of(record))
+    return Metadata(icc, exif, printed, spacing_of(record), _question_of(record))

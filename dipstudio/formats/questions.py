@@ -1,0 +1,163 @@
+"""An exercise's question, as it is printed, to an image that is marked as one; and back."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.cells import shown
+from dipstudio.core.count_table import (
+    MOST_SYMBOLS,
+    as_levels,
+    in_natural_order,
+    parse_message,
+    parse_table,
+)
+from dipstudio.core.errors import Error
+from dipstudio.core.explanation import Block, Formula, Grid, Listing, numbers
+from dipstudio.core.image import Image, dtype_for, peak_for
+from dipstudio.core.markup import without_markup
+from dipstudio.core.matrix import parse_numbers
+from dipstudio.core.question import Form, Question
+from dipstudio.core.report import Table
+from dipstudio.core.statistics import histograms
+from dipstudio.formats.text import check_length, image_from_text
+
+MOST_PIXELS = 1 << 26  # that the counts of a table may add up to
+_NAME = re.compile(r"\A\s*[^\W\d][\w'′(), \[\]]{0,20}=(?!=)")  # such as "f(x, y) ="
+_COLOR = re.compile(r"#([0-9a-f]{6})\b|[(\[]([^()\[\]]*\d[^()\[\]]*)[)\]]", re.IGNORECASE)
+
+
+def image_from_question(text: str, form: Form = "matrix", bits: int | None = None) -> Image:
+    """The image of a question in one of its forms. Without `bits`, as textbooks would take it."""
+    check_length(len(text))
+    image, question = _READERS[form](text, bits)
+    return image.replace(metadata=replace(image.metadata, question=question))
+
+
+def question_blocks(image: Image) -> list[Block]:
+    """What was given, in the form in which it was: a table as a table, a message as a line."""
+    question = image.question or Question()
+    if question.form == "table" and image.bits and not image.is_color:
+        (found,) = histograms(image)
+        listed = np.arange(len(question.names) or len(found.counts))
+        listed = listed if question.names or len(listed) <= 16 else np.flatnonzero(found.counts)
+        symbols = {"symbol": question.names} if question.names else {"level": listed}
+        if question.probabilities:
+            return [Listing("Probabilities", Table(symbols | {"probability": found.pdf[listed]}))]
+        return [Listing("Counts", Table(symbols | {"count": found.counts[listed]}))]
+    if question.names:
+        return [Formula(" ".join(map(question.name_of, image.pixels.ravel().tolist())))]
+    if image.is_color:
+        return [Grid("Colors", np.array([list(map(numbers, row)) for row in image.pixels]))]
+    return [Grid("f", image.pixels)]
+
+
+def proposed_bits(highest: int) -> int:
+    """0 and 1 are binary, and up to 7 is the 3-bit image of most exercises."""
+    return 1 if highest <= 1 else 3 if highest <= 7 else 8 if highest <= 255 else 16
+
+
+def _matrix(text: str, bits: int | None) -> tuple[Image, Question]:
+    image = _proposed(image_from_text(_NAME.sub("", without_markup(text)), bits), bits)
+    form: Form = "colors" if image.is_color else "sequence" if image.height == 1 else "matrix"
+    return image, Question(form)
+
+
+def _sequence(text: str, bits: int | None) -> tuple[Image, Question]:
+    row = " ".join(_NAME.sub("", without_markup(text)).replace(";", " ").split())
+    image = _proposed(image_from_text(row, bits), bits)
+    return Image(image.pixels.reshape(1, -1), image.bits), Question("sequence")
+
+
+def _proposed(image: Image, bits: int | None) -> Image:
+    if bits is not None or image.bits is None or image.is_color:
+        return image
+    return Image(image.pixels, proposed_bits(int(image.pixels.max())))
+
+
+def _table(text: str, bits: int | None) -> tuple[Image, Question]:
+    table = parse_table(text)
+    counts, levels = table.counts, table.levels
+    names = () if levels else tuple(table.symbols)
+    levels = levels or list(range(len(names)))
+    if (total := sum(counts)) > MOST_PIXELS:
+        cause = "write the probabilities with fewer digits" * table.has_probabilities
+        raise Error(f"the table stands for over {MOST_PIXELS:,} pixels; {cause or 'scale it down'}")
+    # A table that lists every level tells how many there are.
+    is_complete = sorted(levels) == list(range(len(levels)))
+    highest = max(levels)
+    bits = _depth(highest, bits, _needed_bits(highest) if is_complete else proposed_bits(highest))
+    height = next(side for side in range(math.isqrt(total), 0, -1) if total % side == 0)
+    pixels = np.repeat(np.array(levels, dtype_for(bits)), counts).reshape(height, -1)
+    return Image.adopt(pixels, bits), Question("table", names, table.has_probabilities)
+
+
+def _message(text: str, bits: int | None) -> tuple[Image, Question]:
+    symbols = parse_message(text)
+    if levels := as_levels(symbols):
+        bits = _depth(max(levels), bits, proposed_bits(max(levels)))
+        return Image([levels], bits), Question("message")
+    names = in_natural_order(symbols)
+    if len(names) > MOST_SYMBOLS:
+        raise Error(f"the message is past the limit of {MOST_SYMBOLS:,} different symbols")
+    level_of = {name: level for level, name in enumerate(names)}
+    bits = _depth(len(names) - 1, bits, _needed_bits(len(names) - 1))
+    return Image([[level_of[each] for each in symbols]], bits), Question("message", tuple(names))
+
+
+def _needed_bits(highest: int) -> int:
+    return max(highest.bit_length(), 1)
+
+
+def _depth(highest: int, bits: int | None, proposed: int) -> int:
+    if bits is None:
+        return proposed
+    if bits not in range(1, 17):
+        raise Error(f"bits must be a whole number from 1 to 16, not {bits!r}")
+    if highest > peak_for(bits):
+        raise Error(f"{bits} bits are too few: this takes {_needed_bits(highest)}")
+    return bits
+
+
+def _colors(text: str, bits: int | None) -> tuple[Image, Question]:
+    """A line of bracketed triples is a row of pixels. Triples one to a line make one row."""
+    lines = filter(str.strip, re.split(r"[\n;]", without_markup(text)))
+    rows = [found for line in lines if (found := _triples(line))]
+    if not rows:
+        raise Error("the text holds no colors")
+    if all(len(row) == 1 for row in rows):
+        rows = [[row[0] for row in rows]]
+    if len({len(row) for row in rows}) > 1:
+        raise Error("the rows differ in their number of colors")
+    values = np.array(rows)
+    is_whole = bool((values == np.floor(values)).all()) and not re.search(r"\.\d", text)
+    pixels = values.astype(np.int64) if is_whole and np.abs(values).max() < 2**31 else values
+    return Image(pixels, bits), Question("colors")
+
+
+def _triples(line: str) -> list[Array]:
+    bare = re.sub(r"\b[a-z]+ *[=:]|°", " ", line, flags=re.IGNORECASE)
+    groups = _COLOR.findall(bare) or ([("", bare)] if re.search(r"\d", bare) else [])
+    triples = []
+    for digits, written in groups:
+        if digits:
+            triples.append(np.array(list(bytes.fromhex(digits)), np.float64))
+            continue
+        values = parse_numbers(written)[0].ravel()
+        if len(values) != 3:
+            raise Error(f"{shown(written.strip())} has {len(values)} values, and a color has 3")
+        triples.append(values)
+    return triples
+
+
+_READERS: dict[Form, Callable[[str, int | None], tuple[Image, Question]]] = {
+    "matrix": _matrix,
+    "sequence": _sequence,
+    "table": _table,
+    "message": _message,
+    "colors": _colors,
+}
