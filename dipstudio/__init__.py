@@ -5,6 +5,7 @@ from dipstudio.core.errors import Error, FileError, ParameterError, UnsuitableIm
 from dipstudio.core.image import Image
 from dipstudio.core.report import Report
 from dipstudio.core.spacing import Spacing
+from dipstudio.core.stack import Stack
 from dipstudio.document.recipe import load_recipe
 from dipstudio.formats import read, write
 
@@ -16,6 +17,7 @@ __all__ = [
     "ParameterError",
     "Report",
     "Spacing",
+    "Stack",
     "UnsuitableImage",
     "load_recipe",
     "ops",

@@ -16,9 +16,11 @@ from dipstudio.core.errors import ParameterError, nearest_hint
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import Parameter
 from dipstudio.core.parameters.images import OtherImage, OtherImages, refuse_references
+from dipstudio.core.planewise import on_each_plane
 from dipstudio.core.plans import Finished, Plan
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
+from dipstudio.core.stack import Stack, as_stack
 from dipstudio.core.transforms import IDENTITY
 
 
@@ -42,7 +44,7 @@ class Family(Enum):
 class Operation:
     """One operation, as every front end sees it. `operation` describes the options."""
 
-    function: Callable[..., Image | Plan | Report]
+    function: Callable[..., Any]
     family: Family
     takes: Takes
     title: str
@@ -95,7 +97,7 @@ class Operation:
     @property
     def is_local(self) -> bool:
         """Whether a part of the result costs less than the whole."""
-        return self._hints["return"] not in (Image, Finished, Report)
+        return self._hints["return"] not in (Image, Finished, Report, Stack)
 
     def has_kind(self, kind: type) -> bool:
         return any(isinstance(each.kind, kind) for each in self.parameters.values())
@@ -138,6 +140,8 @@ class Operation:
             raise ParameterError(f"{self.name} takes a dip.Image, not {type(image).__name__}")
         if not self.confined:
             image = image.select(None)
+        if self.takes is Takes.STACK:
+            return Finished(image, self.on_stack(as_stack(image), given).plane())
         arguments = self.arguments(given)
         for name, value in arguments.items():
             if isinstance(self.parameters[name].kind, OtherImage | OtherImages):
@@ -149,6 +153,19 @@ class Operation:
             if not self.aligned and plan.transform is IDENTITY:
                 plan.transform = None
         return plan
+
+    def on_stack(self, stack: Stack, given: Mapping[str, Any]) -> Stack:
+        """The result of one that takes a whole stack. Its planes are computed when asked for."""
+        made = self.function(stack, **self.arguments(given))
+        assert isinstance(made, Stack)
+        return made
+
+    def run_on_planes(self, stack: Stack, given: Mapping[str, Any]) -> Stack | Image | Report:
+        """Where a stack has become one plane, that is given as an image."""
+        if self.takes is not Takes.STACK:
+            return on_each_plane(self.run, stack, given)
+        made = self.on_stack(stack, given)
+        return Stack.of(made.axes, list(made)) if len(made) > 1 else made.plane()
 
     def run(self, image: Image, given: Mapping[str, Any]) -> Image | Report:
         plan = self.plan(image, given)
@@ -165,17 +182,19 @@ class _Declare:
     @overload
     def __call__(self, function: Callable[..., Report]) -> Callable[..., Report]: ...
     @overload
-    def __call__(self, function: Callable[..., Image | Plan]) -> Callable[..., Image]: ...
+    def __call__(self, function: Callable[..., Image | Plan | Stack]) -> Callable[..., Image]: ...
     def __call__(self, function: Callable[..., Any]) -> Callable[..., Any]:
         declared = self._build(function)
         if REGISTRY.setdefault(declared.name, declared) is not declared:
             raise ValueError(f"two operations are named {declared.name}")
 
         @functools.wraps(function)
-        def public(image: Image, *values: Any, **named: Any) -> Image | Report:
+        def public(image: Image | Stack, *values: Any, **named: Any) -> Image | Stack | Report:
             given = dict(zip(declared.parameters, values, strict=False))
             if len(given) < len(values) or given.keys() & named.keys():
                 raise ParameterError(f"{declared.name} was given too many values")
+            if isinstance(image, Stack):
+                return declared.run_on_planes(image, given | named)
             return declared.run(image, given | named)
 
         result = Report if function.__annotations__["return"] in (Report, "Report") else Image

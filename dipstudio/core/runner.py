@@ -26,6 +26,7 @@ class Takes(Enum):
     BINARY = auto()  # 1-bit; the non-zero pixels of any image
     COLOR = auto()  # RGB; a gray image is refused
     LABELS_TOO = auto()  # whatever was given
+    STACK = auto()  # a whole `Stack`; it gives another
 
     @property
     def note(self) -> str:

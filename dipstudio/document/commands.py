@@ -13,7 +13,6 @@ from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.levels import foreground
 from dipstudio.core.limits import check_size
-from dipstudio.core.parameters.images import reference
 from dipstudio.core.progress import stage
 from dipstudio.core.spacing import Spacing
 from dipstudio.document import whole_picture
@@ -86,7 +85,7 @@ def apply_steps(name: str, layer_id: str, steps: Sequence[Step], remarks: list[s
         had = _layer(picture, layer_id).result.number  # what was their source is this result
         for index, each in enumerate(steps):
             step = replace(
-                each.with_references(lambda n: reference(n + had)), id=new_id(), drawn=None
+                each.with_references(lambda old: old.to(old.number + had)), id=new_id(), drawn=None
             )
             layer = _layer(picture, layer_id)
             with stage(index, len(steps)):

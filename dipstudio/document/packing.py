@@ -2,6 +2,7 @@
 
 import base64
 import functools
+import re
 import zlib
 from dataclasses import asdict
 from typing import Any
@@ -12,6 +13,9 @@ from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import LABEL_TYPE, Image, dtype_for
 from dipstudio.core.limits import check_size
+from dipstudio.core.parameters import plain
+from dipstudio.core.parameters.numbers import reals
+from dipstudio.core.stack import Axes, Channel
 from dipstudio.document.selection import Selection
 from dipstudio.formats.json_text import checked, whole_numbers
 from dipstudio.formats.project_images import spacing_of
@@ -117,3 +121,30 @@ def _inflated(text: str, size: int, what: str) -> bytes:
     if len(raw) != size or not inflater.eof:
         raise Error(f"the data of {what} does not fit its size")
     return raw
+
+
+def axes_to_json(axes: Axes) -> dict[str, Any]:
+    def known(fields: dict[str, Any]) -> dict[str, Any]:
+        return {name: plain(value) for name, value in fields.items() if value is not None}
+
+    return known(asdict(axes)) | {"channels": [known(asdict(each)) for each in axes.channels]}
+
+
+def axes_from_json(data: Any) -> Axes:
+    kinds: dict[str, Any] = {"frames": int, "slices": int, "channels": list}
+    steps: dict[str, Any] = dict.fromkeys(["z_step", "interval"], (int, float))
+    fields = checked(data, "a stack", kinds | steps, *kinds)
+    if min(fields["frames"], fields["slices"], len(fields["channels"])) < 1:
+        raise Error("a stack has at least one frame, slice and channel")
+    fields["channels"] = tuple(map(_channel, fields["channels"]))
+    return Axes(**fields)
+
+
+def _channel(data: Any) -> Channel:
+    fields = checked(data, "a channel", {"name": str, "color": str, "range": list}, "name", "color")
+    if not re.fullmatch("#[0-9a-f]{6}", fields["color"]):
+        raise Error('a channel\'s color must be written as "#ff00ff"')
+    ends = reals(fields["range"]) if "range" in fields else None
+    if ends is not None and (len(ends) != 2 or ends[0] == ends[1]):
+        raise Error("a channel's range must be two different numbers")
+    return Channel(fields["name"], fields["color"], (ends[0], ends[1]) if ends else None)

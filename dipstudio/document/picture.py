@@ -11,8 +11,10 @@ from dipstudio.core.cache import trim
 from dipstudio.core.image import Image
 from dipstudio.core.progress import stage
 from dipstudio.core.spacing import Spacing
+from dipstudio.core.stack import Position, Stack
 from dipstudio.core.transforms import IDENTITY, whole_shift
 from dipstudio.document.mask import Mask
+from dipstudio.document.planes import Planes
 from dipstudio.document.selection import Selection, selected
 from dipstudio.document.step import Step, new_id, renumbered
 from dipstudio.document.step_cache import Result
@@ -41,6 +43,19 @@ class Layer:
     def of_page(cls, page: Page) -> Layer:
         result = Result(page.image)
         return cls(page.name, result, page.x, page.y, page.opacity, page.visible, page.blend)
+
+    @classmethod
+    def of_stack(cls, name: str, stack: Stack) -> Layer:
+        return cls(name, Planes.of(stack).model)
+
+    @property
+    def is_stack(self) -> bool:
+        return len(self.result.axes) > 1
+
+    def at(self, position: Position) -> Layer:
+        """The layer with another of its planes in view."""
+        result = self.result.at(position)
+        return self if result is self.result else replace(self, result=result)
 
     @property
     def image(self) -> Image:
@@ -175,8 +190,12 @@ class Picture:
         return len(self.layers) == 1 and self.layers[0].box == self.box
 
     def has_content_of(self, other: Picture | None) -> bool:
-        """Whether the two differ at most in the selection and in which layer is active."""
-        return other is not None and (self.box, self.layers) == (other.box, other.layers)
+        """Whether the two differ at most in the selection, and in what is active or in view."""
+        return other is not None and self._content == other._content
+
+    @property
+    def _content(self) -> object:
+        return self.box, [layer.at(Position()) for layer in self.layers]
 
     def index(self, layer_id: str) -> int:
         return [layer.id for layer in self.layers].index(layer_id)

@@ -13,9 +13,11 @@ from dipstudio.core.limits import MAX_RECIPE_BYTES, MAX_RECIPE_PIXELS, check_siz
 from dipstudio.core.parameters import REQUIRED, plain
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
+from dipstudio.core.stack import Position, Stack
 from dipstudio.document import packing
 from dipstudio.document.picture import Layer
-from dipstudio.document.references import no_such_step
+from dipstudio.document.planes import Planes
+from dipstudio.document.references import among, no_such_step
 from dipstudio.document.step import Step
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import FilePath
@@ -42,6 +44,7 @@ _STEP_FIELDS: dict[str, Any] = {
     "selection": dict,
     "size": list,
     "canvas": list,
+    "channel": int,
 }
 
 
@@ -63,28 +66,44 @@ class Recipe:
     def run(self, image: Image, many: bool = False) -> "Run":
         """Carry out the steps that are switched on. With `many`, the image is one of a batch."""
         made, reports, remarks = [], {}, []
-        wanted = {number for step in self.steps for number in step.references}
+        wanted = {each.number for step in self.steps for each in step.references}
         kept: dict[int, Image] = {}
-
-        def past(number: int) -> Image:
-            if number not in kept:
-                raise no_such_step(number)
-            return kept[number]
-
         for index, step in enumerate(self.steps):
             if index in wanted:
-                kept[index] = image.select(None)
+                kept[index] = image
             if not step.enabled:
                 made.append(step)
                 continue
             with stage(index, len(self.steps)):
                 remarks += step.remarks(image, many)
-                result = step.apply(image, past)
+                result = step.apply(image, among(kept))
             made.append(step.used_on(image))
             if result.report is not None and result.report is not image.report:
                 reports[self._label(index)] = _essence(step, result.report)
             image = result
         return Run(image, reports, list(dict.fromkeys(remarks)), made)
+
+    def run_on_planes(self, stack: Stack, many: bool = False) -> "StackRun":
+        """As `run`. The reports are of all planes; the result's are computed when asked for."""
+        result, made, remarks = Planes.of(stack).model, [], []
+        reports: dict[str, Report] = {}
+        for index, step in enumerate(self.steps):
+            with stage(index, len(self.steps)):
+                image = result.at(Position(c=step.channel or 0)).image
+                made.append(step.used_on(image) if step.enabled else step)
+                remarks += step.remarks(image, many) if step.enabled else []
+                result = result.then(step)
+                assert result.planes is not None
+                found = result.planes.model.image.report
+                if found is not None and found is not image.report:
+                    report = result.planes.report(step.operation.gives_report)
+                    reports |= {self._label(index): report} if report else {}
+        assert result.planes is not None
+        return StackRun(result.planes.stack, reports, list(dict.fromkeys(remarks)), made)
+
+    @property
+    def needs_stack(self) -> bool:
+        return any(step.enabled and step.needs_stack for step in self.steps)
 
     @property
     def only_measures(self) -> bool:
@@ -103,6 +122,16 @@ class Run:
 
     image: Image
     reports: dict[str, Report]  # by operation: "label", then "label_2"
+    remarks: list[str]
+    steps: list[Step]
+
+
+@dataclass(frozen=True)
+class StackRun:
+    """As `Run`, for a stack."""
+
+    image: Stack
+    reports: dict[str, Report]
     remarks: list[str]
     steps: list[Step]
 
@@ -130,6 +159,8 @@ def step_to_json(step: Step, store_image: Callable[[Image], Any]) -> dict[str, A
         data["selection"] = packing.selection_to_json(step.selection)
     if step.shape is not None:
         data["size"] = list(step.shape[::-1])
+    if step.channel is not None:
+        data["channel"] = step.channel + 1
     if step.canvas is not None:
         data["canvas"] = [int(side) for side in step.canvas]
     return data
@@ -156,6 +187,10 @@ def step_from_json(data: Any, load_image: Callable[[Any], Image]) -> Step:
     enabled = fields.get("enabled", True)
     bits = 0 if bits == "float" else bits
     step = Step(fields["operation"], parameters, selection, enabled, bits, shape)
+    if "channel" in fields:
+        if fields["channel"] < 1:
+            raise Error("a step's channel is counted from 1")
+        step = replace(step, channel=fields["channel"] - 1)
     if "canvas" not in fields:
         return step
     if step.is_known and not step.moves:
@@ -240,7 +275,7 @@ def _checked_steps(entries: list[Any], packed: dict[str, Any]) -> list[Step]:
         try:
             step = step_from_json(entry, load_image)
             step.operation.arguments(step.parameters)
-            if (latest := max(step.references, default=0)) >= place:
+            if (latest := max((each.number for each in step.references), default=0)) >= place:
                 raise no_such_step(latest)
             if step.selection is not None:
                 count(step.selection, step.selection.box.shape)

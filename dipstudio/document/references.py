@@ -6,19 +6,21 @@ from typing import Any
 from dipstudio.core.errors import Error, ParameterError
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation
-from dipstudio.core.parameters.images import OtherImage, OtherImages, reference_number
+from dipstudio.core.parameters.images import OtherImage, OtherImages, Reference
+from dipstudio.core.stack import Axes
 
-Past = Callable[[int], Image]  # the source for 0, else the result of the step of that number
-Change = Callable[[int], Any]
+Past = Callable[[Reference], Image]
+Change = Callable[[Reference], Any]
 
 
-def only_source(image: Image) -> Past:
-    """The past of a first step."""
+def among(images: Mapping[int, Image]) -> Past:
+    """The past that these images are, by the numbers of their steps."""
 
-    def past(number: int) -> Image:
-        if number:
-            raise no_such_step(number)
-        return image.select(None)
+    def past(reference: Reference) -> Image:
+        if reference.number not in images:
+            raise no_such_step(reference.number)
+        Axes().check(dict(reference.places))
+        return images[reference.number].select(None)
 
     return past
 
@@ -40,7 +42,7 @@ def replaced(
     def of(value: Any) -> Any:
         if isinstance(value, list | tuple):
             return [of(item) for item in value]
-        return value if (number := reference_number(value)) is None else change(number)
+        return value if (found := Reference.of(value)) is None else change(found)
 
     changed = {
         name: new

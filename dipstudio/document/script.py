@@ -9,7 +9,9 @@ from dipstudio import formats
 from dipstudio.core.errors import FileError
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import REQUIRED, plain
+from dipstudio.core.parameters.images import Reference
 from dipstudio.core.progress import stage
+from dipstudio.core.stack import Position
 from dipstudio.document.picture import Layer
 from dipstudio.document.references import replaced
 from dipstudio.document.step import Step
@@ -25,7 +27,7 @@ _SHOW = """def show(report: dip.Report) -> None:
 _MAIN = """if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
-    result = process(dip.read(sys.argv[1]{bits}))
+    result = process(dip.{read}(sys.argv[1]{bits}))
     for loss in dip.write(result, sys.argv[2]):
         print(loss, file=sys.stderr)
 """
@@ -36,15 +38,17 @@ def export_script(layer: Layer, path: Path) -> Path | None:
 
     Steps that are switched off or do not apply are left out, as they are from the layer.
     """
-    script, results = _Script(), layer.results
-    wanted = {n for each in results if each.step and each.acts for n in each.step.references}
+    script, results = _Script(layer.result.planes is not None), layer.results
+    acting = (each.step for each in results if each.step and each.acts)
+    wanted = {reference.number for step in acting for reference in step.references}
     for index, (before, result) in enumerate(pairwise(results)):
         if index in wanted:
             script.keep(index)
         if result.step and result.acts:
             with stage(index, len(results)):
-                for step in result.step.in_library_terms(before.image):
-                    script.add(step, before.image)
+                image = before.at(Position(c=result.step.channel or 0)).image
+                for step in result.step.in_library_terms(image):
+                    script.add(step, image)
     folder = _new_folder(path) if script.files else None
     for name, image in script.files.values():
         assert folder is not None
@@ -72,47 +76,53 @@ class _Variable(str):
     """The name under which a script keeps an earlier image."""
 
     @classmethod
-    def of(cls, number: int) -> "_Variable":
-        return cls(f"result_{number}" if number else "source")
+    def of(cls, reference: Reference) -> "_Variable":
+        name = f"result_{reference.number}" if reference.number else "source"
+        places = ", ".join(f"{axis}={at}" for axis, at in reference.places)
+        return cls(f"{name}.at({places})" if places else name)
 
 
 class _Script:
-    def __init__(self) -> None:
+    def __init__(self, on_stack: bool) -> None:
+        self._on_stack = on_stack
         self.files: dict[object, tuple[str, Image]] = {}
         self._lines: list[str] = []
         self._shows = False
         self._checked_bits: int | None = None
 
     def keep(self, number: int) -> None:
-        self._lines.append(f"{_Variable.of(number)} = image")
+        self._lines.append(f"{_Variable.of(Reference(number))} = image")
 
     def add(self, step: Step, image: Image) -> None:
         operation, given = step.operation, step.parameters_for(image)
         values = operation.arguments(given)
-        self._check_depth(Step(step.name, given, bits=image.bits or 0), image)
-        arguments = ["image"]
+        subject = "image" if step.channel is None else f"image.at(c={step.channel})"
+        self._check_depth(Step(step.name, given, bits=image.bits or 0), image, subject)
+        arguments = [subject]
         if selection := step.selection:
             soft = Image.adopt(selection.coverage(image.box), 8) if selection.soft else None
             mask = soft or Image.binary(selection.mask(image.box))
             stored = self._stored((selection, image.shape), mask, "selection")
-            arguments = [f"image.select({stored}{', soft=True' * selection.soft})"]
+            arguments = [f"{subject}.select({stored}{', soft=True' * selection.soft})"]
         given = replaced(operation, given, _Variable.of)
         for name, parameter in operation.parameters.items():
             default = parameter.default
             default = default if default is REQUIRED else parameter.parse(default, step.name)
             if plain(values[name]) != plain(default):
                 arguments.append(f"{name}={self._literal(plain(given[name]), _WIDTH - 24)}")
-        target = "report" if operation.gives_report else "image"
+        one_channel = step.channel is not None and not operation.gives_report
+        target = "report" if operation.gives_report else "channel" if one_channel else "image"
         self._lines.append(_wrapped(f"{target} = dip.ops.{step.name}(", arguments, ")", _WIDTH))
+        self._lines += [f"image = image.with_channel({step.channel}, channel)"] * one_channel
         self._lines += ["show(report)"] * operation.gives_report
         self._shows |= operation.gives_report
 
-    def _check_depth(self, step: Step, image: Image) -> None:
+    def _check_depth(self, step: Step, image: Image, subject: str) -> None:
         """Have the script stop where it would misread levels."""
         if step.has_levels and self._checked_bits != step.bits:
             depth = f"{image.bits}-bit" if image.bits else "float"
             test = f"== {image.bits}" if image.bits else "is None"
-            self._lines.append(f'assert image.bits {test}, "the levels below are {depth}"')
+            self._lines.append(f'assert {subject}.bits {test}, "the levels below are {depth}"')
             self._checked_bits = step.bits
 
     def _stored(self, key: object, image: Image, word: str) -> str:
@@ -140,8 +150,9 @@ class _Script:
         if folder:
             parts.append(f"DATA = Path(__file__).parent / {_text(folder.name)}")
         body = textwrap.indent("\n".join([*self._lines, "return image"]), "    ")
-        process = f"def process(image: dip.Image) -> dip.Image:\n{body}"
-        main = _MAIN.format(bits="" if bits in (None, 8) else f", bits={bits}")
+        kind, read = ("Stack", "read_stack") if self._on_stack else ("Image", "read")
+        process = f"def process(image: dip.{kind}) -> dip.{kind}:\n{body}"
+        main = _MAIN.format(read=read, bits="" if bits in (None, 8) else f", bits={bits}")
         return "\n\n\n".join(["\n\n".join(parts), *[_SHOW] * self._shows, process, main])
 
 

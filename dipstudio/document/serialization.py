@@ -14,10 +14,12 @@ from dipstudio.core.image import Image
 from dipstudio.core.limits import MAX_SELECTION_PIXELS, check_pages, check_size
 from dipstudio.core.parameters.projective import TransformMatrix
 from dipstudio.core.progress import checkpoint, stage
+from dipstudio.core.stack import Position, Stack, check_alike
 from dipstudio.core.transforms import IDENTITY
 from dipstudio.document import migration, packing
 from dipstudio.document.mask import Mask
 from dipstudio.document.picture import CanvasStep, Layer, Picture
+from dipstudio.document.planes import Planes
 from dipstudio.document.recipe import step_from_json, step_to_json
 from dipstudio.document.selection import Selection
 from dipstudio.document.step import Step
@@ -41,9 +43,11 @@ _LAYER_FIELDS: dict[str, Any] = {
     "reports": bool,
     "mask": dict,
     "masked": int,
+    "stack": dict,
 }
 _MASK_FIELDS: dict[str, Any] = {"selection": int, "inverted": bool, "enabled": bool}
 _RESULT_FIELDS: dict[str, Any] = {"size": list, "problem": str, "transform": (list, str)}
+_STACK_FIELDS = ("planes", "position")  # beside those of its axes
 _PROJECT_ONLY = ("selection", "result", "whole", "stranded")  # a step's fields beyond a recipe's
 
 
@@ -93,6 +97,10 @@ def described(
             "blend": each.blend,
             "image": image(each.result),
         }
+        if source.planes:
+            planes = [image(source.at(position)) for position in source.axes]
+            own = {"planes": planes, "position": list(source.position)}
+            data["stack"] = packing.axes_to_json(source.axes) | own
         if made:
             steps = [made_by(result) for result in made]
             data |= {"source": image(source), "steps": steps, "reports": each.result.reports}
@@ -179,13 +187,27 @@ class _Reader:
             raise Error(f"there is no blend mode {fields['blend'][:20]!r}")
         steps = fields.get("steps", [])
         result = self._source(fields.get("source") if steps else fields["image"])
+        if "stack" in fields:
+            result = self._stack(fields["stack"])
         for count, entry in enumerate(steps, 1):
             image = self._index.image(fields["image"]) if count == len(steps) else None
-            result = self._result(entry, result, image)
+            result = result.following(self._result(entry, result, image))
         result.reports = fields.get("reports", False)
         shown = float(fields["opacity"]), fields["visible"], fields["blend"]
         mask = self._mask(fields["mask"]) if "mask" in fields else None
         return Layer(fields["name"], result, x, y, *shown, mask=mask)
+
+    def _stack(self, data: dict[str, Any]) -> Result:
+        """The source of the plane that was in view."""
+        axes = packing.axes_from_json({k: v for k, v in data.items() if k not in _STACK_FIELDS})
+        own = {name: data.get(name) for name in _STACK_FIELDS}
+        numbers, place = checked(own, "a stack", dict.fromkeys(own, list)).values()
+        if len(numbers) != len(axes):
+            raise Error(f"a stack of {axes} must list that many planes")
+        position = Position(*whole_numbers(place, "a stack's position", *"tzc"))
+        axes.check(position._asdict())
+        check_alike(images := [self._index.image(number) for number in numbers])
+        return Planes.of(Stack.of(axes, images)).at(position)
 
     def _mask(self, data: Any) -> Mask:
         fields = checked(data, "a mask", _MASK_FIELDS, *_MASK_FIELDS)

@@ -15,14 +15,15 @@ from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error
 from dipstudio.core.explanation import number
 from dipstudio.core.image import Image
-from dipstudio.core.operation import Operation
+from dipstudio.core.operation import Operation, Takes
 from dipstudio.core.parameters import plain
-from dipstudio.core.parameters.images import reference
+from dipstudio.core.parameters.images import Reference
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
+from dipstudio.core.stack import Axes
 from dipstudio.core.transforms import IDENTITY, bounds, is_identity, shift, whole_shift
 from dipstudio.document.frames import Drift, Frame
-from dipstudio.document.references import Change, Past, only_source, replaced
+from dipstudio.document.references import Change, Past, among, replaced
 from dipstudio.document.selection import Selection
 
 
@@ -47,7 +48,8 @@ class Step:
 
     `id` stays when the step is changed or moved. `canvas` is set in a step on the whole picture,
     for a layer of another size or place: it is the canvas, in the layer's pixels. A `stranded`
-    step has places that could not follow a change before it.
+    step has places that could not follow a change before it. With a `channel`, it leaves the
+    other channels of a stack as they are.
     """
 
     name: str
@@ -59,6 +61,7 @@ class Step:
     id: str = field(default_factory=new_id)
     canvas: Box | None = None
     stranded: bool = False
+    channel: int | None = None
     drawn: _Drawn | None = field(default=None, repr=False)
 
     @classmethod
@@ -107,6 +110,8 @@ class Step:
                 continue
             text = number(value) if isinstance(value, float) else str(value)
             words.append(f"{name} {text if len(text) <= 24 else '…'}")
+        if self.channel is not None:
+            words.append(f"on channel {self.channel + 1}")
         return ", ".join(words + ["in a selection"] * (self.selection is not None))
 
     @property
@@ -181,18 +186,28 @@ class Step:
         return carried
 
     def with_references(self, change: Change) -> Step:
-        """The step with what `change` gives in the place of each reference's number."""
+        """The step with what `change` gives in the place of each reference."""
         if not self.is_known:
             return self
         parameters = replaced(self.operation, self.parameters, change)
         return self if parameters is self.parameters else replace(self, parameters=parameters)
 
     @property
-    def references(self) -> set[int]:
-        """The numbers of the steps whose results it uses; 0 for the source."""
-        numbers: set[int] = set()
-        self.with_references(numbers.add)
-        return numbers
+    def references(self) -> set[Reference]:
+        found: set[Reference] = set()
+        self.with_references(found.add)
+        return found
+
+    @property
+    def takes_stack(self) -> bool:
+        """Whether its operation looks at a whole stack."""
+        return self.is_known and self.operation.takes is Takes.STACK
+
+    @property
+    def needs_stack(self) -> bool:
+        """Whether it would make no sense on a stack's first plane alone."""
+        names_planes = self.channel is not None or any(each.places for each in self.references)
+        return self.takes_stack or names_planes
 
     def followed(self, old: Frame, new: Frame, box: Box) -> Step:
         """The step with its places on the same content, once its input lies in another frame."""
@@ -269,6 +284,7 @@ class Step:
 
     def plan(self, image: Image, past: Past | None = None) -> Plan | Report:
         """`past` gives the images that references name. Without it, `image` is the source."""
+        Axes().check({"c": self.channel or 0})
         if self.canvas is not None:
             *first, last = self.in_library_terms(image)
             return last.plan(first[0].apply(image) if first else image)
@@ -277,7 +293,7 @@ class Step:
             if self.shape not in (None, image.shape) and not self.selection.mask(image.box).any():
                 size = f"{image.width} × {image.height}"
                 raise Error(f"{self.name}: the selection lies outside this {size} image")
-        step = self.with_references(past or only_source(image))
+        step = self.with_references(past or among({0: image}))
         return self.operation.plan(image, step.parameters_for(image))
 
     def apply(self, image: Image, past: Past | None = None) -> Image:
@@ -298,13 +314,15 @@ def renumbered(old: Sequence[Step], new: Sequence[Step]) -> list[Step]:
     known = {step.id for step in old}
 
     def carried(step: Step) -> Step:
-        def change(number: int) -> str:
-            target = next((each for each in reversed(old[:number]) if each.id in numbers), None)
+        def change(reference: Reference) -> str:
+            target = next(
+                (each for each in reversed(old[: reference.number]) if each.id in numbers), None
+            )
             if target and numbers[target.id] >= numbers[step.id]:
                 raise Error(
                     f"{step.title} uses the result of {target.title}, which must come first"
                 )
-            return reference(numbers[target.id] if target else 0)
+            return reference.to(numbers[target.id] if target else 0)
 
         return step.with_references(change) if step.id in known else step
 

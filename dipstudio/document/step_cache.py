@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import time
 import weakref
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,13 +19,18 @@ from dipstudio.core.cache import Cache, trim
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.memo import sizes_of
+from dipstudio.core.parameters.images import Reference
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
+from dipstudio.core.stack import Axes, Position
 from dipstudio.core.transforms import IDENTITY
 from dipstudio.document.frames import Frame
 from dipstudio.document.references import no_such_step
 from dipstudio.document.spill import SpilledArray
 from dipstudio.document.step import Step, rendered
+
+if TYPE_CHECKING:
+    from dipstudio.document.planes import Planes
 
 LONGEST_REDO = 1.0  # seconds of computing that an undo may cost before a result is spilled instead
 
@@ -32,7 +39,8 @@ class Result:
     """A source image, or what a step made of an earlier result.
 
     A step that is switched off or no longer applies passes its input on; `problem` says why not.
-    `transform` is that of the step's plan, and `number` counts the steps so far.
+    `transform` is that of the step's plan, and `number` counts the steps so far. In a stack it is
+    the one at `position` among its step's `planes`.
     """
 
     def __init__(
@@ -44,8 +52,15 @@ class Result:
         problem: str | None = None,
         box: Box | None = None,
         transform: Array | None = IDENTITY,
+        load: Callable[[], Image] | None = None,
     ) -> None:
-        """Without an image, it is computed from `before` and `step` when it is first asked for."""
+        """Without an image, it is computed from `before` and `step` when it is first asked for.
+
+        A source that can `load` its image again needs none either.
+        """
+        self.planes: Planes | None = None
+        self.position = Position()
+        self._load = load
         self.before = before
         self.step = step
         self.problem = problem
@@ -65,22 +80,36 @@ class Result:
             self._hold(image)
 
     def _note_cost(self, seconds: float) -> None:
-        redo = seconds + self.before._redo if self.before else np.inf
+        redo = seconds + self.before._redo if self.before else 0.0 if self._load else np.inf
         self._worth_spilling = redo > LONGEST_REDO
         self._redo: float = 0.0 if self._worth_spilling else redo
 
-    def past(self, number: int) -> Image:
-        """The source for 0, else the result of the step of that number."""
-        if number > self.number:
-            raise no_such_step(number)
-        result = self
-        while result.before and result.number > number:
+    def past(self, reference: Reference) -> Image:
+        if reference.number > self.number:
+            raise no_such_step(reference.number)
+        result, places = self, dict(reference.places)
+        while result.before and result.number > reference.number:
             result = result.before
-        return result.image
+        result.axes.check(places)
+        return result.at(result.position._replace(**places)).image
+
+    @property
+    def axes(self) -> Axes:
+        return self.planes.axes if self.planes else Axes()
+
+    def at(self, position: Position) -> Result:
+        """The same step's result for another plane."""
+        return self.planes.at(position) if self.planes else self
+
+    def following(self, result: Result) -> Result:
+        """Enter the result of a further step, so that in a stack it has planes too."""
+        if self.planes:
+            self.planes.adopt(result)
+        return result
 
     def plan(self, step: Step) -> Plan | Report:
         """The plan of a further step."""
-        return step.plan(self.image, self.past)
+        return self.planes.plan(self, step) if self.planes else step.plan(self.image, self.past)
 
     def planned(self, step: Step) -> tuple[Result, Plan | Report]:
         """Compute a further step, and give its plan too."""
@@ -89,16 +118,22 @@ class Result:
         plan = self.plan(step)
         made = rendered(image, plan)
         transform = plan.transform if isinstance(plan, Plan) else IDENTITY
-        return Result(made, self, step, time.perf_counter() - start, transform=transform), plan
+        result = Result(made, self, step, time.perf_counter() - start, transform=transform)
+        return self.following(result), plan
 
     def then(self, step: Step, *, forgiving: bool = False) -> Result:
         """Compute a further step. A forgiving call notes an error instead of raising it."""
+        if not step.enabled:
+            return self.following(Result(self.image, self, step))
+        # On the channel that it acts on, so that whatever is wrong with it shows.
+        own = self if step.channel is None else self.at(self.position._replace(c=step.channel))
         try:
-            return self.planned(step)[0] if step.enabled else Result(self.image, self, step)
+            result = own.planned(step)[0]
+            return result if own is self else result.at(self.position)
         except Error as error:
             if not forgiving:
                 raise
-            return Result(self.image, self, step, problem=str(error))
+            return self.following(Result(self.image, self, step, problem=str(error)))
 
     @property
     def acts(self) -> bool:
@@ -140,7 +175,8 @@ class Result:
         start = time.perf_counter()
         if self.before and self.step and self.acts:
             try:
-                image = self.step.apply(image, self.before.past)
+                image = rendered(image, self.before.plan(self.step))
+                self.reports = image.report is not None
             except Error as error:
                 self.problem = str(error)
         self._note_cost(time.perf_counter() - start)
@@ -164,6 +200,8 @@ class Result:
         return True
 
     def _read_back(self) -> Image | None:
+        if self._load:
+            return self._hold(self._load())
         if not self._spilled or self._shell is None:
             return None
         pixels, *alpha = (array.read() for array in self._spilled)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from dipstudio import formats, ops
-from dipstudio.core.errors import ParameterError
+from dipstudio.core.errors import Error, ParameterError
 from dipstudio.core.image import Image
-from dipstudio.core.parameters import OtherImage, OtherImages, plain
-from dipstudio.core.parameters.images import reference_number
+from dipstudio.core.parameters import OtherImage, OtherImages, Whole, plain
+from dipstudio.core.parameters.images import Reference
 from dipstudio.document.step import Step
 
 # A value runs up to the next name, so a matrix or a path with spaces needs no quotes of its own.
@@ -38,14 +38,20 @@ def parse_step(text: str, bits: int | None = None) -> Step:
             raise ParameterError(f"{name}: {key} is given twice")
         else:
             given[key] = _other(value, bits) if isinstance(kind, OtherImage) else value
+    channel = _channel(given.pop("on_channel")) if "on_channel" in given else None
     values = operation.arguments(given)
     # A matrix stays as it was typed: "disk:9" and "1/9" read better than their cells.
     parsed = {key: values[key] for key in given if not isinstance(values[key], np.ndarray)}
-    return Step(name, given | plain(parsed))
+    return Step(name, given | plain(parsed), channel=channel)
+
+
+def _channel(text: str) -> int:
+    try:
+        return int(Whole(1).parse(text)) - 1
+    except Error as error:
+        raise ParameterError(f"on_channel {error}") from None
 
 
 def _other(name: str, bits: int | None) -> Image | str:
-    is_reference = reference_number(name) is not None or (
-        name[:1] == "@" and not Path(name).exists()
-    )
+    is_reference = Reference.of(name) is not None or (name[:1] == "@" and not Path(name).exists())
     return name if is_reference else formats.read(name, bits=bits)

@@ -12,7 +12,9 @@ from dipstudio.core import parameters as kinds
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.levels import at_depth, luma
-from dipstudio.core.operation import Operation
+from dipstudio.core.operation import Operation, Takes
+from dipstudio.core.report import Report
+from dipstudio.core.stack import Stack
 from dipstudio.formats import samples
 
 
@@ -76,6 +78,14 @@ def _board(view: int) -> Image:
     return Image(np.where(inside & ((column + row) % 2 == 0), 20, 235), 8)
 
 
+def _result(
+    operation: Operation, picture: Callable[[int], Image], values: dict[str, Any]
+) -> Image | Report:
+    if operation.takes is Takes.STACK:
+        return operation.on_stack(Stack([picture(view) for view in range(3)]), values).plane()
+    return operation.run(picture(0), values)
+
+
 def _run(operation: Operation) -> dict[str, Any]:
     """An operation may refuse a picture, giving its reason, but not all of them."""
     found: dict[str, Any] = {}
@@ -83,10 +93,10 @@ def _run(operation: Operation) -> dict[str, Any]:
     for picture in (_gray, _color, _binary, _deep, _board):
         if picture is _board and found:
             break
-        image, values = picture(0), required_values(operation, picture)
+        values = required_values(operation, picture)
         for choice in [{}, *choices(operation)]:
             try:
-                result = operation.run(image, values | choice)
+                result = _result(operation, picture, values | choice)
             except Error as error:
                 refusal = error
             else:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from dipstudio.core.errors import Error, ParameterError
 from dipstudio.core.image import Image
@@ -10,15 +10,31 @@ from dipstudio.core.parameters.base import Kind
 from dipstudio.core.pyramid import reduced
 
 
-def reference(number: int) -> str:
-    """The name of a run's own input (0), or of the result of its step of that number."""
-    return f"@{number or 'source'}"
+class Reference(NamedTuple):
+    """A run's own input (number 0), or the result of its step of that number.
 
+    In a stack it is the plane that is being worked on, but for the axes that `places` fixes.
+    As text these count from 1: "@source", "@2", "@2:c1", "@source:t1:z5".
+    """
 
-def reference_number(value: Any) -> int | None:
-    """The reverse of `reference`; None for any other value."""
-    found = re.fullmatch(r"@(?:source|(\d{1,9}))", value) if isinstance(value, str) else None
-    return int(found[1] or 0) if found else None
+    number: int
+    places: tuple[tuple[str, int], ...] = ()
+
+    @classmethod
+    def of(cls, value: Any) -> "Reference | None":
+        """None for any value that is not the text of one."""
+        pattern = r"@(?:source|(\d{1,9}))((?::[tzc][1-9]\d{0,8})*)"
+        if not (found := re.fullmatch(pattern, value) if isinstance(value, str) else None):
+            return None
+        places = ((word[0], int(word[1:]) - 1) for word in found[2].split(":")[1:])
+        return cls(int(found[1] or 0), tuple(places))
+
+    def to(self, number: int) -> str:
+        """The text for the same plane of another result."""
+        return str(self._replace(number=number))
+
+    def __str__(self) -> str:
+        return f"@{self.number or 'source'}" + "".join(f":{a}{at + 1}" for a, at in self.places)
 
 
 def refuse_references(value: Any, what: str) -> None:
@@ -29,10 +45,10 @@ def refuse_references(value: Any, what: str) -> None:
 
 @dataclass(frozen=True)
 class OtherImage(Kind):
-    """Another image. A step keeps a snapshot of it, or a `reference` to its own layer's past."""
+    """Another image. A step keeps a snapshot of it, or a `Reference` to its own layer's past."""
 
     def parse(self, value: Any) -> Any:
-        if not isinstance(value, Image) and reference_number(value) is None:
+        if not isinstance(value, Image) and Reference.of(value) is None:
             if isinstance(value, str) and value.startswith("@"):
                 raise Error(f"must be an image, @source or a step's number as in @2, not {value!r}")
             raise Error(f"must be a dip.Image, not {type(value).__name__}")

@@ -9,7 +9,8 @@ from weakref import WeakKeyDictionary
 
 from dipstudio import formats
 from dipstudio.core.image import Image
-from dipstudio.core.parameters.images import reference, reference_number
+from dipstudio.core.parameters.images import Reference
+from dipstudio.core.stack import AXIS_NAMES
 from dipstudio.document.composite import flattened
 from dipstudio.document.step_cache import Result
 from dipstudio.gui.model.document import Document
@@ -48,8 +49,9 @@ class ImageSource:
 
 def name_of(image: Image | str) -> str:
     if isinstance(image, str):
-        number = reference_number(image)
-        return f"This layer after step {number}" if number else "This layer's original"
+        number, places = Reference.of(image) or Reference(0)
+        name = f"This layer after step {number}" if number else "This layer's original"
+        return ", ".join([name, *(f"{AXIS_NAMES[axis]} {at + 1}" for axis, at in places)])
     return _names.get(image, f"{image.width} × {image.height} {image.kind}")
 
 
@@ -70,16 +72,31 @@ def sources_for_step(workspace: Workspace) -> list[ImageSource]:
         (workspace.document, layer.id): layer.result,
         (workspace.document, layer.id, 0): results[0],
     }
-    found = []
+    found = _plane_sources(layer.id, results[-1])
     for source in sources:
         result = named.get(source.place)  # type: ignore[call-overload]
         if result is None:
             found.append(source)
         elif result in results:
-            found.append(replace(source, reference=reference(result.number)))
+            found.append(replace(source, reference=str(Reference(result.number))))
         if result is layer.result:
             between = [each for each in results[1:] if each is not layer.result]
             found += [_step_source(layer.id, each) for each in between[: -MOST_STEPS - 1 : -1]]
+    return found
+
+
+def _plane_sources(layer_id: str, result: Result) -> list[ImageSource]:
+    """Each channel of a stack, and its first slice and frame."""
+    axes = result.axes
+    places = {f"Channel: {each.name}": ("c", c) for c, each in enumerate(axes.channels)}
+    places = places if "c" in axes.used else {}
+    places |= {f"First {AXIS_NAMES[axis]}": (axis, 0) for axis in axes.used if axis != "c"}
+    found = []
+    for name, place in places.items():
+        reference = Reference(result.number, (place,))
+        load = partial(result.past, reference)
+        state = result.planes, place
+        found.append(ImageSource(name, "step", (layer_id, place), state, load, str(reference)))
     return found
 
 
@@ -87,7 +104,7 @@ def _step_source(layer_id: str, result: Result) -> ImageSource:
     assert result.step is not None
     name, number = f"After step {result.number}: {result.step.title}", result.number
     load = partial(_image, result)
-    return ImageSource(name, "step", (layer_id, number), result, load, reference(number))
+    return ImageSource(name, "step", (layer_id, number), result, load, str(Reference(number)))
 
 
 def _sources(document: Document) -> Iterator[ImageSource]:

@@ -1,0 +1,39 @@
+import statistics
+
+import numpy as np
+import pytest
+
+import dipstudio as dip
+
+VALUES = np.random.default_rng(0).integers(0, 60000, (2, 4, 3, 5, 6), np.uint16)  # t, z, c
+FORMULAS = {
+    "max": max,
+    "min": min,
+    "mean": lambda values: int(sum(values) / len(values) + 0.5),
+    "median": lambda values: int(statistics.median(values) + 0.5),
+    "sum": sum,
+    "std": statistics.stdev,
+}
+
+
+@pytest.mark.parametrize("method", FORMULAS)
+@pytest.mark.parametrize(("axis", "place"), [(None, 1), ("t", 0), ("c", 2)])
+def test_it_is_the_formula_along_one_axis(method, axis, place):
+    found = dip.ops.project_stack(dip.Stack(VALUES, "tzc"), method, axis)
+    expected = np.apply_along_axis(lambda line: FORMULAS[method](line.tolist()), place, VALUES)
+    np.testing.assert_allclose(found.pixels, expected, rtol=1e-6)
+    assert found.bits == (None if method in ("sum", "std") else 16)
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"), [("max", 6), ("mean", 3), ("median", 2), ("sum", 9), ("std", 7**0.5)]
+)
+def test_nan_is_left_out(method, expected):
+    stack = dip.Stack([[[np.nan]], [[1.0]], [[2.0]], [[6.0]]], "t", spacing=dip.Spacing(2, 2, "m"))
+    found = dip.ops.project_stack(stack, method)
+    assert found.pixels.item() == pytest.approx(expected) and found.spacing.x == 2
+
+
+def test_one_plane_is_no_stack():
+    with pytest.raises(dip.UnsuitableImage, match="needs several slices"):
+        dip.ops.project_stack(dip.Image([[1]]))
