@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from dipstudio import formats
+import numpy as np
+
+from dipstudio import formats, ops
 from dipstudio.core.image import Image
 from dipstudio.core.progress import checkpoint
 from dipstudio.document.composite import flattened, selected_part
@@ -26,6 +28,26 @@ def image_of_part(picture: Picture, part: str) -> Image:
     if part == "active_layer":
         return picture.layer.image
     return selected_part(flattened(picture), picture.selection if part == "selection" else None)
+
+
+def has_clear_pixels(image: Image) -> bool:
+    return image.alpha is not None and bool((image.alpha <= 0).any())
+
+
+def cleared(image: Image) -> Image:
+    """With zero where it is fully transparent, so that what was erased cannot be brought back."""
+    if image.alpha is None or not has_clear_pixels(image):
+        return image
+    clear = image.alpha[..., None] <= 0 if image.is_color else image.alpha <= 0
+    return image.replace(pixels=np.where(clear, image.pixels.dtype.type(0), image.pixels))
+
+
+def scaled(image: Image, width: int | None) -> Image:
+    """At another width, in proportion. Regions keep their numbers."""
+    if width in (None, image.width):
+        return image
+    how = "nearest" if image.is_labels or image.is_binary else "bicubic"
+    return ops.resize(image, width=width, interpolation=how)
 
 
 def losses(

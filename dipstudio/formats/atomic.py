@@ -4,8 +4,10 @@ import errno
 import os
 import secrets
 import stat
-from collections.abc import Iterator
+import time
+from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,6 +20,38 @@ _CAUSES = {
     errno.EACCES: "the file or its folder is read-only",
     errno.EROFS: "the disk is read-only",
 }
+_RETRIES = (0.02, 0.05, 0.1, 0.2, 0.4)  # seconds; a virus scanner or an indexer soon lets go
+
+Stamp = tuple[int, int] | None  # a file's time and size; None where there is no file
+
+_expected: ContextVar[Container[Stamp] | None] = ContextVar("expected", default=None)
+
+
+class ChangedElsewhere(FileError):
+    """The file to be replaced is no longer the one that was meant."""
+
+
+class HeldOpen(FileError):
+    """Windows replaces no file that another program has open."""
+
+
+def stamp_of(path: Path) -> Stamp:
+    """What tells whether a file is still the one that was read or written."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+@contextmanager
+def expecting(*stamps: Stamp) -> Iterator[None]:
+    """Within the block, `replacing` refuses to replace a file that has none of these stamps."""
+    token = _expected.set({None, *stamps})
+    try:
+        yield
+    finally:
+        _expected.reset(token)
 
 
 @contextmanager
@@ -28,6 +62,7 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
     try:
         target = Path(os.path.realpath(path))
         mode = _mode_to_keep(target)
+        _check_expected(target)
         # Its name is not made from the target's, which may already be as long as names can be.
         temporary = target.with_name(f".dipstudio-{secrets.token_hex(6)}.tmp")
         try:
@@ -38,7 +73,7 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            temporary.replace(target)
+            _rename(temporary, target, path)
         except BaseException:
             with suppress(OSError):
                 temporary.unlink()
@@ -47,6 +82,29 @@ def replacing(path: FilePath) -> Iterator[BinaryIO]:
         cause = _CAUSES.get(error.errno or 0) or error.strerror or error
         raise FileError(f"cannot write {path}: {cause}") from None
     _sync_folder(target.parent)
+
+
+def _check_expected(target: Path) -> None:
+    if (stamps := _expected.get()) is not None and stamp_of(target) not in stamps:
+        raise ChangedElsewhere(f"{target.name} has been changed elsewhere, so it is not replaced")
+
+
+def _rename(temporary: Path, target: Path, shown: FilePath) -> None:
+    for pause in (*_RETRIES, None):
+        _check_expected(target)
+        try:
+            temporary.replace(target)
+        except OSError as error:
+            if error.errno not in (errno.EACCES, errno.EBUSY):
+                raise
+            if pause is None:
+                on_windows = getattr(error, "winerror", None)  # elsewhere, it may be either
+                other = "" if on_windows else f", or {_CAUSES[errno.EACCES]}"
+                cause = f"it is open in another program{other}"
+                raise HeldOpen(f"cannot write {shown}: {cause}") from None
+            time.sleep(pause)
+        else:
+            return
 
 
 def _mode_to_keep(target: Path) -> int | None:

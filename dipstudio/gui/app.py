@@ -1,10 +1,12 @@
 """Starting the editor."""
 
 import gc
+import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -40,6 +42,7 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
     sys.setswitchinterval(0.001)  # so that a worker busy in Python holds up no frame
     prepare(application)
     window = Window()
+    _autosave_on_signals(window)
     files.open_paths(window.workspace, paths)
     if settings.load("geometry", ""):
         window.show()
@@ -49,3 +52,23 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
     window.workspace.files.queue(spill.clear_leftovers)
     gc.freeze()  # what is loaded by now stays, and need not be searched for cycles again
     return window
+
+
+def _autosave_on_signals(window: Window) -> None:
+    """When told to end, or when the terminal closes, first write the autosave.
+
+    Python handles a signal when it next runs, which the collector's timer sees to.
+    """
+
+    def end(number: int) -> None:
+        try:
+            window.autosaver.write_now()
+        finally:
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
+
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_DFL:  # not so under nohup
+            # From the event loop, since the signal may come in the middle of a change.
+            signal.signal(number, lambda number, _: QTimer.singleShot(0, lambda: end(number)))

@@ -1,42 +1,68 @@
 """The File menu: a layer's steps as a recipe or a script, and batches."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtWidgets import QMessageBox
 
+from dipstudio.core.errors import Error
 from dipstudio.document import commands
+from dipstudio.document.picture import Layer
 from dipstudio.document.recipe import Recipe, load_recipe, save_recipe
 from dipstudio.document.script import export_script
+from dipstudio.formats.atomic import expecting, stamp_of
 from dipstudio.gui.io import files
+from dipstudio.gui.model.snapshot import Snapshot
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import message_box, sentence
 from dipstudio.gui.widgets.entries import action, always
 
 
 def has_steps(workspace: Workspace) -> bool:
-    return bool(workspace.layer and workspace.layer.result.step)
+    """Counting the one that may be under way."""
+    document = workspace.document
+    return bool(document and (document.picture.layer.result.step or document.running))
 
 
-def _suggestion(workspace: Workspace, suffix: str) -> str:
-    assert workspace.document is not None
-    return f"{Path(workspace.document.name).stem}_steps{suffix}"
+def _write_steps(
+    workspace: Workspace, title: str, kind: str, suffix: str, write: Callable[[Layer, Path], str]
+) -> None:
+    """Ask for a file for the active layer's steps. `write` gives what to say afterwards."""
+
+    def ask(snapshot: Snapshot) -> None:
+        layer = snapshot.picture.layer
+        if not layer.result.step:
+            raise Error("the active layer has no steps")
+
+        def chosen(path: Path) -> None:
+            workspace.files.queue(
+                expecting(stamp_of(path))(lambda: write(layer, path)),
+                lambda done: workspace.said.emit(snapshot.remark(done)),
+                title=f"Saving {path.name}",
+                cancellable=False,
+            )
+
+        name = f"{Path(snapshot.document.name).stem}_steps{suffix}"
+        files.ask_to_save(
+            workspace,
+            title,
+            name,
+            kind,
+            lambda path: files.with_extension(workspace.window, path, [suffix], chosen),
+        )
+
+    workspace.read(ask)
 
 
 @action("File", "Save Steps as Reci&pe…", 5, icon="script-text-outline", when=has_steps)
 def save_steps(workspace: Workspace) -> None:
     """Save the active layer's steps, to run them on other pictures."""
-    assert workspace.layer is not None
-    recipe = Recipe.of(workspace.layer)
 
-    def save(path: Path) -> None:
-        workspace.files.queue(
-            lambda: save_recipe(recipe, path),
-            lambda _: workspace.said.emit(f"Saved the recipe {path.name}"),
-            title=f"Saving {path.name}",
-        )
+    def write(layer: Layer, path: Path) -> str:
+        save_recipe(Recipe.of(layer), path)
+        return f"Saved the recipe {path.name}"
 
-    name = _suggestion(workspace, ".json")
-    files.ask_to_save(workspace, "Save Steps as Recipe", name, "Recipes", save)
+    _write_steps(workspace, "Save Steps as Recipe", "Recipes", ".json", write)
 
 
 @action("File", "Appl&y Recipe…", 5, icon="script-text-play-outline")
@@ -68,18 +94,13 @@ def apply_recipe(workspace: Workspace) -> None:
 @action("File", "Export Steps as Scrip&t…", 5, icon="language-python", when=has_steps)
 def export_steps(workspace: Workspace) -> None:
     """Write the active layer's steps as a Python script that gives the same pixels."""
-    layer = workspace.layer
-    assert layer is not None
 
-    def export(path: Path) -> None:
-        def tell(folder: Path | None) -> None:
-            beside = f", and its pictures in {folder.name}" if folder else ""
-            workspace.said.emit(f"Saved the script {path.name}{beside}")
+    def write(layer: Layer, path: Path) -> str:
+        folder = export_script(layer, path)
+        beside = f", and its pictures in {folder.name}" if folder else ""
+        return f"Saved the script {path.name}{beside}"
 
-        workspace.files.queue(lambda: export_script(layer, path), tell, title=f"Saving {path.name}")
-
-    name = _suggestion(workspace, ".py")
-    files.ask_to_save(workspace, "Export Steps as Script", name, "Python scripts", export)
+    _write_steps(workspace, "Export Steps as Script", "Python scripts", ".py", write)
 
 
 @action("File", "&Batch…", 6, icon="folder-multiple-image", when=always)

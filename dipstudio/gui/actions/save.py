@@ -24,8 +24,7 @@ def export(workspace: Workspace) -> None:
     """Write the picture, a layer or the selection as PNG, JPEG, TIFF or another format."""
     from dipstudio.gui.dialogs.export import ExportDialog
 
-    assert workspace.document is not None
-    ExportDialog(workspace, workspace.document).open()
+    workspace.read(lambda snapshot: ExportDialog(workspace, snapshot).open())
 
 
 @action("File", "Recover &Unsaved Work…", 3, when=always)

@@ -73,9 +73,18 @@ def as_qimage(shown: Array) -> QImage:
     return image
 
 
+class _Memory:
+    """Keeps a Qt image alive for an array of its pixels, which `QImage.bits` does not."""
+
+    def __init__(self, image: QImage) -> None:
+        self._image = image
+        pixels = np.frombuffer(image.bits(), np.uint8).reshape(image.height(), image.width(), 4)
+        self.__array_interface__ = pixels.__array_interface__
+
+
 def pixels_of(image: QImage) -> Array:
     """A 32-bit Qt image's own memory, as (H, W, 4) blue, green, red and alpha."""
-    return np.frombuffer(image.bits(), np.uint8).reshape(image.height(), image.width(), 4)
+    return np.asarray(_Memory(image))
 
 
 def thumbnail(image: Image, side: int, mapping: DisplayMapping | None = None) -> QImage:

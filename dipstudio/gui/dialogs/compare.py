@@ -105,7 +105,7 @@ class CompareDialog(QDialog):
 
     def _open_difference(self) -> None:
         if self._found.difference is not None:
-            self._workspace.add_image("Difference", self._found.difference)
+            self._workspace.add_unsaved("Difference", self._found.difference)
 
 
 def compared(first: Image, second: Image) -> Comparison:

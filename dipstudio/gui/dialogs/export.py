@@ -1,25 +1,30 @@
 """Export: a picture, a layer or the selection as an ordinary picture file."""
 
-from functools import cache, partial
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
 from pathlib import Path
 
-from PySide6.QtCore import QLocale, Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QMessageBox, QWidget
+from PySide6.QtCore import QLocale, QSize, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QMessageBox, QWidget
 
 from dipstudio import formats
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.document import export
+from dipstudio.formats.atomic import expecting, stamp_of
 from dipstudio.gui import settings
 from dipstudio.gui.editors.form import Form
 from dipstudio.gui.io import files
-from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.snapshot import Snapshot
 from dipstudio.gui.model.values import Values
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import (
+    NumberBox,
     button,
     choice_box,
     column,
+    described,
     label,
     message_box,
     row,
@@ -36,6 +41,9 @@ FORMATS = {
 }
 
 
+_WIDEST = 100_000
+
+
 def _remembered(format: formats.Format) -> Values:
     """The options last exported with. Giving away a location is chosen anew each time."""
     values = Values(format.options, settings.load(f"export/{format.name}", {}))
@@ -44,12 +52,28 @@ def _remembered(format: formats.Format) -> Values:
     return Values(format.options, legal)
 
 
+def _proposal(own: Path, format: formats.Format) -> str:
+    """Not the document's own name, nor that of the picture that a project was made of."""
+    plain = own.with_suffix(format.extensions[0])
+    is_taken = own.suffix.lower() in format.extensions or stamp_of(plain) is not None
+    return (files.edited_name(own, plain.suffix) if is_taken else plain).name
+
+
 class ExportDialog(QDialog):
-    def __init__(self, workspace: Workspace, document: Document) -> None:
+    def __init__(self, workspace: Workspace, snapshot: Snapshot) -> None:
         super().__init__(workspace.window)
-        self._workspace, self._document, self._picture = workspace, document, document.picture
-        self._image_of = cache(partial(export.image_of_part, self._picture))
-        self._stem = Path(document.name).stem
+        self._workspace, self._snapshot, self._picture = workspace, snapshot, snapshot.picture
+        part_of = self._part_of = cache(partial(export.image_of_part, self._picture))
+
+        @lru_cache(maxsize=1)
+        def image_of(part: str, width: int | None, clears: bool) -> Image:
+            # Before scaling, or a hidden color could tint the rim; and after, for the new rim.
+            clear = export.cleared if clears else lambda image: image
+            return clear(export.scaled(clear(part_of(part)), width))
+
+        self._image_of = image_of
+        self._width: int | None = None  # as typed
+        self._stem: str | None = None  # as typed
         self._values = {name: _remembered(format) for name, format in FORMATS.items()}
         self._facts, self._previews = Lane(self), Lane(self)
         self.setWindowTitle("Export")
@@ -60,6 +84,11 @@ class ExportDialog(QDialog):
         self.kind = choice_box("Format", [], self._choose, "The kind of file to write")
         for name, format in FORMATS.items():
             self.kind.addItem(f"{format.title} ({format.extensions[0]})", name)
+        self.width_box = NumberBox("Width", 0, _WIDEST, True, "Scale to this width; 0 for its own")
+        self.width_box.valueChanged.connect(self._take_width)
+        tip = "Write zero where the picture is fully transparent, so that erased parts stay so"
+        self.clears = QCheckBox("Clear transparent pixels", checked=True, visible=False)
+        described(self.clears, self.clears.text(), tip).clicked.connect(self._refresh)
         self.form: Form | None = None
         self.views = LinkedViews(2)
         self.losses = label(role="warning", wrap=True)
@@ -77,13 +106,14 @@ class ExportDialog(QDialog):
         side.setFixedWidth(290)
         choices.addRow(label("Export"), self.part)
         choices.addRow(label("Format"), self.kind)
-        column(choices, self._options, self.losses, None, on=side).setSpacing(14)
+        choices.addRow(label("Width"), row(self.width_box, label("pixels", "faint"), None))
+        column(choices, self._options, self.clears, self.losses, None, on=side).setSpacing(14)
         middle = row(side, self.views)
         middle.setSpacing(14)
         cancel = button("Cancel", "Close without writing a file", self.reject)
         bottom = row(self.file_size, None, self.views.zoom_buttons, cancel, self.ok)
         column(middle, bottom, on=self, margin=12).setStretch(0, 1)
-        self.resize(980, 520)
+        self.resize(QSize(980, 520).boundedTo(self._workspace.window.size() * 0.95))
 
     def _choose(self, name: str) -> None:
         self._format = FORMATS[name]
@@ -95,17 +125,31 @@ class ExportDialog(QDialog):
         self._options.addWidget(self.form)
         self._refresh()
 
+    def _take_width(self, width: float) -> None:
+        self._width = int(width) or None
+        self._refresh()
+
+    def _outgoing(self) -> Callable[[], Image]:
+        """For a worker: the image that is to be written."""
+        choices = self.part.currentData(), self._width, self.clears.isChecked()
+        return partial(self._image_of, *choices)
+
     def _refresh(self) -> None:
-        picture, part, image_of = self._picture, self.part.currentData(), self._image_of
+        picture, part, part_of = self._picture, self.part.currentData(), self._part_of
         format, options = self._format, self._values[self._format.name].all()
+        outgoing = self._outgoing()
 
-        def facts() -> tuple[Image, list[str]]:
-            image = image_of(part)
-            return image, export.losses(picture, part, image, format, options)
+        def facts() -> tuple[Image, list[str], bool]:
+            image = outgoing()
+            losses = export.losses(picture, part, image, format, options)
+            return image, losses, export.has_clear_pixels(part_of(part))
 
-        def tell(found: tuple[Image, list[str]]) -> None:
-            image, losses = found
-            self.losses.setText("\n\n".join(losses))
+        def tell(found: tuple[Image, list[str], bool]) -> None:
+            image, losses, has_clear_pixels = found
+            self.clears.setVisible(has_clear_pixels)
+            if not self.width_box.lineEdit().isModified() or not self.width_box.hasFocus():
+                self.width_box.show_value(image.width)
+            self.losses.setText("\n\n".join(filter(None, [self._snapshot.caveat, *losses])))
             self.ok.setEnabled(True)
             work = partial(export.forecast, image, format, options)
             self._previews.queue(work, partial(self._show, image), self._refuse)
@@ -133,7 +177,10 @@ class ExportDialog(QDialog):
             self.ok.setEnabled(False)
 
     def _ask_for_name(self) -> None:
-        name = self._stem + self._format.extensions[0]
+        document, suffix = self._snapshot.document, self._format.extensions[0]
+        name = (self._stem or Path(document.name).stem) + suffix
+        if document.path and not self._stem:
+            name = _proposal(document.path, self._format)
         files.ask_to_save(self._workspace, "Export", name, self._format.title, self._named, self)
 
     def _named(self, path: Path) -> None:
@@ -147,24 +194,29 @@ class ExportDialog(QDialog):
         files.with_extension(self, path, self._format.extensions, self._write)
 
     def _write(self, path: Path) -> None:
-        workspace, document, picture = self._workspace, self._document, self._picture
-        part, image_of = self.part.currentData(), self._image_of
+        workspace, snapshot, picture = self._workspace, self._snapshot, self._picture
+        part, outgoing, stamp = self.part.currentData(), self._outgoing(), stamp_of(path)
         format, options = self._format, self._values[self._format.name].all()
         settings.save("export/format", format.name)
         settings.save(f"export/{format.name}", options)
 
+        def work() -> None:
+            with expecting(stamp):
+                formats.write(outgoing(), path, format=format, **options)
+
         def written(_: object) -> None:
             if part == "whole_picture" or (len(picture.layers) == 1 and part == "active_layer"):
-                document.exported = picture.layers, path
-            workspace.said.emit(f"Exported {path.name}")
+                snapshot.document.exported = picture.layers, path
+            workspace.said.emit(snapshot.remark(f"Exported {path.name}"))
 
-        workspace.files.queue(
-            lambda: formats.write(image_of(part), path, format=format, **options),
-            written,
-            title=f"Exporting {path.name}",
-            cancellable=False,
-        )
+        workspace.files.queue(work, written, title=f"Exporting {path.name}", cancellable=False)
         self.accept()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter in the width takes the number, and does not export yet."""
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if not (is_enter and self.width_box.hasFocus()):
+            super().keyPressEvent(event)
 
     def _stop(self) -> None:
         self._facts.cancel()

@@ -67,5 +67,5 @@ class MatrixDialog(QDialog):
     def done(self, result: int) -> None:
         self._lane.cancel()
         if result == QDialog.DialogCode.Accepted and self._image is not None:
-            self._workspace.add_image("Matrix", self._image)
+            self._workspace.add_unsaved("Matrix", self._image)
         super().done(result)

@@ -1,12 +1,14 @@
 """Keeps a copy of unsaved work, and offers back the copies that no running program owns."""
 
 import secrets
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from dipstudio.core.errors import Error, FileError
 from dipstudio.document.autosave import About, Autosave
@@ -18,6 +20,7 @@ from dipstudio.gui.widgets.controls import message_box
 from dipstudio.gui.workers import Job, Lane, announce
 
 DELAY = 5.0  # seconds from a change to its copy
+WATCH = 10.0  # seconds between looks at whether files and copies are still there
 _MOST_LISTED = 8
 
 
@@ -29,20 +32,30 @@ class _Copy(Autosave):
         self.lock = QLockFile(f"{folder}.lock")
         self.wanted: Picture | None = None  # what it holds, or is about to
         self.job: Job | None = None
+        self._writing = threading.Lock()
+
+    def is_there(self) -> bool:
+        return self.about() is not None and Path(self.lock.fileName()).exists()
 
     def claim(self) -> bool:
         with suppress(OSError):
             self.folder.parent.mkdir(parents=True, exist_ok=True)
+            if self.lock.isLocked() and not Path(self.lock.fileName()).exists():
+                self.lock.unlock()  # a lock whose file was deleted keeps nobody out
         return self.lock.isLocked() or self.lock.tryLock(0)
 
-    def write(self, picture: Picture, name: str, path: Path | None) -> None:
-        if not self.claim():
-            raise FileError(f"cannot write in {self.folder.parent}")
-        super().write(picture, name, path)
+    def update(self, name: str, path: Path | None) -> None:
+        """Write what is wanted by now, whichever thread comes last."""
+        with self._writing:
+            if not self.claim():
+                raise FileError(f"cannot write in {self.folder.parent}")
+            if picture := self.wanted:
+                self.write(picture, name, path)
 
     def discard(self) -> None:
-        super().discard()
-        self.lock.unlock()
+        with self._writing:
+            super().discard()
+            self.lock.unlock()
 
 
 def _abandoned(root: Path) -> list[tuple[_Copy, About]]:
@@ -67,34 +80,81 @@ class Autosaver(QObject):
         self._has_complained = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.write)
+        self._watcher, watch = Lane(self), QTimer(self)
+        watch.timeout.connect(self.watch)
+        watch.start(round(1000 * WATCH))
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.commitDataRequest.connect(self.write_now)  # the desktop session is ending
+        application.aboutToQuit.connect(self.write_now)
+        workspace.command_started.connect(self._wait_for_more)
         workspace.changed.connect(self._follow)
         workspace.documents_changed.connect(self._follow)
         workspace.recovery_wanted.connect(lambda: self.offer(asked=True))
 
+    def _unsaved(self) -> list[Document]:
+        return [each for each in self._workspace.documents if each.is_unsaved]
+
     def _follow(self) -> None:
         """A copy goes as soon as its document is saved or closed."""
-        unsaved = [each for each in self._workspace.documents if each.is_modified]
+        unsaved = self._unsaved()
         for document in self._copies.keys() - unsaved:
             copy = self._copies.pop(document)
             if copy.job:
                 copy.job.cancel()
             self._lane.queue(copy.discard, cancellable=False)
-        if unsaved and not self._timer.isActive():
+        if unsaved:
+            self._wait_for_more()
+
+    def _wait_for_more(self) -> None:
+        if not self._timer.isActive():
             self._timer.start(round(1000 * DELAY))
+
+    def watch(self) -> None:
+        """Notice a document whose file has gone, and a copy that has."""
+        documents, copies = list(self._workspace.documents), list(self._copies.values())
+
+        def look() -> bool:
+            stale = (each.is_file_lost() != each.has_lost_file for each in documents)
+            return any(stale) or not all(copy.is_there() for copy in copies)
+
+        if documents and not self._watcher.jobs:
+            self._watcher.queue(look, self._mend)
+
+    def _mend(self, is_amiss: bool) -> None:
+        if is_amiss:
+            self.write()
+        elif self._copies.keys() - self._unsaved():  # a first command was called off
+            self._follow()
+
+    def _outdated(self) -> Iterator[tuple[_Copy, Callable[[], None]]]:
+        """The copies to be written, each with the work of it."""
+        for document in list(self._workspace.documents):
+            document.check_file()
+        for document in self._unsaved():
+            if document not in self._copies:
+                self._copies[document] = _Copy(self._root / secrets.token_hex(8))
+            copy, picture = self._copies[document], document.latest
+            is_pending = copy.job in self._lane.jobs
+            if is_pending or not picture.has_content_of(copy.wanted) or not copy.is_there():
+                copy.wanted = picture
+                yield copy, partial(copy.update, document.name, document.path)
 
     def write(self) -> None:
         """Copy what has changed. While the disk is still busy with the last copy, it waits."""
         if self._lane.jobs:
             self._follow()
             return
-        for document in (each for each in self._workspace.documents if each.is_modified):
-            if document not in self._copies:
-                self._copies[document] = _Copy(self._root / secrets.token_hex(8))
-            copy, picture = self._copies[document], document.latest
-            if not picture.has_content_of(copy.wanted):
-                copy.wanted = picture
-                work = partial(copy.write, picture, document.name, document.path)
-                copy.job = self._lane.queue(work, self._succeed, partial(self._fail, copy))
+        for copy, work in self._outdated():
+            copy.job = self._lane.queue(work, self._succeed, partial(self._fail, copy))
+
+    def write_now(self, *_: object) -> None:
+        """Copy what has changed before returning, since the program is about to be ended."""
+        for copy, work in self._outdated():
+            try:
+                work()
+            except (Error, MemoryError):
+                copy.wanted = None  # the others may still fit
 
     def _succeed(self, _: object) -> None:
         self._has_complained = False

@@ -6,31 +6,42 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QMimeData
-from PySide6.QtGui import QGuiApplication, QImage, QPixmap
+from PySide6.QtGui import QGuiApplication, QImage, QImageReader, QPixmap
 
 from dipstudio import formats
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.document import commands
+from dipstudio.core.limits import MAX_PIXELS
+from dipstudio.document import commands, export
 from dipstudio.document.composite import flattened, selected_part
 from dipstudio.document.picture import Layer
 from dipstudio.formats.text import image_from_text, text_of
+from dipstudio.gui import settings
 from dipstudio.gui.canvas.display_mapping import DisplayMapping, as_qimage, pixels_of, screen_pixels
 from dipstudio.gui.dialogs.matrix import MatrixDialog
 from dipstudio.gui.io import files
+from dipstudio.gui.model.snapshot import Snapshot
 from dipstudio.gui.model.workspace import Workspace
 
 MOST_MATRIX_PIXELS = 4_000_000
 # Other programs get 8 bits, as shown; another DIP Studio document gets the exact values.
 EXACT = "application/x-dipstudio-tiff"
+CLEARS = "copy/clear_transparent"  # the setting
+
+
+def _outgoing() -> Callable[[Image], Image]:
+    return export.cleared if settings.load(CLEARS, True) else lambda image: image
 
 
 def copy_picture(workspace: Workspace) -> None:
-    picture = workspace.picture
-    assert picture is not None
+    workspace.read(partial(_copy_picture, workspace))
+
+
+def _copy_picture(workspace: Workspace, snapshot: Snapshot) -> None:
+    picture, outgoing = snapshot.picture, _outgoing()
 
     def work() -> tuple[QImage, bytes]:
-        image = selected_part(flattened(picture), picture.selection)
+        image = outgoing(selected_part(flattened(picture), picture.selection))
         return as_qimage(screen_pixels(image, DisplayMapping(), image.box)), formats.encode(
             image, "tiff"
         )
@@ -40,16 +51,21 @@ def copy_picture(workspace: Workspace) -> None:
         data.setImageData(made[0])
         data.setData(EXACT, made[1])
         QGuiApplication.clipboard().setMimeData(data)
-        workspace.said.emit(f"Copied {made[0].width()} × {made[0].height()} pixels")
+        workspace.said.emit(
+            snapshot.remark(f"Copied {made[0].width()} × {made[0].height()} pixels")
+        )
 
     workspace.files.queue(work, done, title="Copying")
 
 
 def copy_matrix(workspace: Workspace) -> None:
-    picture = workspace.picture
-    assert picture is not None
-    image, selection = picture.layer.image, picture.selection_in(picture.layer)
-    box = selection.box.overlap(image.box) if selection else image.box
+    workspace.read(partial(_copy_matrix, workspace))
+
+
+def _copy_matrix(workspace: Workspace, snapshot: Snapshot) -> None:
+    layer, outgoing = snapshot.picture.layer, _outgoing()
+    selection = snapshot.picture.selection_in(layer)
+    box = selection.box.overlap(layer.result.box) if selection else layer.result.box
     if box.is_empty:
         raise Error("the selection lies outside the active layer")
     if box.width * box.height > MOST_MATRIX_PIXELS:
@@ -57,9 +73,9 @@ def copy_matrix(workspace: Workspace) -> None:
 
     def done(text: str) -> None:
         QGuiApplication.clipboard().setText(text)
-        workspace.said.emit(f"Copied {box.height} rows of {box.width} values")
+        workspace.said.emit(snapshot.remark(f"Copied {box.height} rows of {box.width} values"))
 
-    workspace.files.queue(lambda: text_of(image.part(box)), done, title="Copying")
+    workspace.files.queue(lambda: text_of(outgoing(layer.image.part(box))), done, title="Copying")
 
 
 def paste(workspace: Workspace, as_layer: bool) -> None:
@@ -82,6 +98,7 @@ def take(workspace: Workspace, data: QMimeData, as_layer: bool = False) -> None:
     if data.hasFormat(EXACT):
         read = partial(_from_tiff, bytes(data.data(EXACT).data()))
     elif data.hasImage() and not _is_cells(data):
+        QImageReader.setAllocationLimit(8 * MAX_PIXELS >> 20)  # in MB; Qt's own ends at 67 MP
         found = data.imageData()
         picture = found.toImage() if isinstance(found, QPixmap) else QImage(found)
         read = partial(_from_qimage, picture)
@@ -93,7 +110,7 @@ def take(workspace: Workspace, data: QMimeData, as_layer: bool = False) -> None:
     if as_layer:
         workspace.run(commands.add_layers("Paste as layer", lambda _: [Layer.of("Pasted", read())]))
     else:
-        workspace.files.queue(read, lambda image: workspace.add_image("Pasted", image))
+        workspace.files.queue(read, lambda image: workspace.add_unsaved("Pasted", image))
 
 
 def _is_cells(data: QMimeData) -> bool:

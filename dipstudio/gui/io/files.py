@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -11,12 +12,14 @@ from dipstudio import formats
 from dipstudio.document import commands, project
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.formats import samples
+from dipstudio.formats.atomic import Stamp, stamp_of
 from dipstudio.gui import settings
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import message_box
 
 RECENT_FILES = 12
+_FOREIGN = "This file is another program's, and may hold more. Save proposes a new name."
 
 
 def recent() -> list[Path]:
@@ -100,23 +103,24 @@ def with_extension(
     box.open()
 
 
-def stamp_of(path: Path) -> tuple[int, int] | None:
-    """What tells whether a file is still the one that was read or written."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size
+def edited_name(path: Path, suffix: str) -> Path:
+    """A name beside a file, for what was made of it, that no file has yet."""
+    numbers = (f"-{number}" if number > 1 else "" for number in count(1))
+    names = (path.with_name(f"{path.stem}-edited{number}{suffix}") for number in numbers)
+    return next(name for name in names if stamp_of(name) is None)
 
 
 def open_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
-    def read(path: Path) -> tuple[tuple[int, int] | None, project.Opened]:
+    def read(path: Path) -> tuple[Stamp, project.Opened]:
         return stamp_of(path), project.open_file(path)
 
-    def add(path: Path, found: tuple[tuple[int, int] | None, project.Opened]) -> None:
+    def add(path: Path, found: tuple[Stamp, project.Opened]) -> None:
         stamp, opened = found
         document = Document(path.name, opened.picture, path)
-        document.stamp, document.notes = stamp if opened.is_project else None, opened.remark
+        document.stamp, document.is_project = stamp, opened.is_project
+        if path.suffix.lower() == project.SUFFIX and not opened.is_project:
+            document.is_partial = bool(opened.remark) or len(opened.picture.layers) > 1
+        document.notes = opened.remark or _FOREIGN * document.is_partial
         note_recent(path)
         workspace.add(document)
 

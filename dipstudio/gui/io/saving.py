@@ -7,11 +7,13 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from dipstudio.document import project
-from dipstudio.document.commands import Command
+from dipstudio.formats.atomic import ChangedElsewhere, Stamp, expecting, stamp_of
 from dipstudio.gui.io import files
 from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.snapshot import Snapshot
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import message_box
+from dipstudio.gui.workers import announce
 
 Then = Callable[[], object]
 _Buttons, _Roles = QMessageBox.StandardButton, QMessageBox.ButtonRole
@@ -19,6 +21,13 @@ _Buttons, _Roles = QMessageBox.StandardButton, QMessageBox.ButtonRole
 
 def is_writing(workspace: Workspace) -> bool:
     return any(not job.cancellable for job in workspace.files.jobs)
+
+
+def can_close_at_once(workspace: Workspace) -> bool:
+    """Whether closing every document needs neither a wait nor a question."""
+    for document in workspace.documents:
+        document.check_file()
+    return not is_writing(workspace) and not any(each.is_unsaved for each in workspace.documents)
 
 
 def _after_writing(workspace: Workspace, then: Then) -> None:
@@ -31,20 +40,10 @@ def save(workspace: Workspace, document: Document, then: Then = lambda: None) ->
     path = document.path
     if is_writing(workspace):
         _after_writing(workspace, partial(save, workspace, document, then))
-    elif path is None or document.stamp is None or not path.parent.is_dir():
+    elif path is None or not document.is_project or not path.parent.is_dir():
         save_as(workspace, document, then)
-    elif files.stamp_of(path) in (document.stamp, None):
-        write(workspace, document, path, then)
     else:
-        text = f"{path.name} has been changed elsewhere since it was opened or saved here."
-        box = message_box(workspace.window, text, QMessageBox.Icon.Warning)
-        elsewhere = box.addButton("Save As…", _Roles.AcceptRole)
-        elsewhere.clicked.connect(lambda: save_as(workspace, document, then))
-        replace = box.addButton("Replace It", _Roles.DestructiveRole)
-        replace.clicked.connect(lambda: write(workspace, document, path, then))
-        box.addButton(_Buttons.Cancel)
-        box.setDefaultButton(elsewhere)
-        box.open()
+        _write(workspace, document, path, document.stamp, then)
 
 
 def save_as(workspace: Workspace, document: Document, then: Then = lambda: None) -> None:
@@ -53,28 +52,56 @@ def save_as(workspace: Workspace, document: Document, then: Then = lambda: None)
         files.with_extension(workspace.window, path, [project.SUFFIX], chosen)
 
     path = document.path
+    if path and document.is_partial:
+        path = files.edited_name(path, project.SUFFIX)
     name = str(path.with_suffix(project.SUFFIX)) if path else document.name + project.SUFFIX
     files.ask_to_save(workspace, "Save Project", name, "OpenRaster projects", named)
 
 
 def write(workspace: Workspace, document: Document, path: Path, then: Then = lambda: None) -> None:
-    def start(_: bool) -> None:
-        picture = document.latest
+    """Replace the file that is there now. One that takes its place meanwhile is asked about."""
+    _write(workspace, document, path, stamp_of(path), then)
 
-        def work() -> tuple[int, int] | None:
-            project.save(picture, path)
-            return files.stamp_of(path)
 
-        def done(stamp: tuple[int, int] | None) -> None:
-            document.mark_saved(picture, path, stamp)
+def _write(workspace: Workspace, document: Document, path: Path, meant: Stamp, then: Then) -> None:
+    def start(snapshot: Snapshot) -> None:
+        if is_writing(workspace):
+            _after_writing(workspace, partial(start, snapshot))
+            return
+        own = document.stamp if document.is_project and path == document.path else None
+
+        def work() -> Stamp:
+            with expecting(meant, own):
+                project.save(snapshot.picture, path)
+            return stamp_of(path)
+
+        def done(stamp: Stamp) -> None:
+            document.mark_saved(snapshot.picture, path, stamp)
             files.note_recent(path)
-            workspace.said.emit(f"Saved {path.name}")
+            workspace.said.emit(snapshot.remark(f"Saved {path.name}"))
             then()
 
-        workspace.files.queue(work, done, title=f"Saving {path.name}", cancellable=False)
+        workspace.files.queue(work, done, fail, title=f"Saving {path.name}", cancellable=False)
 
-    # As a command that changes nothing, it waits for the edits that are still under way.
-    document.run(Command("Save", lambda picture: picture, quick=True), start)
+    def fail(error: Exception) -> None:
+        if isinstance(error, ChangedElsewhere):
+            _ask_to_replace(workspace, document, path, then)
+        else:
+            announce(error)
+
+    workspace.read(start, document)
+
+
+def _ask_to_replace(workspace: Workspace, document: Document, path: Path, then: Then) -> None:
+    text = f"{path.name} has been changed elsewhere since it was opened, saved or chosen here."
+    box = message_box(workspace.window, text, QMessageBox.Icon.Warning)
+    elsewhere = box.addButton("Save As…", _Roles.AcceptRole)
+    elsewhere.clicked.connect(lambda: save_as(workspace, document, then))
+    replace = box.addButton("Replace It", _Roles.DestructiveRole)
+    replace.clicked.connect(lambda: write(workspace, document, path, then))
+    box.addButton(_Buttons.Cancel)
+    box.setDefaultButton(elsewhere)
+    box.open()
 
 
 def close(workspace: Workspace, documents: Sequence[Document], then: Then = lambda: None) -> None:
@@ -92,20 +119,32 @@ def close(workspace: Workspace, documents: Sequence[Document], then: Then = lamb
     document = documents[0]
 
     def go_on() -> None:
-        workspace.remove(document)
+        if document in workspace.documents:
+            workspace.remove(document)
         again()
 
-    if not document.is_modified:
+    document.check_file()
+    if not document.is_unsaved:
         go_on()
         return
     workspace.switch_to(document)
-    text = f"{document.name} has changes that are not saved."
-    if document.exported and document.exported[0] == document.latest.layers:
-        name = document.exported[1].name
-        text += f"\n\nThe picture is exported as {name}, but only a project keeps layers and steps."
-    box = message_box(workspace.window, text, QMessageBox.Icon.Warning)
+    box = message_box(workspace.window, _at_stake(document), QMessageBox.Icon.Warning)
     box.setStandardButtons(_Buttons.Save | _Buttons.Discard | _Buttons.Cancel)
     box.setDefaultButton(_Buttons.Save)
     box.button(_Buttons.Save).clicked.connect(lambda: save(workspace, document, again))
     box.button(_Buttons.Discard).clicked.connect(go_on)
     box.open()
+
+
+def _at_stake(document: Document) -> str:
+    """What closing it would lose."""
+    if document.running:
+        return f"{document.running.name} is still running on {document.name}. Save waits for it."
+    if document.has_lost_file:
+        return f"The file {document.name} is gone or has been replaced, so this is the only copy."
+    state = "has changes that are not saved" if document.saved else "has not been saved"
+    text = f"{document.name} {state}."
+    if document.exported and document.exported[0] == document.latest.layers:
+        name = document.exported[1].name
+        text += f"\n\nThe picture is exported as {name}, but only a project keeps layers and steps."
+    return text

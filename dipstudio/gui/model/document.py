@@ -17,6 +17,7 @@ from dipstudio.document.commands import Command
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.step_cache import Result
 from dipstudio.document.whole_picture import stranded_remark
+from dipstudio.formats.atomic import Stamp, stamp_of
 from dipstudio.gui.canvas.display_mapping import DisplayMapping
 from dipstudio.gui.canvas.ranges import Range, home_range
 from dipstudio.gui.canvas.viewport import Viewport
@@ -29,16 +30,21 @@ class Document(QObject):
 
     changed = Signal()  # the picture, the name or a display mapping
     said = Signal(str)
+    started = Signal()  # a command that takes time
 
     def __init__(self, name: str, picture: Picture, path: Path | None = None) -> None:
         super().__init__()
         self.name = name
         self.path = path  # the file it was opened from or saved to
-        self.stamp: tuple[int, int] | None = None  # that file's time and size, if it is a project
-        self.saved: Picture | None = picture  # the state that closing would not lose
+        self.stamp: Stamp = None  # of that file, at that time
+        self.is_project = False  # whether that file is one, so that Save may write to it
+        self.is_partial = False  # whether that file may hold more than was opened
+        self.saved: Picture | None = picture  # the state that can be had again, by that file or not
         self.exported: tuple[tuple[Layer, ...], Path] | None = None  # last, and whereto
         self.notes = ""  # shown above the canvas
         self.history = QUndoStack(self)
+        # A click in History passes through every state between; only the last is shown.
+        self.history.indexChanged.connect(self._catch_up)
         self.viewport: Viewport | None = None
         self._mappings: dict[tuple[str, int | None], DisplayMapping] = {}
         self._homes: WeakKeyDictionary[Result, tuple[int | None, Range | None]] = (
@@ -47,21 +53,47 @@ class Document(QObject):
         self.pins: dict[PinId, list[Pixel]] = {}
         self._waiting: deque[tuple[Command, Callable[[bool], object]]] = deque()
         self._commands, self._memory = Lane(), Lane()
+        self._has_lost_file = self._is_closed = False
         self._latest = picture
         self._show(picture)
 
     @property
     def is_modified(self) -> bool:
-        return not self._latest.has_content_of(self.saved)
+        """Whether the only copy of the picture is here."""
+        return self._has_lost_file or not self._latest.has_content_of(self.saved)
+
+    @property
+    def running(self) -> Command | None:
+        return next((command for command, _ in self._waiting if not command.quick), None)
+
+    @property
+    def is_unsaved(self) -> bool:
+        """Whether closing would lose something, be it only a command under way."""
+        return self.is_modified or self.running is not None
 
     @property
     def latest(self) -> Picture:
         """The present state, also while `picture` waits for its images to be read back."""
         return self._latest
 
-    def mark_saved(self, picture: Picture, path: Path, stamp: tuple[int, int] | None) -> None:
+    def mark_saved(self, picture: Picture, path: Path, stamp: Stamp) -> None:
         self.saved, self.name, self.path, self.stamp = picture, path.name, path, stamp
+        self.is_project, self.is_partial, self._has_lost_file = True, False, False
         self.changed.emit()
+
+    @property
+    def has_lost_file(self) -> bool:
+        """Whether `check_file` found its file gone, or replaced by another."""
+        return self._has_lost_file
+
+    def is_file_lost(self) -> bool:
+        """Ask the disk. A worker may."""
+        return bool(self.path and self.stamp and stamp_of(self.path) != self.stamp)
+
+    def check_file(self) -> None:
+        if self.is_file_lost() != self._has_lost_file:
+            self._has_lost_file = not self._has_lost_file
+            self.changed.emit()
 
     def mapping(self, layer: Layer, bits: int | None) -> DisplayMapping:
         """How a layer is shown while it has this depth."""
@@ -77,13 +109,28 @@ class Document(QObject):
     def activate(self, layer_id: str) -> None:
         """Choose the layer to work on. That changes no content, so it is not a command."""
         if layer_id != self._latest.active and _has(self._latest, layer_id):
-            self._go_to(replace(self._latest, active=layer_id))
+            self._latest = replace(self._latest, active=layer_id)
+            self._catch_up()
 
     def run(self, command: Command, ended: Callable[[bool], object] = lambda _: None) -> None:
         """Carry out a command after those before it, and tell `ended` whether it succeeded."""
         self._waiting.append((command, ended))
         if len(self._waiting) == 1:
             self._start()
+
+    def read(self, then: Callable[[Picture], object]) -> None:
+        """Give `then` the picture once the commands so far have ended, which may be at once."""
+        found: list[Picture] = []
+
+        def note(picture: Picture) -> Picture:
+            found.append(picture)
+            return picture
+
+        def give(_: bool) -> None:
+            if not self._is_closed:
+                then(found[0] if found else self._latest)
+
+        self.run(Command("Read", note, quick=True), give)
 
     def cancel(self) -> None:
         """Call off the commands that have not finished."""
@@ -92,8 +139,13 @@ class Document(QObject):
         self._commands.cancel()
 
     def close(self) -> None:
+        """Stop its work, and let go of its past."""
+        self._is_closed = True
         self.cancel()
         self._memory.cancel()
+        self.history.indexChanged.disconnect(self._catch_up)
+        self.history.clear()  # Qt owns the entries, so no collector sees that they hold this
+        self.saved = self.exported = None
 
     def _start(self) -> None:
         command, before = self._waiting[0][0], self._latest
@@ -104,6 +156,7 @@ class Document(QObject):
                 self._end,
                 title=command.name,
             )
+            self.started.emit()
             return
         try:
             after = command.apply(before)
@@ -116,7 +169,7 @@ class Document(QObject):
 
     def _record(self, command: Command, before: Picture, after: Picture) -> None:
         try:
-            if after != before:
+            if after != before and not self._is_closed:
                 if after.active == before.active and _has(after, self._latest.active):
                     after = replace(after, active=self._latest.active)  # chosen in the meantime
                 self.history.push(_Change(self, command, before, after))
@@ -133,8 +186,8 @@ class Document(QObject):
             announce(error)
         ended(error is None)
 
-    def _go_to(self, picture: Picture) -> None:
-        self._latest = picture
+    def _catch_up(self) -> None:
+        picture = self._latest
         if all(layer.result.at_hand for layer in picture.layers):
             self._show(picture)
             return
@@ -184,10 +237,10 @@ class _Change(QUndoCommand):
 
     def undo(self) -> None:
         self._document.cancel()
-        self._document._go_to(self._before)
+        self._document._latest = self._before
 
     def redo(self) -> None:
         if self._pushed:
             self._document.cancel()
         self._pushed = True
-        self._document._go_to(self._after)
+        self._document._latest = self._after

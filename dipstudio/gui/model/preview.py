@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -31,6 +31,16 @@ from dipstudio.gui.workers import Lane, announce
 SETTLE = 0.2  # seconds that the values must rest before a large image is computed in full
 
 
+@dataclass(frozen=True)
+class Dropped:
+    """A preview whose values had been changed when another took its place."""
+
+    operation: Operation
+    values: Mapping[str, Any]
+    step_id: str | None  # of the step that it was to change
+    whole_picture: bool
+
+
 class Preview(QObject):
     """Keeps `source`, the image that an operation would get, and `outcome`, what it makes of it.
 
@@ -41,6 +51,8 @@ class Preview(QObject):
     chosen = Signal()  # another operation, with new `values`
     source_changed = Signal()
     changed = Signal()  # the outcome, the problem or the presentation
+    applying = Signal()  # the last moment to change `values`
+    said = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -56,6 +68,8 @@ class Preview(QObject):
         self.origin = (0, 0)  # where the source lies on the canvas
         self.outcome: Outcome | None = None
         self.problem: Error | None = None
+        self.dropped: Dropped | None = None
+        self._is_changed = False  # by the user, since the operation was chosen or applied
         self._document: Document | None = None
         self._input: tuple[Result, Selection | None] | None = None
         self._followed: object = None
@@ -88,7 +102,7 @@ class Preview(QObject):
     def follow(self, document: Document | None) -> None:
         """Take the source from this document's present state."""
         if document is not self._document:
-            self._document = document
+            self._document, self.dropped = document, None
             self.stop()
         picture = document.picture if document else None
         if picture and self.past and picture.layer.result is not self._left:
@@ -129,18 +143,42 @@ class Preview(QObject):
         instead: Result | None = None,
     ) -> None:
         """Preview an operation: as a new step, or instead of the one that made a result."""
+        if self.active and self.operation and self._is_changed:
+            step_id = self.reopened.id if self.reopened else None
+            self.dropped = Dropped(self.operation, self.values.all(), step_id, self.whole_picture)
+            self.said.emit(
+                f"{self.operation.title} was not applied. "
+                "Operations › Back to Dropped Preview has its values."
+            )
         self.whole_picture = False
         self.past, self.reopened = (instead.before, instead.step) if instead else (None, None)
         self.carry_on(operation, given)
+
+    def take_back(self) -> None:
+        """Preview again what was dropped."""
+        dropped, self.dropped = self.dropped, None
+        if dropped is None or self._document is None:
+            return
+        results = self._document.picture.layer.results
+        instead = next((r for r in results if r.step and r.step.id == dropped.step_id), None)
+        self.choose(dropped.operation, dropped.values, instead)
+        self._is_changed = True
+        if dropped.whole_picture:
+            self.set_whole_picture(True)
 
     def carry_on(self, operation: Operation, given: Mapping[str, Any] | None) -> None:
         """Preview another operation in this one's place, on the same source."""
         self._drop()
         self.operation, self.values = operation, Values(operation.parameters, given)
-        self.values.changed.connect(self.resume)
+        self.values.changed.connect(self._take_values)
         self.active, self.past = True, self.past if self.reopened else None
         self.chosen.emit()
         self._restart()
+        self._is_changed = False  # what the editors have set by now is not the user's work
+
+    def _take_values(self) -> None:
+        self._is_changed = True
+        self.resume()
 
     def set_whole_picture(self, whole: bool) -> None:
         self.active, self.whole_picture = True, whole
@@ -186,6 +224,7 @@ class Preview(QObject):
 
     def apply(self, as_new_layer: bool = False) -> None:
         """Make the previewed operation a step of the document."""
+        self.applying.emit()
         document, operation = self._document, self.operation
         if document is None or operation is None:
             return
@@ -198,6 +237,7 @@ class Preview(QObject):
             announce(error)
             return
         remember(step)
+        self._is_changed = False
         finished = self.outcome.result if self.outcome and self.is_settled else None
         if reopened:
             step = replace(step, id=reopened.id, canvas=reopened.canvas, enabled=reopened.enabled)

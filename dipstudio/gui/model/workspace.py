@@ -1,6 +1,7 @@
 """What all parts of the window share: the documents, the canvas, the preview and the tool."""
 
 from collections.abc import Callable, Mapping
+from itertools import count
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -8,6 +9,7 @@ from PySide6.QtGui import QUndoGroup
 from PySide6.QtWidgets import QWidget
 
 from dipstudio import ops
+from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation
 from dipstudio.core.parameters.places import CropBox
@@ -22,7 +24,8 @@ from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.ids import PanelId, PinId, Pixel
 from dipstudio.gui.model.last_values import recall
 from dipstudio.gui.model.preview import Preview
-from dipstudio.gui.workers import Lane
+from dipstudio.gui.model.snapshot import Snapshot, caveat_of
+from dipstudio.gui.workers import Lane, announce
 
 
 class Workspace(QObject):
@@ -30,6 +33,7 @@ class Workspace(QObject):
 
     documents_changed = Signal()  # one was opened or closed, or another is current
     changed = Signal()  # that, or anything in the current document
+    command_started = Signal()
     said = Signal(str)  # a passing remark for the status bar
     panel_wanted = Signal(object)  # a PanelId
     tool_wanted = Signal(object)  # a ToolId
@@ -55,6 +59,7 @@ class Workspace(QObject):
         self.click_takers: set[object] = set()  # panels that answer a click in place of Explain
         self.canvas.clicked.connect(self.choose_pixel)
         self.preview.chosen.connect(self._offer_results)
+        self.preview.said.connect(self.said)
 
     @property
     def picture(self) -> Picture | None:
@@ -101,11 +106,22 @@ class Workspace(QObject):
         self.histories.addStack(document.history)
         document.changed.connect(self._refresh)
         document.said.connect(self.said)
+        document.started.connect(self.command_started)
         self.switch_to(document)
 
     def add_image(self, name: str, image: Image) -> None:
-        """Open an image that has no file as a new document."""
+        """Open an image that can be had again, such as a sample, as a new document."""
         self.add(Document(name, Picture.of([Layer.of(name, image)])))
+
+    def add_unsaved(self, name: str, content: Image | Picture) -> None:
+        """Open what exists nowhere else, such as a paste, under a name that no other tab has."""
+        taken = {document.name for document in self.documents}
+        names = (f"{name} {number}" if number > 1 else name for number in count(1))
+        name = next(each for each in names if each not in taken)
+        picture = content if isinstance(content, Picture) else Picture.of([Layer.of(name, content)])
+        document = Document(name, picture)
+        document.saved = None
+        self.add(document)
 
     def remove(self, document: Document) -> None:
         """Close a document without asking."""
@@ -134,6 +150,28 @@ class Workspace(QObject):
     def run(self, command: Command, ended: Callable[[bool], object] = lambda _: None) -> None:
         if self.document is not None:
             self.document.run(command, ended)
+
+    def read(self, then: Callable[[Snapshot], object], document: Document | None = None) -> None:
+        """Take a document, by default the current one, once its commands so far have ended.
+
+        Whatever saves, exports or copies goes through here. `then` may raise an `Error`.
+        """
+        source = document or self.document
+        if source is None:
+            return
+        caveat = caveat_of(self.preview) if source is self.document else ""
+
+        def take(picture: Picture) -> None:
+            if caveat:
+                self.said.emit(caveat)
+            try:
+                then(Snapshot(source, picture, caveat))
+            except Error as error:
+                announce(error)
+
+        if source.running:
+            self.said.emit(f"Waiting for {source.running.name}")
+        source.read(take)
 
     def apply(
         self,

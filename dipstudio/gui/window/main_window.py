@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QMessageBox, QWidget
 
 from dipstudio.gui import settings
 from dipstudio.gui.docks.dock import GROUPS, Dock, arrange
@@ -13,6 +13,7 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.toolbar import Toolbar
 from dipstudio.gui.widgets.controls import message_box, sentence
 from dipstudio.gui.window.central_area import CentralArea
+from dipstudio.gui.window.field_keys import FieldKeys
 from dipstudio.gui.window.menu_bar import MenuBar
 from dipstudio.gui.window.status import StatusBar
 from dipstudio.gui.workers import activity
@@ -27,6 +28,7 @@ class Window(QMainWindow):
         self.toolbar = Toolbar(workspace)
         self.center = CentralArea(workspace, self.toolbar.options)
         self.status = StatusBar(workspace)
+        self._field_keys = FieldKeys(workspace)
         self.docks = {panel: Dock(panel, workspace) for group in GROUPS for panel in group.panels}
         self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.toolbar)
         self.setCentralWidget(self.center)
@@ -55,6 +57,8 @@ class Window(QMainWindow):
 
     def _search(self) -> None:
         self.panel(PanelId.OPERATIONS).setFocus(Qt.FocusReason.ShortcutFocusReason)
+        if isinstance(query := self.focusWidget(), QLineEdit):
+            query.selectAll()
 
     def _reset_layout(self) -> None:
         arrange(self, self.docks)
@@ -79,10 +83,10 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         documents = self.workspace.documents
-        if saving.is_writing(self.workspace) or any(each.is_modified for each in documents):
+        if not saving.can_close_at_once(self.workspace):
             event.ignore()
             saving.close(
-                self.workspace, sorted(documents, key=lambda d: not d.is_modified), self.close
+                self.workspace, sorted(documents, key=lambda d: not d.is_unsaved), self.close
             )
             return
         saving.close(self.workspace, documents)

@@ -14,7 +14,6 @@ from dipstudio.document import commands
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.gui.canvas.display_mapping import DisplayMapping, thumbnail
 from dipstudio.gui.docks.results.page import ResultsPage
-from dipstudio.gui.model.document import Document
 from dipstudio.gui.widgets.controls import column, described, label, row, tooltip
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.widgets.image_picker import picture_icon
@@ -131,7 +130,7 @@ class PicturesPage(ResultsPage):
         layers, document = self._layers(), self.workspace.document
         several = f"Pictures of {document.name}" if document else "Pictures"
         name = layers[0].name if len(layers) == 1 else several
-        self.workspace.add(Document(name, Picture.of(layers)))
+        self.workspace.add_unsaved(name, Picture.of(layers))
 
     def _enlarge(self) -> None:
         if self._enlarged:

@@ -1,0 +1,28 @@
+"""A document as it is taken for a file or the clipboard."""
+
+from dataclasses import dataclass
+
+from dipstudio.document.picture import Picture
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.preview import Preview
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """`caveat` is a sentence on how the canvas differs from the picture, if it does."""
+
+    document: Document
+    picture: Picture
+    caveat: str = ""
+
+    def remark(self, done: str) -> str:
+        """What to say when it has been written or copied."""
+        return f"{done}. {self.caveat}" if self.caveat else done
+
+
+def caveat_of(preview: Preview) -> str:
+    if preview.active and preview.operation and not preview.problem:
+        return f"The preview of {preview.operation.title} is not included: it is not applied."
+    if preview.past and not preview.reopened:
+        return "All steps are included, though the canvas shows an earlier one."
+    return ""

@@ -1,0 +1,254 @@
+"""Work is not lost: not while an operation runs, not by closing, not by another writer."""
+
+import gc
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import weakref
+import zipfile
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QCoreApplication, QEvent, QLockFile
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QFileDialog
+
+import dipstudio as dip
+from dipstudio.core import cache
+from dipstudio.document import commands, project
+from dipstudio.document.autosave import Autosave
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.recipe import load_recipe
+from dipstudio.document.step import Step
+from dipstudio.gui.actions import edit, recipes, save
+from dipstudio.gui.dialogs.export import ExportDialog
+from dipstudio.gui.io import saving
+from tests.gui.test_saving import open_file, steps_in
+from tests.pictures import noise, same
+
+
+@pytest.fixture
+def slow_negative(user):
+    """Starts Negative as if it were a long operation, which ends when the event is set."""
+    go = threading.Event()
+
+    def start():
+        step = commands.apply_step(user.workspace.layer.id, Step("negative"))
+        user.workspace.run(commands.Command("Negative", lambda p: go.wait(60) and step.apply(p)))
+        return go
+
+    yield start
+    go.set()
+
+
+def put_project(path, name, bits=8):
+    project.save(Picture.of([Layer.of(name, noise(bits))]), path)
+    return path
+
+
+def autosaved(user, tmp_path):
+    user.window.autosaver.write()
+    user.wait()
+    return [Autosave(each).picture() for each in tmp_path.glob("home/autosave/*/")]
+
+
+def test_saving_autosaving_and_undoing_survive_a_cleaned_temporary_folder(
+    user, tmp_path, monkeypatch
+):
+    (temporary := tmp_path / "temporary").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+    monkeypatch.setattr(cache, "BUDGET", 4 * 100 * 100)
+    user.open(noise(8, (100, 100)).pixels.copy(), 8)
+    for x in range(8):
+        user.workspace.apply("brush", {"path": [(9 * x, 5), (9 * x, 80)], "color": [255]})
+        user.wait()
+    assert not user.workspace.layer.results[0].at_hand
+    shutil.rmtree(temporary)
+    assert [len(each.layer.steps) for each in autosaved(user, tmp_path)] == [8]
+    saving.write(user.workspace, user.workspace.document, tmp_path / "work.ora")
+    user.wait()
+    assert len(steps_in(tmp_path / "work.ora")) == 8
+    user.workspace.document.history.setIndex(0)
+    user.wait()
+    assert same(user.image, noise(8, (100, 100)))
+
+
+def test_export_waits_for_the_operation_that_was_applied(user, slow_negative, tmp_path):
+    user.open([[0, 10]])
+    go = slow_negative()
+    save.export(user.workspace)
+    assert user.window.status.currentMessage() == "Waiting for Negative"
+    go.set()
+    user.wait()
+    user.click(user.dialog(ExportDialog).ok)
+    user.choose_file(tmp_path / "out.png")
+    assert dip.read(tmp_path / "out.png").pixels.tolist() == [[255, 245]]
+
+
+def test_a_recipe_a_script_and_a_copy_wait_too(user, slow_negative, tmp_path):
+    user.open([[0, 10]])
+    go = slow_negative()
+    recipes.save_steps(user.workspace)
+    edit.copy_as_matrix(user.workspace)
+    user.workspace.apply("flip", {})
+    go.set()
+    user.wait()
+    user.choose_file(tmp_path / "steps.json")
+    assert [step.name for step in load_recipe(tmp_path / "steps.json").steps] == ["negative"]
+    assert QGuiApplication.clipboard().text().split() == ["255", "245"]
+    slow_negative()
+    recipes.export_steps(user.workspace)
+    user.wait()
+    user.choose_file(tmp_path / "steps.py")
+    assert (tmp_path / "steps.py").read_text().count("ops.negative") == 2
+
+
+def test_a_preview_that_is_left_out_is_named(user, tmp_path):
+    open_file(user, put_project(tmp_path / "p.ora", "mine"))
+    user.operation("negative")
+    for keys in ("Ctrl+S", "Ctrl+Shift+C"):
+        user.window.status.clearMessage()
+        user.press(keys)
+        assert "preview of Negative is not included" in user.window.status.currentMessage()
+    user.press("Ctrl+E")
+    assert "preview of Negative is not included" in user.dialog(ExportDialog).losses.text()
+
+
+def test_another_programs_project_is_not_proposed_for_replacing(user, tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "krita.ora", "w") as archive:
+        archive.writestr("mimetype", "image/openraster")
+        archive.writestr(
+            "stack.xml",
+            '<image w="23" h="19"><stack><stack name="Group" opacity="0.5">'
+            '<layer name="a" src="a.png" composite-op="svg:color-dodge"/>'
+            '<layer name="b" src="b.png"/></stack><layer name="c" src="c.png"/></stack></image>',
+        )
+        for seed, name in enumerate("abc"):
+            archive.writestr(f"{name}.png", dip.formats.encode(noise(seed=seed), "png"))
+    assert open_file(user, path).notes
+    user.press("Ctrl+S")
+    assert user.dialog(QFileDialog).selectedFiles() == [(tmp_path / "krita-edited.ora").as_posix()]
+
+
+def test_typed_and_pasted_matrices_are_unsaved_and_told_apart(user, tmp_path):
+    QGuiApplication.clipboard().setText("6 7 7\n5 1 1")
+    for _ in range(2):
+        user.press("Ctrl+V")
+        user.click(user.dialog().ok)
+    assert [each.name for each in user.workspace.documents] == ["Matrix", "Matrix 2"]
+    assert len(autosaved(user, tmp_path)) == 2
+    user.press("Ctrl+W")
+    assert "Matrix 2 has not been saved" in user.answer("Cancel")
+
+
+@pytest.mark.parametrize("name", ["p.ora", "p.png"])
+@pytest.mark.parametrize("fate", ["deleted", "replaced"])
+def test_the_last_copy_of_a_file_is_autosaved_and_asked_about(user, tmp_path, name, fate):
+    path = tmp_path / name
+    put_project(path, "p") if name == "p.ora" else dip.write(noise(), path)
+    open_file(user, path)
+    path.unlink()
+    if fate == "replaced":
+        put_project(path, "theirs", 16)
+    user.press("Ctrl+Q")
+    assert "only copy" in user.answer("Cancel") and user.window.isWindowModified()
+    assert [each.layer.name for each in autosaved(user, tmp_path)] == ["p"]
+
+
+def test_a_file_that_goes_is_noticed_by_itself(user, tmp_path):
+    open_file(user, put_project(tmp_path / "p.ora", "mine"))
+    (tmp_path / "p.ora").unlink()
+    user.window.autosaver.watch()
+    user.wait()
+    assert list(tmp_path.glob("home/autosave/*/dipstudio/project.json"))
+
+
+def test_closing_during_the_first_operation_asks_and_saves_it(user, slow_negative, tmp_path):
+    open_file(user, put_project(tmp_path / "p.ora", "mine"))
+    go = slow_negative()
+    assert not user.window.close()
+    go.set()
+    assert "Negative is still running" in user.answer("Save")
+    assert steps_in(tmp_path / "p.ora") == ["negative"] and not user.window.isVisible()
+
+
+@pytest.mark.parametrize("how", ["save", "write"])
+def test_a_save_that_had_to_wait_still_notices_another_writer(user, slow_negative, tmp_path, how):
+    document = open_file(user, path := put_project(tmp_path / "p.ora", "mine"))
+    go = slow_negative()
+    getattr(saving, how)(user.workspace, document, *[path] * (how == "write"))
+    put_project(path, "theirs", 16)
+    go.set()
+    user.wait()
+    assert project.open_file(path).picture.layer.name == "theirs"
+    assert "changed elsewhere" in user.answer("Replace It") and steps_in(path) == ["negative"]
+
+
+def test_the_lock_is_made_anew_with_the_autosaves_folder(user, tmp_path):
+    user.workspace.add_unsaved("Typed", noise())
+    autosaved(user, tmp_path)
+    shutil.rmtree(tmp_path / "home/autosave", ignore_errors=True)
+    user.window.autosaver.watch()
+    user.wait()
+    (folder,) = tmp_path.glob("home/autosave/*/")
+    assert Autosave(folder).about().name == "Typed"
+    assert not QLockFile(f"{folder}.lock").tryLock(0)
+
+
+def test_quitting_unasked_writes_the_autosave_at_once(user, tmp_path):
+    user.workspace.add_unsaved("Typed", noise())
+    user.window.autosaver.write_now()
+    assert list(tmp_path.glob("home/autosave/*/dipstudio/project.json"))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_sigterm_loses_no_edit(tmp_path):
+    program = (
+        "import os, signal\n"
+        "from PySide6.QtWidgets import QApplication\n"
+        "from dipstudio.gui import app\n"
+        "from dipstudio.gui.io import autosaver\n"
+        "from tests.gui.user import User\n"
+        "autosaver.DELAY = 1000\n"
+        "a = QApplication([]); u = User(app.start(a, []), None); u.open([[1, 2]])\n"
+        "u.workspace.apply('negative', {}); u.wait(); u.window.autosaver.write(); u.wait()\n"
+        "u.workspace.apply('flip', {}); u.wait()\n"
+        "os.kill(os.getpid(), signal.SIGTERM); a.exec()\n"
+    )
+    home = os.environ | {"DIPSTUDIO_HOME": str(tmp_path)}
+    root = Path(__file__).parents[2]
+    assert subprocess.run([sys.executable, "-c", program], env=home, cwd=root).returncode == -15
+    (index,) = tmp_path.glob("autosave/*/dipstudio/project.json")
+    assert len(json.loads(index.read_text())["layers"][0]["steps"]) == 2
+
+
+def test_a_closed_document_is_freed_with_its_pixels_and_threads(user):
+    user.open([[1, 2], [3, 4]])
+    for title in user.window.docks:
+        user.panel(title)
+    user.apply("negative")
+    document = user.workspace.document
+    left = [weakref.ref(each) for each in (document,)]
+    (thread,) = document._commands._thread._threads
+    del document
+    user.press("Ctrl+W")
+    user.answer("Discard")
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert [each() for each in left] == [None]
+    thread.join(10)
+    assert not thread.is_alive()
+
+
+def test_a_click_in_history_shows_one_state(user):
+    user.open([[0, 10]])
+    for _ in range(7):
+        user.workspace.apply("negative", {})
+    view, shown = user.panel("History").list, []
+    user.workspace.changed.connect(lambda: shown.append(user.workspace.layer))
+    user.click(view.viewport(), view.visualRect(view.model().index(2, 0)).center())
+    assert [len(layer.steps) for layer in shown] == [2] and user.seen(1, 0) == (10, 10, 10)
