@@ -82,7 +82,7 @@ class Confined(Plan):
     def _outside(self, box: Box) -> Array:
         block = self.source.pixels[box.slices]
         if self._labels:
-            return np.zeros(box.shape, LABEL_TYPE)
+            return block if self._plan.edits_labels else np.zeros(box.shape, LABEL_TYPE)
         if self.layout.bits is None:
             return block
         return rescaled(block, self.source.bits, self.layout.bits)

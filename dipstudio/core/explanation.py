@@ -1,5 +1,6 @@
 """The working behind a pixel's value, as data that any front end can draw."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -98,11 +99,31 @@ class Replay:
     unit: str = "iteration"
 
 
-def number(value: Any) -> str:
-    """A number as one would write it: whole if it is, else to six significant digits."""
+def number(value: Any, digits: int = 6) -> str:
+    """A number as one would write it: whole if it is, else to six significant digits.
+
+    It gets more for two decimals, and as many as tell it from a whole number or a half, so that
+    what is written rounds as the number does.
+    """
     value = float(value)
-    text = str(int(value)) if value.is_integer() and abs(value) < 1e12 else f"{value:.6g}"
+    if math.isnan(value) or abs(value) >= 1e12:
+        return f"{value:.{digits}g}".replace("-", "−")
+    if value.is_integer():
+        return str(int(value)).replace("-", "−")
+    for count in range(max(digits, len(str(int(abs(value)))) + 2), 18):
+        text = f"{value:.{count}g}"
+        if not (2 * float(text)).is_integer() or abs(float(text) - value) <= 1e-9:
+            break
     return text.replace("-", "−")
+
+
+def compared(*values: Any) -> list[str]:
+    """Numbers that are held against each other, with enough digits to tell unequal ones apart."""
+    distinct = {float(value) for value in values if not math.isnan(value)}
+    for digits in range(6, 18):
+        if len({number(value, digits) for value in distinct}) == len(distinct):
+            break
+    return [number(value, digits) for value in values]
 
 
 def term(value: Any) -> str:

@@ -10,7 +10,7 @@ from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import by_strips
-from dipstudio.core.statistics import extremes, span
+from dipstudio.core.statistics import extremes, span, used_range
 
 # Float64 can leave an exact half a hair short (0.285 · 100 = 28.499999999999996); it still goes up.
 HALF = 0.5 + 1e-9
@@ -67,6 +67,20 @@ def rescaled(array: Array, bits: int | None, new_bits: int | None) -> Array:
     return mapped(lambda block: look_up(table, block), array)
 
 
+def stretched(array: Array, ends: tuple[float, float], bits: int | None) -> Array:
+    """Values carried from a range to 0..P of a depth."""
+    low, high = ends
+    gain = peak_for(bits) / (high - low)
+    return mapped(lambda block: to_levels((block.astype(np.float64) - low) * gain, bits), array)
+
+
+def as_bytes(image: Image) -> Array:
+    """The levels in use as 0..255, for methods that take 8 bits."""
+    if image.bits and image.bits <= 8:
+        return rescaled(image.pixels, image.bits, 8)
+    return stretched(image.pixels, used_range(image), 8)
+
+
 def at_depth(image: Image, bits: int | None, rescale: bool = True) -> Image:
     """The image at another depth: its span carried to the new 0..P, or its values kept."""
     if image.bits == bits and not image.is_labels:
@@ -74,11 +88,7 @@ def at_depth(image: Image, bits: int | None, rescale: bool = True) -> Image:
     if not rescale:
         pixels = mapped(lambda block: to_levels(block.astype(np.float32), bits), image.pixels)
     elif image.bits is None:
-        low, high = span(image)
-        gain = peak_for(bits) / (high - low)
-        pixels = mapped(
-            lambda block: to_levels((block.astype(np.float64) - low) * gain, bits), image.pixels
-        )
+        pixels = stretched(image.pixels, span(image), bits)
     else:
         pixels = rescaled(image.pixels, image.bits, bits)
     alpha = None if image.alpha is None else rescaled(image.alpha, image.bits, bits)

@@ -23,8 +23,10 @@ from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import by_strips, tiles
 from dipstudio.core.plans import Depth, Layout, Plan
 from dipstudio.core.report import Report
+from dipstudio.core.visibility import filled_in, invisible
 
 _REACHES = 5  # a tile's least side in reaches of the window, since neighboring tiles overlap
+_WIDEST = 2560  # but no more than this, or a tile would take gigabytes
 _NO_WEIGHT = 1e-6
 
 
@@ -39,7 +41,8 @@ class Neighborhood(Plan):
     """Runs `compute` on blocks with their margin, and owns borders, output, alpha and NaN.
 
     `compute` gives an array as large as its block, of which the margin is cut off. Values of the
-    result's own type are taken as they are; others are rounded and clipped.
+    result's own type are taken as they are; others are rounded and clipped. Invisible pixels
+    have no weight in a blur; any other filter reads the nearest visible value in their place.
 
     border: a border rule; or None if `compute` treats its block's edges as the image's itself.
     blur: `compute` is a weighted mean that takes floats too, so that transparent and NaN pixels
@@ -78,9 +81,12 @@ class Neighborhood(Plan):
         self._mixing = mixing
         self._approximate = approximate
         self._weighs = blur and not _is_solid(source, opaque=True)
-        usable = shortcut and output == "clip" and _is_solid(source, opaque=blur)
-        self._shortcut = shortcut if usable else None
-        self.least_rows = _REACHES * (margin.top + margin.bottom)
+        self._hidden = None if blur else invisible(source)
+        self._pixels = source.pixels if blur else filled_in(source).pixels
+        self._keeps_hidden = output == "clip" and bits == "same"
+        usable = output == "clip" and self._hidden is None
+        self._shortcut = shortcut if shortcut and usable and _is_solid(source, blur) else None
+        self.least_rows = least_side(margin.top + margin.bottom)
         area = source.box.shrunk(margin) if border == "keep" else source.box
         self._output = OutputRule(output, self.layout.bits, self._values, area, self.least_rows)
 
@@ -90,7 +96,7 @@ class Neighborhood(Plan):
         elif self._shortcut:
             out[...] = self.block(box)
         else:
-            for tile in tiles(box, _REACHES * (self._margin.left + self._margin.right)):
+            for tile in tiles(box, least_side(self._margin.left + self._margin.right)):
                 values = self._output.shaped(self._values(tile))
                 out[tile.inside(box).slices] = to_levels(values, self.layout.bits)
         if self._border == "keep":
@@ -99,12 +105,15 @@ class Neighborhood(Plan):
             kept[inner.slices] = False
             original = self.source.pixels[box.slices][kept]
             out[kept] = to_levels(original.astype(np.float32), self.layout.bits)
+        if self._hidden is not None and self._keeps_hidden:
+            hidden = self._hidden[box.slices]
+            out[hidden] = self.source.pixels[box.slices][hidden]
 
     def _values(self, box: Box) -> Array:
         outer = box.grown(self._margin)
         if self._border is None:
             outer = outer.overlap(self.source.box)
-        block = cut(self.source.pixels, outer, self._border or "replicate")
+        block = cut(self._pixels, outer, self._border or "replicate")
         with np.errstate(all="ignore"):
             if self._weighs:
                 values = weighted_blur(self._compute, block, self._weights(block, outer))
@@ -128,6 +137,17 @@ class Neighborhood(Plan):
         return np.ones(outer.shape + (1,) * source.is_color) if weights is None else weights
 
     def explain(self, x: int, y: int) -> Explanation | None:
+        if self._hidden is not None and self._keeps_hidden and self._hidden[y, x]:
+            kept = "The pixel is wholly transparent, and keeps its value."
+            return concluded(Working([kept], self.source.pixels[y, x]), self.layout.bits)
+        found = self._explain_window(x, y)
+        window = Box(x, y, 1, 1).grown(self._margin).overlap(self.source.box)
+        if found and self._hidden is not None and self._hidden[window.slices].any():
+            note = "Wholly transparent pixels count with the nearest visible value."
+            return Explanation([note, *found.blocks], found.value)
+        return found
+
+    def _explain_window(self, x: int, y: int) -> Explanation | None:
         if self._working is None or self._border is None:
             return None
         source = self.source
@@ -137,7 +157,7 @@ class Neighborhood(Plan):
         if self._border == "keep" and outside.any():
             kept = "The window leaves the image, so the pixel keeps its value."
             return concluded(Working([kept], source.pixels[y, x]), self.layout.bits)
-        block = cut(source.pixels, outer, self._border)
+        block = cut(self._pixels, outer, self._border)
         weights = self._weights(block, outer) if self._weighs else None
         if weights is not None and (weights == 1).all():
             weights = None
@@ -159,6 +179,11 @@ class Neighborhood(Plan):
             channels.append(self._output.concluded(Working([grid, *work.blocks], work.value)))
         found = joined(channels)
         return self.reconciled(found, x, y) if self._approximate else found
+
+
+def least_side(reach: int) -> int:
+    """How wide or high a piece of the result should be, for a window that adds `reach` to it."""
+    return min(_REACHES * reach, _WIDEST)
 
 
 def blur_weights(

@@ -27,6 +27,7 @@ from dipstudio.core.explanation import (
     number,
 )
 from dipstudio.core.image import LABEL_TYPE, Image, Metadata, dtype_for
+from dipstudio.core.interruptible import interruptible
 from dipstudio.core.levels import look_up, rescaled, to_levels
 from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import on_all_cores, strips
@@ -64,6 +65,7 @@ class Plan(ABC):
 
     least_rows = 1  # of a strip; more where strips overlap
     confinable = True  # False where the result's pixels do not lie on those of the source
+    edits_labels = False  # True where labels keep their numbers, and so stay outside a selection
     replay: Callable[[], Replay] | None = None
     whole: Callable[[], list[Block]] | None = None  # the working, where no report holds it
     resampling: Mapping[str, Any] = MappingProxyType({})  # how `affine` would read pixels alike
@@ -134,9 +136,13 @@ class Plan(ABC):
     def render(self, box: Box | None = None) -> Image:
         """The result, or a box of it, computed on all cores."""
         area = box or Box.of(self.layout.shape)
-        out = self._empty(area)
-        on_all_cores(lambda part: self.fill(part, out[part.inside(area).slices]), self.pieces(area))
-        return self._image(out, area)
+
+        def compute() -> Image:
+            out, parts = self._empty(area), self.pieces(area)
+            on_all_cores(lambda part: self.fill(part, out[part.inside(area).slices]), parts)
+            return self._image(out, area)
+
+        return interruptible(compute)
 
     def pieces(self, box: Box) -> list[Box]:
         """How a box is shared out among the cores."""

@@ -48,6 +48,11 @@ def stage(index: int, count: int) -> Iterator[None]:
         _current.reset(token)
 
 
+def is_watched() -> bool:
+    """Whether someone can cancel the current work."""
+    return _current.get() is not None
+
+
 def checkpoint(fraction: float | None = None) -> None:
     """Say how far the work has come, and raise `Cancelled` if it was called off."""
     current = _current.get()

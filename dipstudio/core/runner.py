@@ -10,6 +10,7 @@ from dipstudio.core.channels import CHANNEL_NAMES, ByChannel, ByIntensity
 from dipstudio.core.confined import Confined
 from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.image import Image
+from dipstudio.core.interruptible import interruptible
 from dipstudio.core.plans import Finished, Plan
 from dipstudio.core.progress import checkpoint, stage
 from dipstudio.core.report import Report
@@ -24,6 +25,7 @@ class Takes(Enum):
     PLANES = auto()  # gray; it is called once for each channel of a color image
     GRAY = auto()  # gray; the luma of a color image
     BINARY = auto()  # 1-bit; the non-zero pixels of any image
+    OBJECTS = auto()  # labels as they are; any other image as for BINARY
     COLOR = auto()  # RGB; a gray image is refused
     LABELS_TOO = auto()  # whatever was given
     STACK = auto()  # a whole `Stack`; it gives another
@@ -34,6 +36,8 @@ class Takes(Enum):
         return {
             Takes.GRAY: "A color image is taken by its luma (BT.601).",
             Takes.BINARY: "Any non-zero pixel counts as foreground.",
+            Takes.OBJECTS: "Any non-zero pixel counts as foreground. In labels, each number is an "
+            "object of its own, even where it touches another.",
         }.get(self, "")
 
 
@@ -50,23 +54,26 @@ def plan(
     Other color images among the arguments are cut down to the same channel as the image.
     """
     checkpoint()
-    source = _prepared(name, takes, image)
 
-    def call(pick: Pick) -> Any:
+    def call(source: Image, pick: Pick) -> Any:
         part = pick(source)
         result = function(part, **{key: _picked(pick, v) for key, v in arguments.items()})
         return Finished(part, result) if isinstance(result, Image) else result
 
-    result = _on_channels(call, source, arguments.get("channels", "each"), takes)
+    def planned() -> Plan | Report:
+        source = _prepared(name, takes, image)
+        return _on_channels(partial(call, source), source, arguments.get("channels", "each"), takes)
+
+    result = interruptible(planned)
     if isinstance(result, Report) or image.selection is None or result.layout.shape != image.shape:
         return result
     return Confined(image, result) if result.confinable else result
 
 
 def _prepared(name: str, takes: Takes, image: Image) -> Image:
-    if takes is Takes.LABELS_TOO:
+    if takes is Takes.LABELS_TOO or (takes is Takes.OBJECTS and image.is_labels):
         return image
-    if takes is Takes.BINARY:
+    if takes in (Takes.BINARY, Takes.OBJECTS):
         return levels.foreground(image)
     if takes is Takes.COLOR and not image.is_color:
         raise UnsuitableImage(f"{name} needs a color image, and this is {image.kind}", "to_rgb")

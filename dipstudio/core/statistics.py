@@ -1,5 +1,6 @@
-"""Ranges and histograms. NaN and infinity are left out, and a selection confines the counts."""
+"""Ranges and histograms. They leave out NaN, infinity and invisible pixels."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -10,6 +11,16 @@ from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import by_strips
+from dipstudio.core.visibility import invisible, visible
+
+Range = tuple[float, float]
+
+HUGE = 1e20  # from here on, a float may be a mark for "no data"
+_MARKS = (-999_999, -99_999, -32_768, -32_767, -9999, 9999, 32_767, 99_999, 999_999)
+_HOT_SHARE = 1e-4  # of the values, that may be hot or dead pixels
+_FEWEST = 256  # values, among which some can be called outliers
+_FAR = 4  # how many times the range of the others an outlier lies away from them
+_SAMPLE = 10_000
 
 
 def finite_range(array: Array) -> tuple[float, float]:
@@ -22,7 +33,7 @@ def finite_range(array: Array) -> tuple[float, float]:
 
 
 def extremes(image: Image) -> tuple[float, float]:
-    """The finite minimum and maximum of the whole image; (0, 0) where there is none."""
+    """The finite minimum and maximum of all stored values; (0, 0) where there is none."""
 
     def of_strip(strip: Box) -> tuple[float, float]:
         block = image.pixels[strip.slices]
@@ -36,27 +47,115 @@ def extremes(image: Image) -> tuple[float, float]:
 
 
 def finite_values(image: Image) -> Array:
-    """The selected finite values of all channels, as a flat copy."""
-    values = image.pixels if image.selection is None else image.pixels[image.selection]
+    """The selected, visible, finite values of all channels, as a flat copy."""
+    counted = visible(image).selection
+    values = image.pixels if counted is None else image.pixels[counted]
     return values[np.isfinite(values)]
 
 
-def span(image: Image) -> tuple[float, float]:
+def _visible_range(image: Image, without: tuple[float, ...] = ()) -> Range:
+    """The extremes of the whole image's visible values; (0, 0) where there are none."""
+    hidden = invisible(image)
+    if hidden is None and not without:
+        return extremes(image)
+
+    def of_strip(strip: Box) -> Range:
+        block = image.pixels[strip.slices].astype(np.float32, copy=False)
+        values = block if hidden is None else block[~hidden[strip.slices]]
+        return finite_range(values[~np.isin(values, without)])
+
+    def compute() -> Range:
+        lows, highs = zip(*by_strips(of_strip, image.box), strict=True)
+        return (min(lows), max(highs)) if min(lows) <= max(highs) else (0.0, 0.0)
+
+    return memoized(image.select(None), ("visible range", without), compute)
+
+
+def no_data(image: Image) -> tuple[float, ...]:
+    """Those extremes of a float image that are customary marks, and lie far from all the rest."""
+    ends = _visible_range(image) if image.is_float else ()
+    suspects = tuple(end for end in ends if abs(end) >= HUGE or end in _MARKS)
+    if not suspects:
+        return ()
+    low, high = _visible_range(image, suspects)
+    return tuple(end for end in suspects if max(low - end, end - high) > high - low > 0)
+
+
+def span(image: Image) -> Range:
     """What stands for 0..P in a formula: for float 0..1 if the data lies within, else its range.
 
     The two ends always differ: a flat image outside 0..1 spans from 0 to its value.
     """
     if image.bits is not None:
         return 0, image.peak
-    low, high = extremes(image)
+    low, high = _visible_range(image, no_data(image))
     if low >= 0 and high <= 1:
         return 0.0, 1.0
     return (low, high) if low < high else (min(low, 0.0), max(high, 0.0))
 
 
+def bulk(image: Image) -> Range:
+    """The extremes of the visible values, but for no-data marks and a few hot or dead pixels."""
+    low, high = _visible_range(image, no_data(image))
+    if (image.bits or 32) <= 8 or image.pixels.size < _FEWEST or low == high:
+        return low, high
+
+    def fences(values: Array, share: float) -> Range:
+        values = values[(values >= low) & (values <= high)]
+        spared = max(int(share * values.size), 3)
+        if values.size <= 4 * spared:
+            return 0, 0
+        ranks = [spared, values.size - 1 - spared]
+        least, most = np.partition(values, ranks)[ranks].tolist()
+        return least - _FAR * (most - least), most + _FAR * (most - least)
+
+    def compute() -> Range:
+        step, hidden = max(math.isqrt(image.pixels.size // _SAMPLE), 1), invisible(image)
+        sample = image.pixels[::step, ::step]
+        least, most = fences(sample if hidden is None else sample[~hidden[::step, ::step]], 0.01)
+        if least <= low and high <= most:  # as in most pictures, which a sample is enough for
+            return low, high
+        values = finite_values(image.select(None))
+        least, most = fences(values, _HOT_SHARE)
+        if least == most:
+            return low, high
+        near = values[(values >= max(least, low)) & (values <= min(most, high))]
+        return float(near.min()), float(near.max())
+
+    return memoized(image.select(None), "bulk", compute)
+
+
+def has_outliers(image: Image) -> bool:
+    """Whether some visible value lies beyond the `bulk`."""
+    return (image.bits or 32) > 8 and bulk(image) != _visible_range(image)
+
+
+def used_range(image: Image) -> Range:
+    """The levels in use, which bins and automatic values follow. The two ends always differ.
+
+    That is 0..P up to 8 bits, and wherever the `bulk` fills a quarter of it. Otherwise it is the
+    least depth that the bulk fills so, such as 0..4095, or else the bulk itself.
+    """
+    if (image.bits or 32) <= 8:
+        return span(image)
+    low, high = bulk(image)
+    if low == high:
+        return span(image)
+    if image.bits is None:
+        return (0.0, 1.0) if low >= 0 and high <= 1 and high - low >= 1 / 4 else (low, high)
+    for peak in (image.peak, (1 << int(high).bit_length()) - 1):
+        if high - low >= peak / 4:
+            return 0, peak
+    return int(low), int(high)
+
+
 @dataclass(frozen=True)
 class Histogram:
-    """The count of each level. For float, `levels` are the centers of equal bins over the span."""
+    """The count of each level.
+
+    For float, `levels` are the centers of equal bins over the levels in use, and outliers count in
+    the first or the last.
+    """
 
     counts: Array
     levels: Array
@@ -100,7 +199,8 @@ class Histogram:
 
 
 def histograms(image: Image, float_bins: int = 256) -> list[Histogram]:
-    """One histogram for each channel, of the selected pixels."""
+    """One histogram for each channel, of the selected, visible pixels."""
+    image = visible(image)
     if image.bits is None:
         return memoized(image, ("histograms", float_bins), lambda: _binned(image, float_bins))
     return memoized(image, "histograms", lambda: _counted(image))
@@ -110,7 +210,7 @@ def histogram_of(gray: Image, float_bins: int = 256) -> Histogram:
     """The histogram of a gray image, which must have something to count."""
     (found,) = histograms(gray, float_bins)
     if found.total == 0:
-        raise UnsuitableImage("there is no selected pixel with a finite value to count")
+        raise UnsuitableImage("there is no visible, selected pixel with a finite value to count")
     return found
 
 
@@ -130,12 +230,12 @@ def _counted(image: Image) -> list[Histogram]:
 
 
 def _binned(image: Image, bins: int) -> list[Histogram]:
-    low, high = span(image)
+    low, high = used_range(image)
     width = (high - low) / bins
 
     def count(values: Array) -> Array:
         places = (values[np.isfinite(values)].astype(np.float64) - low) / width
-        return np.bincount(np.minimum(places.astype(np.intp), bins - 1), minlength=bins)
+        return np.bincount(places.clip(0, bins - 1).astype(np.intp), minlength=bins)
 
     def of_strip(strip: Box) -> Array:
         block = np.atleast_3d(image.pixels[strip.slices])

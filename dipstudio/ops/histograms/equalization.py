@@ -16,7 +16,7 @@ from dipstudio.core.parameters.curves import HistogramShape
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.core.runner import Takes
-from dipstudio.core.statistics import Histogram, histogram_of, span
+from dipstudio.core.statistics import Histogram, histogram_of, span, used_range
 
 _FLOAT_BINS = 65536
 _BELL = np.exp(-0.5 * np.linspace(-3, 3, 65) ** 2).tolist()
@@ -31,9 +31,13 @@ class _Counted:
         self.cdf = self.histogram.cdf
         self.low, self.high = span(image)
         self.levels = self.histogram.levels.astype(np.float64 if image.is_float else np.int64)
+        self._start, self.targets = self.low, self.levels  # the levels that a result may have
+        if image.is_float:
+            self._start = used_range(image)[0]
+            self.targets = np.linspace(self.low, self.high, 2 * _FLOAT_BINS + 1)[1::2]
 
     def bins(self, levels: Array) -> Array:
-        places = np.nan_to_num((levels - self.low) / self.histogram.bin_width)
+        places = np.nan_to_num((levels - self._start) / self.histogram.bin_width)
         return np.clip(places, 0, len(self.cdf) - 1).astype(np.intp)
 
     def cdf_at(self, level: float) -> float:
@@ -74,7 +78,7 @@ def equalize(image: Image, channels: Channels = "intensity") -> Pointwise:
 
     Use it to bring out detail in a dull picture without choosing any setting. This is the
     textbook's formula: OpenCV first subtracts the lowest level's count, and ImageJ takes square
-    roots of the counts. Float values are counted in 65,536 bins.
+    roots of the counts. Float values are counted in 65,536 bins over the levels in use.
     """
     counted = _Counted(image)
     low, peak = counted.low, counted.high - counted.low
@@ -150,7 +154,7 @@ def _drawn(counted: _Counted, heights: list[float]) -> Histogram:
         counts = np.interp(np.arange(size) * last / (size - 1), np.arange(last + 1), heights)
     else:
         counts = _gathered(np.arange(last + 1) / last, np.array(heights), size)
-    return Histogram(counts, counted.levels)
+    return Histogram(counts, counted.targets)
 
 
 def _taken(counted: _Counted, other: Image) -> Histogram:
@@ -159,8 +163,8 @@ def _taken(counted: _Counted, other: Image) -> Histogram:
     source = _Counted(gray)
     if gray.is_float and counted.levels.dtype.kind == "f":
         return source.histogram
-    places = (source.levels - source.low) / (source.high - source.low)
-    return Histogram(_gathered(places, source.histogram.counts, len(counted.cdf)), counted.levels)
+    places = ((source.levels - source.low) / (source.high - source.low)).clip(0, 1)
+    return Histogram(_gathered(places, source.histogram.counts, len(counted.cdf)), counted.targets)
 
 
 def _gathered(places: Array, counts: Array, size: int) -> Array:

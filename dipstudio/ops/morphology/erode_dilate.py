@@ -84,11 +84,11 @@ class Probing(Neighborhood):
             np.minimum(values, self.source.peak, out=values)
         return values
 
-    def explain(self, x: int, y: int) -> Explanation:
+    def _explain_window(self, x: int, y: int) -> Explanation:
         area = Box(x, y, 1, 1).grown(self._margin)
         if self._border is None:
             area = area.overlap(self.source.box)
-        block = np.atleast_3d(cut(self.source.pixels, area, self._border or "zero"))
+        block = np.atleast_3d(cut(self._pixels, area, self._border or "zero"))
         explain = partial(self._explain_channel, area=area, pixel=Box(x, y, 1, 1))
         return joined([explain(block[..., index].copy()) for index in range(block.shape[2])])
 
