@@ -1,5 +1,6 @@
 """Kinds of parameter that are drawn over the histogram."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,14 @@ from dipstudio.core.errors import Error
 from dipstudio.core.parameters.base import Kind
 from dipstudio.core.parameters.numbers import LevelValue, Number, Numbers
 from dipstudio.core.parameters.places import pairs
+
+
+def with_ends(
+    points: Sequence[tuple[float, float]], low: float, high: float
+) -> list[tuple[float, float]]:
+    """A curve's points, from (low, low) to (high, high) unless those ends are given."""
+    first = [(low, low)] * (not points or points[0][0] > low)
+    return [*first, *points, *[(high, high)] * (not points or points[-1][0] < high)]
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,19 @@ class CurvePoints(Kind):
     def at_levels(self, value: Any, gain: float) -> Any:
         carry = LevelValue().at_levels
         return [(carry(r, gain), carry(s, gain)) for r, s in value] if value else value
+
+
+@dataclass(frozen=True)
+class SmoothCurve(CurvePoints):
+    """The points of a smooth transfer curve."""
+
+    @staticmethod
+    def spline(points: Sequence[tuple[float, float]]) -> Any:
+        """The monotone cubic through the points. Of two at one r, the later counts."""
+        from scipy.interpolate import PchipInterpolator
+
+        news = dict(points)
+        return PchipInterpolator(list(news), list(news.values()))
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ class Editor(QWidget):
     """
 
     wide = False
+    labeled = True  # False if it shows its own name
     overlay: Overlay | None = None
     presentation: str | None = None
 

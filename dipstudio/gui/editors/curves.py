@@ -10,7 +10,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import OtherImage
-from dipstudio.core.parameters.curves import CurvePoints, HistogramShape
+from dipstudio.core.parameters.curves import CurvePoints, HistogramShape, SmoothCurve, with_ends
 from dipstudio.core.statistics import span
 from dipstudio.gui.canvas.overlay import GRAB, draw_handle
 from dipstudio.gui.canvas.ranges import Range
@@ -133,13 +133,11 @@ class CurveEditor(_OverHistogram):
         return self.ends
 
     def traces(self) -> list[Trace]:
-        (low, high), points = self.ends, list(self.value or ())
-        if not points or points[0][0] > low:
-            points.insert(0, (low, low))
-        if points[-1][0] < high:
-            points.append((high, high))
-        self.pad.points = points
+        points = self.pad.points = with_ends(self.value or (), *self.ends)
         diagonal, (r, s) = np.array(self.ends), np.transpose(points)
+        if isinstance(self.parameter.kind, SmoothCurve) and len(points) > 2:
+            r = np.union1d(r, np.linspace(*self.ends, 256))
+            s = SmoothCurve.spline(points)(r)
         return [
             Trace(diagonal, diagonal, theme.current.line, "dashed"),
             Trace(r, s, theme.current.accent),

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QComboBox, QFor
 
 from dipstudio.core.parameters import Parameter
 from dipstudio.core.parameters.base import Stage
+from dipstudio.core.parameters.tone import AlphaChoice
 from dipstudio.gui.editors.base import Editor, editor_for
 from dipstudio.gui.model.values import Values
 from dipstudio.gui.model.workspace import Workspace
@@ -40,7 +41,9 @@ class Form(QWidget):
         parameter = editor.parameter
         self.editors[parameter.name] = editor
         unit = getattr(parameter.kind, "unit", "")
-        caption = label(f"{parameter.label} ({unit})" if unit else parameter.label)
+        caption = label(
+            (f"{parameter.label} ({unit})" if unit else parameter.label) * editor.labeled
+        )
         caption.setToolTip(tooltip(parameter.help))
         if editor.wide:
             self._rows.addRow(column(caption, editor))
@@ -50,6 +53,8 @@ class Form(QWidget):
     def is_active(self, parameter: Parameter) -> bool:
         source = self._workspace.preview.source
         if parameter.name == "channels" and source is not None and not source.is_color:
+            return False
+        if isinstance(parameter.kind, AlphaChoice) and source and source.alpha is None:
             return False
         return parameter.is_active(self._values.all())
 

@@ -21,10 +21,13 @@ class PointsEditor(TextEditor):
     def build(self) -> None:
         self._single = isinstance(self.parameter.kind, OnePoint)
         self.overlay = _Handles(self)
-        clear = icon_button("backspace-outline", "Remove all points", lambda: self.commit(None))
-        hint = "Click the picture to add a point. Drag one to move it, right-click to remove it."
-        hint = "Click the picture, then drag to move the point." if self._single else hint
-        column(row(self.make_line(), clear), label(hint, "faint", wrap=True), on=self)
+        clear = icon_button("backspace-outline", "Remove all points", lambda: self.set_points([]))
+        column(row(self.make_line(), clear), label(self.hint(), "faint", wrap=True), on=self)
+
+    def hint(self) -> str:
+        if self._single:
+            return "Click the picture, then drag to move the point."
+        return "Click the picture to add a point. Drag one to move it, right-click to remove it."
 
     @property
     def points(self) -> Points:

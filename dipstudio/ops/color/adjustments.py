@@ -24,7 +24,7 @@ from dipstudio.ops.color.formulas import scaling_line
 Gain = Annotated[float, Number(0, 1000, (0, 2))]
 
 
-@operation(Family.COLOR, Takes.COLOR, keywords="hue saturation intensity white balance tint cast")
+@operation(Family.COLOR, Takes.COLOR, keywords="hue saturation intensity color balance")
 def adjust_color(
     image: Image,
     hue: Annotated[float, Number(-360, 360, (-180, 180), unit="°")] = 0.0,

@@ -6,17 +6,17 @@ from typing import Annotated
 import numpy as np
 
 from dipstudio.core.box import Array
-from dipstudio.core.errors import ParameterError
+from dipstudio.core.errors import ParameterError, UnsuitableImage
 from dipstudio.core.explanation import Block, counted_from, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Level, Number
-from dipstudio.core.parameters.curves import CurvePoints
+from dipstudio.core.parameters.curves import CurvePoints, with_ends
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
-from dipstudio.core.statistics import finite_values, histogram_of, span
+from dipstudio.core.statistics import finite_values, histogram_of, histograms, span
 
 Corner = tuple[float, float]
 
@@ -68,7 +68,7 @@ def stretch(
         high: What the maximum becomes. By default P.
         saturate: The share of pixels given up at each end, so that a few cannot set the range.
     """
-    least, most = _trimmed_range(image, saturate)
+    least, most = trimmed_range(image, saturate)
     if least == most:
         return Pointwise(image, lambda r: r, number, steps=lambda r: ["The picture is flat."])
     black, white = span(image)
@@ -83,17 +83,19 @@ def stretch(
     return plan
 
 
-def _trimmed_range(image: Image, percent: float) -> tuple[float, float]:
-    """The minimum and maximum without a percentage of the pixels at each end."""
-    counted = histogram_of(image)
-    spared = int(counted.total * percent / 100 + 1e-9)
-    ranks = [spared, counted.total - 1 - spared]
+def trimmed_range(image: Image, percent: float) -> tuple[float, float]:
+    """The minimum and maximum without a percentage of the values at each end."""
+    counts = np.sum([each.counts for each in histograms(image)], axis=0)
+    if not (total := int(counts.sum())):
+        raise UnsuitableImage("there is no selected pixel with a finite value to count")
+    spared = int(total * percent / 100 + 1e-9)
+    ranks = [spared, total - 1 - spared]
     if image.is_float:
         ends = memoized(
             image, ("trimmed", spared), lambda: np.partition(finite_values(image), ranks)[ranks]
         )
     else:
-        ends = np.searchsorted(np.cumsum(counted.counts), ranks, side="right")
+        ends = np.searchsorted(np.cumsum(counts), ranks, side="right")
     return float(ends[0]), float(ends[1])
 
 
@@ -114,15 +116,13 @@ def piecewise(
     Args:
         points: The curve's corners: an old level r and its new level s.
     """
-    low, high = span(image)
-    corners = list(points)
-    if not image.is_float and (outside := [r for r, _ in corners if not low <= r <= high]):
-        raise ParameterError(f"piecewise: the level {number(outside[0])} lies outside 0..{high}")
-    if not corners or corners[0][0] > low:
-        corners.insert(0, (low, low))
-    if corners[-1][0] < high:
-        corners.append((high, high))
-    return _through(image, corners)
+    check_corners("piecewise", image, points)
+    return _through(image, with_ends(points, *span(image)))
+
+
+def check_corners(name: str, image: Image, points: Sequence[Corner]) -> None:
+    if not image.is_float and (outside := [r for r, _ in points if not 0 <= r <= image.peak]):
+        raise ParameterError(f"{name}: the level {number(outside[0])} lies outside 0..{image.peak}")
 
 
 def _through(

@@ -7,12 +7,14 @@ from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, LevelAmount, Seed
+from dipstudio.core.parameters.tone import ChannelAlphaRule
 from dipstudio.core.plans import Plan
 from dipstudio.ops.restoration import psf
 from dipstudio.ops.restoration.noise_models import drawing
 from dipstudio.ops.restoration.noise_plan import Noisy, additive
 from dipstudio.ops.spatial.kernels import products
 from dipstudio.ops.spatial.linear import LinearFilter
+from dipstudio.ops.spatial.soft_alpha import blurred
 
 
 @operation(Family.RESTORATION, keywords="motion blur defocus turbulence psf shake", draft=False)
@@ -29,6 +31,7 @@ def degrade(
     seed: Seed = 0,
     border: Border = "replicate",
     channels: Channels = "each",
+    alpha: ChannelAlphaRule = "keep",
 ) -> Plan:
     """Blur the picture as a camera would, and add Gaussian noise.
 
@@ -45,17 +48,23 @@ def degrade(
     report = psf.spread_report(spread)
     margin, turned = Margin.around(spread.shape).reflected(), spread[::-1, ::-1].copy()
 
-    blurred = Neighborhood(
-        image,
-        LinearFilter(turned, margin.origin),
-        margin,
-        border,
-        output="signed" if noise else "clip",
-        blur=True,
-        working=lambda window: products(window, turned, margin, "Point-spread function, turned"),
-        report=report,
-    )
-    if not noise:
-        return blurred
-    corrupt = additive(drawing("gaussian", {"mean": 0, "sigma": noise}))
-    return Noisy(image, corrupt, seed, "Gaussian noise η is added.", report, blurred)
+    def plan(source: Image) -> Plan:
+        noisy = noise and source is image  # alpha gets none
+        smooth = Neighborhood(
+            source,
+            LinearFilter(turned, margin.origin),
+            margin,
+            border,
+            output="signed" if noisy else "clip",
+            blur=True,
+            working=lambda window: products(
+                window, turned, margin, "Point-spread function, turned"
+            ),
+            report=report,
+        )
+        if not noisy:
+            return smooth
+        corrupt = additive(drawing("gaussian", {"mean": 0, "sigma": noise}))
+        return Noisy(image, corrupt, seed, "Gaussian noise η is added.", report, smooth)
+
+    return blurred(image, alpha, plan)

@@ -10,30 +10,41 @@ from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Kernel, Origin, Sigma, WindowSize
+from dipstudio.core.parameters.tone import ChannelAlphaRule
+from dipstudio.core.plans import Plan
 from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
 from dipstudio.ops.spatial.fast_gaussian import quick_gaussian
 from dipstudio.ops.spatial.kernels import kernel_plan, products, summed
 from dipstudio.ops.spatial.linear import window_mean
+from dipstudio.ops.spatial.soft_alpha import blurred
 
 
 @operation(Family.SPATIAL, title="Mean filter", keywords="box average blur smooth arithmetic")
 def mean(
-    image: Image, size: WindowSize = 3, border: Border = "replicate", channels: Channels = "each"
-) -> Neighborhood:
+    image: Image,
+    size: WindowSize = 3,
+    border: Border = "replicate",
+    channels: Channels = "each",
+    alpha: ChannelAlphaRule = "keep",
+) -> Plan:
     """Replace each pixel by the average of its window.
 
         g = Σ f / size²
 
     Use it as the simplest way to calm noise. It blurs edges, and gives points square halos.
     """
-    return Neighborhood(
-        image,
-        lambda block: window_mean(block, size),
-        Margin.radius(size // 2),
-        border,
-        blur=True,
-        working=mean_working,
-    )
+
+    def plan(source: Image) -> Neighborhood:
+        return Neighborhood(
+            source,
+            lambda block: window_mean(block, size),
+            Margin.radius(size // 2),
+            border,
+            blur=True,
+            working=mean_working,
+        )
+
+    return blurred(image, alpha, plan)
 
 
 @operation(Family.SPATIAL, keywords="average blur smooth binomial", draft=False)
@@ -43,7 +54,8 @@ def weighted_mean(
     origin: Origin = None,
     border: Border = "replicate",
     channels: Channels = "each",
-) -> Neighborhood:
+    alpha: ChannelAlphaRule = "keep",
+) -> Plan:
     """Average each window with weights of your choice.
 
         g(x, y) = Σ w(s, t)·f(x + s, y + t) / Σ w(s, t)
@@ -51,7 +63,11 @@ def weighted_mean(
     Use weights that fall off from the center to smooth with less blur than the plain mean.
     """
     margin = Margin.around(weights.shape, origin)
-    return kernel_plan(image, weights, margin, border, normalize=True, title="Weights")
+
+    def plan(source: Image) -> Neighborhood:
+        return kernel_plan(source, weights, margin, border, normalize=True, title="Weights")
+
+    return blurred(image, alpha, plan)
 
 
 @operation(Family.SPATIAL, title="Gaussian blur", keywords="smooth soften lowpass")
@@ -61,7 +77,8 @@ def gaussian(
     size: WindowSize | None = None,
     border: Border = "replicate",
     channels: Channels = "each",
-) -> Neighborhood:
+    alpha: ChannelAlphaRule = "keep",
+) -> Plan:
     """Average each window with weights that fall off as a bell curve.
 
         w(s, t) = K·exp(−(s² + t²) / 2σ²), with K such that the weights sum to 1
@@ -71,16 +88,20 @@ def gaussian(
     Args:
         size: The side of the square window. By default it reaches four sigmas each way.
     """
-    return Neighborhood(
-        image,
-        lambda block: gaussian_blur(block, sigma, size),
-        Margin.radius(gaussian_radius(sigma, size)),
-        border,
-        blur=True,
-        working=gaussian_working(sigma, size),
-        shortcut=quick_gaussian(image, sigma, border) if size is None else None,
-        approximate=True,
-    )
+
+    def plan(source: Image) -> Neighborhood:
+        return Neighborhood(
+            source,
+            lambda block: gaussian_blur(block, sigma, size),
+            Margin.radius(gaussian_radius(sigma, size)),
+            border,
+            blur=True,
+            working=gaussian_working(sigma, size),
+            shortcut=quick_gaussian(source, sigma, border) if size is None else None,
+            approximate=True,
+        )
+
+    return blurred(image, alpha, plan)
 
 
 def mean_working(window: Array) -> Working:

@@ -1,20 +1,26 @@
 """The previewed operation's levels, as handles on the histogram."""
 
+import math
 from itertools import count, takewhile
 from typing import Any, NamedTuple
 
 from dipstudio.core.parameters import ColorValue, LevelValue, Numbers
+from dipstudio.core.parameters.tone import MidtoneGamma, RangeEnd
 from dipstudio.gui.canvas.ranges import Range
 from dipstudio.gui.model.preview import Preview
 
 
 class Handle(NamedTuple):
-    """`place` counts within a list of levels. One that is not `known` is only parked there."""
+    """`place` counts within a list of levels. One that is not `known` is only parked there.
+
+    `value` is the parameter's, where that is not the level itself.
+    """
 
     name: str
     place: int | None
     level: float
     known: bool = True
+    value: float | None = None
 
 
 def handles_of(preview: Preview, axis: Range, earlier: list[Handle]) -> list[Handle]:
@@ -35,15 +41,33 @@ def handles_of(preview: Preview, axis: Range, earlier: list[Handle]) -> list[Han
             found = (preview.found(f"threshold_{number}") for number in count(1))
             levels: Any = values.parsed(parameter.name) or takewhile(lambda v: v is not None, found)
             handles += [Handle(parameter.name, *each) for each in enumerate(levels)]
-    if preview.is_settled:
-        return handles
-    automatic = {name for name in values.parameters if values[name] is None}
-    kept = [each for each in earlier if each.name in automatic and each.known]
-    return kept + [each for each in handles if all(each.name != old.name for old in kept)]
+    if not preview.is_settled:
+        automatic = {name for name in values.parameters if values[name] is None}
+        kept = [each for each in earlier if each.name in automatic and each.known]
+        handles = kept + [each for each in handles if all(each.name != old.name for old in kept)]
+    for parameter in values.of_kind(MidtoneGamma):
+        if gamma := values.parsed(parameter.name):
+            black, white = (end.level for end in _ends(preview, handles))
+            handles.append(
+                Handle(parameter.name, None, black + (white - black) / 2**gamma, True, gamma)
+            )
+    return handles
+
+
+def _ends(preview: Preview, handles: list[Handle]) -> list[Handle]:
+    names = [parameter.name for parameter in preview.values.of_kind(RangeEnd)]
+    return [handle for name in names for handle in handles if handle.name == name]
 
 
 def move(preview: Preview, handles: list[Handle], held: Handle, level: float) -> None:
     """Set a handle's level. One of a list stays between its neighbors, so none changes place."""
+    if ends := _ends(preview, handles):
+        black, white = (level if end.name == held.name else end.level for end in ends)
+        if black >= white:
+            return
+        if held.value is not None:
+            share = min(max((level - black) / (white - black), 2**-10), 2**-0.1)
+            level = round(-math.log2(share), 2)
     if held.place is None:
         preview.values.set(**{held.name: level})
         return

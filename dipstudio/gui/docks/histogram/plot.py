@@ -79,7 +79,7 @@ class HistogramPlot(TracePlot):
             painter.setPen(QPen(QColor(theme.current.text), 1, dashes))
             painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
             draw_handle(painter, QPointF(x, area.bottom() - 5))
-            text = brief(handle.level) if handle.known else "auto"
+            text = brief(handle.value or handle.level) if handle.known else "auto"
             text = text if handle.place is not None else f"{handle.name} {text}"
             width = painter.fontMetrics().horizontalAdvance(text) + 6
             top = area.top() + painter.fontMetrics().height() * (1 + index % 2)

@@ -1,0 +1,41 @@
+"""Kinds of parameter for correcting a photograph."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from dipstudio.core.parameters.base import Choice, Flag, Start, When
+from dipstudio.core.parameters.numbers import LevelValue, Number
+from dipstudio.core.parameters.places import OnePoint
+
+
+@dataclass(frozen=True)
+class RangeEnd(LevelValue):
+    """The first or the last level of a range. On the histogram, the two cannot pass each other."""
+
+
+@dataclass(frozen=True)
+class MidtoneGamma(Number):
+    """The gamma between two `RangeEnd`s. Its handle is at the level that becomes middle gray."""
+
+
+@dataclass(frozen=True)
+class AutoRange(Flag):
+    """Whether the `RangeEnd`s that are not given are found from the histogram."""
+
+
+@dataclass(frozen=True)
+class GrayPoint(OnePoint):
+    """A pixel that should be neutral. A new one overrules the numbers that were set by hand."""
+
+
+@dataclass(frozen=True)
+class AlphaChoice(Choice):
+    """What becomes of alpha. It matters only on an image that has one."""
+
+
+AlphaRule = Annotated[
+    Literal["keep", "blur"],
+    AlphaChoice(help="Keep the outline of what is opaque, or soften it along with the colors."),
+    Start("blur"),
+]
+ChannelAlphaRule = Annotated[AlphaRule, When("channels", "each")]

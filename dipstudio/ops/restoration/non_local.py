@@ -1,0 +1,181 @@
+"""Non-local means.
+
+OpenCV's takes only 8 bits (16 with another distance), and knows neither alpha nor NaN.
+"""
+
+from typing import Annotated
+
+import cv2
+import numpy as np
+
+from dipstudio.core.box import Array, Box, Margin, cut
+from dipstudio.core.compiled import compiled
+from dipstudio.core.explanation import (
+    Block,
+    Explanation,
+    Formula,
+    Grid,
+    Working,
+    concluded,
+    number,
+    numbers,
+)
+from dipstudio.core.image import Image
+from dipstudio.core.levels import to_levels
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import LevelAmount, WindowSide
+from dipstudio.core.plans import Layout, Plan
+from dipstudio.core.report import Report
+from dipstudio.core.statistics import span
+
+FILTERING = 0.8  # h, in sigmas
+TILE = 64, 256  # rows and columns whose working arrays stay in the processor's cache
+_FARTHEST = 16  # the exponent from which on a weight is 0
+_SAMPLE = 512  # the side of the part in which the noise is measured
+
+
+@operation(
+    Family.RESTORATION, title="Non-local means", keywords="denoise reduce noise grain nlm iso photo"
+)
+def non_local_means(
+    image: Image,
+    sigma: Annotated[float, LevelAmount(0, slider=(0, 0.2))] | None = None,
+    patch: Annotated[int, WindowSide(1, 15, (1, 9), unit="px")] = 5,
+    search: Annotated[int, WindowSide(3, 41, (3, 21), unit="px")] = 11,
+) -> Plan:
+    """Average each pixel with those nearby whose surroundings look like its own.
+
+        w = exp(−max(d² − 2σ², 0) / (0.8σ)²),   g = Σ w·f(neighbor) / Σ w
+
+    Use it on the noise of a photograph: it keeps edges and texture better than a blur. d² is the
+    mean squared difference of two patches, over all channels (Buades, Coll and Morel, "Non-local
+    means denoising", 2011). The picture is mirrored at its edges.
+
+    Args:
+        sigma: The noise's standard deviation; more smooths more. By default it is measured.
+        patch: The side of the squares that are compared.
+        search: The side of the square in which they are sought. The time grows with its area.
+    """
+    return _NonLocal(image, _noise_level(image) if sigma is None else sigma, patch, search)
+
+
+def _noise_level(image: Image) -> float:
+    """The median response to Immerkær's mask (1996), which is blind to edges and ramps."""
+    x, y = ((side - _SAMPLE) // 2 for side in (image.width, image.height))
+    block = image.pixels[Box(x, y, _SAMPLE, _SAMPLE).overlap(image.box).slices].astype(np.float64)
+    second = np.array([1.0, -2, 1])
+    responses = np.abs(cv2.sepFilter2D(block, -1, second, second))
+    responses = responses[np.isfinite(responses)]
+    return float(np.median(responses)) / (6 * 0.6745) if responses.size else 0.0
+
+
+class _NonLocal(Plan):
+    def __init__(self, source: Image, sigma: float, patch: int, search: int) -> None:
+        super().__init__(source, Layout.of(source), Report({"sigma": sigma}))
+        self._low, high = span(source)
+        self._sigma = max(sigma, 1e-6 * (high - self._low))
+        self._patch, self._search = patch // 2, search // 2
+
+    def pieces(self, box: Box) -> list[Box]:
+        rows, columns = TILE
+        tops, lefts = range(box.y, box.bottom, rows), range(box.x, box.right, columns)
+        return [Box(x, y, columns, rows).overlap(box) for y in tops for x in lefts]
+
+    def _inputs(self, box: Box, real: type) -> tuple[Array, Array]:
+        """The planes of a box with its margin, in sigmas; and how much each pixel counts."""
+        source, outer = self.source, box.grown(Margin.radius(self._patch + self._search))
+        block = np.moveaxis(np.atleast_3d(cut(source.pixels, outer, "mirror")), 2, 0)
+        planes: Array = (block.astype(real, order="C") - self._low) / self._sigma
+        counts: Array = np.ones(outer.shape, real)
+        if source.alpha is not None:
+            counts *= cut(source.alpha, outer, "mirror") / source.peak
+        if source.is_float:
+            counts *= np.isfinite(planes).all(axis=0)
+            planes[~np.isfinite(planes)] = 0
+        return planes, counts
+
+    def fill(self, box: Box, out: Array) -> None:
+        for tile in self.pieces(box):
+            planes, counts = self._inputs(tile, np.float32)
+            pulls = np.zeros((len(planes), *tile.shape), np.float32)
+            _pulls(planes, counts, self._patch, self._search, FILTERING, pulls)
+            values = self.source.pixels[tile.slices] + cv2.merge(list(pulls)) * self._sigma
+            out[tile.inside(box).slices] = to_levels(values, self.layout.bits)
+
+    def explain(self, x: int, y: int) -> Explanation:
+        planes, counts = self._inputs(Box(x, y, 1, 1), np.float64)
+        side, search = 2 * self._patch + 1, self._search
+        patches = np.lib.stride_tricks.sliding_window_view(planes, (side, side), (1, 2))
+        differences = patches - patches[:, search, search][:, None, None]
+        distances = (differences**2).mean(axis=(0, 3, 4))
+        inner = Box.of(counts.shape).shrunk(Margin.radius(self._patch)).slices
+        weights = np.exp(-np.maximum(distances - 2, 0) / FILTERING**2) * counts[inner]
+        weights[search, search] = 1
+        pulls = (differences[..., self._patch, self._patch] * weights).sum(axis=(1, 2))
+        value = self.source.pixels[y, x] + pulls * self._sigma / weights.sum()
+        total = numbers(value * weights.sum())
+        blocks: list[Block] = [
+            Formula(f"σ = {number(self._sigma)}"),
+            Grid("d², patch against patch", distances * self._sigma**2, (search, search)),
+            Grid("Weights", weights, (search, search)),
+            Formula(f"Σ w·f / Σ w = {total} / {number(weights.sum())} = {numbers(value)}"),
+        ]
+        return self.reconciled(concluded(Working(blocks, value), self.layout.bits), x, y)
+
+
+@compiled
+def _pulls(planes: Array, counts: Array, patch: int, search: int, h: float, out: Array) -> None:
+    """How far each pixel inside the margin is from its weighted mean.
+
+    The work is done one offset at a time (Darbon et al., 2008), on the planes as flat rows, and a
+    weight serves both pixels of its pair. Patches are summed directly, so that no result depends on
+    the tile. exp(−e) is (1 − e/256)^256, which runs on many pixels at once.
+    """
+    real = np.float32
+    channels, height, width = planes.shape
+    size, side, edge = height * width, 2 * patch + 1, patch * (width + 1)
+    levels, shares = planes.reshape(channels, size), counts.reshape(size)
+    squares, sums, weights = np.empty(size, real), np.empty(size, real), np.empty(size, real)
+    pulls, totals = np.zeros((channels, size), real), np.ones(size, real)
+    gain, free = real(1 / (channels * side * side * h * h)), real(2 / (h * h))
+    for dy in range(search + 1):
+        for dx in range(-search if dy else 1, search + 1):
+            offset = dy * width + dx
+            pairs = size - offset
+            centers = pairs - 2 * edge
+            squares[:] = 0
+            for channel in range(channels):
+                here, there = levels[channel], levels[channel, offset:]
+                for i in range(pairs):
+                    squares[i] += (there[i] - here[i]) ** 2
+            _add_shifted(squares, side, width, sums[: centers + side - 1])
+            _add_shifted(sums, side, 1, weights[:centers])
+            for i in range(centers):
+                exponent = max(weights[i] * gain - free, real(0))
+                weight = real(1) - min(exponent, real(_FARTHEST)) * real(1 / 256)
+                weight = (((weight**4) ** 4) ** 4) ** 4
+                weights[i] = weight if exponent < real(_FARTHEST) else real(0)
+            for own, other in ((edge, edge + offset), (edge + offset, edge)):
+                share, total = shares[other:], totals[own:]
+                for i in range(centers):
+                    sums[i] = weights[i] * share[i]
+                    total[i] += sums[i]
+                for channel in range(channels):
+                    here, there = levels[channel, own:], levels[channel, other:]
+                    pull = pulls[channel, own:]
+                    for i in range(centers):
+                        pull[i] += sums[i] * (there[i] - here[i])
+    for channel, y, x in np.ndindex(out.shape):
+        i = (y + patch + search) * width + x + patch + search
+        out[channel, y, x] = pulls[channel, i] / totals[i]
+
+
+@compiled
+def _add_shifted(values: Array, count: int, step: int, out: Array) -> None:
+    """The sums of an odd count of values that lie a step apart."""
+    for i in range(len(out)):
+        out[i] = values[i]
+    for term in range(1, count, 2):
+        first, second = values[term * step :], values[(term + 1) * step :]
+        for i in range(len(out)):
+            out[i] += first[i] + second[i]

@@ -1,0 +1,1 @@
+"""Correcting the brightness, contrast and color of a photograph."""
