@@ -199,7 +199,7 @@ def merge_down(layer_id: str) -> Command:
             raise Error("a hidden layer cannot be merged: show both first")
         box = upper.box.union(lower.box)
         check_size(box.width, box.height)
-        image = merge([lower.page, upper.page], box)
+        image = merge([replace(lower.page, blend="normal"), upper.page], box)
         merged = replace(lower, result=Result(image), x=box.x, y=box.y, opacity=1.0, mask=None)
         stack = (*picture.layers[: index - 1], merged, *picture.layers[index + 1 :])
         return replace(picture, layers=stack, active=merged.id)

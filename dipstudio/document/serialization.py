@@ -25,7 +25,7 @@ from dipstudio.document.selection import Selection
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
 from dipstudio.document.whole_picture import FOLLOWING
-from dipstudio.formats.compositing import BLENDS
+from dipstudio.formats.blend_modes import BLENDS
 from dipstudio.formats.json_text import checked, whole_numbers
 from dipstudio.formats.project_images import Record
 from dipstudio.formats.project_index import ProjectIndex, numbered
@@ -106,7 +106,7 @@ def described(
             data |= {"source": image(source), "steps": steps, "reports": each.result.reports}
         if mask := each.mask:
             shown = {"inverted": mask.inverted, "enabled": mask.enabled}
-            data["mask"] = {"selection": selection(mask.selection), **shown}
+            data["mask"] = {"selection": selection(mask.packed.selection), **shown}
             if mask.enabled and merged is not None:
                 data["masked"] = image(each.masked)
         return data

@@ -107,6 +107,10 @@ class Result:
             self.planes.adopt(result)
         return result
 
+    def without(self, step: Step) -> Result:
+        """The result that a step goes on from: the one before, if it replaces the last step."""
+        return self.before if self.before and self.step and self.step.id == step.id else self
+
     def plan(self, step: Step) -> Plan | Report:
         """The plan of a further step."""
         return self.planes.plan(self, step) if self.planes else step.plan(self.image, self.past)

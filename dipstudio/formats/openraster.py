@@ -22,7 +22,8 @@ from dipstudio.formats.archive import Archive, Writer
 from dipstudio.formats.arrays import image_of, samples_of
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import WHOLE_DEPTHS, FilePath, Format, Page
-from dipstudio.formats.compositing import BLENDS, merge
+from dipstudio.formats.blend_modes import BLENDS
+from dipstudio.formats.compositing import merge
 from dipstudio.formats.exif import resolution
 from dipstudio.formats.profiles import fits
 from dipstudio.formats.project_index import ProjectIndex, index_of
@@ -30,11 +31,15 @@ from dipstudio.formats.project_index import ProjectIndex, index_of
 _STACK, MERGED, _THUMBNAIL = "stack.xml", "mergedimage.png", "Thumbnails/thumbnail.png"
 _THUMBNAIL_SIDE = 256
 _MAX_NESTING = 100
-_OPERATORS = {name: f"svg:{name}" for name in BLENDS} | {
+_OPERATORS = {name: f"svg:{name.replace('_', '-')}" for name in BLENDS} | {
     "normal": "svg:src-over",
-    "add": "svg:plus",
+    "add": "svg:plus",  # the nearest that there is; the same where both layers are opaque
+    "source_atop": "svg:src-atop",
+    "destination_in": "svg:dst-in",
+    "destination_out": "svg:dst-out",
+    "destination_atop": "svg:dst-atop",
 }
-_BLEND_NAMES = {operator: name for name, operator in _OPERATORS.items()}
+_BLEND_NAMES = {operator: name for name, operator in _OPERATORS.items() if name != "add"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -139,6 +144,8 @@ def _pages(archive: Archive, additions: ProjectIndex | None = None) -> Iterator[
         checkpoint(index / len(layers))
         if additions:
             image = additions.layer_image(index)
+            if additions.fields["layers"][index].get("blend") == "add":
+                placement = replace(placement, blend="add")
         else:
             image = archive.picture(element.get("src", ""))
             image = image.replace(metadata=replace(image.metadata, dpi=image.metadata.dpi or dpi))

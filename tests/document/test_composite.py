@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 import dipstudio as dip
-from dipstudio.document import commands
+from dipstudio import formats
+from dipstudio.document import commands, project
 from dipstudio.document.commands import transform_picture
 from dipstudio.document.composite import flattened
 from dipstudio.document.picture import Layer, Picture
+from dipstudio.formats import openraster
+from dipstudio.formats.blend_modes import BLENDS
+from dipstudio.formats.compositing import merge
 from tests.pictures import noise, same
 
 
@@ -26,11 +30,73 @@ def layer(pixels, bits=8, alpha=None, **properties):
         ("lighten", [102, 204]),
         ("difference", [51, 102]),
         ("add", [153, 255]),
+        ("plus", [153, 255]),
+        ("color_dodge", [85, 255]),
+        ("color_burn", [0, 128]),
+        ("hard_light", [41, 163]),
+        ("soft_light", [43, 196]),
+        ("luminosity", [102, 102]),
+        ("hue", [51, 204]),
     ],
 )
 def test_blend_modes(blend, expected):
     picture = Picture.of([layer([[51, 204]]), layer([[102, 102]], blend=blend)])
     assert flattened(picture).pixels.tolist() == [expected]
+
+
+@pytest.mark.parametrize(
+    ("blend", "expected"),
+    [
+        ("hue", (155, 54, 54)),  # red, as saturated as the ground and as luminous: 84.5
+        ("saturation", (16, 102, 188)),
+        ("color", (205, 33, 33)),
+        ("luminosity", (46, 96, 147)),
+    ],
+)
+def test_modes_that_take_one_quality_of_the_color(blend, expected):
+    ground, top = layer([[[44, 94, 145]]]), layer([[[207, 35, 35]]], blend=blend)
+    assert flattened(Picture.of([ground, top])).pixels[0, 0] == pytest.approx(expected, abs=1)
+
+
+def test_a_color_that_would_leave_the_range_keeps_the_luminosity():
+    image = flattened(Picture.of([layer([[200]]), layer([[[0, 0, 255]]], blend="color")]))
+    assert image.pixels.tolist() == [[[193, 193, 255]]]
+
+
+@pytest.mark.parametrize(
+    ("blend", "pixels", "alpha"),
+    [
+        ("plus", [255, 100, 200], [255, 102, 255]),
+        ("source_atop", [160, 0, 200], [255, 0, 255]),
+        ("destination_in", [200, 0, 0], [102, 0, 0]),
+        ("destination_out", [200, 0, 200], [153, 0, 255]),
+        ("destination_atop", [200, 100, 0], [102, 102, 0]),
+    ],
+)
+def test_porter_duff_operators(blend, pixels, alpha):
+    ground = layer([[215 if blend == "plus" else 200, 9, 200]], alpha=[[255, 0, 255]])
+    image = flattened(Picture.of([ground, layer([[100, 100]], blend=blend, opacity=0.4)]))
+    assert (image.pixels.tolist(), image.alpha.tolist()) == ([pixels], [alpha])
+
+
+@pytest.mark.parametrize(("blend", "expected"), [("plus", 255), ("add", 228)])
+def test_svg_plus_is_lighter_and_a_project_keeps_its_add(blend, expected, tmp_path):
+    picture = Picture.of([layer([[200]]), layer([[200]], blend=blend, opacity=0.5)])
+    project.save(picture, tmp_path / "ours.ora")
+    assert flattened(project.open_file(tmp_path / "ours.ora").picture).pixels.item() == expected
+    assert formats.read_pages(tmp_path / "ours.ora")[1].blend == blend
+    stack = openraster.Stack((1, 1), [each.page for each in picture.layers])
+    openraster.write(stack, tmp_path / "plain.ora", flattened(picture))
+    assert flattened(project.open_file(tmp_path / "plain.ora").picture).pixels.item() == 255
+
+
+@pytest.mark.parametrize("blend", BLENDS)
+@pytest.mark.parametrize("alpha", [False, True])
+def test_the_quick_way_for_the_screen_is_within_a_level(blend, alpha):
+    top = formats.Page("", noise(color=True, alpha=alpha, seed=1), 2, -3, 0.7, blend=blend)
+    pages = [formats.Page("", noise(color=True)), top]
+    quick, exact = (merge(pages, pages[0].box, quick).pixels for quick in (True, False))
+    np.testing.assert_allclose(quick.astype(int), exact, atol=1)
 
 
 def test_layers_of_other_depth_size_and_place():

@@ -17,7 +17,7 @@ from tests.pictures import noise, same
 
 PAGES = [
     Page("paper", noise(16, (300, 600))),
-    Page('<b> & "ink" 墨', noise(color=True, alpha=True), -4, 7, 0.25, False, "add"),
+    Page('<b> & "ink" 墨', noise(color=True, alpha=True), -4, 7, 0.25, False, "plus"),
 ]
 
 

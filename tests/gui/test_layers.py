@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint
 
 import dipstudio as dip
 from dipstudio.document.composite import flattened
-from dipstudio.formats.compositing import BLENDS
+from dipstudio.formats.blend_modes import BLENDS
 
 
 @pytest.fixture
@@ -32,10 +32,14 @@ def test_hide_and_reorder_by_drag(user, panel):
 
 @pytest.mark.parametrize("blend", BLENDS)
 def test_the_screen_blends_as_flattening_does(user, panel, blend):
-    user.pick(panel.blend, blend.capitalize())
+    user.pick(panel.blend, blend.capitalize().replace("_", " "))
     user.click(panel.opacity, QPoint(panel.opacity.width() // 4, panel.opacity.height() // 2))
     assert user.workspace.layer.blend == blend and user.workspace.layer.opacity < 1
-    assert user.seen(1, 1) == pytest.approx(flattened(user.picture).pixels[1, 1].tolist(), abs=2)
+    image = flattened(user.picture)
+    for x, y in ((1, 1), (6, 6)):
+        share = 1 if image.alpha is None else image.alpha[y, x] / 255
+        over = [share * image.pixels[y, x] + (1 - share) * ground for ground in (204, 255)]
+        assert min(np.abs(user.seen(x, y) - each).max() for each in over) <= 1.5
 
 
 def test_a_drag_of_the_layer_undoes_as_one(user, panel):

@@ -17,9 +17,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
+from dipstudio.gui.canvas.drawing import draw
 from dipstudio.gui.canvas.grid import paint_grid
 from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_badge, is_drag
-from dipstudio.gui.canvas.scene import Scene, draw
+from dipstudio.gui.canvas.scene import Scene
 from dipstudio.gui.canvas.split import Split
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.style import theme

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListWidgetItem, QSlider
 
 from dipstudio.document import commands
 from dipstudio.document.picture import Layer
-from dipstudio.formats.compositing import BLENDS
+from dipstudio.formats.blend_modes import BLENDS
 from dipstudio.gui.canvas.display_mapping import thumbnail
 from dipstudio.gui.docks.panel import Panel
 from dipstudio.gui.model.workspace import Workspace

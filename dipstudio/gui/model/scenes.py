@@ -6,9 +6,10 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
+from dipstudio.core.transforms import IDENTITY, is_identity, shift
 from dipstudio.document.picture import Layer, corner_shift
 from dipstudio.gui.canvas.display_mapping import DisplayMapping
-from dipstudio.gui.canvas.scene import Scene, Sprite
+from dipstudio.gui.canvas.scene import Scene, Sprite, Stencil
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.outcome import Outcome
 from dipstudio.gui.model.preview import Preview
@@ -16,7 +17,7 @@ from dipstudio.gui.model.preview import Preview
 
 def document_scene(document: Document) -> Scene:
     picture = document.picture
-    sprites = {layer.id: _sprite(document, layer, layer.masked) for layer in picture.layers}
+    sprites = {layer.id: _sprite(document, layer, layer.image) for layer in picture.layers}
     shown = tuple(sprites[layer.id] for layer in picture.layers if layer.visible)
     subject = sprites[picture.active] if picture.layer.visible else None
     return Scene(picture.width, picture.height, shown, subject, picture.selection)
@@ -27,13 +28,14 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
     before, outcome, source = document_scene(document), preview.outcome, preview.source
     layer = _previewed_layer(document, preview)
     if source is not None and preview.is_on_canvas:
-        before = Scene.of(source, document.mapping(layer, source.bits))
+        whole = Sprite(source, mapping=document.mapping(layer, source.bits))
+        whole = _masked(whole, document, preview)
+        before = Scene(source.width, source.height, (whole,), whole)
     elif source is not None and preview.past:
-        before = _with_subject(
-            before, _sprite(document, layer, source), alone=document.picture.is_one_layer
-        )
+        past = _masked(_sprite(document, layer, source), document, preview)
+        before = _with_subject(before, past, alone=document.picture.is_one_layer)
     if preview.frame is not None and source is not None:
-        state = _sprite(document, layer, preview.frame)
+        state = _masked(_sprite(document, layer, preview.frame), document, preview)
         if outcome and preview.presentation == "tint" and is_regions(preview.frame):
             return replace(
                 before,
@@ -49,6 +51,7 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
         return before
     same_size = keeps_size(source, outcome)
     after = _result_sprite(document, preview, outcome, same_size)
+    after = _masked(after, document, preview, _transform(outcome))
     badge = "" if outcome.result or (after.detail and after.detail.scale == 1) else "Draft"
     if same_size and preview.presentation in ("tint", "outline") and is_regions(outcome.image):
         mapping = DisplayMapping(style=preview.presentation)
@@ -77,7 +80,24 @@ def _previewed_layer(document: Document, preview: Preview) -> Layer:
 
 def _sprite(document: Document, layer: Layer, image: Image) -> Sprite:
     mapping = document.mapping(layer, image.bits)
-    return Sprite(image, layer.x, layer.y, mapping, layer.opacity, layer.blend)
+    stencil = Stencil(layer.mask, layer.result.box) if layer.mask and layer.mask.enabled else None
+    return Sprite(image, layer.x, layer.y, mapping, layer.opacity, layer.blend, stencil=stencil)
+
+
+def _masked(
+    sprite: Sprite, document: Document, preview: Preview, transform: Array | None = None
+) -> Sprite:
+    """A sprite of the preview's source, or of a transform of it, with the mask on its content."""
+    layer, reopened = document.picture.layer, preview.reopened
+    if preview.whole_picture or not (layer.mask and layer.mask.enabled):
+        return sprite
+    back = layer.result.frame.to((preview.past or layer.result).frame)
+    matrix = IDENTITY if back is None else back
+    if reopened and reopened.canvas:
+        matrix = shift(-reopened.canvas.x, -reopened.canvas.y) @ matrix
+    matrix = matrix if transform is None else transform @ matrix
+    numbers = None if is_identity(matrix) else tuple(matrix.ravel().tolist())
+    return replace(sprite, stencil=Stencil(layer.mask, layer.result.box, numbers))
 
 
 def _result_sprite(
