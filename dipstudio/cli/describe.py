@@ -36,6 +36,8 @@ def info(options: argparse.Namespace) -> None:
         low, high = map(number, extremes(image))
         facts = [f"{image.width} × {image.height}", image.kind, f"values {low} to {high}"]
         facts += ["{:g} × {:g} dpi".format(*metadata.dpi)] if metadata.dpi else []
+        facts += [f"pixel size {common.printable(image.spacing)}"] if image.spacing else []
+        facts += ["display table"] * bool(image.display_table)
         facts += ["color profile"] * bool(metadata.icc) + ["EXIF"] * bool(metadata.exif)
         print(
             f"  {common.printable(page.name)}: " if len(pages) > 1 else "  ",

@@ -27,6 +27,7 @@ class Metadata:
     dpi: tuple[float, float] | None = None  # for print, and no calibration
     spacing: Spacing | None = None
     question: Question | None = None
+    display_table: bytes | None = None  # 256 RGB colors from low to high, for the view alone
 
 
 def dtype_for(bits: int | None) -> np.dtype[Any]:
@@ -172,6 +173,12 @@ class Image:
     def question(self) -> Question | None:
         """How it was given, if it is a typed exercise or comes from one."""
         return self.metadata.question
+
+    @property
+    def display_table(self) -> bytes | None:
+        """The file's own colors for the gray levels, while there are such levels to show."""
+        has_levels = not (self.is_color or self.is_binary or self.is_labels)
+        return self.metadata.display_table if has_levels else None
 
     @property
     def height(self) -> int:

@@ -24,7 +24,7 @@ _PLAIN = "Only its plain layers are opened, without their steps and at up to 16 
 
 @dataclass(frozen=True)
 class Opened:
-    """`is_project`: the picture is all that the file holds. Else `remark` may say why not."""
+    """`is_project`: the picture is all that the file holds. Else `remark` says what is left out."""
 
     picture: Picture
     is_project: bool = False
@@ -80,8 +80,12 @@ def _key(image: Image) -> tuple[int, int, int | None]:
 
 def open_file(path: FilePath) -> Opened:
     """Any picture file. Of several pages, the first shows and the others are hidden."""
-    if _is_archive(path):
-        return _open_archive(path)
+    with formats.collected_remarks() as remarks:
+        opened = _open_archive(path) if _is_archive(path) else _open_pages(path)
+    return replace(opened, remark=" ".join([opened.remark, *remarks]).strip())
+
+
+def _open_pages(path: FilePath) -> Opened:
     first, *rest = formats.read_pages(path)
     pages = [first, *(replace(page, visible=False) for page in rest)]
     return Opened(Picture.of([Layer.of_page(page) for page in pages]))

@@ -5,13 +5,17 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image, Metadata, dtype_for, peak_for
-from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.levels import at_depth, mapped, rescaled, to_levels
+from dipstudio.formats.remarks import remark
 
 
 def image_of(samples: Array, bits: int | None, metadata: Metadata | None = None) -> Image:
     """Take over decoded samples that lie within their depth; a second or fourth one is alpha."""
+    wide = samples if bits is None and samples.itemsize >= 4 + (samples.dtype.kind == "f") else None
     with np.errstate(over="ignore"):
         samples = np.ascontiguousarray(samples, dtype_for(bits))
+    if wide is not None and not np.array_equal(samples, wide, equal_nan=True):
+        remark(f"Its {wide.dtype.name} values are rounded to 32-bit float, which keeps 7 digits.")
     count = samples.shape[2] if samples.ndim == 3 else 1
     if count in (1, 3):
         pixels = samples.reshape(samples.shape[:2]) if count == 1 else samples
@@ -40,6 +44,19 @@ def gray_if_neutral(image: Image) -> Image:
         if (pixels[..., 1:] != pixels[..., :1]).any():
             return image
     return image.replace(pixels=image.pixels[..., 0].copy())
+
+
+def narrowed(image: Image, bits: int) -> Image:
+    """The image at the depth it had before it was stretched, if that loses nothing."""
+    if image.bits is None or not 0 < bits < image.bits:
+        return image
+    narrow = at_depth(image, bits)
+    stored, levels = samples_of(image), samples_of(narrow)
+    if np.array_equal(rescaled(levels, bits, image.bits), stored):
+        return narrow
+    shift = image.bits - bits  # cameras pad with zeros instead
+    padded = not (stored & ((1 << shift) - 1)).any()
+    return image_of(stored >> shift, bits, image.metadata) if padded else image
 
 
 def straightened(image: Image) -> Image:

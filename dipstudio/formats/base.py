@@ -20,6 +20,13 @@ class CutOff(Error):
         super().__init__("the file is cut off")
 
 
+class Unsupported(Error):
+    """A valid file of a kind that cannot be read here, as against a damaged one."""
+
+    def __init__(self, kind: str, advice: str = "") -> None:
+        super().__init__(f"{kind} is not supported" + (f"; {advice}" if advice else ""))
+
+
 @dataclass(frozen=True)
 class Page:
     """A page, frame or layer, and how it lies on those before it."""
@@ -55,7 +62,7 @@ class Format:
     options: dict[str, Parameter] = field(default_factory=dict)
     lossy: bool = False
     depths: tuple[int | None, ...] = (8,)  # rising; None is float
-    colors: Literal["any", "gray", "palette"] = "any"
+    colors: Literal["any", "gray", "color", "palette"] = "any"
     alpha: Literal["kept", "premultiplied", "on or off", "flattened", "dropped"] = "kept"
     labels: bool = False
     metadata: tuple[str, ...] = ()  # the fields of `Metadata` that it carries

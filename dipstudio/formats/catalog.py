@@ -9,7 +9,7 @@ from dipstudio.formats import (
     dicom,
     exr,
     heif,
-    jpeg_webp_gif,
+    jpeg,
     netpbm,
     npy,
     openraster,
@@ -17,6 +17,7 @@ from dipstudio.formats import (
     raw,
     text,
     tiff,
+    webp_gif,
 )
 from dipstudio.formats.base import FilePath, Format
 
@@ -26,12 +27,12 @@ FORMATS: dict[str, Format] = {
     format.name: format
     for format in (
         png.PNG,
-        jpeg_webp_gif.JPEG,
+        jpeg.JPEG,
         tiff.TIFF,
-        jpeg_webp_gif.WEBP,
+        webp_gif.WEBP,
         heif.AVIF,
         bmp.BMP,
-        jpeg_webp_gif.GIF,
+        webp_gif.GIF,
         exr.EXR,
         *netpbm.FAMILY,
         npy.NPY,

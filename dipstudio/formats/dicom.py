@@ -11,47 +11,72 @@ from dipstudio.core.errors import Error
 from dipstudio.core.image import Image, Metadata, peak_for
 from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.spacing import Spacing
 from dipstudio.formats.arrays import image_of
-from dipstudio.formats.base import CutOff, Format, Page
-from dipstudio.formats.exif import resolution
+from dipstudio.formats.base import CutOff, Format, Page, Unsupported
+from dipstudio.formats.calibration import stated_spacing
+from dipstudio.formats.dicom_frames import frames_of
+from dipstudio.formats.remarks import remark
 
 _PIXEL_KEYS = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
-_MILLIMETERS = 25.4  # in an inch
+_OVERLAY_DATA = 0x60003000
+# Where a pixel size may stand, the best first: its key, and the functional group that may hold it.
+_SPACINGS = (
+    ("PixelSpacing", "PixelMeasuresSequence"),
+    ("ImagerPixelSpacing", "FramePixelDataPropertiesSequence"),
+    ("ImagePlanePixelSpacing", ""),
+    ("NominalScannedPixelSpacing", ""),
+)
+# Old files begin with their first element: of group 2 or 8, with a type's letters or a length.
+_SIGNATURE = (
+    rb"(?:.{128})?DICM|[\0\2\x08]\0[\0-\x18]\0(?:(?:UL|CS|UI|DA|OB|SH|SQ)..|[\1-\x40]\0\0\0)"
+    rb"|\0[\2\x08]\0[\0-\x18](?:UL|CS|UI|DA|OB|SH)\0"
+)
 
 
 def _decode(data: bytes) -> Iterator[Page]:
-    import pydicom
-
-    dataset = pydicom.dcmread(io.BytesIO(data))
-    if "Rows" not in dataset or not any(key in dataset for key in _PIXEL_KEYS):
-        raise Error("the DICOM file holds no picture, or is cut off before it")
+    dataset = _dataset(data)
+    if "Rows" in dataset and not any(key in dataset for key in _PIXEL_KEYS):
+        raise CutOff
+    if "Rows" not in dataset:
+        kind = getattr(dataset.get("SOPClassUID"), "name", "").removesuffix(" Storage")[:80]
+        named = f" ({kind})" if kind else ""
+        raise Error(f"the DICOM file{named} holds no picture, or is cut off before it")
+    if dataset.PhotometricInterpretation in ("HSV", "ARGB", "CMYK"):
+        raise Unsupported(f"DICOM in the retired color model {dataset.PhotometricInterpretation}")
     count = int(dataset.get("NumberOfFrames") or 1)
     check_size(dataset.Columns, dataset.Rows)
     check_pages(count, count * dataset.Columns * dataset.Rows)
-    for index, stored in enumerate(_frames(dataset, count)):
+    if _OVERLAY_DATA in dataset:
+        remark("The DICOM overlay is left out.")
+    for index, stored in enumerate(frames_of(dataset, count)):
         checkpoint(index / count)
-        image = _image(stored, dataset, index)
-        yield Page(f"Frame {index + 1}", image.replace(metadata=_metadata(dataset)))
+        metadata = Metadata(dataset.get("ICCProfile") or None, spacing=_spacing(dataset, index))
+        yield Page(f"Frame {index + 1}", _image(stored, dataset, index).replace(metadata=metadata))
 
 
-def _frames(dataset: Any, count: int) -> Iterator[Array]:
-    """The stored values; color as RGB. The JPEG kinds that pydicom lacks go to imagecodecs."""
-    import imagecodecs
-    from pydicom import encaps, pixels, uid
+def _dataset(data: bytes) -> Any:
+    """With what old files leave out: the preamble, the transfer syntax, and some defaults."""
+    import pydicom
+    from pydicom import uid
 
-    syntax = dataset.file_meta.TransferSyntaxUID
-    plain = not syntax.is_compressed and "PixelData" in dataset
-    if plain and len(dataset.PixelData) < pixels.utils.get_expected_length(dataset):
-        raise CutOff
-    deep_jpeg = syntax in uid.JPEGTransferSyntaxes and syntax != uid.JPEGBaseline8Bit
-    if not (deep_jpeg or syntax in uid.JPEGLSTransferSyntaxes):
-        yield from pixels.iter_pixels(dataset)
-        return
-    for frame in encaps.generate_frames(dataset.PixelData, number_of_frames=count):
-        values = (imagecodecs.jpeg8_decode if deep_jpeg else imagecodecs.jpegls_decode)(frame)
-        spare = max(8 * values.itemsize - dataset.BitsStored, 0)
-        values = values.view(f"i{values.itemsize}") if dataset.PixelRepresentation else values
-        yield (values << spare) >> spare
+    lacks_preamble = data.startswith(b"DICM") and data[128:132] != b"DICM"
+    dataset = pydicom.dcmread(io.BytesIO(bytes(128 * lacks_preamble) + data), force=True)
+    if not dataset.file_meta.get("TransferSyntaxUID"):
+        implicit, little = dataset.original_encoding
+        explicit = uid.ExplicitVRLittleEndian if little else uid.ExplicitVRBigEndian
+        dataset.file_meta.TransferSyntaxUID = uid.ImplicitVRLittleEndian if implicit else explicit
+    defaults = {
+        "SamplesPerPixel": 1,
+        "PhotometricInterpretation": "RGB"
+        if dataset.get("SamplesPerPixel") == 3
+        else "MONOCHROME2",
+        "PlanarConfiguration": 0,
+        "PixelRepresentation": 0,
+        "BitsStored": dataset.get("BitsAllocated"),
+    }
+    dataset.update({key: value for key, value in defaults.items() if not dataset.get(key)})
+    return dataset
 
 
 def _image(stored: Array, dataset: Any, index: int) -> Image:
@@ -60,34 +85,47 @@ def _image(stored: Array, dataset: Any, index: int) -> Image:
     kind = dataset.PhotometricInterpretation
     if kind == "PALETTE COLOR":
         return Image(pixels.apply_color_lut(stored, dataset))
-    values = stored
+    values, inverts = stored, kind == "MONOCHROME1"
+    # Mirrored within the range of the stored bits, so that all frames and files are alike.
+    mirror = {"u": peak_for(dataset.BitsStored), "i": -1}.get(stored.dtype.kind, 0)
+    if inverts:
+        remark("The values are inverted, because the file shows its lowest as white (MONOCHROME1).")
     if stored.ndim == 2:
-        scaling = _scaling(dataset, index)
+        scaling = _holder(dataset, index, "PixelValueTransformationSequence")
         slope, intercept = scaling.get("RescaleSlope") or 1, scaling.get("RescaleIntercept") or 0
-        if scaling.get("ModalityLUTSequence"):
+        if tables := scaling.get("ModalityLUTSequence"):
             values = pixels.apply_modality_lut(stored, scaling).astype(np.float32)
+            mirror = peak_for(tables[0].LUTDescriptor[2])
         elif (slope, intercept) != (1, 0):
-            values = stored * float(slope) + float(intercept)
-    bits = dataset.BitsStored if values.dtype.kind == "u" and values.itemsize <= 2 else None
-    if kind == "MONOCHROME1":
-        values = (peak_for(bits) if bits else float(values.min()) + float(values.max())) - values
-    return Image(values, bits) if bits else image_of(values, None)
+            values = (stored * float(slope) + float(intercept)).astype(np.float32)
+            mirror = mirror * float(slope) + 2 * float(intercept)
+    values = mirror - values if inverts else values
+    if values.dtype.kind == "u" and values.itemsize <= 2:
+        return Image(values, dataset.BitsStored)
+    return image_of(values, None)
 
 
-def _scaling(dataset: Any, index: int) -> Any:
-    """Where the rescaling is noted: for this frame, for all frames, or at the top."""
+def _holder(dataset: Any, index: int, group: str) -> Any:
+    """Where an enhanced file notes something: for this frame, for all frames, or at the top."""
     for key, item in (("PerFrame", index), ("Shared", 0)):
-        for group in dataset.get(f"{key}FunctionalGroupsSequence", [])[item : item + 1]:
-            if group.get("PixelValueTransformationSequence"):
-                return group.PixelValueTransformationSequence[0]
+        for groups in (dataset.get(f"{key}FunctionalGroupsSequence") or [])[item : item + 1]:
+            if group and groups.get(group):
+                return groups.get(group)[0]
     return dataset
 
 
-def _metadata(dataset: Any) -> Metadata:
-    spacing = np.ravel(dataset.get("PixelSpacing") or ())  # between rows, then between columns
-    known = len(spacing) == 2 and spacing.all()
-    dpi = resolution(1 / spacing[1], 1 / spacing[0], _MILLIMETERS) if known else None
-    return Metadata(icc=dataset.get("ICCProfile") or None, dpi=dpi)
+def _spacing(dataset: Any, index: int) -> Spacing | None:
+    for key, group in _SPACINGS:
+        try:
+            sides = np.ravel(_holder(dataset, index, group).get(key) or dataset.get(key) or ())
+        except ValueError:  # such as a decimal comma
+            sides = np.zeros(1)
+        # The distance between rows comes first.
+        if len(sides) and (spacing := stated_spacing(sides[-1], sides[0], "mm")):
+            if key.startswith("Image"):
+                remark("The pixel size is the detector's; the patient appears somewhat magnified.")
+            return spacing
+    return None
 
 
-DICOM = Format("dicom", "DICOM", (".dcm", ".dicom"), rb".{128}DICM", _decode)
+DICOM = Format("dicom", "DICOM", (".dcm", ".dicom"), _SIGNATURE, _decode)

@@ -5,6 +5,7 @@
 
 import io
 import math
+import re
 import struct
 from dataclasses import replace
 from typing import Any
@@ -21,6 +22,8 @@ _WIDTH, _HEIGHT, _MAKER_NOTE, _XMP = 0xA002, 0xA003, 0x927C, 0x02BC
 # Description, make, model, time, artist, copyright: what a TIFF's main directory shares with EXIF.
 _ABOUT = (0x010E, 0x010F, 0x0110, 0x0132, 0x013B, 0x8298)
 _INTEROPERABILITY = 0xA005
+# Descriptions that give one file's layout and calibration, and would be false in another.
+_OF_THE_FILE = re.compile(r'ImageJ=|SCIFIO=|DIP Studio |<\?xml|<OME|\{"shape"')
 
 # For each orientation: whether to transpose, and then OpenCV's code for the flip.
 _TURNS = {2: (False, 1), 3: (False, -1), 4: (False, 0), 5: (True, None), 6: (True, 1),
@@ -56,6 +59,8 @@ def upright(image: Image, orientation: int | None = None) -> Image:
 
     if transpose and metadata.dpi:
         metadata = replace(metadata, dpi=metadata.dpi[::-1])
+    if transpose and (spacing := metadata.spacing):
+        metadata = replace(metadata, spacing=replace(spacing, x=spacing.y, y=spacing.x))
     alpha = None if image.alpha is None else turned(image.alpha)
     return image.replace(pixels=turned(image.pixels), alpha=alpha, metadata=metadata)
 
@@ -132,6 +137,8 @@ def tiff_with_exif(data: bytes, exif: bytes | None) -> bytes:
 
 def _about_the_shot(tags: Any) -> dict[int, Any]:
     found = {tag: tags[tag] for tag in _ABOUT if tag in tags}
+    if _OF_THE_FILE.match(str(found.get(_ABOUT[0], ""))):
+        del found[_ABOUT[0]]
     for group in (CAMERA, LOCATION):
         if members := dict(tags.get_ifd(group)):
             members.pop(_INTEROPERABILITY, None)  # a place in the old file
@@ -149,7 +156,7 @@ def _take_orientation(exif: bytes) -> tuple[int, bytes]:
     directory = number(4, 4)
     for entry in range(directory + 2, directory + 2 + 12 * number(directory, 2), 12):
         if number(entry, 2) == ORIENTATION:
-            start, length = entry + 8, 4 if number(entry + 2, 2) in (4, 9) else 2
+            start, length = entry + 8, {1: 1, 6: 1, 4: 4, 9: 4}.get(number(entry + 2, 2), 2)
             reset = exif[:start] + (1).to_bytes(length, order) + exif[start + length :]
             return number(start, length), reset
     return 1, exif

@@ -8,12 +8,20 @@ import tempfile
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from contextvars import ContextVar
+from typing import Any
 
 from dipstudio.core.errors import Error, FileError
 from dipstudio.core.progress import Cancelled
+from dipstudio.formats.remarks import about
 
-_CODECS = ("PIL", "tifffile", "imagecodecs", "pydicom", "pi_heif")
+_CODECS = ("PIL", "tifffile", "imagecodecs", "pydicom", "pi_heif", "scipy")
+_LOGGERS = ("tifffile", "imagecodecs", "pydicom")
+_LACKS_FEATURE = re.compile(
+    r"unsupported(?! marker)|not (yet )?(supported|implemented)|no decoding plugin|reformat failed",
+    re.I,
+)
 _ENDS_EARLY = re.compile(r"truncat|end of (file|data|input)|not enough|premature|\beof\b", re.I)
 _COMPLAINTS = re.compile(
     r"^(Warning: Exception raised|<python_buffer>|unknown file: |(Premature end of|Corrupt) JPEG)"
@@ -21,22 +29,47 @@ _COMPLAINTS = re.compile(
     re.MULTILINE,
 )
 _streams_lock = threading.Lock()
-
-for _codec in _CODECS:
-    logging.getLogger(_codec).addHandler(logging.NullHandler())
+_is_quiet: ContextVar[bool] = ContextVar("is_quiet", default=False)
 
 
-def silence_codecs() -> None:
-    """A lasting filter, since `warnings.catch_warnings` is not safe among threads."""
-    warnings.filterwarnings("ignore", module=rf"({'|'.join(_CODECS)})\b")
+class _OnQuietThreads:
+    """A filter for warnings and logging that applies only to the threads within `quiet`."""
+
+    def match(self, module: str) -> bool:
+        return _is_quiet.get() and module.partition(".")[0] in _CODECS
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        return not _is_quiet.get()
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Drop the codecs' warnings and log lines in the block, and leave all filters as they were.
+
+    `warnings.catch_warnings` would also silence, or undo, what other threads do meanwhile.
+    """
+    own = _OnQuietThreads()
+    filters: Any = warnings.filters
+    entry, token = ("ignore", None, Warning, own, 0), _is_quiet.set(True)
+    filters.insert(0, entry)
+    for name in _LOGGERS:
+        logging.getLogger(name).addFilter(own)
+    try:
+        yield
+    finally:
+        for name in _LOGGERS:
+            logging.getLogger(name).removeFilter(own)
+        with suppress(ValueError):  # the host has reset its filters
+            filters.remove(entry)
+        _is_quiet.reset(token)
 
 
 @contextmanager
 def reading(name: str, title: str = "") -> Iterator[None]:
     """Make any failure in the block a `FileError` that names the file and the cause."""
-    silence_codecs()
     try:
-        yield
+        with quiet(), about(name):
+            yield
     except (Cancelled, FileError):
         raise
     except Exception as error:  # codecs raise every kind on damaged data
@@ -54,7 +87,10 @@ def _cause(error: Exception, title: str) -> str:
         return error.strerror.lower()
     if isinstance(error, EOFError) or _ENDS_EARLY.search(str(error)):
         return "the file is cut off"
-    return f"the {title + ' ' if title else ''}file is damaged or cut off ({one_line(error)})"
+    file = f"{title} file".strip()
+    if isinstance(error, NotImplementedError) or _LACKS_FEATURE.search(str(error)):
+        return f"this kind of {file} is not supported ({one_line(error)})"
+    return f"the {file} is damaged or cut off ({one_line(error)})"
 
 
 def one_line(error: Exception) -> str:

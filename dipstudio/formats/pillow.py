@@ -1,6 +1,8 @@
 """Between Pillow's pictures and images, for the formats that Pillow reads and writes."""
 
 import io
+import re
+import struct
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,7 +14,7 @@ from dipstudio.core.levels import at_depth
 from dipstudio.core.limits import MAX_PIXELS, check_pages, check_size
 from dipstudio.core.progress import checkpoint
 from dipstudio.formats.arrays import gray_if_neutral, image_of, samples_of
-from dipstudio.formats.base import Page
+from dipstudio.formats.base import Page, Unsupported
 from dipstudio.formats.exif import PREFIX, resolution, upright
 from dipstudio.formats.profiles import fits, rgb_from_cmyk
 
@@ -20,16 +22,23 @@ _X_RESOLUTION = 0x011A
 
 
 def opened(data: bytes, format: str) -> Any:
-    """The picture with only its header read, and its size checked."""
+    """The picture with only its header read, and its size checked.
+
+    `PIL.Image.open` is passed by: its pixel limit is the host's, and ours is another.
+    """
     import PIL.Image
 
-    PIL.Image.MAX_IMAGE_PIXELS = MAX_PIXELS
+    PIL.Image.preinit()
+    if format not in PIL.Image.OPEN:
+        PIL.Image.init()
     try:
-        picture = PIL.Image.open(io.BytesIO(data), formats=[format])
-    except PIL.Image.DecompressionBombError:
-        raise Error(f"the picture is past the limit of {MAX_PIXELS // 10**6} megapixels") from None
-    except PIL.UnidentifiedImageError:
-        raise ValueError("its header makes no sense") from None
+        picture = PIL.Image.OPEN[format][0](io.BytesIO(data), "")
+    except (SyntaxError, IndexError, TypeError, struct.error) as error:
+        raise ValueError(f"its header makes no sense: {error}") from None
+    except PIL.Image.DecompressionBombError as error:
+        if int(re.findall(r"\d+", str(error))[0]) > MAX_PIXELS:
+            raise Error(f"it is past the limit of {MAX_PIXELS // 10**6} megapixels") from None
+        raise Unsupported(f"a {format} file past Pillow's pixel limit") from None
     check_size(*picture.size)
     return picture
 
@@ -59,6 +68,8 @@ def image_from(picture: Any) -> Image:
     if picture.mode == "CMYK":
         pixels = rgb_from_cmyk(np.asarray(picture), 8, metadata.icc)
         return upright(image_of(pixels, 8, Metadata(None, metadata.exif, metadata.dpi)))
+    if picture.mode.startswith("I;16"):
+        return upright(image_of(np.asarray(picture), 16, metadata))
     if picture.mode in ("P", "PA") or "transparency" in picture.info:
         colors = picture.convert("RGBA" if picture.has_transparency_data else "RGB")
         image = image_of(np.asarray(colors), 8, metadata)

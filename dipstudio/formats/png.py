@@ -11,16 +11,18 @@ from dipstudio.core.image import Image, Metadata
 from dipstudio.core.levels import at_depth, rescaled
 from dipstudio.core.limits import MAX_PROFILE_BYTES, check_pages, check_size
 from dipstudio.core.parameters import Whole
-from dipstudio.formats.arrays import gray_if_neutral, image_of, samples_of
+from dipstudio.formats.arrays import gray_if_neutral, image_of, narrowed, samples_of
 from dipstudio.formats.base import EXIF_OPTIONS, WHOLE_DEPTHS, CutOff, Format, Page, option
 from dipstudio.formats.exif import INCH, resolution_per_meter, upright
 from dipstudio.formats.pillow import frames, opened
-from dipstudio.formats.profiles import fits
+from dipstudio.formats.profiles import SHOWN_AS_SRGB, fits, remark_on_color_codes
+from dipstudio.formats.remarks import remark
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 HEADER_END = 33  # the signature and the IHDR chunk
 _QUICK = 1  # a compression of its own, which packs only runs: thrice as fast, and good for photos
 _GRAY, _PALETTE = 0, 3  # color types
+_SRGB_POINTS = 31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000  # x, y of white, R, G, B
 
 
 def size_of(data: bytes) -> tuple[int, int]:
@@ -42,22 +44,26 @@ def decode_image(data: bytes) -> Image:
     chunks = _chunks(data)
     depth, color_type = chunks[b"IHDR"][8:10]
     image = image_of(imagecodecs.png_decode(data), 16 if depth == 16 else 8, _metadata(chunks))
+    _remark_on_color(chunks, image.metadata.icc)
     if color_type == _PALETTE and not fits(image.metadata.icc, True):
         image = gray_if_neutral(image)
     elif color_type == _GRAY and depth < 8:
         image = at_depth(image, depth)
     significant = set(chunks.get(b"sBIT", b""))
     if len(significant) == 1 and color_type != _PALETTE:
-        image = _narrowed(image, significant.pop())
+        image = narrowed(image, significant.pop())
     return upright(image)
 
 
-def encode_image(image: Image, compression: int = _QUICK) -> bytes:
-    """An image of 1 to 16 bits. Odd depths are stretched, with a note of the true one."""
+def encode_image(image: Image, compression: int = _QUICK, *, bilevel: bool = True) -> bytes:
+    """An image of 1 to 16 bits. Odd depths are stretched, with a note of the true one.
+
+    So is a binary image's, without `bilevel`.
+    """
     import imagecodecs
 
     notes = _notes(image.metadata)
-    if image.is_binary and image.alpha is None:
+    if bilevel and image.is_binary and image.alpha is None:
         rows = np.pad(np.packbits(image.pixels, axis=1), ((0, 0), (1, 0)))
         header = struct.pack(">IIB4x", image.width, image.height, 1)
         pixels = _chunk(b"IDAT", zlib.compress(rows.tobytes(), compression))
@@ -77,6 +83,8 @@ def _decode(data: bytes) -> Iterator[Page]:
     yield Page("Frame 1", first := decode_image(data))
     if count := int.from_bytes(_chunks(data).get(b"acTL", b"")[:4]):
         check_pages(count, count * first.width * first.height)
+        if count > 1 and first.is_color and (first.bits or 0) > 8:
+            remark("The frames after the first are read at 8 bits.")
         later = frames(opened(data, "PNG"))
         next(later)
         yield from later
@@ -110,6 +118,26 @@ def _metadata(chunks: dict[bytes, memoryview]) -> Metadata:
     return Metadata(icc or None, bytes(chunks.get(b"eXIf", b"")) or None, dpi)
 
 
+def _remark_on_color(chunks: dict[bytes, memoryview], icc: bytes | None) -> None:
+    """Only a profile is followed. Each of these chunks overrules those after it."""
+    if len(codes := chunks.get(b"cICP", b"")) == 4:
+        if not icc:
+            remark_on_color_codes(codes[0], codes[1], "cICP")
+        if not codes[3]:
+            remark("The file's narrow video range (cICP) is not stretched to the full one.")
+    elif b"iCCP" in chunks and not icc:
+        remark("The color profile is damaged, and is left out.")
+    elif not icc and b"sRGB" not in chunks:
+        gamma = int.from_bytes(chunks.get(b"gAMA", b"")) / 100_000
+        if gamma and abs(gamma - 1 / 2.2) > 0.01:
+            remark(f"The file's gamma of {1 / gamma:.3g} (gAMA) {SHOWN_AS_SRGB}")
+        points = chunks.get(b"cHRM", b"")
+        if len(points) == 32 and not np.allclose(
+            struct.unpack(">8I", points), _SRGB_POINTS, 0, 1000
+        ):
+            remark(f"The file's choice of primaries (cHRM) {SHOWN_AS_SRGB}")
+
+
 def _notes(metadata: Metadata) -> bytes:
     notes = b""
     if metadata.icc:
@@ -119,19 +147,6 @@ def _notes(metadata: Metadata) -> bytes:
     if metadata.exif:
         notes += _chunk(b"eXIf", metadata.exif)
     return notes
-
-
-def _narrowed(image: Image, bits: int) -> Image:
-    """The image at the depth it had before it was stretched, if that loses nothing."""
-    if image.bits is None or not 0 < bits < image.bits:
-        return image
-    narrow = at_depth(image, bits)
-    stored, levels = samples_of(image), samples_of(narrow)
-    if np.array_equal(rescaled(levels, bits, image.bits), stored):
-        return narrow
-    shift = image.bits - bits  # cameras pad with zeros instead
-    padded = not (stored & ((1 << shift) - 1)).any()
-    return image_of(stored >> shift, bits, image.metadata) if padded else image
 
 
 PNG = Format(

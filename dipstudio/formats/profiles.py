@@ -1,4 +1,4 @@
-"""Color profiles: sRGB for the screen, and RGB from the color spaces of print."""
+"""Color profiles: sRGB for the screen, and RGB from the other color spaces of files."""
 
 import io
 from functools import lru_cache
@@ -10,6 +10,9 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.image import peak_for
 from dipstudio.core.levels import mapped, rescaled, to_levels
+from dipstudio.formats.remarks import remark
+
+SHOWN_AS_SRGB = "is not applied: the values are as stored, and shown as sRGB."
 
 _SPACES = {"L": b"GRAY", "RGB": b"RGB ", "CMYK": b"CMYK"}
 
@@ -21,6 +24,16 @@ _D50_TO_SRGB = np.array(
         [0.0719453, -0.2289914, 1.4052427],
     ]
 ) * (0.96422, 1.0, 0.82521)
+_D65_TO_SRGB = np.array(
+    [
+        [3.2404542, -1.5371385, -0.4985314],
+        [-0.9692660, 1.8760108, 0.0415560],
+        [0.0556434, -0.2040259, 1.0572252],
+    ]
+)
+# The code points of ITU-T H.273 that differ noticeably from sRGB.
+_PRIMARIES = {9: "BT.2020", 10: "XYZ", 11: "DCI-P3", 12: "Display P3"}
+_TRANSFERS = {5: "gamma 2.8", 8: "linear", 9: "log", 10: "log", 16: "PQ", 17: "DCI", 18: "HLG"}
 
 
 def fits(icc: bytes | None, color: bool) -> bool:
@@ -46,6 +59,7 @@ def to_srgb(rgb8: Array, icc: bytes | None) -> Array:
 def rgb_from_cmyk(inks: Array, bits: int | None, icc: bytes | None) -> Array:
     """sRGB through the press's profile (in 8-bit steps), or without one R = (1 − C)(1 − K)."""
     if icc and _transform(icc, "CMYK"):
+        remark("CMYK is converted to sRGB through the file's profile, in 8-bit steps.")
         rgb8 = mapped(lambda block: _converted(block, icc, "CMYK"), rescaled(inks, bits, 8))
         return rescaled(rgb8, 8, bits)
 
@@ -53,10 +67,46 @@ def rgb_from_cmyk(inks: Array, bits: int | None, icc: bytes | None) -> Array:
         paper = peak_for(bits) - block.astype(np.float64)
         return to_levels(paper[..., :3] * paper[..., 3:] / peak_for(bits), bits)
 
+    remark("CMYK is converted to RGB without a profile, so the colors are approximate.")
     return mapped(mix, inks)
 
 
-def srgb_from_lab(lab: Array) -> Array:
+def rgb_from_ycbcr(samples: Array, bits: int, narrow: bool = False) -> Array:
+    """By BT.601. A `narrow` range is that of video: 16 to 235 at 8 bits, and 240 for chroma."""
+    black, half = narrow << bits >> 4, 1 << (bits - 1)
+    gains = peak_for(bits) / (np.array([219, 224, 224]) * 2.0 ** (bits - 8)) if narrow else 1
+    matrix = np.array([[1, 0, 1.402], [1, -0.344136, -0.714136], [1, 1.772, 0]]) * gains
+    return mapped(lambda block: to_levels((block - (black, half, half)) @ matrix.T, bits), samples)
+
+
+def rgb_from_xyz(xyz: Array) -> Array:
+    """Linear light with the primaries of sRGB."""
+    remark("XYZ is converted to linear RGB.")
+    return mapped(lambda block: to_levels(block @ _D65_TO_SRGB.T, None), xyz)
+
+
+def rgb_from_lab(samples: Array, bits: int | None, signed: bool = False) -> Array:
+    """sRGB from L*a*b*. In whole levels, a* and b* are `signed` or else lie about the middle."""
+
+    def convert(block: Array) -> Array:
+        lab = block.astype(np.float64)
+        if bits:
+            half = 1 << (bits - 1)
+            chroma = (lab[..., 1:] + half) % (2 * half) if signed else lab[..., 1:]
+            lab = np.dstack([lab[..., 0] * 100 / peak_for(bits), (chroma - half) * 128 / half])
+        return to_levels(_srgb_from_lab(lab) * peak_for(bits), bits)
+
+    remark("Lab is converted to sRGB; colors beyond its gamut are clipped.")
+    return mapped(convert, samples)
+
+
+def remark_on_color_codes(primaries: int, transfer: int, place: str) -> None:
+    """Say so if a file's H.273 code points ask for other colors than those shown."""
+    if names := [name for name in (_PRIMARIES.get(primaries), _TRANSFERS.get(transfer)) if name]:
+        remark(f"The file's color space ({place}: {', '.join(names)}) {SHOWN_AS_SRGB}")
+
+
+def _srgb_from_lab(lab: Array) -> Array:
     """sRGB on 0..1 from L*a*b* under D50, the white of print."""
     y = (lab[..., 0] + 16) / 116
     roots = np.stack([y + lab[..., 1] / 500, y, y - lab[..., 2] / 200], axis=-1)

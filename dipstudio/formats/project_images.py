@@ -20,7 +20,7 @@ Record = dict[str, Any]
 Add = Callable[[str, bytes], None]  # stores an entry, unless there is one of that name
 
 _PIXEL_BYTES = 12  # three float32 channels
-_METADATA = ("icc", "exif")
+_METADATA = ("icc", "exif", "display_table")
 _FIELDS: dict[str, Any] = {
     "size": list,
     "bits": (int, str),
@@ -28,6 +28,7 @@ _FIELDS: dict[str, Any] = {
     "alpha": str,
     "icc": str,
     "exif": str,
+    "display_table": str,
     "dpi": list,
     "spacing": dict,
     "question": dict,
@@ -136,12 +137,16 @@ def image_of_record(record: Record, entries: Entries) -> Image:
 
 
 def _metadata(record: Record, entries: Entries) -> Metadata:
-    icc, exif = (
+    icc, exif, table = (
         entries.read(record[name], MAX_PROFILE_BYTES) if name in record else None
         for name in _METADATA
     )
+    if table is not None and len(table) != 3 * 256:
+        raise Error("an image's display table must be 256 colors")
     dpi = record.get("dpi", [0, 0])
     if len(dpi) != 2 or any(type(each) not in (int, float) for each in dpi):
         raise Error("an image's dpi must be two numbers")
     printed = (float(dpi[0]), float(dpi[1])) if resolution(*dpi) else None
-    return Metadata(icc, exif, printed, spacing_of(record), _question_of(record))
+    return Metadata(
+        icc, exif, printed, spacing_of(record), _question_of(record), display_table=table
+    )

@@ -12,6 +12,7 @@ from dipstudio.core.errors import Error, nearest_hint
 from dipstudio.core.image import Image, Metadata
 from dipstudio.core.levels import luma, to_levels
 from dipstudio.formats.reading import read
+from dipstudio.formats.remarks import collected_remarks
 
 _SIDE = 512
 
@@ -34,7 +35,8 @@ def _shipped(file: str) -> Image:
     spec = importlib.util.find_spec("skimage")
     if spec is None or spec.origin is None:
         raise Error("this sample comes with scikit-image, which is not installed")
-    return read(Path(spec.origin).parent / "data" / file).replace(metadata=Metadata())
+    with collected_remarks():  # the file is not the user's concern
+        return read(Path(spec.origin).parent / "data" / file).replace(metadata=Metadata())
 
 
 def _photo(title: str, description: str, file: str) -> Sample:

@@ -15,8 +15,10 @@ from dipstudio.formats.atomic import replacing
 from dipstudio.formats.base import FilePath, Format
 from dipstudio.formats.catalog import format_for, format_named
 from dipstudio.formats.exif import exif_for_export
-from dipstudio.formats.guard import one_line, silence_codecs
+from dipstudio.formats.guard import one_line, quiet
 from dipstudio.formats.profiles import fits
+
+_SCREEN_DPI = (72, 72), (96, 96)  # what programs state when they know none
 
 
 def write(
@@ -46,11 +48,11 @@ def encode(image: Image, format: str | Format, **options: Any) -> bytes:
     if format.longest_side and max(image.shape) > format.longest_side:
         raise FileError(f"{format.title} holds at most {format.longest_side} pixels a side")
     values = _parsed(format, options)
-    silence_codecs()
+    own = {name: value for name, value in values.items() if not name.startswith("keep_")}
     try:
-        metadata = _metadata(image, format, values)
-        own = {name: value for name, value in values.items() if not name.startswith("keep_")}
-        return format.encode(fitted(image, format).replace(metadata=metadata), **own)
+        with quiet():
+            metadata = _metadata(image, format, values)
+            return format.encode(fitted(image, format).replace(metadata=metadata), **own)
     except (Cancelled, Error):
         raise
     except Exception as error:  # each codec has its own kinds
@@ -62,20 +64,34 @@ def losses(image: Image, format: str | Format, *, layers: int = 1, **options: An
     format = format_named(format)
     keep_exif = _parsed(format, options).get("keep_exif", True)
     bits = _depth(image, format)
-    carried = _carried(format, bits)
-    title = format.title
-    at_this_depth = f" at {bits} bits" if carried != format.metadata else ""
     found = [
         _depth_loss(image, format, bits),
         _color_loss(image, format),
         _alpha_loss(image, format),
         f"The {layers} layers are merged into one." if layers > 1 else None,
     ]
-    if fits(image.metadata.icc, image.is_color) and "icc" not in carried:
-        found.append(f"{title} is written without the color profile{at_this_depth}.")
-    if image.metadata.exif and keep_exif and "exif" not in carried:
-        found.append(f"{title} is written without the EXIF data{at_this_depth}.")
+    found += _metadata_losses(image, format, bits, keep_exif)
     return [sentence for sentence in found if sentence]
+
+
+def _metadata_losses(image: Image, format: Format, bits: int | None, keep_exif: bool) -> list[str]:
+    metadata, carried = image.metadata, set(_carried(format, bits))
+    carried -= {"dpi"} if image.spacing and "spacing" in carried else set()  # they share its tags
+    carried -= {"icc"} if format.colors == "color" and not image.is_color else set()
+    held = {
+        "icc": fits(metadata.icc, image.is_color) and "the color profile",
+        "exif": metadata.exif and keep_exif and "the EXIF data",
+        "dpi": metadata.dpi not in (None, *_SCREEN_DPI) and "the print resolution",
+        "spacing": image.spacing
+        and f"the pixel size (a spacing of {image.spacing}); TIFF keeps it",
+        "display_table": image.display_table and "the display table: it holds the values, in gray",
+    }
+    too_deep = set(format.metadata) - set(_carried(format, bits))
+    return [
+        f"{format.title} is written without {words}{f' at {bits} bits' * (name in too_deep)}."
+        for name, words in held.items()
+        if words and name not in carried
+    ]
 
 
 def _parsed(format: Format, options: dict[str, Any]) -> dict[str, Any]:
@@ -146,7 +162,7 @@ def _depth_loss(image: Image, format: Format, bits: int | None) -> str | None:
 
 
 def _color_loss(image: Image, format: Format) -> str | None:
-    if not image.is_color or format.colors == "any":
+    if not image.is_color or format.colors in ("any", "color"):
         return None
     if format.colors == "gray":
         return f"{format.title} holds no color: the picture becomes gray."

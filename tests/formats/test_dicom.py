@@ -5,6 +5,7 @@ import numpy as np
 import pydicom
 import pytest
 
+from dipstudio import Spacing
 from dipstudio.formats import decode
 from tests.formats.files import first
 
@@ -35,15 +36,18 @@ def test_rescaling_gives_true_units():
     assert image.pixels.tolist() == [[-1024, 976]]
 
 
-def test_rescaled_monochrome1_is_inverted_within_its_range():
+def test_rescaled_monochrome1_is_inverted_within_the_stored_bits():
     data = dicom([[0, 10, 100]], kind="MONOCHROME1", RescaleSlope=0.5, RescaleIntercept=200)
-    assert first(data).pixels.tolist() == [[250, 245, 200]]
+    assert first(data).pixels.tolist() == [[2247.5, 2242.5, 2197.5]]
 
 
 def test_frames_are_pages():
     pages = decode(dicom([[[1, 2]], [[3, 4]]], PixelSpacing=[0.254, 0.127]), "series")
     assert [page.image.pixels.tolist() for page in pages] == [[[1, 2]], [[3, 4]]]
-    assert pages[0].image.metadata.dpi == pytest.approx((200, 100))
+    assert (pages[1].image.spacing, pages[1].image.metadata.dpi) == (
+        Spacing(0.127, 0.254, "mm"),
+        None,
+    )
 
 
 @pytest.mark.parametrize(
