@@ -44,6 +44,7 @@ class Summary:
     outcomes: list[FileOutcome] = field(default_factory=list)
     others: list[Path] = field(default_factory=list)
     table: Path | None = None
+    mixed_units: list[str] = field(default_factory=list)
 
     @property
     def failures(self) -> list[FileOutcome]:
@@ -59,6 +60,8 @@ class Summary:
         }
         done = f"{len(self.outcomes) - failed} of {self.total} done"
         words = ", ".join([done, *(f"{count} {word}" for word, count in counts.items() if count)])
+        if self.mixed_units:
+            words += f". The files' units differ ({', '.join(self.mixed_units)}): mind each row's"
         return f"{words}. The report is {self.table}"
 
 
@@ -102,7 +105,7 @@ class Batch:
             finally:
                 work.stop()
                 with watched(Monitor()):
-                    self.summary.table = work.write_table()
+                    self.summary.table, self.summary.mixed_units = work.write_table()
         return self.summary
 
 
@@ -184,8 +187,8 @@ class _Work:
         self._folder.store(record, product.sheets, product.data)
         return FileOutcome(source.path, record.result, remarks=record.remarks)
 
-    def write_table(self) -> Path:
-        """The CSV of all that this task has made in the folder, in this run or an earlier one."""
+    def write_table(self) -> tuple[Path, list[str]]:
+        """The CSV of all that this task has ever made in the folder, and the units it mixes."""
         folder = self._folder
         records = {
             key: record
@@ -207,7 +210,7 @@ class _Work:
         report = replace(self._report, owned=[".csv"], suffix=".csv")
         folder.store(report, {})
         columns = (column for record in records.values() for column in record.columns)
-        write_table(
+        mixed = write_table(
             folder.path / report.result, columns, map(rows, sorted({*records, *self._problems}))
         )
-        return folder.path / report.result
+        return folder.path / report.result, mixed

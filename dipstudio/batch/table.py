@@ -30,6 +30,8 @@ def sheets_of(reports: Mapping[str, Report]) -> Sheets:
             sheets[""][f"{label}.notes"] = [" ".join(report.notes)]
         for title, table in report.tables.items():
             columns = {f"{label}.{name}": _cells(cells) for name, cells in table.columns.items()}
+            if "unit" in report.values:  # on every row, since the files' units may differ
+                columns[f"{label}.unit"] = [report.values["unit"]] * len(table)
             sheets[f"{label}.{title}"] = columns
     return sheets
 
@@ -44,16 +46,24 @@ def _cells(column: Array) -> list[Any]:
 
 def write_table(
     path: Path, columns: Iterable[str], files: Iterable[tuple[dict[str, str], Sheets]]
-) -> None:
-    """`files` gives each file's first columns and its sheets; one file at a time is in memory."""
+) -> list[str]:
+    """`files` gives each file's first columns and its sheets; one file at a time is in memory.
+
+    It gives the units that are mixed in one column, if any are.
+    """
+    units: dict[str, set[str]] = {}
     names = list(dict.fromkeys([*_FIRST_COLUMNS, *columns]))
     header = csv_text(Table({name: [] for name in names}))
     with replacing(path) as file:
         file.write(header.encode("utf-8-sig"))
         for facts, sheets in files:
+            for name, own in sheets.get("", {}).items():
+                if name.endswith(".unit"):
+                    units.setdefault(name, set()).update(own)
             for title, sheet in (sheets or {"": {}}).items():
                 shared = {"file": facts["file"], "table": title} if title else facts
                 count = len(next(iter(sheet.values()), ())) if title else 1
                 cells = {name: sheet.get(name) or [shared.get(name)] * count for name in names}
                 table = Table({name: np.array(each, object) for name, each in cells.items()})
                 file.write(csv_text(table)[len(header) :].encode(errors="backslashreplace"))
+    return sorted({unit for used in units.values() if len(used) > 1 for unit in used})

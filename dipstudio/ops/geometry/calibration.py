@@ -31,6 +31,12 @@ def measuring_spacing(image: Image, scale: float, unit: str, calibrated: bool) -
     return (image.spacing or PIXELS) if calibrated else Spacing(scale, scale, unit.strip() or "px")
 
 
+def unit_notes(image: Image, calibrated: bool) -> list[str]:
+    """What a measuring operation says if it could not use the units that it was asked for."""
+    unknown = calibrated and image.spacing is None
+    return ["The image has no pixel size, so it was measured in pixels."] * unknown
+
+
 @operation(
     Family.GEOMETRY,
     Takes.LABELS_TOO,

@@ -2,33 +2,36 @@
 
 import numpy as np
 
-from dipstudio.core.box import Array
+from dipstudio.core.box import Array, Box
 from dipstudio.core.compiled import compiled
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import foreground
 from dipstudio.core.memo import memoized
-from dipstudio.core.parallel import strips
+from dipstudio.core.parallel import by_strips, strips
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.spacing import Spacing
 from dipstudio.ops.segmentation.components import components, renamed, selected_part
 
 Columns = dict[str, Array]
 
 
-def shapes(image: Image, connectivity: int) -> tuple[Array, Columns]:
-    """The regions numbered 1..n, and a row of measures for each, in pixels.
+def shapes(image: Image, connectivity: int, spacing: Spacing) -> tuple[Array, Columns]:
+    """The regions numbered 1..n, and a row of measures for each. Places stay in pixels.
 
     A label image's regions are its labels; those of any other image are its components.
     """
 
-    def compute() -> tuple[Array, list[str], list[Array]]:
+    def compute() -> tuple[Array, ...]:
         numbers, labels, pieces = _numbered(image, connectivity)
-        columns = {"label": labels, **_measured(numbers, pieces, connectivity)}
-        for shared in (numbers, *columns.values()):
+        checkpoint()
+        sums, places = np.zeros((len(labels) + 1, 6)), np.zeros((len(labels) + 1, 10), np.int32)
+        _gather(np.pad(numbers, 1), sums, places)
+        for shared in (numbers, labels):
             shared.flags.writeable = False
-        return numbers, list(columns), list(columns.values())
+        return numbers, labels, pieces, sums[1:], places[1:]
 
-    numbers, names, columns = memoized(image, ("shapes", connectivity), compute)
-    return numbers, dict(zip(names, columns, strict=True))
+    numbers, labels, pieces, sums, places = memoized(image, ("shapes", connectivity), compute)
+    return numbers, {"label": labels, **_measured(sums, places, pieces, connectivity, spacing)}
 
 
 def _numbered(image: Image, connectivity: int) -> tuple[Array, Array, Array]:
@@ -47,21 +50,22 @@ def _numbered(image: Image, connectivity: int) -> tuple[Array, Array, Array]:
     return renamed(parts, np.append(0, rows + 1).astype(LABEL_TYPE)), labels, pieces
 
 
-def _measured(numbers: Array, pieces: Array, connectivity: int) -> Columns:
-    checkpoint()
-    sums, places = np.zeros((len(pieces) + 1, 6)), np.zeros((len(pieces) + 1, 9), np.int32)
-    _gather(np.pad(numbers, 1), sums, places)
-    area = sums[1:, 0]
-    x, y, xx, xy, yy = sums[1:, 1:].T / area
-    first, top, left, right, bottom, corners, sides, notches, diagonals = places[1:].T
-    xx, xy, yy = xx - x * x, xy - x * y, yy - y * y
+def _measured(
+    sums: Array, places: Array, pieces: Array, connectivity: int, spacing: Spacing
+) -> Columns:
+    across, down, slant = spacing.x, spacing.y, spacing.length(1, 1)
+    count = sums[:, 0]
+    area = count.astype(np.int64) if across == down == 1 else count * (across * down)
+    x, y, xx, xy, yy = sums[:, 1:].T / count
+    first, top, left, right, bottom, corners, flats, uprights, notches, diagonals = places.T
+    xx, xy, yy = (xx - x * x) * across**2, (xy - x * y) * across * down, (yy - y * y) * down**2
     spread = np.hypot((xx - yy) / 2, xy)
     major, minor = (4 * np.sqrt(np.maximum((xx + yy) / 2 + s, 0)) for s in (spread, -spread))
     joined = connectivity == 8
-    perimeter = sides + np.sqrt(2) * (notches + 2 * diagonals * joined)
+    perimeter = across * flats + down * uprights + slant * (notches + 2 * diagonals * joined)
     euler = (corners - notches + (-2 if joined else 2) * diagonals) // 4
     return {
-        "area": area.astype(np.int64),
+        "area": area,
         "perimeter": perimeter,
         "centroid_x": first + x,
         "centroid_y": top + y,
@@ -74,16 +78,21 @@ def _measured(numbers: Array, pieces: Array, connectivity: int) -> Columns:
         "minor_axis": minor,
         "orientation": np.degrees(np.arctan2(0 - 2 * xy, xx - yy)) / 2,
         "eccentricity": np.sqrt(2 * spread / np.maximum(major**2 / 16, 2 * spread + 1e-300)),
-        "circularity": 4 * np.pi * area / np.maximum(perimeter**2, 4 * np.pi * area),
+        "circularity": circularity(area, perimeter),
         "holes": pieces - euler,
     }
+
+
+def circularity(area: Array, perimeter: Array) -> Array:
+    return 4 * np.pi * area / np.maximum(perimeter**2, 4 * np.pi * area)
 
 
 @compiled
 def _gather(padded: Array, sums: Array, places: Array) -> None:
     """Each region's moments about its first pixel, its box, and Gray's counts of 2 × 2 patterns.
 
-    The patterns are: one pixel of the region, two side by side, three, and two on a diagonal.
+    The patterns are: one pixel of the region, two in a row, two in a column, three, and two on
+    a diagonal.
     """
     for y in range(padded.shape[0] - 1):
         for x in range(padded.shape[1] - 1):
@@ -105,11 +114,11 @@ def _gather(padded: Array, sums: Array, places: Array) -> None:
                     continue  # a pattern is counted where it starts, going clockwise
                 beside, across = quad[(i + 1) % 4] == n, quad[(i + 2) % 4] == n
                 if beside:
-                    places[n, 7 if across else 6] += 1
+                    places[n, 8 if across else 6 + i % 2] += 1
                 elif not across:
                     places[n, 5] += 1
                 elif i < 2:
-                    places[n, 8] += 1
+                    places[n, 9] += 1
 
 
 def intensities(numbers: Array, count: int, gray: Image) -> Columns:
@@ -124,7 +133,30 @@ def intensities(numbers: Array, count: int, gray: Image) -> Columns:
         "std_intensity": np.sqrt(np.maximum(squares / size - (total / size) ** 2, 0)),
         "minimum_intensity": lowest,
         "maximum_intensity": highest,
+        "integrated_intensity": first * size + total,
     }
+
+
+def medians(numbers: Array, count: int, gray: Image) -> Array:
+    """The median of the finite values under each region, from one sort of all of them."""
+
+    def keys_of(strip: Box) -> Array:
+        owners, levels = numbers[strip.slices], gray.pixels[strip.slices]
+        counted = (owners > 0) & np.isfinite(levels)
+        bits = levels[counted].astype(np.float32).view(np.int32)
+        return (owners[counted].astype(np.int64) << 32) + _in_order(bits)
+
+    keys = np.concatenate([*by_strips(keys_of, gray.box), [(count + 2) << 32]])
+    keys.sort()
+    ends = np.searchsorted(keys, (np.arange(1, count + 2, dtype=np.int64) << 32) - (1 << 31))
+    middles = keys[(ends[:-1] + ends[1:] - np.array([[1], [0]])) // 2]
+    levels = _in_order(middles.astype(np.int32)).view(np.float32)
+    return np.where(ends[1:] > ends[:-1], levels.mean(axis=0, dtype=np.float64), np.nan)
+
+
+def _in_order(bits: Array) -> Array:
+    """A float's bits as an integer that sorts as the float does, and back."""
+    return bits ^ (bits >> 31) & 0x7FFFFFFF
 
 
 @compiled

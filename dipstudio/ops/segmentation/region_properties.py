@@ -1,4 +1,4 @@
-"""The table of regions, and choosing regions by it."""
+"""The table of regions, and choosing and coloring regions by it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,40 +8,59 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
-from dipstudio.core.explanation import Formula, Working, number
+from dipstudio.core.explanation import Formula, Working, number, numbers, term
 from dipstudio.core.image import LABEL_TYPE, Image
-from dipstudio.core.levels import luma, without_labels
+from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Connectivity, Kind, LevelValue, Number, OtherImage, When
+from dipstudio.core.parameters import Connectivity, Kind, LevelAmount, LevelValue, Number, When
+from dipstudio.core.parameters.subsets import Subset
 from dipstudio.core.plans import Finished
-from dipstudio.core.report import Marks, Report, Table
+from dipstudio.core.report import Curve, Marks, Plot, Report, Table
 from dipstudio.core.runner import Takes
-from dipstudio.core.spacing import Spacing
-from dipstudio.ops.geometry.calibration import InOwnUnits, Scale, Unit, measuring_spacing
+from dipstudio.core.statistics import finite_range
+from dipstudio.ops.color.colormaps import MapName, color_map
+from dipstudio.ops.geometry.calibration import (
+    InOwnUnits,
+    Scale,
+    Unit,
+    measuring_spacing,
+    unit_notes,
+)
 from dipstudio.ops.segmentation.components import renamed
-from dipstudio.ops.segmentation.moments import Columns, intensities, shapes
+from dipstudio.ops.segmentation.region_measures import (
+    CALIBRATED,
+    INTENSITIES,
+    LENGTHS,
+    MEASURES,
+    Intensity,
+    Measure,
+    measures,
+    units_of,
+)
 
-Intensity = Annotated[
-    Image | None, OtherImage(help="The picture whose brightness is measured under each region.")
-]
-Measure = Literal[
-    "area", "perimeter", "diameter", "major_axis", "minor_axis", "orientation", "eccentricity",
-    "circularity", "holes", "centroid_x", "centroid_y", "box_width", "box_height", "mean_intensity",
-]  # fmt: skip
-
-_POWERS = {"area": 2, "perimeter": 1, "diameter": 1, "major_axis": 1, "minor_axis": 1}
-_SLIDERS = {"eccentricity": (0, 1), "circularity": (0, 1), "holes": (0, 10)}
+_SHARES = ("eccentricity", "circularity", "solidity", "crofton_circularity")
+_SLIDERS = dict.fromkeys(_SHARES, (0, 1)) | {"holes": (0, 10), "orientation": (-90, 90)}
+_MOST_BINS = 64
 
 
 @dataclass(frozen=True)
 class _Limit(Number):
-    """A bound on a measure; a level where that is the image's own intensity."""
+    """A bound on a measure; in levels where that is the image's own intensity."""
 
     def resolved_with(self, values: Mapping[str, Any]) -> Kind:
-        own_levels = values.get("measure") == "mean_intensity" and values.get("other") is None
-        if own_levels:
-            return LevelValue(help=self.help)
-        return replace(self, slider=_SLIDERS.get(values.get("measure", ""), self.slider))
+        measure = values.get("measure", "")
+        if measure not in INTENSITIES or values.get("other") is not None:
+            return replace(self, slider=_SLIDERS.get(measure, self.slider))
+        is_amount = measure in ("std_intensity", "integrated_intensity")
+        return (LevelAmount if is_amount else LevelValue)(help=self.help)
+
+
+# For the operations that go by one measure.
+_Low = Annotated[float | None, _Limit(slider=(0, 1000))]
+_High = Annotated[float | None, _Limit(slider=(0, 10000))]
+_Intensity = Annotated[Intensity, When("measure", *INTENSITIES)]
+_Scale = Annotated[Scale, When("measure", "area", *LENGTHS)]
+_InOwnUnits = Annotated[InOwnUnits, When("measure", *CALIBRATED)]
 
 
 @operation(
@@ -57,40 +76,79 @@ def measure_regions(
     unit: Unit = "px",
     connectivity: Connectivity = 8,
     calibrated: InOwnUnits = False,
+    columns: Annotated[list[str] | None, Subset(MEASURES)] = None,
+    plot: Literal["none", "histogram", "scatter"] = "none",
+    plot_x: Annotated[Measure, When("plot", "histogram", "scatter")] = "area",
+    plot_y: Annotated[Measure, When("plot", "scatter")] = "crofton_circularity",
 ) -> Report:
     """Count the objects of a binary or label image, and measure each.
 
         circularity = 4π·area / perimeter², at most 1
+        solidity = area / area of the convex hull
 
     The perimeter is the length of the chain code through the centers of the boundary pixels, around
-    holes too: 1 for a straight step and √2 for a diagonal one. The axes are those of the ellipse
-    with the same second moments, the orientation is the major axis's angle, and the diameter that
-    of a disk of the same area. Centroid and box stay in pixels; other sizes follow the scale.
+    holes too: 1 for a straight step and √2 for a diagonal one. That is short for small objects.
+    Crofton's perimeter, from the crossings of lines in four directions, is nearer the truth, and so
+    is its circularity. The axes are those of the ellipse with the same second moments, the
+    orientation is the major axis's angle, and the diameter that of a disk of the same area. Feret's
+    diameters are the widest and narrowest that calipers find on the pixels' corners. The integrated
+    intensity is the sum of the levels. Centroid and box stay in pixels; all else follows the scale.
 
     In any other image the non-zero pixels make the objects, and give their own intensity.
+
+    Args:
+        columns: The measures that the table lists after the label; by default all.
+        plot: Also draw the histogram of a measure, or one measure against another.
+        plot_x: The measure along the plot's horizontal axis.
+        plot_y: The measure along its vertical axis.
     """
     spacing = measuring_spacing(image, scale, unit, calibrated)
-    numbers, columns = _measures(image, other, spacing, connectivity)
-    unit = spacing.unit
-    labels, areas = columns["label"], columns["area"]
+    plotted: list[str] = {"histogram": [plot_x], "scatter": [plot_x, plot_y]}.get(plot, [])
+    regions, found = measures(image, other, spacing, connectivity, columns and columns + plotted)
+    if not found.keys() >= set(plotted):
+        raise ParameterError("to plot an intensity, give the picture to measure as other")
+    labels, areas, units = found["label"], found["area"], units_of(spacing)
     values = {
         "count": len(labels),
         "total_area": areas.sum().item(),
         "mean_area": float(areas.mean()) if len(labels) else None,
-        "unit": unit,
+        "unit": spacing.unit,
     }
     if image.is_labels:
-        numbers = renamed(numbers, np.append(0, labels).astype(LABEL_TYPE))
-    centroids = np.column_stack([columns["centroid_x"], columns["centroid_y"]])
-    units = {name: unit + "²" * (power == 2) for name, power in _POWERS.items()}
+        regions = renamed(regions, np.append(0, labels).astype(LABEL_TYPE))
+    listed = {name: found[name] for name in ("label", *columns)} if columns else found
+    centroids = np.column_stack([found["centroid_x"], found["centroid_y"]])
     advice = "Every non-zero pixel counts as part of an object. To find objects, threshold first."
     return Report(
         values,
-        {"regions": Table(columns, None if unit == "px" else units)},
-        images={"labels": Image.labels(numbers)},
+        {"regions": Table(listed, {name: units[name] for name in listed if name in units})},
+        {plot: _plot(Table(found, units), *plotted)} if plotted else {},
+        {"labels": Image.labels(regions)},
         marks=[Marks("Centroids", "points", centroids)],
-        notes=[] if image.is_binary or image.is_labels else [advice],
+        notes=[advice] * (not (image.is_binary or image.is_labels)) + unit_notes(image, calibrated),
     )
+
+
+def _plot(table: Table, x: str, y: str | None = None) -> Plot:
+    """One column against another, or the histogram of one."""
+
+    def title(name: str) -> str:
+        return name.replace("_", " ").capitalize() + table.unit_note(name)
+
+    if y is not None:
+        return Plot(title(x), title(y), [Curve("Objects", table[x], table[y], "points")])
+    values = table[x][np.isfinite(table[x])]
+    bins = min(int(2 * len(values) ** 0.5) + 1, _MOST_BINS)
+    low, high = finite_range(values.astype(np.float64)) if len(values) else (0, 0)
+    if values.dtype.kind == "i":  # so that each bin holds equally many whole numbers
+        width = (high - low) // bins + 1
+        edges = np.arange(low - 0.5, high + width, width)
+    elif np.isclose(low, high, 1e-9, 0):
+        edges = np.array([low - 0.5, high + 0.5])
+    else:
+        edges = np.linspace(low, high, bins + 1)
+    counts, middles = np.histogram(values, edges)[0], (edges[:-1] + edges[1:]) / 2
+    return Plot(title(x), "Objects", [Curve("Objects", middles, counts, "bars")])
 
 
 @operation(
@@ -102,12 +160,12 @@ def measure_regions(
 def filter_regions(
     image: Image,
     measure: Measure = "area",
-    low: Annotated[float | None, _Limit(slider=(0, 1000))] = None,
-    high: Annotated[float | None, _Limit(slider=(0, 10000))] = None,
-    other: Annotated[Intensity, When("measure", "mean_intensity")] = None,
-    scale: Annotated[Scale, When("measure", *_POWERS)] = 1.0,
+    low: _Low = None,
+    high: _High = None,
+    other: _Intensity = None,
+    scale: _Scale = 1.0,
     connectivity: Connectivity = 8,
-    calibrated: Annotated[InOwnUnits, When("measure", *_POWERS)] = False,
+    calibrated: _InOwnUnits = False,
 ) -> Finished:
     """Keep the objects whose measure lies in a range, and erase the others.
 
@@ -124,21 +182,17 @@ def filter_regions(
     least, most = -np.inf if low is None else low, np.inf if high is None else high
     if least > most:
         raise ParameterError(f"low ({number(least)}) must not lie above high ({number(most)})")
-    other = other if measure == "mean_intensity" else None
-    spacing = measuring_spacing(image, scale, "px", calibrated)
-    numbers, columns = _measures(image, other, spacing, connectivity)
-    if measure not in columns:
-        raise ParameterError("to filter by intensity, give the picture to measure as other")
+    regions, columns, notes = _one_measure(image, measure, other, scale, connectivity, calibrated)
     kept = (columns[measure] >= least) & (columns[measure] <= most)
     if image.is_labels:
         result = Image.labels(
-            renamed(numbers, np.append(0, columns["label"] * kept).astype(LABEL_TYPE))
+            renamed(regions, np.append(0, columns["label"] * kept).astype(LABEL_TYPE))
         )
     else:
-        result = Image.binary(renamed(numbers, np.append(False, kept)))
+        result = Image.binary(renamed(regions, np.append(False, kept)))
 
     def working(x: int, y: int) -> Working:
-        if (row := numbers[y, x] - 1) < 0:
+        if (row := regions[y, x] - 1) < 0:
             return Working(["The pixel is background."], 0)
         name, value = columns["label"][row], columns[measure][row]
         stays = least <= value <= most
@@ -147,23 +201,76 @@ def filter_regions(
         line = Formula(f"{test} is {'true' if stays else 'false'}")
         return Working([words.replace("_", " "), line], stays * (name if image.is_labels else 1))
 
-    report = Report({"kept": int(kept.sum()), "erased": int((~kept).sum())})
+    report = Report({"kept": int(kept.sum()), "erased": int((~kept).sum())}, notes=notes)
     return Finished(image, result, working=working, report=report)
 
 
-def _measures(
-    image: Image, other: Image | None, spacing: Spacing, connectivity: int
-) -> tuple[Array, Columns]:
-    if other is not None and other.shape != image.shape:
-        raise ParameterError(
-            f"the other image is {other.width} × {other.height}, "
-            f"and this one {image.width} × {image.height}"
-        )
-    numbers, columns = shapes(image, connectivity)
-    if (scale := spacing.x if spacing.is_square else (spacing.x * spacing.y) ** 0.5) != 1:
-        columns |= {name: columns[name] * scale**power for name, power in _POWERS.items()}
-    if other is None and not (image.is_binary or image.is_labels):
-        other = image
-    if other is not None:
-        columns |= intensities(numbers, len(columns["label"]), luma(without_labels(other)))
-    return numbers, columns
+@operation(
+    Family.SEGMENTATION,
+    Takes.LABELS_TOO,
+    title="Color regions by a measure",
+    keywords="colour code objects particles heat map parametric size area shape",
+    confined=False,
+    draft=False,
+    reports=True,
+)
+def color_regions(
+    image: Image,
+    measure: Measure = "area",
+    colormap: MapName = "viridis",
+    low: _Low = None,
+    high: _High = None,
+    other: _Intensity = None,
+    scale: _Scale = 1.0,
+    connectivity: Connectivity = 8,
+    calibrated: _InOwnUnits = False,
+) -> Finished:
+    """Paint each object in the color that stands for one of its measures.
+
+        color = map((measure − low) / (high − low))
+
+    Use it to see where the large, the round or the bright objects lie. The background is black.
+
+    Args:
+        measure: The column of the region table that decides.
+        colormap: The colors, from low to high.
+        low: The value that gets the first color; by default the least.
+        high: The value that gets the last color; by default the greatest.
+    """
+    regions, columns, notes = _one_measure(image, measure, other, scale, connectivity, calibrated)
+    values = columns[measure].astype(np.float64)
+    known = np.isfinite(values)
+    least, most = finite_range(values) if known.any() else (0, 0)
+    if low is not None and high is not None and low >= high:
+        raise ParameterError(f"low ({number(low)}) must lie below high ({number(high)})")
+    first = min(least, np.inf if high is None else high) if low is None else low
+    last = max(most, first) if high is None else high
+    shares = np.clip((values - first) / ((last - first) or 1), 0, 1)
+    colors = np.insert(color_map(colormap)[to_levels(255 * shares, 8)] * known[:, None], 0, 0, 0)
+
+    def working(x: int, y: int) -> Working:
+        if (row := regions[y, x] - 1) < 0 or not known[row]:
+            return Working(["The pixel belongs to no object that has this measure."], colors[0])
+        words = f"Object {columns['label'][row]} is colored by its {measure.replace('_', ' ')}:"
+        share = f"({number(values[row])} − {term(first)}) / {number((last - first) or 1)}"
+        line = Formula(f"map({share}) = map({number(shares[row])}) = {numbers(colors[row + 1])}")
+        return Working([words, line], colors[row + 1])
+
+    legend = Image(np.tile(color_map(colormap), (24, 1, 1)))
+    report = Report({"low": first, "high": last}, images={"low_to_high": legend}, notes=notes)
+    return Finished(image, Image.adopt(renamed(regions, colors), 8), working=working, report=report)
+
+
+def _one_measure(
+    image: Image,
+    measure: str,
+    other: Image | None,
+    scale: float,
+    connectivity: int,
+    calibrated: bool,
+) -> tuple[Array, dict[str, Array], list[str]]:
+    """The numbered regions, columns that include this measure, and what to say of its unit."""
+    spacing = measuring_spacing(image, scale, "px", calibrated)
+    other = other if measure in INTENSITIES else None
+    regions, columns = measures(image, other, spacing, connectivity, [measure])
+    return regions, columns, unit_notes(image, calibrated and measure in ("area", *LENGTHS))

@@ -14,7 +14,13 @@ from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report
 from dipstudio.core.runner import Takes
-from dipstudio.ops.geometry.calibration import InOwnUnits, Scale, Unit, measuring_spacing
+from dipstudio.ops.geometry.calibration import (
+    InOwnUnits,
+    Scale,
+    Unit,
+    measuring_spacing,
+    unit_notes,
+)
 from dipstudio.ops.segmentation.components import STEPS
 
 
@@ -67,7 +73,8 @@ def measure_distance(
         paths = {kind: _shortest(allowed, start, end, kind) for kind in "48m"}
         found |= {f"path_{k}": len(path) - 1 if len(path) else None for k, path in paths.items()}
     marks = [Marks(f"{kind}-path", "path", path) for kind, path in paths.items()]
-    return Report(found, marks=[*marks, Marks("Straight line", "lines", np.array([start + end]))])
+    straight = Marks("Straight line", "lines", np.array([start + end]))
+    return Report(found, marks=[*marks, straight], notes=unit_notes(image, calibrated))
 
 
 def _shortest(allowed: Array, start: tuple[int, int], end: tuple[int, int], kind: str) -> Array:

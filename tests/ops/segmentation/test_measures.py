@@ -1,3 +1,5 @@
+import csv
+
 import cv2
 import numpy as np
 import pytest
@@ -5,9 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 from scipy.sparse.csgraph import shortest_path
-from skimage.measure import regionprops
+from scipy.spatial import ConvexHull
+from scipy.spatial.distance import pdist
+from skimage.measure import perimeter_crofton, regionprops
 
 import dipstudio as dip
+from dipstudio.batch.table import sheets_of, write_table
+from dipstudio.document.recipe import Recipe
+from dipstudio.document.step import Step
 from tests.pictures import noise
 
 seeds = st.integers(0, 9999)
@@ -46,6 +53,9 @@ def test_measures_agree_with_other_libraries(seed, connectivity, labeled):
             "std_intensity": gray.pixels[mask].std(),
             "minimum_intensity": region.intensity_min,
             "maximum_intensity": region.intensity_max,
+            "median_intensity": np.median(gray.pixels[mask]),
+            "integrated_intensity": gray.pixels[mask].sum(),
+            "crofton_perimeter": perimeter_crofton(mask),
         }
         if connectivity == 8:
             outlines, _ = cv2.findContours(
@@ -64,6 +74,80 @@ def test_a_scale_turns_sizes_into_units_and_leaves_places_in_pixels():
     (row,) = table(dip.Image(np.pad(np.ones((4, 21)), 2), 1), scale=0.5, unit="mm")
     assert (row["area"], row["perimeter"], row["centroid_x"], row["box_width"]) == (21, 23, 12, 21)
     assert row["circularity"] == pytest.approx(4 * np.pi * 84 / 46**2)
+
+
+@given(seeds, st.sampled_from([(1, 1), (0.5, 2), (3, 1)]))
+def test_feret_and_solidity_are_those_of_the_hull_of_the_corners(seed, sides):
+    numbers = np.array([0, 0, 0, 0, 0, 0, 1, 2])[noise(3, (7, 6), seed=seed).pixels]
+    image = dip.Image.labels(numbers).replace(spacing=dip.Spacing(*sides, "mm"))
+    for row in table(image, calibrated=True):
+        pixels = np.argwhere(numbers == row["label"])[:, ::-1]
+        corners = (pixels[:, None] + [(0, 0), (0, 1), (1, 0), (1, 1)]).reshape(-1, 2) * sides
+        hull = ConvexHull(corners)
+        narrowest = np.ptp(corners @ hull.equations[:, :2].T, axis=0).min()
+        expected = pdist(corners).max(), narrowest, row["area"] / hull.volume
+        assert (row["feret_max"], row["feret_min"], row["solidity"]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("sides", [(0.2, 0.2), (0.1, 0.3), (0.25, 0.125)])
+def test_an_ellipse_measures_the_same_on_oblong_pixels(sides):
+    y, x = np.ogrid[-50 : 50 : sides[1], -50 : 50 : sides[0]]
+    turned = (x - 1j * y) * np.exp(-1j * np.radians(30))
+    inside = np.hypot(turned.real / 40, turned.imag / 20) <= 1
+    (row,) = table(dip.Image(inside, spacing=dip.Spacing(*sides, "µm")), calibrated=True)
+    expected = {
+        "area": 800 * np.pi,
+        "major_axis": 80,
+        "minor_axis": 40,
+        "feret_max": 80,
+        "feret_min": 40,
+        "orientation": 30,
+        "eccentricity": 0.75**0.5,
+        "crofton_perimeter": 193.77,
+        "solidity": 1,
+    }
+    assert {name: row[name] for name in expected} == pytest.approx(expected, rel=0.015)
+
+
+def test_the_chain_code_takes_each_step_at_its_own_length():
+    corner = dip.Image(np.tril(np.ones((3, 3))), 1, spacing=dip.Spacing(3, 4, "mm"))
+    assert table(corner, calibrated=True)["perimeter"][0] == pytest.approx(2 * (3 + 4 + 5))
+    bar = dip.Image(np.ones((2, 6)), 1, spacing=dip.Spacing(3, 4, "mm"))
+    assert table(bar, calibrated=True)["perimeter"][0] == pytest.approx(2 * (5 * 3 + 4))
+
+
+def test_a_median_leaves_out_what_is_not_a_number():
+    levels = dip.Image([[-3.0, np.nan, 2, -1, -8, 0, np.nan, 5]])
+    found = table(dip.Image.labels(np.array([[1, 1, 1, 1, 1, 0, 2, 3]])), other=levels)
+    np.testing.assert_array_equal(found["median_intensity"], [-2, np.nan, 5])
+
+
+def test_columns_are_chosen_plotted_and_shown_as_colors():
+    image = dip.Image([[1, 0, 1, 0, 1, 1, 0, 1, 1, 1]], 1)
+    report = dip.ops.measure_regions(image, columns="solidity, area", plot="histogram")
+    assert list(report.tables["regions"].columns) == ["label", "area", "solidity"]
+    (bars,) = report.plots["histogram"].curves
+    assert (bars.x.tolist(), bars.y.tolist()) == ([1, 2, 3], [2, 1, 1])
+    (dots,) = dip.ops.measure_regions(image, plot="scatter", plot_y="box_x").plots["scatter"].curves
+    assert (dots.x.tolist(), dots.y.tolist()) == ([1, 1, 2, 3], [0, 2, 4, 7])
+    colored = dip.ops.color_regions(image, colormap="gray", low=0, high=3)
+    assert colored.pixels[0, :, 0].tolist() == [85, 0, 85, 0, 170, 170, 0, 255, 255, 255]
+
+
+def test_a_batch_says_which_files_were_measured_in_pixels(tmp_path):
+    dot = dip.Image(np.ones((2, 2)), 1)
+    recipe = Recipe([Step("measure_regions", {"calibrated": True})])
+    known = dot.replace(spacing=dip.Spacing(3, 3, "mm"))
+    sheets = [sheets_of(recipe.run(each).reports) for each in (dot, known)]
+    columns = [name for each in sheets for sheet in each.values() for name in sheet]
+    files = [({"file": "any"}, each) for each in sheets]
+    assert write_table(tmp_path / "report.csv", columns, files) == ["mm", "px"]
+    rows = list(csv.DictReader((tmp_path / "report.csv").read_text("utf-8-sig").splitlines()))
+    assert ["in pixels" in row["measure_regions.notes"] for row in rows[::2]] == [True, False]
+    sizes = [
+        (float(row["measure_regions.area"]), row["measure_regions.unit"]) for row in rows[1::2]
+    ]
+    assert sizes == [(4, "px"), (36, "mm")]
 
 
 def test_an_empty_image_has_an_empty_table():
