@@ -1,0 +1,171 @@
+"""From a picture to its numbered objects in one step."""
+
+from typing import Annotated, Literal, NamedTuple
+
+import cv2
+import numpy as np
+
+from dipstudio.core.box import Array, occupied
+from dipstudio.core.explanation import Block, Formula, Working, number, term
+from dipstudio.core.image import LABEL_TYPE, Image
+from dipstudio.core.levels import foreground, mapped
+from dipstudio.core.memo import memoized
+from dipstudio.core.operation import Family, Takes, operation
+from dipstudio.core.parallel import by_strips
+from dipstudio.core.parameters import Fraction, Length
+from dipstudio.core.parameters.objects import ObjectSize
+from dipstudio.core.plans import Finished
+from dipstudio.core.progress import stage
+from dipstudio.core.report import Report
+from dipstudio.ops.segmentation.components import renamed
+from dipstudio.ops.segmentation.necks import parted
+from dipstudio.ops.segmentation.object_masks import Relief, are_distinct, relief_of, without_holes
+from dipstudio.ops.segmentation.object_survey import survey
+from dipstudio.ops.spatial.rough import blurred, enlarged, finite_pixels, sample_of, shrunk
+
+_WORKING_SIZE = 40  # larger objects are found on a reduced copy
+_SMALLEST = 3  # the size where no outline is long enough to tell one
+_NECK = 0.065  # the share of the radius by which a neck must be narrower, at the middle setting
+
+
+class _Cut(NamedTuple):
+    """A relief, cut at `share` of its peaks and no lower than `floor`."""
+
+    relief: Relief
+    share: float
+    floor: float
+
+
+@operation(
+    Family.SEGMENTATION,
+    Takes.LABELS_TOO,
+    keywords="count cells nuclei particles grains coins blobs segment detect touching automatic",
+    draft=False,
+    reports=True,
+)
+def find_objects(
+    image: Image,
+    size: Annotated[float | None, ObjectSize(2, 1e5, (4, 400), logarithmic=True)] = None,
+    polarity: Literal["bright", "dark"] | None = None,
+    sensitivity: Fraction = 0.5,
+    split: Fraction = 0.5,
+    min_area: Annotated[float | None, Length(0, slider=(0, 2000), unit="px²", power=2)] = None,
+) -> Finished:
+    """Find the cells, grains or other compact objects of a picture, and number them.
+
+        smooth → subtract the background → cut at half height → fill holes → part at the necks
+
+    Use it first whenever you want to count or measure things. It finds their size, and whether they
+    are bright or dark, from the picture's steep closed outlines. Each object is cut at half its own
+    height above the background, so uneven light and dim objects do no harm. A color picture is
+    taken along the direction in which its colors vary most. A binary image is only parted.
+
+    Args:
+        size: The width of a typical object; by default it is found.
+        polarity: Whether the objects are brighter or darker than their background; by default
+            it is found.
+        sensitivity: More finds fainter objects, and draws their outlines further out.
+        split: More parts objects at slighter necks; 0 leaves all that touch together.
+        min_area: Smaller objects are dropped; by default a tenth of a typical one.
+    """
+    gray = foreground(image) if image.is_labels else image
+    plane = memoized(gray.select(None), "object plane", lambda: _plane(gray))
+    box = image.box if image.selection is None else occupied(image.selection)
+    with stage(0, 4):
+        surveyed = plane if box.is_empty else plane[box.slices]
+        votes = memoized(gray, "object survey", lambda: survey(surveyed))
+    polarity = polarity or ("dark" if votes["dark"].total > votes["bright"].total else "bright")
+    size = size or float(f"{max(votes[polarity].size or 0, _SMALLEST):.3g}")
+    min_area = float(f"{np.pi * size**2 / 40:.3g}") if min_area is None else min_area
+    sign, factor = -1 if polarity == "dark" else 1, max(size / _WORKING_SIZE, 1)
+    depth = _NECK ** (2 * split)
+    if gray.is_binary:
+        cut, mask = None, gray.pixels == (sign > 0)
+        small = shrunk(mask.view(np.uint8) * np.uint8(255), factor) > 0
+        numbers = _spread(parted(small, depth, size / factor / 2), mask)
+    else:
+        with stage(1, 4):
+            relief = memoized(
+                gray.select(None),
+                ("object relief", sign, size),
+                lambda: relief_of(sign * shrunk(plane, factor), size / factor),
+            )
+        cut = _Cut(relief, 0.8 - 0.6 * sensitivity, relief.faintest * 4 ** (1 - 2 * sensitivity))
+        numbers = _objects(cut, size / factor, depth, image.shape)
+    if image.selection is not None:
+        numbers = numbers * image.selection
+    count = int(numbers.max()) + 1
+    areas = np.sum(
+        by_strips(lambda s: np.bincount(numbers[s.slices].ravel(), None, count), image.box), axis=0
+    )
+    kept = areas >= max(min_area, 1)
+    kept[0] = False
+    names = (np.cumsum(kept) * kept).astype(LABEL_TYPE)
+
+    def working(x: int, y: int) -> Working:
+        blocks: list[Block] = [f"The objects are {polarity}, and about {number(size)} px wide."]
+        blocks += _cutting(cut, (x + 0.5) / image.width, (y + 0.5) / image.height) if cut else []
+        if not (own := numbers[y, x]):
+            return Working([*blocks, "The pixel lies in no distinct object."], 0)
+        fate = f"is object {names[own]}" if kept[own] else "is too small, and is dropped"
+        words = f"With holes filled and necks parted, its part has {areas[own]} pixels and {fate}."
+        return Working([*blocks, words], names[own])
+
+    values = {"count": int(kept.sum()), "size": size, "polarity": polarity, "min_area": min_area}
+    labels = Image.labels(renamed(numbers, names))
+    return Finished(image, labels, working=working, report=Report(values))
+
+
+def _plane(image: Image) -> Array:
+    """The levels as finite float32; of colors, the first principal component."""
+    pixels = finite_pixels(image)
+    if not image.is_color:
+        return pixels.astype(np.float32)
+    colors = sample_of(pixels).reshape(-1, 3).astype(np.float64)
+    colors -= colors.mean(axis=0)
+    axis = np.linalg.eigh(colors.T @ colors)[1][:, -1]
+    axis = (axis / np.copysign(np.abs(axis).sum(), axis @ (0.299, 0.587, 0.114))).astype(np.float32)
+    return mapped(lambda block: block.astype(np.float32) @ axis, pixels)
+
+
+def _objects(cut: _Cut, size: float, depth: float, shape: tuple[int, int]) -> Array:
+    """The numbered objects, on a picture of this shape. `size` is that on the relief."""
+    heights, peaks, _ = cut.relief
+    with stage(2, 4):
+        levels = np.maximum(peaks * np.float32(cut.share), np.float32(cut.floor))
+        above = heights > levels
+        mask = without_holes(above, heights, levels, size)
+        holes = mask & ~above
+        shades = blurred(np.where(holes, peaks, heights), max(size / 10, 0.5))
+        shades = 0.65 + 0.35 * np.clip(cv2.divide(shades, np.maximum(peaks, 1e-30)), 0, 1)
+    with stage(3, 4):
+        numbers = parted(mask, depth, size / 2, shades)
+        numbers *= renamed(numbers, are_distinct(numbers, heights, levels))
+    if mask.shape == shape:
+        return numbers
+    return _spread(numbers, enlarged(np.where(holes, levels, heights - levels), shape) > 0)
+
+
+def _spread(numbers: Array, mask: Array) -> Array:
+    """Numbers from a reduced copy, on the pixels of the full mask."""
+    if numbers.shape != mask.shape:
+        near = cv2.dilate(numbers.astype(np.float64), np.ones((3, 3), np.uint8))
+        numbers = np.where(numbers > 0, numbers, near.astype(LABEL_TYPE))
+        numbers = cv2.resize(numbers, mask.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT)
+    return numbers * mask
+
+
+def _cutting(cut: _Cut, across: float, down: float) -> list[Block]:
+    """The test at a place, which is given in shares of the picture's sides."""
+    heights, peaks, _ = cut.relief
+    place = int(down * heights.shape[0]), int(across * heights.shape[1])
+    height, peak = heights[place], peaks[place]
+    level = max(cut.share * peak, cut.floor)
+    return [
+        f"Smoothed, the picture stands out from its background by {number(height)} here, and the "
+        f"objects nearby by up to {number(peak)}. Below {number(cut.floor)} all is too faint.",
+        Formula(
+            f"T = max({number(cut.share)}·{term(peak)}, {number(cut.floor)}) = {number(level)}"
+        ),
+        Formula(f"{number(height)} > T is {'true' if height > level else 'false'}"),
+    ]

@@ -1,0 +1,54 @@
+"""Parting touching objects where they narrow."""
+
+import math
+
+import cv2
+import numpy as np
+
+from dipstudio.core.box import Array, Box, Margin
+from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.parallel import by_strips
+from dipstudio.ops.morphology.distance import distances
+from dipstudio.ops.segmentation.components import components
+from dipstudio.ops.segmentation.priority_flood import from_minima
+from dipstudio.ops.spatial.rough import blurred
+
+_STEPS_IN_A_PIXEL = 32
+_LEAST_RADIUS = 8  # in a thinner object, the pixels' own steps would count as necks
+
+
+def parted(mask: Array, depth: float, radius: float, shades: Array | None = None) -> Array:
+    """The mask's objects, numbered, and cut where a neck is deeper than a share of their radius.
+
+    `radius` is that of a typical one. `shades` are 1 on an object's top, and less along a darker
+    seam, which so deepens the neck that it runs through.
+    """
+    if depth >= 1 or mask.all():
+        return components(mask.view(np.uint8), 8)[0]
+    relief = _fine_distances(mask.view(np.uint8))
+    if shades is not None:
+        relief *= shades
+    highest = max(float(relief.max()), 1)
+    gain = min(_STEPS_IN_A_PIXEL, 65534 / highest)
+    top = math.ceil(highest * gain)
+    bottoms = np.arange(top + 1)
+    shallow = depth * np.maximum(top - bottoms, max(radius, _LEAST_RADIUS) * gain)
+    sunken = mapped(lambda block: to_levels(top - block * gain, 16), relief)
+    return from_minima(sunken, mask, bottoms + shallow.astype(int), 8)
+
+
+def _fine_distances(mask: Array) -> Array:
+    """Distances to a smooth outline at twice the resolution; steps would hide a slight neck."""
+    found, soft = distances(mask, "euclidean"), blurred(mask * np.uint8(255), 0.7)
+
+    def refine(strip: Box) -> None:
+        margin = Margin.radius(int(found[strip.slices].max()) + 3)
+        box = strip.grown(margin).overlap(Box.of(mask.shape))
+        inside = cv2.resize(soft[box.slices], None, fx=2, fy=2) > 127
+        if not inside.all():
+            fine = distances(inside.view(np.uint8), "euclidean")
+            highest = cv2.dilate(fine, np.ones((2, 2), np.uint8))[1::2, 1::2]
+            found[strip.slices] = highest[strip.inside(box).slices] / 2
+
+    by_strips(refine, Box.of(mask.shape), 256)
+    return found

@@ -1,0 +1,123 @@
+"""From a plane whose objects are bright and of a known size, to the mask of these objects."""
+
+import math
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.image import Image
+from dipstudio.core.levels import to_levels
+from dipstudio.core.progress import checkpoint
+from dipstudio.ops.morphology.distance import distances
+from dipstudio.ops.segmentation.components import components, renamed
+from dipstudio.ops.segmentation.object_survey import noise_of, smoothing_for
+from dipstudio.ops.segmentation.threshold_methods import chosen
+from dipstudio.ops.spatial.rough import blurred, enlarged, sample_of, shrunk
+
+_CLUMP = 5  # sizes across; anything wider is background
+_AROUND = np.ones((3, 3), np.uint8)
+
+
+class Relief(NamedTuple):
+    """The smoothed plane's `heights` above its background, and the `peaks` of the objects nearby.
+
+    No outline is drawn below the height `faintest`.
+    """
+
+    heights: Array
+    peaks: Array
+    faintest: float
+
+
+def relief_of(plane: Array, size: float) -> Relief:
+    sigma = max(min(max(smoothing_for(plane, 35), size / 30), size / 6), 0.5)
+    white = noise_of(plane) / (2 * math.sqrt(math.pi) * sigma)
+    heights = blurred(plane, sigma)
+    factor = max(size / 8, 1)
+    heights -= enlarged(_background(shrunk(heights, factor), size / factor, white), plane.shape)
+    sample = sample_of(heights)
+    below = -sample[sample < 0]  # the noise on its own, even where it is not white
+    noise = max(float(np.median(below)) / 0.6745 if below.size else 0, white)
+    return Relief(heights, _local_peaks(heights, size), max(_otsu(heights) / 2, 3.5 * noise))
+
+
+def _background(plane: Array, size: float, noise: float) -> Array:
+    """An opening, and then the mean of what lies between the objects that stand out from it.
+
+    The opening alone would run below the noise, and cut off the peak of the light.
+    """
+    reach = min(math.ceil(_CLUMP * size / 2), max(plane.shape))
+    # Continued outward, a slope keeps its end; but an object in a corner would fill the frame's.
+    framed = cv2.copyMakeBorder(_opened(plane, reach // 2), *[reach] * 4, cv2.BORDER_REPLICATE)
+    framed[reach:-reach, reach:-reach] = plane
+    background = _opened(framed, reach)[reach:-reach, reach:-reach]
+    for _ in range(2):
+        checkpoint()
+        rest = plane - background
+        parting, sample = _otsu(rest), sample_of(rest)
+        level = np.median(sample[sample <= max(parting, sample.min())])
+        found = rest > level + max(0.6 * (parting - level), 2.5 * noise)
+        free = cv2.dilate(found.view(np.uint8), _AROUND) == 0
+        weights = free + np.float32(1e-3)
+        total, weight = (
+            blurred(shrunk(each, 4), 2) for each in (np.where(free, rest, level) * weights, weights)
+        )
+        background = background + enlarged(total / weight, plane.shape)
+    return background
+
+
+def _opened(plane: Array, reach: int) -> Array:
+    return cv2.morphologyEx(plane, cv2.MORPH_OPEN, np.ones((2 * reach + 1,) * 2, np.uint8))
+
+
+def _otsu(plane: Array) -> float:
+    values = sample_of(plane)
+    low, high = np.percentile(values, (0, 99.99)).tolist()
+    levels = to_levels((values.astype(np.float64) - low) * (255 / ((high - low) or 1)), 8)
+    return low + (chosen(Image.adopt(levels, 8), "otsu").threshold + 0.5) * (high - low) / 255
+
+
+def _local_peaks(heights: Array, size: float) -> Array:
+    factor = max(size / 12, 1)
+    side = 2 * max(round(size / 3 / factor), 1) + 1
+    window = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side))
+    small = blurred(shrunk(heights, factor), max(size / 10 / factor, 0.5))
+    return enlarged(blurred(cv2.dilate(small, window), 1), heights.shape)
+
+
+def without_holes(mask: Array, heights: Array, levels: Array, size: float) -> Array:
+    """The mask with the holes in objects filled, but not the gaps between objects that touch.
+
+    A gap reaches down to the background, and the bodies around it are of full thickness.
+    """
+    holes, count = components((~mask).view(np.uint8), 4)
+    closed = np.ones(count + 1, bool)
+    closed[np.concatenate([[0], holes[0], holes[-1], holes[:, 0], holes[:, -1]])] = False
+    if not closed.any():
+        return mask
+    factor = max(size / 16, 1)
+    depth = shrunk(distances(mask.view(np.uint8), "euclidean"), factor)
+    side = 2 * math.ceil(0.6 * size / factor) + 1
+    thickest = enlarged(cv2.dilate(depth, np.ones((side, side), np.uint8)), mask.shape)
+    places = np.flatnonzero(renamed(holes, closed))
+    owners = holes.ravel()[places]
+    area = np.maximum(np.bincount(owners, minlength=count + 1), 1)
+    height, level, thickness = (
+        np.bincount(owners, plane.ravel()[places], count + 1) / area
+        for plane in (heights, levels, thickest)
+    )
+    is_hole = (height > 0.7 * level) | (thickness < size / 3)
+    return mask | renamed(holes, closed & is_hole & (area < 2 * size**2))
+
+
+def are_distinct(numbers: Array, heights: Array, levels: Array) -> Array:
+    """For each number, whether its outline is nearly as steep as the others', unlike a glow's."""
+    inside, (height, width) = (numbers > 0).view(np.uint8), numbers.shape
+    y, x = np.divmod(np.flatnonzero(inside > cv2.erode(inside, _AROUND)), width)
+    across = heights[y, np.minimum(x + 1, width - 1)] - heights[y, np.maximum(x - 1, 0)]
+    down = heights[np.minimum(y + 1, height - 1), x] - heights[np.maximum(y - 1, 0), x]
+    slopes = np.hypot(across, down) / np.maximum(levels[y, x], 1e-30, dtype=np.float64)
+    usual = np.median(slopes) if slopes.size else 0
+    return np.bincount(numbers[y, x], slopes - 0.4 * usual, int(numbers.max()) + 1) >= 0

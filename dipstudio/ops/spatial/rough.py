@@ -1,0 +1,44 @@
+"""Quick reductions and blurs of planes, for estimates that need not be exact to a level."""
+
+import math
+
+import cv2
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.image import Image
+from dipstudio.core.levels import mapped
+
+_SAMPLE_PIXELS = 250_000
+
+
+def shrunk(plane: Array, factor: float) -> Array:
+    """The means of blocks with about this side."""
+    if factor <= 1:
+        return plane
+    height, width = (max(round(side / factor), 1) for side in plane.shape)
+    return cv2.resize(plane, (width, height), interpolation=cv2.INTER_AREA)
+
+
+def enlarged(plane: Array, shape: tuple[int, ...]) -> Array:
+    return plane if plane.shape == shape else cv2.resize(plane, shape[::-1])
+
+
+def blurred(plane: Array, sigma: float) -> Array:
+    return cv2.GaussianBlur(plane, (0, 0), sigma, borderType=cv2.BORDER_REFLECT)
+
+
+def sample_of(pixels: Array) -> Array:
+    """Enough of the pixels for a percentile."""
+    step = math.ceil(math.sqrt(pixels.shape[0] * pixels.shape[1] / _SAMPLE_PIXELS))
+    return pixels[::step, ::step]
+
+
+def finite_pixels(image: Image) -> Array:
+    """The pixels, with their median in the place of NaN and infinity."""
+    if not image.is_float:
+        return image.pixels
+    sample = sample_of(image.pixels)
+    known = sample[np.isfinite(sample)]
+    usual = np.median(known) if known.size else np.float32(0)
+    return mapped(lambda block: np.where(np.isfinite(block), block, usual), image.pixels)
