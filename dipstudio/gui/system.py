@@ -6,7 +6,9 @@ installed.
 
 import ctypes
 import os
+import socket
 import sys
+from pathlib import Path
 
 # Each library with its Debian package. Qt does not load at all without the first group.
 ALWAYS = {
@@ -34,6 +36,7 @@ FOR_X11 = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
+_NO_WINDOW = "no window can open, because {}. See dipstudio --help for work without one"
 
 
 def missing(libraries: dict[str, str]) -> dict[str, str]:
@@ -55,8 +58,16 @@ def obstacle() -> str | None:
     """Why no window can open here, and what to do about it; None if one can."""
     if sys.platform != "linux":
         return None
-    usual = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
-    on_x11 = (os.environ.get("QT_QPA_PLATFORM") or usual) == "xcb"
+    wayland = os.environ.get("WAYLAND_DISPLAY")
+    wanted = os.environ.get("QT_QPA_PLATFORM") or ("wayland;xcb" if wayland else "xcb")
+    platforms = [name.partition(":")[0] for name in wanted.split(";")]
+    stale = ""
+    if platforms[0].startswith("wayland") and not _compositor_answers(wayland or "wayland-0"):
+        stale = f"the Wayland display {wayland or 'wayland-0'} (WAYLAND_DISPLAY) does not answer"
+        platforms = [name for name in platforms if not name.startswith("wayland")]  # as Qt goes on
+    if stale and (not platforms or (platforms[0] == "xcb" and not os.environ.get("DISPLAY"))):
+        return _NO_WINDOW.format(stale)
+    on_x11 = platforms[0] == "xcb"
     if absent := missing(ALWAYS | FOR_X11 if on_x11 else ALWAYS):
         return (
             f"the window needs system libraries that are missing: {', '.join(absent)}. "
@@ -65,8 +76,20 @@ def obstacle() -> str | None:
     if on_x11 and not _display_answers():
         display = os.environ.get("DISPLAY")
         cause = f"the display {display} does not answer" if display else "DISPLAY is not set"
-        return f"no window can open, because {cause}. See dipstudio --help for work without one"
+        return _NO_WINDOW.format(f"{stale}, and {cause}" if stale else cause)
     return None
+
+
+def _compositor_answers(name: str) -> bool:
+    if os.environ.get("WAYLAND_SOCKET"):
+        return True  # a connection that is already open
+    with socket.socket(socket.AF_UNIX) as connection:
+        connection.settimeout(2)
+        try:
+            connection.connect(str(Path(os.environ.get("XDG_RUNTIME_DIR", ""), name)))
+        except OSError:
+            return False
+    return True
 
 
 def _display_answers() -> bool:

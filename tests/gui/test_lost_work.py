@@ -232,14 +232,14 @@ def test_a_closed_document_is_freed_with_its_pixels_and_threads(user):
         user.panel(title)
     user.apply("negative")
     document = user.workspace.document
-    left = [weakref.ref(each) for each in (document,)]
+    left = [weakref.ref(each) for each in (document, user.workspace.layer.results[0].image)]
     (thread,) = document._commands._thread._threads
     del document
     user.press("Ctrl+W")
     user.answer("Discard")
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
-    assert [each() for each in left] == [None]
+    assert [each() for each in left] == [None, None]
     thread.join(10)
     assert not thread.is_alive()
 

@@ -83,7 +83,7 @@ def test_every_form_is_described_and_fits(user):
         found += [f"{name}: {fault}" for fault in faults(user.sheet)]
         if user.sheet.findChild(QScrollArea).horizontalScrollBar().isVisible():
             found.append(f"{name}: the form is wider than the panel")
-        if user.window.docks["Operations"].width() > 300:
+        if user.panel("Operations").width() > 300:
             found.append(f"{name}: the panel has grown")
     assert not found
     assert user.window.size().toTuple() == (1366, 768)

@@ -25,6 +25,7 @@ from dipstudio.document.recipe import Recipe, load_recipe
 from dipstudio.formats.base import EXIF_OPTIONS
 from dipstudio.gui.editors.form import Form
 from dipstudio.gui.io import files
+from dipstudio.gui.model.snapshot import Snapshot
 from dipstudio.gui.model.values import Values
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
@@ -39,7 +40,6 @@ class Setup(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._own: Recipe | None = None
         self.recipe = _line("Recipe", "", "A recipe file; if empty, the active layer's steps")
         self.folder = _line("Results", "A folder", "The folder for the results and report.csv")
         self.cluster = _line("Cluster", "This computer", "The address of a Dask scheduler")
@@ -78,8 +78,7 @@ class Setup(QWidget):
 
     def _follow_layer(self) -> None:
         layer, hint = self._workspace.layer, "A recipe file"
-        self._own = Recipe.of(layer) if layer and layer.result.step else None
-        if layer and self._own:
+        if layer and layer.result.step:
             hint = f"The steps of “{layer.name}”: {', '.join(step.title for step in layer.steps)}"
         self.recipe.setPlaceholderText(hint)
 
@@ -109,10 +108,12 @@ class Setup(QWidget):
         old.hide()
         old.deleteLater()
 
-    def request(self) -> Callable[[], Batch]:
+    def request(self, snapshot: Snapshot | None) -> Callable[[], Batch]:
         """Check the fields, and give what a worker calls to read the recipe and make the batch."""
         path, folder = self.recipe.text().strip(), self.folder.text().strip()
-        own, inputs, scheduler = self._own, self._paths(), self.cluster.text().strip() or None
+        layer = snapshot.picture.layer if snapshot else None
+        own = Recipe.of(layer) if layer and layer.result.step else None
+        inputs, scheduler = self._paths(), self.cluster.text().strip() or None
         format, options = self.format.currentData(), self._values.all()
         if not (path or own):
             raise Error("choose a recipe")
@@ -152,7 +153,9 @@ class BatchDialog(QDialog):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace.window)
         self.setWindowTitle("Batch")
+        self._workspace = workspace
         self._lane = Lane()
+        self._caveat = ""
         self._batch: Batch | None = None
         self._running = self._closed = False
         self._failures = 0
@@ -171,7 +174,7 @@ class BatchDialog(QDialog):
         for each in self.findChildren(QPushButton):
             each.setAutoDefault(False)
         self._set_running(False)
-        self.resize(600, 520)
+        self.resize(600, min(520, workspace.window.height()))
 
     def _set_running(self, running: bool) -> None:
         self._running = running
@@ -184,8 +187,17 @@ class BatchDialog(QDialog):
             self._ticker.stop()
 
     def _start(self) -> None:
+        if self._workspace.document and not self.setup.recipe.text().strip():
+            self._workspace.read(self._start_with)
+        else:
+            self._start_with(None)
+
+    def _start_with(self, snapshot: Snapshot | None) -> None:
+        if self._running or self._closed:
+            return
+        self._caveat = snapshot.caveat if snapshot else ""
         try:
-            make = self.setup.request()
+            make = self.setup.request(snapshot)
         except Error as error:
             self.verdict.setText(sentence(error))
             return
@@ -230,7 +242,7 @@ class BatchDialog(QDialog):
         words = [sentence(error)] if isinstance(error, Error) else ["Cancelled."] * bool(error)
         if self._batch and self._batch.summary.table:
             words.append(str(self._batch.summary))
-        self.verdict.setText(" ".join(words))
+        self.verdict.setText("\n".join(filter(None, [" ".join(words), self._caveat])))
         if self._closed:
             self.deleteLater()
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column
+from dipstudio.gui.widgets.scroller import Scroller
 
 _Area = Qt.DockWidgetArea
 
@@ -32,20 +33,8 @@ GROUPS = (
     Group(_Area.BottomDockWidgetArea, 260, (PanelId.EXPLAIN, PanelId.RESULTS), shown=False),
 )
 SIDE_WIDTH = 300
+LEAST = QSize(SIDE_WIDTH - 20, 96)  # with it, the window fits 1366 × 768 at 150%
 SOON, PICTURE_FIRST = 30, 600  # ms until a panel is made; the latter while a file is opening
-
-
-class _Holder(QWidget):
-    """Asks for its group's size, whatever panel it holds and before it holds any."""
-
-    def __init__(self, group: Group) -> None:
-        super().__init__()
-        self.rows = column(on=self)
-        self._size = QSize(SIDE_WIDTH, group.size)
-        self.setMinimumWidth(SIDE_WIDTH - 20)
-
-    def sizeHint(self) -> QSize:
-        return self._size
 
 
 class Dock(QDockWidget):
@@ -60,7 +49,8 @@ class Dock(QDockWidget):
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self.panel)
         workspace.canvas.drawn.connect(self._hurry)
-        self._holder = _Holder(next(group for group in GROUPS if panel in group.panels))
+        group = next(group for group in GROUPS if panel in group.panels)
+        self._holder = Scroller(LEAST, QSize(SIDE_WIDTH, group.size))
         self.setWidget(self._holder)
         self._no_title = QWidget(self)
         column(on=self._no_title)
@@ -89,6 +79,9 @@ class Dock(QDockWidget):
             QTimer.singleShot(0, dock, dock._fit_title)
         # A dock behind another tab still counts as shown, so its panel is hidden to let it rest.
         if self._panel is not None:
+            focus = self.window().focusWidget()
+            if not visible and focus and self._panel.isAncestorOf(focus):
+                self._workspace.canvas.setFocus()  # Qt would pick the next button, any button
             self._panel.setVisible(visible)
         elif visible:
             self._soon.start(PICTURE_FIRST if self._workspace.files.jobs else SOON)

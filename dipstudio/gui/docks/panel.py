@@ -22,7 +22,7 @@ class Panel(QWidget):
         """Bring what is shown up to date."""
 
     def _refresh_if_seen(self) -> None:
-        if self.isVisible():
+        if self.isVisible() or self.workspace.document is None:  # to let go of the last picture
             self.refresh()
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import QEvent
+from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
 from dipstudio.gui.style import theme
@@ -12,11 +13,18 @@ from dipstudio.gui.widgets.controls import described
 from dipstudio.gui.widgets.figures import figures
 
 
+def _cell(text: str) -> str:
+    """A figure stays on one line with its unit. Lists and sentences wrap between words."""
+    style = ' style="white-space: nowrap"' * (text.count(" ") < 3 and ", " not in text)
+    return f"<td{style}>{html.escape(text)}</td>"
+
+
 class ValueList(QTextBrowser):
     def __init__(self) -> None:
         super().__init__(openLinks=False)
         self._values: Mapping[str, Any] = {}
         self._notes: Sequence[str] = ()
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
         described(self, "Values")
 
     def show_values(self, values: Mapping[str, Any], notes: Sequence[str] = ()) -> None:
@@ -24,7 +32,7 @@ class ValueList(QTextBrowser):
         colors, scrolled = theme.current, self.verticalScrollBar().value()
         rows = "".join(
             f'<tr><td style="color: {colors.faint}; padding-right: 10px">{html.escape(name)}</td>'
-            f"<td>{html.escape(text)}</td></tr>"
+            f"{_cell(text)}</tr>"
             for name, text in figures(values).items()
         )
         remarks = "".join(

@@ -3,7 +3,15 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QScrollArea,
+    QSizePolicy,
+    QStackedWidget,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
 
 from dipstudio.gui import settings
 from dipstudio.gui.canvas.marks import MarksOverlay
@@ -12,12 +20,15 @@ from dipstudio.gui.io import saving
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.scenes import preview_scene
 from dipstudio.gui.model.workspace import Workspace
-from dipstudio.gui.widgets.controls import icon_button
+from dipstudio.gui.widgets.controls import icon_button, tooltip
 from dipstudio.gui.widgets.flow import Flow
 from dipstudio.gui.window.color_bar import ColorBar
 from dipstudio.gui.window.notes import NotesBar
 from dipstudio.gui.window.region_bar import RegionsBar
 from dipstudio.gui.window.welcome import Welcome
+
+LEAST = 240, 200  # whatever bars it holds, so that none can push the window off a small screen
+WIDEST_NAME = 170
 
 
 class CentralArea(QStackedWidget):
@@ -29,7 +40,8 @@ class CentralArea(QStackedWidget):
         self._shown: Document | None = None
         self._listed: list[Document] = []
         self._marks = MarksOverlay()
-        self.tabs = QTabBar(expanding=False, elideMode=Qt.TextElideMode.ElideMiddle)
+        self.tabs = QTabBar(expanding=False, elideMode=Qt.TextElideMode.ElideNone)
+        self.tabs.setUsesScrollButtons(True)
         self.tabs.setAccessibleName("Documents")
         self.tabs.currentChanged.connect(lambda i: workspace.switch_to(workspace.documents[i]))
         self.welcome = Welcome(workspace)
@@ -46,7 +58,11 @@ class CentralArea(QStackedWidget):
         column.addWidget(top)
         column.addWidget(self.notes)
         column.addWidget(workspace.canvas, 1)
-        self.addWidget(self.welcome)
+        start = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        start.setFrameShape(QFrame.Shape.NoFrame)
+        start.setWidget(self.welcome)
+        self.setMinimumSize(*LEAST)
+        self.addWidget(start)
         self.addWidget(page)
 
         workspace.canvas.add_overlay(self._marks)
@@ -68,19 +84,24 @@ class CentralArea(QStackedWidget):
             for document in self._listed:
                 close = partial(saving.close, workspace, [document])
                 button = icon_button("close", "Close this document", close, side=12)
+                button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # or a stray Space would close it
                 self.tabs.setTabButton(
                     self.tabs.addTab(""), QTabBar.ButtonPosition.RightSide, button
                 )
         if workspace.document is not None:
+            self._name_tabs()  # first, since the bar scrolls to the current one
             self.tabs.setCurrentIndex(workspace.documents.index(workspace.document))
         self.tabs.blockSignals(False)
-        self._name_tabs()
         self.setCurrentIndex(int(workspace.document is not None))
 
     def _name_tabs(self) -> None:
         for index, document in enumerate(self._workspace.documents):
             mark = " •" * document.is_modified
-            self.tabs.setTabText(index, document.name.replace("&", "&&") + mark)
+            middle = Qt.TextElideMode.ElideMiddle
+            name = self.tabs.fontMetrics().elidedText(document.name, middle, WIDEST_NAME)
+            if (text := name.replace("&", "&&") + mark) != self.tabs.tabText(index):
+                self.tabs.setTabText(index, text)
+            self.tabs.setTabToolTip(index, tooltip(str(document.path or document.name)))
 
     def _show(self) -> None:
         workspace = self._workspace

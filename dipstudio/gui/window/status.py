@@ -40,6 +40,7 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
         self.value.setContentsMargins(8, 0, 8, 0)
         self._busy.hide()
+        self.setMinimumWidth(1)  # or a long text would widen the window
         self._ticker = QTimer(self, interval=100)
         self._ticker.timeout.connect(self._show_work)
         activity().changed.connect(self._show_work)

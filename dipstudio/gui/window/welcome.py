@@ -15,6 +15,7 @@ from dipstudio.gui.io import files
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import button, column, described, label, row, tooltip
 from dipstudio.gui.widgets.entries import submenu
+from dipstudio.gui.widgets.flow import Flow
 from dipstudio.gui.workers import Lane
 
 FEATURED = ("astronaut", "camera", "coins", "page", "horse", "zone_plate")
@@ -32,22 +33,21 @@ class Welcome(QWidget):
         self.recent.setMaximumHeight(130)
         self.recent.itemClicked.connect(self._open)
         self.recent.itemActivated.connect(self._open)
-        drop = label("Drop a picture here, or paste one with Ctrl+V", "drop")
+        drop = label("Drop a picture here, or paste one with Ctrl+V", "drop", wrap=True)
         drop.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        starts = row(
+        starts = _wrapping(
             button("Open…", "Open a picture", partial(actions.open_files, workspace), primary=True),
             button("New from Matrix…", "Type numbers", partial(actions.new_from_matrix, workspace)),
             self._lessons_button(),
-            None,
         )
         page = column(
             None,
             label("DIP Studio", "display"),
-            label("See what an image operation does, and trust the numbers.", "faint"),
+            label("See what an image operation does, and trust the numbers.", "faint", wrap=True),
             starts,
             drop,
             label("Samples", "title"),
-            row(*self.samples.values()),
+            _wrapping(*self.samples.values()),
             self._recent_title,
             self.recent,
             None,
@@ -87,6 +87,12 @@ class Welcome(QWidget):
     def _show_thumbnails(self, pictures: list[QImage]) -> None:
         for widget, picture in zip(self.samples.values(), pictures, strict=True):
             widget.setIcon(QPixmap.fromImage(picture))
+
+
+def _wrapping(*widgets: QWidget) -> QWidget:
+    holder = QWidget()
+    Flow(*widgets, on=holder, spacing=5)
+    return holder
 
 
 def _thumbnails() -> list[QImage]:
