@@ -24,7 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # formulas in a legacy code page
+            # Redirected, Windows would use a legacy code page, which lacks even the minus sign.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     parser = Parser(
         prog="dipstudio",
         usage="dipstudio [FILE...]\n       dipstudio COMMAND ...",

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from dipstudio import formats
@@ -14,8 +15,11 @@ from dipstudio.core.report import Report
 from dipstudio.document.recipe import Recipe, load_recipe, save_recipe
 from dipstudio.document.step_text import parse_step
 from dipstudio.formats.catalog import format_named
+from dipstudio.formats.overwriting import refuse_to_reduce
 from dipstudio.formats.reading import decode_first
 from dipstudio.formats.tables import csv_text
+
+_REMEDY = "Choose another name, or add --force."
 
 
 def add_commands(commands: Any) -> None:
@@ -34,6 +38,9 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("--recipe", metavar="FILE", help="steps to run before those of -s")
     parser.add_argument("--save-recipe", metavar="FILE", help="save all the steps as a recipe")
+    parser.add_argument(
+        "--force", action="store_true", help="replace a file even by less than it holds"
+    )
     common.add_bits(parser)
     common.add_format_options(parser, "the one that the extension names")
     parser.set_defaults(run=run)
@@ -47,6 +54,8 @@ def run(options: argparse.Namespace) -> None:
         raise Error("say where the result goes: -o FILE, or -o - to print it")
     format, settings = _format(options), common.format_options(options)
     formats.encode(Image([[0]]), format, **settings)  # a bad option is refused before the work
+    if options.save_recipe is not None and not options.force:
+        _check_recipe_path(options.save_recipe, options.output)
 
     image, left_out = decode_first(*common.read_input(options.input), bits=options.bits)
     common.warn(left_out)
@@ -58,9 +67,21 @@ def run(options: argparse.Namespace) -> None:
     if options.output == "-":
         _print(done.image, format, settings)
     elif options.output is not None:
+        if not options.force:
+            refuse_to_reduce(options.output, done.image, "add --force")
         common.warn(formats.write(done.image, options.output, format=format, **settings))
     if options.save_recipe is not None:
         save_recipe(replace(recipe, steps=done.steps), options.save_recipe)
+
+
+def _check_recipe_path(name: str, output: str | None) -> None:
+    if output is not None and Path(name).resolve() == Path(output).resolve():
+        raise Error(f"{name} cannot be both the result and the recipe")
+    if Path(name).is_file() and Path(name).stat().st_size:
+        try:
+            load_recipe(name)
+        except Error:
+            raise Error(f"{name} exists, and is not a recipe that can be read. {_REMEDY}") from None
 
 
 def _format(options: argparse.Namespace) -> formats.Format:

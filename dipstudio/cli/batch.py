@@ -1,6 +1,7 @@
 """`dipstudio batch`: run a recipe on many files."""
 
 import argparse
+import glob
 import os
 from collections import Counter
 from pathlib import Path
@@ -77,6 +78,10 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _expanded(path: Path) -> list[Path]:
-    """The files of a pattern such as *.png, which the shells of Windows pass on as it is."""
-    is_pattern = {"*", "?"} & set(path.name) and not os.path.lexists(path)
-    return (is_pattern and sorted(path.parent.glob(path.name))) or [path]
+    """The files of a pattern such as day*/*.png, which the shells of Windows pass on as it is."""
+    base = next((each for each in (path, *path.parents) if os.path.lexists(each)), path)
+    if base == path:
+        return [path]
+    # Unlike Path's, this glob leaves out hidden files, as a shell does.
+    found = glob.glob(str(path.relative_to(base)), root_dir=base, recursive=True)  # noqa: PTH207
+    return [base / name for name in sorted(found)] or [path]

@@ -26,8 +26,9 @@ _SHOW = """def show(report: dip.Report) -> None:
         print(*table, sep="\\n")"""
 _MAIN = """if __name__ == "__main__":
     if len(sys.argv) != 3:
-        sys.exit(__doc__)
+        sys.exit(__doc__){encoding}
     result = process(dip.{read}(sys.argv[1]{bits}))
+    refuse_to_reduce(sys.argv[2], result)
     for loss in dip.write(result, sys.argv[2]):
         print(loss, file=sys.stderr)
 """
@@ -146,13 +147,17 @@ class _Script:
     def text(self, bits: int | None, folder: Path | None) -> str:
         parts = ['"""Steps from DIP Studio. Run: python THIS_FILE INPUT OUTPUT"""']
         parts.append("import sys" + "\nfrom pathlib import Path" * bool(folder))
-        parts.append("import dipstudio as dip")
+        parts.append(
+            "import dipstudio as dip\nfrom dipstudio.formats.overwriting import refuse_to_reduce"
+        )
         if folder:
             parts.append(f"DATA = Path(__file__).parent / {_text(folder.name)}")
         body = textwrap.indent("\n".join([*self._lines, "return image"]), "    ")
         kind, read = ("Stack", "read_stack") if self._on_stack else ("Image", "read")
         process = f"def process(image: dip.{kind}) -> dip.{kind}:\n{body}"
-        main = _MAIN.format(read=read, bits="" if bits in (None, 8) else f", bits={bits}")
+        depth = "" if bits in (None, 8) else f", bits={bits}"
+        encoding = '\n    sys.stdout.reconfigure(encoding="utf-8")' * self._shows
+        main = _MAIN.format(read=read, bits=depth, encoding=encoding)
         return "\n\n\n".join(["\n\n".join(parts), *[_SHOW] * self._shows, process, main])
 
 
