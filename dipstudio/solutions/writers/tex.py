@@ -1,0 +1,79 @@
+"""Text and formulas in TeX's notation, for LaTeX and for the mathematics of Markdown."""
+
+import unicodedata
+
+from dipstudio.solutions.drawing import printable
+from dipstudio.solutions.formulas import Atom, Bracket, Node, Quotient, Root, Script, parse
+
+_GREEK = {
+    sign: "\\" + unicodedata.name(sign).split()[-1].replace("LAMDA", "LAMBDA").lower()
+    for sign in "αβγδεζηθικλμνξπρστυφχψω"
+} | {sign: "\\" + unicodedata.name(sign).split()[-1].capitalize() for sign in "ΓΔΘΠΣΦΨΩ"}
+# Characters that pdfLaTeX cannot take as they are, and their commands in math mode.
+_MATH = _GREEK | {
+    "·": r"\cdot", "×": r"\times", "−": "-", "±": r"\pm", "≤": r"\le", "≥": r"\ge", "≠": r"\ne",
+    "≈": r"\approx", "→": r"\to", "←": r"\gets", "↔": r"\leftrightarrow", "↑": r"\uparrow",
+    "↓": r"\downarrow", "↗": r"\nearrow", "↘": r"\searrow", "↙": r"\swarrow", "↖": r"\nwarrow",
+    "√": r"\surd", "∞": r"\infty", "∇": r"\nabla", "≡": r"\equiv", "÷": r"\div", "∠": r"\angle",
+    "∂": r"\partial", "∗": r"\ast", "∈": r"\in", "∉": r"\notin", "∩": r"\cap", "∪": r"\cup",
+    "⋃": r"\bigcup", "⊂": r"\subset", "⊆": r"\subseteq", "⊖": r"\ominus", "⊕": r"\oplus",
+    "⊛": r"\circledast", "⊗": r"\otimes", "⊙": r"\odot", "∘": r"\circ", "•": r"\bullet",
+    "°": r"{}^\circ", "′": "{}'", "…": r"\dots", "½": r"\tfrac12", "⌊": r"\lfloor", "µ": r"\mu",
+    "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil", "‖": r"\Vert", "<": "<", ">": ">", "⋆": r"\star",
+    "|": r"\vert", "\\": r"\backslash", "~": r"\sim", "^": r"{}^\wedge", "✓": r"\checkmark",
+    **{s: f"{{}}^{{{unicodedata.normalize('NFKC', s)}}}".replace("−", "-") for s in "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵀᶜᵏⁱʲ"},
+    **{s: f"{{}}_{{{unicodedata.normalize('NFKC', s)}}}".replace("−", "-") for s in "₀₁₂₃₄₅₆₇₈₉₊₋ᵢⱼₖₙₓ"},
+}  # fmt: skip
+_TEXT = (
+    {sign: f"${command}$" for sign, command in _MATH.items()}
+    | {sign: f"\\{sign}" for sign in "#$%&_{}"}
+    | {"–": "--", "—": "---", "-": "-{}", '"': "''", "`": "{}`", "“": "``", "”": "''", "’": "'"}
+    | {"[": "{[}", "*": "{*}"}  # either would be read as an option of the line break before it
+)
+_IN_MATH = _MATH | {sign: f"\\{sign}" for sign in "#$%&_{}"} | {"*": r"{}^\ast", "'": "{}'"}
+_LARGE = {"Σ": r"\sum", "Π": r"\prod", "⋃": r"\bigcup"}
+
+
+def text(words: str) -> str:
+    return "".join(_TEXT.get(sign, sign) for sign in printable(words))
+
+
+def math(formula: str, breakable: bool = True) -> str:
+    """For math mode. TeX breaks a line after an operator, and if `breakable` at other gaps too."""
+    parts = []
+    for node in parse(printable(formula)):
+        is_gap = isinstance(node, Atom) and (node.kind in ("space", "gap") or node.text == ",")
+        parts.append(_node(node) + r"\allowbreak" * (is_gap and breakable))
+    return " ".join(parts)
+
+
+def _nodes(nodes: list[Node]) -> str:
+    return " ".join(map(_node, nodes))
+
+
+def _node(node: Node) -> str:
+    match node:
+        case Quotient(top, bottom):
+            return rf"\frac{{{_nodes(top)}}}{{{_nodes(bottom)}}}"
+        case Root(inside):
+            return rf"\sqrt{{{_nodes(inside)}}}"
+        case Bracket(opening, inside, closing):
+            return rf"\left{_sign(opening)} {_nodes(inside)} \right{_sign(closing)}"
+        case Script(base, below, above):
+            marks = (f"{m}{{{_nodes(part)}}}" for m, part in (("_", below), ("^", above)) if part)
+            return f"{{{_nodes(base)}}}{''.join(marks)}"
+        case Atom("word", word):
+            return rf"\text{{{text(word).replace('-{}', '-')}}}"
+        case Atom("large", sign):
+            return _LARGE[sign]
+        case Atom("space" | "gap" as kind):
+            return r"\;" if kind == "space" else r"\quad"
+        case Atom("sign", sign):
+            return f"{{{_sign(sign)}}}"
+    return _sign(node.text)
+
+
+def _sign(sign: str) -> str:
+    if sign in _IN_MATH:
+        return _IN_MATH[sign]
+    return sign if sign.isascii() and sign not in '"`-' else rf"\text{{{text(sign)}}}"
