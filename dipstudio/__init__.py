@@ -8,6 +8,7 @@ from dipstudio.core.spacing import Spacing
 from dipstudio.core.stack import Stack
 from dipstudio.document.recipe import load_recipe
 from dipstudio.formats import read, write
+from dipstudio.solutions.library import explain, solve
 
 __version__ = "0.1.0"
 __all__ = [
@@ -19,8 +20,10 @@ __all__ = [
     "Spacing",
     "Stack",
     "UnsuitableImage",
+    "explain",
     "load_recipe",
     "ops",
     "read",
+    "solve",
     "write",
 ]

@@ -3,34 +3,33 @@
 import argparse
 from typing import Any
 
-from dipstudio import formats
+from dipstudio.cli import common
 from dipstudio.core.errors import Error, ParameterError
 from dipstudio.core.parameters import OnePoint
-from dipstudio.document.explain import explain
-from dipstudio.document.step_cache import Result
-from dipstudio.document.step_text import parse_step
-from dipstudio.solutions.explanations import STYLES, written
+from dipstudio.formats.reading import decode_first
+from dipstudio.solutions.library import explain
 
 
 def add_commands(commands: Any) -> None:
     parser = commands.add_parser("explain", help="show how a step arrives at a pixel's value")
-    parser.add_argument("input", metavar="IN")
+    parser.add_argument("input", metavar="IN", help="the file to read; - is standard input")
     parser.add_argument(
         "-s", "--step", action="append", required=True, help="an operation; the last is explained"
     )
     parser.add_argument("--at", metavar="X,Y", help="the pixel; without it, the step's tables")
-    parser.add_argument("--bits", type=int, help="the depth of a text matrix")
-    parser.add_argument("--style", choices=STYLES, default="text")
+    common.add_bits(parser)
+    parser.add_argument("--style", choices=("text", "markdown", "latex", "html"), default="text")
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> None:
-    *earlier, last = (parse_step(text, options.bits) for text in options.step)
+    from dipstudio.solutions.explanations import written
+
     try:
         at = options.at and OnePoint().parse(options.at)
     except Error as error:
         raise ParameterError(f"--at {error}") from None
-    result = Result(formats.read(options.input, bits=options.bits))
-    for step in earlier:
-        result = result.then(step)
-    print(written(explain(last, result.plan(last), at or None), options.style), end="")
+    image, left_out = decode_first(*common.read_input(options.input), bits=options.bits)
+    common.warn(left_out)
+    explanation = explain(image, *options.step, at=at or None, bits=options.bits)
+    print(written(explanation, options.style), end="")

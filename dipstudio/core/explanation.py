@@ -10,6 +10,7 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image, peak_for
 from dipstudio.core.levels import HALF, to_levels
+from dipstudio.core.notebook import ShownAsHtml, as_text
 from dipstudio.core.report import Table
 
 
@@ -83,11 +84,18 @@ class Working(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Explanation:
-    """`value` is what the working arrives at: one number for each channel of the result."""
+class Explanation(ShownAsHtml):
+    """`value` is what the working arrives at: one number for each channel of the result.
+
+    `exact` is that before rounding and clipping, where it is known.
+    """
 
     blocks: list[Block] = field(default_factory=list)
     value: tuple[float, ...] = ()
+    exact: tuple[float, ...] = ()
+
+    def __str__(self) -> str:
+        return as_text(self)
 
 
 @dataclass(frozen=True)
@@ -155,7 +163,7 @@ def concluded(working: Working, bits: int | None) -> Explanation:
             blocks.append(Formula(f"round {number(value)} half up → {number(rounded)}"))
         if rounded != result:
             blocks.append(Formula(f"clip {number(rounded)} to 0..{peak_for(bits)} → {result}"))
-    return Explanation(blocks, tuple(results.tolist()))
+    return Explanation(blocks, tuple(results.tolist()), tuple(values.tolist()))
 
 
 def joined(channels: Sequence[Explanation]) -> Explanation:
@@ -165,4 +173,5 @@ def joined(channels: Sequence[Explanation]) -> Explanation:
     blocks: list[Block] = []
     for name, part in zip(("Red", "Green", "Blue"), channels, strict=True):
         blocks += [Heading(name), *part.blocks]
-    return Explanation(blocks, tuple(part.value[0] for part in channels))
+    exact = tuple((part.exact or part.value)[0] for part in channels)
+    return Explanation(blocks, tuple(part.value[0] for part in channels), exact)

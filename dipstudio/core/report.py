@@ -10,12 +10,13 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
+from dipstudio.core.notebook import ShownAsHtml
 
 if TYPE_CHECKING:
     from dipstudio.core.explanation import Block
 
 
-class Table:
+class Table(ShownAsHtml):
     """Named columns of equal length. `table["area"]` is a column; iterating gives rows.
 
     `units` names the unit of those columns that have one.
@@ -77,7 +78,7 @@ class Marks:
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(ShownAsHtml):
     values: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     plots: dict[str, Plot] = field(default_factory=dict)

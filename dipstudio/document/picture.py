@@ -13,6 +13,7 @@ from dipstudio.core.progress import stage
 from dipstudio.core.spacing import Spacing
 from dipstudio.core.stack import Position, Stack
 from dipstudio.core.transforms import IDENTITY, whole_shift
+from dipstudio.document.lesson import Lesson
 from dipstudio.document.mask import Mask
 from dipstudio.document.planes import Planes
 from dipstudio.document.selection import Selection, selected
@@ -156,6 +157,7 @@ class Picture:
     active: str
     selection: Selection | None = None
     canvas_steps: tuple[CanvasStep, ...] = field(default=(), compare=False)
+    lesson: Lesson | None = None
 
     def __post_init__(self) -> None:
         if self.is_one_layer:
@@ -191,7 +193,7 @@ class Picture:
 
     def has_content_of(self, other: Picture | None) -> bool:
         """Whether the two differ at most in the selection, and in what is active or in view."""
-        return other is not None and self._content == other._content
+        return other is not None and (self._content, self.lesson) == (other._content, other.lesson)
 
     @property
     def _content(self) -> object:

@@ -17,6 +17,7 @@ from dipstudio.core.progress import checkpoint, stage
 from dipstudio.core.stack import Position, Stack, check_alike
 from dipstudio.core.transforms import IDENTITY
 from dipstudio.document import migration, packing
+from dipstudio.document.lesson import Lesson
 from dipstudio.document.mask import Mask
 from dipstudio.document.picture import CanvasStep, Layer, Picture
 from dipstudio.document.planes import Planes
@@ -118,6 +119,8 @@ def described(
     }
     if picture.selection is not None:
         fields["selection"] = selection(picture.selection)
+    if picture.lesson is not None:
+        fields["lesson"] = picture.lesson.to_json()
     if picture.canvas_steps:
         fields["canvas_steps"] = [
             step(replace(each.step, canvas=each.box)) for each in picture.canvas_steps
@@ -155,6 +158,8 @@ def picture_of(index: ProjectIndex) -> Picture:
         numbered(selections, fields["selection"], "selection") if "selection" in fields else None
     )
     picture = Picture(width, height, tuple(layers), active, chosen, tuple(reader.canvas_steps))
+    if "lesson" in fields:
+        picture = replace(picture, lesson=Lesson.from_json(fields["lesson"]))
     return migration.with_scale(picture, fields["scale"]) if "scale" in fields else picture
 
 

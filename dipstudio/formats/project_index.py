@@ -20,6 +20,7 @@ _FIELDS: dict[str, Any] = {
     "selection": int,
     "scale": dict,  # format 1
     "canvas_steps": list,
+    "lesson": dict,
     "merged": int,
     "images": list,
     "selections": list,

@@ -14,6 +14,7 @@ _COLORS = ("accent", "orange", "green", "pink", "violet", "teal", "faint")
 _MOST_BARS = 64  # more are drawn as an outline
 _MOST_DOTS = 16  # a line through no more points than this shows them
 _MOST_POINTS = 600
+_MOST_SCATTERED = 5000
 _MOST_NAMES = 8
 _SIZE = 8
 
@@ -111,7 +112,8 @@ def _shapes(
         start = x + width * (index - count / 2)
         bars = zip(across(start), across(start + width), up(y), strict=True)
         return [rectangle(a, top, b - a, base - top, None, color) for a, b, top in bars]
-    if len(x) > _MOST_POINTS:  # the extremes of each stretch, so that no spike is lost
+    if len(x) > (_MOST_SCATTERED if curve.style == "points" else _MOST_POINTS):
+        # the extremes of each stretch, so that no spike is lost
         stretches = np.array_split(np.arange(len(x)), _MOST_POINTS // 2)
         picks = [np.argmax] if curve.style == "bars" else [np.argmin, np.argmax]
         kept = np.unique([part[pick(y[part])] for part in stretches for pick in picks])

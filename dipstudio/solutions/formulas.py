@@ -51,15 +51,15 @@ class Root:
 
 Node = Atom | Bracket | Script | Quotient | Root
 
+RAISED, LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿᵀᶜᵏⁱʲ", "₀₁₂₃₄₅₆₇₈₉₊₋ᵢⱼₖₙₓ"
 _LETTER = r"[^\W\d_Α-ω½]"
 _TOKEN = re.compile(
     rf"(?P<gap>\s\s+)|(?P<space>\s)|(?P<word>\d+(?:\.\d+)?e[−+-]\d+|{_LETTER}+(?:-{_LETTER}{{2,}})*\d*)"
     r"|(?P<number>[0-9]+(?:\.[0-9]+)?)|(?P<large>[ΣΠ⋃])|(?P<variable>[Α-ω])|(?P<sign>.)"
 )
-_RAISED, _LOWERED = "[⁰¹²³⁴-⁹⁺⁻ⁿᵀᶜᵏⁱʲ]+", "[₀-₉₊₋ᵢⱼₖₙₓ]+"
 _INDEXED = re.compile(r"([A-Za-z]|log)(\d+)|([gsfcR])([xyz])|([uv])(k)")  # D0, log2, gx, uk
 _PRODUCTS = "·×∗"
-_OPERATORS = "=<>≤≥≠≈→←↔+−±∩∪⊖⊕⊛⊗⊙∘•∈∉⊂⊆,;" + _PRODUCTS
+_OPERATORS = "=<>≤≥≠≈→←↔∼∧∨+−±∩∪⊖⊕⊛⊗⊙∘•∈∉⊂⊆,;" + _PRODUCTS
 _FUNCTIONS = {"ln", "log", "exp", "sin", "cos", "tan", "min", "max", "det", "trace"}
 _LINKS = {"and", "clip", "else", "for", "half", "if", "mod", "or", "round", "to", "where", "with"}
 _CLOSERS = {"(": ")]", "[": "])", "{": "}", "⌊": "⌋", "⌈": "⌉", "|": "|", "‖": "‖"}
@@ -69,8 +69,8 @@ _SLASH, _HALF = Atom("sign", "/"), Quotient([Atom("number", "1")], [Atom("number
 
 def parse(text: str) -> list[Node]:
     """Only the brackets that must grow with their content are left as `Bracket`."""
-    for run, mark in ((_RAISED, "^"), (_LOWERED, "_")):
-        pieces = re.split(f"({run})", text)
+    for run, mark in ((RAISED, "^"), (LOWERED, "_")):
+        pieces = re.split(f"([{run}]+)", text)
         pieces[1::2] = [f"{mark}({unicodedata.normalize('NFKC', each)})" for each in pieces[1::2]]
         text = "".join(pieces)
     return _structured(_nested(list(_atoms(text.strip()))), stack=True)
@@ -187,7 +187,8 @@ def _stacked(term: list[Node]) -> list[Node]:
     at = term.index(_SLASH)
     start = next((i for i in range(at) if not _is_blank(term[i]) and not _is(term[i], "−")), at)
     top, bottom, end = _trimmed(term[start:at]), term[at + 1 :], len(term)
-    sums = any(_kind(node) == "large" for node in bottom)
+    inner = (each for node in bottom for each in getattr(node, "inside", [node]))
+    sums = any(_kind(node) == "large" for node in inner)
     for index, node in enumerate(bottom if not sums else ()):
         if _is(node, *_PRODUCTS):
             if not index or not _is_blank(bottom[index - 1]):
@@ -197,11 +198,19 @@ def _stacked(term: list[Node]) -> list[Node]:
     end -= _is_blank(term[end - 1])
     bottom = _trimmed(term[at + 1 : end])
     larges = [index for index, node in enumerate(top) if _kind(node) == "large"]
-    if larges and not sums and not _is(bottom[0] if len(bottom) == 1 else None, "N", "n", "MN"):
+    if larges and not sums and not _is_count(bottom):
         start, top = start + larges[-1] + 1, _trimmed(top[larges[-1] + 1 :])
     if not top or not bottom or _is_prose(top) or _is_prose(bottom):
         return term
     return [*term[:start], Quotient(_tidy(_bare(top)), _tidy(_bare(bottom))), *term[end:]]
+
+
+def _is_count(side: list[Node]) -> bool:
+    """Whether a divisor is plainly the same for all terms of a sum: N, 9 or size²."""
+    (name, *rest) = (
+        side[0].base if len(side) == 1 and isinstance(side[0], Script) else side or [None]
+    )
+    return not rest and (_is(name, "N", "n") or _kind(name) in ("number", "word"))
 
 
 def _is_prose(side: list[Node]) -> bool:

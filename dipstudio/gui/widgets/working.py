@@ -5,7 +5,7 @@ from itertools import groupby
 
 from dipstudio.core.explanation import Block, Explanation, Formula, Grid, Heading, Listing
 from dipstudio.gui.style import theme
-from dipstudio.solutions.explanations import cell_text
+from dipstudio.solutions.exhibits import cell_text
 
 MOST_CELLS = 15  # to a side of a grid; a copy has them all
 MOST_ROWS = 257

@@ -73,14 +73,16 @@ def office_table(sheet: Sheet) -> str:
         fill = "mark" if each.marked else "shade" if each.outside or is_head else ""
         ground = f' bgcolor="{PAPER[fill]}"' if fill else ""
         text = escape(spreadsheet_text(each.text))
-        return f'<td align="center"{ground}>{f"<b>{text}</b>" if each.origin or is_head else text}</td>'
+        text = f"<b>{text}</b>" if each.origin or is_head else text
+        return f'<td align="center"{ground}>{text}</td>'
 
     rows = (
         f"<tr>{''.join(cell(each, sheet.headed and not index) for each in row)}</tr>"
         for index, row in enumerate(sheet.rows)
     )
     table = '<table border="1" cellspacing="0" cellpadding="4" style="border-collapse: collapse">'
-    return f'<html><head><meta charset="utf-8"></head><body>{table}{"".join(rows)}</table></body></html>'
+    head = '<head><meta charset="utf-8"></head>'
+    return f"<html>{head}<body>{table}{''.join(rows)}</table></body></html>"
 
 
 def spreadsheet_text(text: str) -> str:

@@ -40,7 +40,8 @@ _PREAMBLE = Template("""
 })
 #let exhibit(title, body) = context {
   let width = calc.max(measure(body).width, calc.min(measure(note(title)).width, 11 * text.size))
-  box(width: calc.min(width, 475pt), align(center, stack(spacing: 0.5em, note(title), fitted(body))))
+  let parts = stack(spacing: 0.5em, note(title), fitted(body))
+  box(width: calc.min(width, 475pt), align(center, parts))
 }
 #let beside(..items) = block(above: 1.2em, below: 1.3em, width: 100%, layout(room => {
   let (rows, used) = ((), room.width)
@@ -55,11 +56,13 @@ _PREAMBLE = Template("""
 #let matrix(count, ..cells) = context {
   let side = 1.65 * text.size
   let width = calc.max(side, ..cells.pos().map(cell => measure(cell.body).width + 0.6 * text.size))
-  grid(columns: (width,) * count, rows: side, align: center + horizon, stroke: 0.4pt + faint, ..cells)
+  set grid(align: center + horizon, stroke: 0.4pt + faint)
+  grid(columns: (width,) * count, rows: side, ..cells)
 }
 #let listing(count, ..cells) = table(
   columns: count, align: right, stroke: none, inset: (x: 0.55em, y: 0.36em),
-  table.hline(stroke: 0.8pt), table.header(..cells.pos().slice(0, count), table.hline(stroke: 0.4pt)),
+  table.hline(stroke: 0.8pt),
+  table.header(..cells.pos().slice(0, count), table.hline(stroke: 0.4pt)),
   ..cells.pos().slice(count), table.hline(stroke: 0.8pt),
 )
 #let long(title, body) = align(center, block(sticky: true, below: 0.5em, note(title)) + body)

@@ -3,14 +3,29 @@
 import unicodedata
 
 from dipstudio.solutions.drawing import printable
-from dipstudio.solutions.formulas import Atom, Bracket, Node, Quotient, Root, Script, parse
+from dipstudio.solutions.formulas import (
+    LOWERED,
+    RAISED,
+    Atom,
+    Bracket,
+    Node,
+    Quotient,
+    Root,
+    Script,
+    parse,
+)
 
 _GREEK = {
     sign: "\\" + unicodedata.name(sign).split()[-1].replace("LAMDA", "LAMBDA").lower()
     for sign in "αβγδεζηθικλμνξπρστυφχψω"
 } | {sign: "\\" + unicodedata.name(sign).split()[-1].capitalize() for sign in "ΓΔΘΠΣΦΨΩ"}
+_SCRIPTS = {
+    sign: f"{{}}{mark}{{{unicodedata.normalize('NFKC', sign)}}}".replace("−", "-")
+    for mark, signs in (("^", RAISED), ("_", LOWERED))
+    for sign in signs
+}
 # Characters that pdfLaTeX cannot take as they are, and their commands in math mode.
-_MATH = _GREEK | {
+_MATH = _GREEK | _SCRIPTS | {
     "·": r"\cdot", "×": r"\times", "−": "-", "±": r"\pm", "≤": r"\le", "≥": r"\ge", "≠": r"\ne",
     "≈": r"\approx", "→": r"\to", "←": r"\gets", "↔": r"\leftrightarrow", "↑": r"\uparrow",
     "↓": r"\downarrow", "↗": r"\nearrow", "↘": r"\searrow", "↙": r"\swarrow", "↖": r"\nwarrow",
@@ -19,15 +34,16 @@ _MATH = _GREEK | {
     "⋃": r"\bigcup", "⊂": r"\subset", "⊆": r"\subseteq", "⊖": r"\ominus", "⊕": r"\oplus",
     "⊛": r"\circledast", "⊗": r"\otimes", "⊙": r"\odot", "∘": r"\circ", "•": r"\bullet",
     "°": r"{}^\circ", "′": "{}'", "…": r"\dots", "½": r"\tfrac12", "⌊": r"\lfloor", "µ": r"\mu",
-    "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil", "‖": r"\Vert", "<": "<", ">": ">", "⋆": r"\star",
+    "⌋": r"\rfloor", "⌈": r"\lceil", "⌉": r"\rceil", "‖": r"\Vert", "<": "<", ">": ">",
     "|": r"\vert", "\\": r"\backslash", "~": r"\sim", "^": r"{}^\wedge", "✓": r"\checkmark",
-    **{s: f"{{}}^{{{unicodedata.normalize('NFKC', s)}}}".replace("−", "-") for s in "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵀᶜᵏⁱʲ"},
-    **{s: f"{{}}_{{{unicodedata.normalize('NFKC', s)}}}".replace("−", "-") for s in "₀₁₂₃₄₅₆₇₈₉₊₋ᵢⱼₖₙₓ"},
+    "⋆": r"\star", "␣": r"\sqcup", "∧": r"\wedge", "∨": r"\vee", "∅": r"\emptyset",
+    "∼": r"\sim",
 }  # fmt: skip
 _TEXT = (
     {sign: f"${command}$" for sign, command in _MATH.items()}
     | {sign: f"\\{sign}" for sign in "#$%&_{}"}
     | {"–": "--", "—": "---", "-": "-{}", '"': "''", "`": "{}`", "“": "``", "”": "''", "’": "'"}
+    | {"\u2003": r"\quad{}"}
     | {"[": "{[}", "*": "{*}"}  # either would be read as an option of the line break before it
 )
 _IN_MATH = _MATH | {sign: f"\\{sign}" for sign in "#$%&_{}"} | {"*": r"{}^\ast", "'": "{}'"}

@@ -1,0 +1,99 @@
+"""`dipstudio solve`: a worked solution, a question to hand out, or the marking of an answer."""
+
+import argparse
+import os
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+from dipstudio.cli import common
+from dipstudio.core.errors import Error
+from dipstudio.core.notation import COORDINATES, use_coordinates
+from dipstudio.document.recipe import load_recipe
+from dipstudio.formats.questions import image_from_question
+from dipstudio.formats.reading import load
+from dipstudio.formats.text import text_from_bytes
+from dipstudio.solutions.library import solve
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser(
+        "solve",
+        help="write a worked solution or a lab report, or check an answer",
+        usage="dipstudio solve (IN | --counts TABLE | --message TEXT) -s STEP... [OPTION]...",
+        description="Work out steps on a matrix or a table; for a photograph, write a lab report.",
+    )
+    given = parser.add_mutually_exclusive_group(required=True)
+    given.add_argument(
+        "input", metavar="IN", nargs="?", help="a matrix, picture or project; - is standard input"
+    )
+    given.add_argument("--counts", metavar="TABLE", help='such as "790 1023 850" or "a 0.4 b 0.6"')
+    given.add_argument("--message", metavar="TEXT", help='symbols, such as "a1 a2 a3 a3 a4"')
+    parser.add_argument(
+        "-s", "--step", action="append", default=[], help='an operation, as in "median size=3"'
+    )
+    parser.add_argument("--recipe", metavar="FILE", help="steps to run before those of -s")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help=".pdf, .html, .md, .tex or .txt; without it, print"
+    )
+    parser.add_argument("--format", choices=("pdf", "html", "markdown", "latex", "text"))
+    parser.add_argument("--question-only", action="store_true", help="leave out working and answer")
+    parser.add_argument("--variant", type=int, default=0, metavar="SEED", help="use other numbers")
+    parser.add_argument(
+        "--check", metavar="ANSWER", help="mark numbers, or a file of them; exit 0 if right, else 1"
+    )
+    parser.add_argument("--title", default="")
+    parser.add_argument("--notes", default="", metavar="TEXT", help="words above the question")
+    parser.add_argument("--coordinates", choices=COORDINATES, default="xy", help="to name pixels")
+    common.add_bits(parser)
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    from dipstudio.solutions import questions
+    from dipstudio.solutions.solution import format_for
+
+    to_file = options.output not in (None, "-")
+    format = options.format or (format_for(options.output) if to_file else "text")
+    if options.input == "-" == options.check:
+        raise Error("standard input can hold the question or the answer, not both")
+    if (
+        to_file
+        and options.input
+        and Path(options.input).resolve() == Path(options.output).resolve()
+    ):
+        raise Error(f"the solution would replace its own question, {options.input}")
+    use_coordinates(options.coordinates)
+    source = options.input
+    if source == "-":
+        source = questions.of_bytes(*common.read_input(source), options.bits)
+    elif options.message is not None:
+        source = image_from_question(options.message, "message", options.bits)
+    elif options.counts is not None:
+        source = questions.of_counts(options.counts, options.bits)
+    solution = solve(
+        source,
+        *([load_recipe(options.recipe)] if options.recipe else []),
+        *options.step,
+        bits=options.bits,
+        title=options.title,
+        notes=options.notes,
+        question_only=options.question_only,
+    ).variant(options.variant)
+    if to_file:
+        solution.save(options.output, format)
+    elif options.check is None:
+        sys.stdout.buffer.write(solution.encode(format))
+    if options.check is None:
+        return 0
+    marking = solution.check(_answer(options.check))
+    print(marking, end="")
+    return int(not marking)
+
+
+def _answer(typed: str) -> str:
+    if typed == "-":
+        return text_from_bytes(sys.stdin.buffer.read())
+    names_file = os.path.isfile(typed) or re.fullmatch(r"[^=]*\.[A-Za-z]{2,4}", typed)  # noqa: PTH113
+    return text_from_bytes(load(typed)[1]) if names_file else typed

@@ -1,0 +1,162 @@
+"""A layer's steps as a worked solution, as the question alone, or as a lab report."""
+
+from collections.abc import Iterator
+from string import ascii_lowercase
+
+import numpy as np
+
+from dipstudio.core.explanation import numbers
+from dipstudio.core.image import Image
+from dipstudio.core.notation import coordinates
+from dipstudio.core.operation import Family
+from dipstudio.core.plans import Plan
+from dipstudio.core.progress import stage
+from dipstudio.core.report import Report
+from dipstudio.core.statistics import histograms
+from dipstudio.document.step_cache import Result
+from dipstudio.solutions import exhibits, statement
+from dipstudio.solutions.blanks import blanks_of, level_map
+from dipstudio.solutions.cases import cases
+from dipstudio.solutions.elements import Case, Element, Paragraph, Row, Title
+from dipstudio.solutions.explanations import findings, values_of
+from dipstudio.solutions.statement import is_by_hand, is_table, source_of, steps_of
+
+_REPORT_ROWS = 40  # of a table in a lab report
+
+
+def default_title(result: Result) -> str:
+    titles = list(dict.fromkeys(each.step.title for each in steps_of(result) if each.step))
+    if not is_by_hand(source_of(result).image):
+        return "Lab report"
+    return ", ".join(titles) if 0 < len(titles) < 3 else "Exercise"
+
+
+def handout(result: Result, title: str, notes: str, question_only: bool) -> list[Element]:
+    made: list[Element] = [Title(title, 0)]
+    by_hand, steps = is_by_hand(source_of(result).image), steps_of(result)
+    if not by_hand and not question_only:
+        return [*made, *paragraphs(notes), *_lab_report(result)]
+    made += [Title("Question"), *paragraphs(notes), *question(result)]
+    if question_only:
+        blanks = blanks_of(result) if by_hand else []
+        asked = [each.empty for each in blanks if each.is_required] or [b.empty for b in blanks]
+        return made + ([Title("Your answer"), *asked] if asked else [])
+    return [*made, *working(result), Title("Answer"), *answer(result)] if steps else made
+
+
+def paragraphs(notes: str) -> list[Element]:
+    return [Paragraph(line) for line in notes.splitlines() if line.strip()]
+
+
+def question(result: Result) -> list[Element]:
+    source, steps = source_of(result).image, steps_of(result)
+    made: list[Element] = [Paragraph(statement.introduction(source)), *statement.given(source)]
+    if len(steps) > 1:
+        made.append(Paragraph("Carry out these steps, each on the result of the one before."))
+    for index, each in enumerate(steps):
+        made += statement.task(each, _letter(index, len(steps)))
+    return made
+
+
+def working(result: Result) -> Iterator[Element]:
+    steps = steps_of(result)
+    yield Title("Solution")
+    for index, each in enumerate(steps):
+        assert each.step
+        if len(steps) > 1:
+            yield Title(_letter(index, len(steps)) + each.step.title, 2)
+        with stage(index, len(steps)):
+            made = step_working(each)
+        yield from made
+        if each is not steps[-1]:
+            yield from _outcome(each, f"After {_letter(index, len(steps)).strip()}")
+
+
+def step_working(result: Result) -> list[Element]:
+    """The formula, the tables and plots, and each pixel."""
+    assert result.step and result.before
+    plan = result.before.plan(result.step)
+    report = plan if isinstance(plan, Report) else plan.report
+    made = statement.method(result.step.operation, statement.arguments_of(result))
+    made += findings(report, plan.explain_whole(), exhibits.MOST_ROWS)
+    if isinstance(plan, Plan) and (each := cases(plan, [*made, *statement.operands(result)])):
+        if any(isinstance(case, Case) and case.label.startswith("g") for case in each):
+            way = f"Pixels are named {coordinates().title}, from the top left."
+            made += [Title("Pixel by pixel", 3), Paragraph(way, faint=True)]
+        else:
+            made.append(Title("Level by level", 3))
+        made += each
+    return made
+
+
+def answer(result: Result) -> list[Element]:
+    source, steps = source_of(result).image, steps_of(result)
+    last, made = steps[-1], _outcome(steps[-1], "g")
+    assert last.step
+    families = {each.step.operation.family for each in steps if each.step}
+    shows_levels = is_table(source) or Family.HISTOGRAM in families
+    if last.step.operation.gives_report or last.image.bits is None or not shows_levels:
+        return made
+    if is_table(source):
+        levels, mapped = level_map(source, last.image)
+        rows = [["r", *levels], ["s", *mapped]] if len(levels) <= 16 else None
+        columns = [("r", "s"), *zip(levels, mapped, strict=True)]
+        made.insert(0, exhibits.sheet("Each level r becomes s", rows or columns, headed=not rows))
+    pair = (("Histogram before", source), ("Histogram after", last.image))
+    return [*made, Row(tuple(exhibits.histogram_figure(*each) for each in pair))]
+
+
+def _outcome(result: Result, name: str) -> list[Element]:
+    assert result.step
+    report = _report(result)
+    if result.step.operation.gives_report:
+        return values_of(report) or [Paragraph("The answer is what the solution shows above.")]
+    return [*statement.given(result.image, name), *values_of(report)]
+
+
+def _report(result: Result) -> Report | None:
+    """A reopened project keeps the pixels, but not what was found on the way."""
+    if result.image.report is None and result.reports and result.recalled is None:
+        result.recall()
+    return result.image.report or result.recalled
+
+
+def _letter(index: int, count: int) -> str:
+    return "" if count == 1 else f"({ascii_lowercase[index] if count <= 26 else index + 1}) "
+
+
+def _lab_report(result: Result) -> Iterator[Element]:
+    source, steps = source_of(result).image, steps_of(result)
+    yield from (Title("Source"), *_pictured("Source", source))
+    for index, each in enumerate(steps):
+        assert each.step
+        operation, settings = each.step.operation, statement.settings(each)
+        with stage(index, len(steps)):
+            report = _report(each)
+        yield Title(f"{index + 1}. {each.step.title}")
+        yield Paragraph(operation.summary.replace("`", ""))
+        yield from statement.method(operation, statement.arguments_of(each))
+        tables = [exhibits.sheet("", [("Parameter", "Value"), *settings], True)] * bool(settings)
+        if shown := (*tables, *statement.operands(each)):
+            yield Row(shown)
+        if not operation.gives_report:
+            yield from _pictured("Result", each.image)
+        yield from values_of(report)
+        if operation.shows_report:
+            yield from findings(report, [], _REPORT_ROWS)
+
+
+def _pictured(name: str, image: Image) -> Iterator[Element]:
+    title = f"{name}: {image.width} × {image.height}, {image.kind}"
+    if image.is_labels or image.is_binary:
+        yield Row(tuple(exhibits.shown(title, image)))
+        return
+    yield Row((*exhibits.shown(title, image), exhibits.histogram_figure("Histogram", image)))
+    counted = histograms(image)
+    if not image.is_float and all(each.total for each in counted):
+        figures = (
+            ("Mean", [h.mean for h in counted]),
+            ("standard deviation", [h.std for h in counted]),
+        )
+        words = (f"{name} {numbers(np.round(values, 2))}" for name, values in figures)
+        yield Paragraph(", ".join(words) + ".", faint=True)

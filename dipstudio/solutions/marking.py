@@ -1,0 +1,180 @@
+"""Marking an answer: which cells are right, the slip behind it, and the working it lacks."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.errors import Error, nearest_hint
+from dipstudio.core.image import Image
+from dipstudio.document.explain import explain
+from dipstudio.document.step_cache import Result
+from dipstudio.solutions import handout, statement
+from dipstudio.solutions.blanks import Blank, Entries, blanks_of
+from dipstudio.solutions.elements import Element, Paragraph
+from dipstudio.solutions.exhibits import cell_text
+from dipstudio.solutions.explanations import elements_of
+from dipstudio.solutions.slips import Slip, slips
+from dipstudio.solutions.writers import html, text
+
+
+@dataclass(frozen=True)
+class Marking:
+    """True if the answer is right. `verdicts` has an array for each blank, as `Blank` gives."""
+
+    is_right: bool
+    summary: str
+    verdicts: Sequence[Array] = ()
+    slip: str = ""
+    working: Sequence[Element] = ()  # of the first wrong cell
+
+    @property
+    def elements(self) -> list[Element]:
+        return [Paragraph(self.summary), *[Paragraph(self.slip)] * bool(self.slip), *self.working]
+
+    def __bool__(self) -> bool:
+        return self.is_right
+
+    def __str__(self) -> str:
+        return text.body(self.elements)
+
+    def _repr_html_(self) -> str:
+        return html.fragment(self.elements)
+
+
+def mark(result: Result, blanks: Sequence[Blank], entries: Sequence[Entries]) -> Marking:
+    verdicts = [blank.verdicts(typed) for blank, typed in zip(blanks, entries, strict=True)]
+    right, wrong = (sum(int((each == sign).sum()) for each in verdicts) for sign in (1, -1))
+    empty = sum(int((v == 0).sum()) for b, v in zip(blanks, verdicts, strict=True) if b.is_required)
+    summary = f"{right} of {right + wrong} right" + f", and {empty} still empty" * bool(empty) + "."
+    if not right + wrong:
+        return Marking(False, "Nothing is filled in yet.", verdicts)
+    if not wrong:
+        return Marking(not empty, summary if empty else f"Right: {right} of {right}.", verdicts)
+    index = next(index for index, each in enumerate(verdicts) if (each < 0).any())
+    blank, (row, column) = blanks[index], np.argwhere(verdicts[index] < 0)[0].tolist()
+    typed, expected = entries[index][row][column].strip(), cell_text(blank.expected[row, column])
+    summary += f" The first wrong one is {blank.cell_name(row, column)}: {expected}, not {typed}."
+    slip = _slip(result, blanks, entries, verdicts)
+    return Marking(False, summary, verdicts, slip, _working(result, blank, row, column))
+
+
+def _working(result: Result, blank: Blank, row: int, column: int) -> list[Element]:
+    *earlier, last = statement.steps_of(result)
+    assert last.before and last.step
+    made: list[Element] = []
+    if earlier:
+        made = [
+            Paragraph("The last step starts from this:"),
+            *statement.given(last.before.image, ""),
+        ]
+    if blank.pixels is None:
+        return made + handout.step_working(last)
+    x, y = blank.pixels[row, column].tolist()
+    blocks = explain(last.step, last.before.plan(last.step), (x, y)).blocks
+    return made + elements_of(blocks[statement.is_table(last.image) :])  # its places mean nothing
+
+
+def _slip(
+    result: Result, blanks: Sequence[Blank], entries: Sequence[Entries], verdicts: Sequence[Array]
+) -> str:
+    """A slip that gives the whole answer or, failing that, each of several wrong cells."""
+    wrong, partly = sum(int((each < 0).sum()) for each in verdicts), ""
+    for slip in slips(result, blanks[0].pixels):
+        explained, spoiled = 0, 0
+        for own, other, typed, found in zip(
+            blanks, _under(slip, blanks), entries, verdicts, strict=False
+        ):
+            if other and other.expected.shape == own.expected.shape:
+                again = other.verdicts(typed)
+                explained += int(((found < 0) & (again > 0)).sum())
+                spoiled += int(((found > 0) & (again < 0)).sum())
+        if explained == wrong and not spoiled:
+            return f"Your answer is what comes out {slip.cause}."
+        if explained == wrong > max(spoiled, 2):
+            partly = partly or f"The wrong cells are what comes out {slip.cause}."
+    return partly
+
+
+def _under(slip: Slip, blanks: Sequence[Blank]) -> Sequence[Blank | None]:
+    if slip.pixels is None:
+        try:
+            return blanks_of(slip.result)
+        except Error:
+            return []
+    if slip.pixels.shape != slip.result.image.pixels.shape:
+        return []
+    planes = np.atleast_3d(slip.pixels)
+    return [
+        None
+        if each.pixels is None
+        else replace(
+            each,
+            expected=planes[each.pixels[..., 1], each.pixels[..., 0], each.channel].astype(object),
+        )
+        for each in blanks
+    ]
+
+
+def check(result: Result, answer: str) -> Marking:
+    """Mark typed text: the result's numbers row by row, or `name=values` for values and columns."""
+    blanks = blanks_of(result)
+    if not blanks:
+        raise Error("only the steps on a small matrix or a table have an answer to check")
+    entries = [np.full(each.expected.shape, "", object) for each in blanks]
+    places: dict[str, Array] = {}
+    for blank, cells in zip(blanks, entries, strict=True):
+        lines = cells if blank.head[:1] == ("Quantity",) else cells.T
+        places |= dict(zip(blank.names, lines, strict=False))
+    plain, *named = re.split(r"([^\W\d]\w*)\s*=", answer)
+    if not plain.strip() and len(named) == 2 and named[0] not in places and blanks[0].is_required:
+        plain, named = named[1], []  # such as "g = [1 2; 3 4]"
+    targets = [(_words(plain), _unnamed(result, blanks, entries, _words(plain)), "the result")]
+    for name, values in zip(named[::2], named[1::2], strict=True):
+        if name not in places:
+            hint = nearest_hint(name, places) or f" It has: {', '.join(places) or 'a matrix'}."
+            raise Error(f"the answer has no part '{name}'.{hint}")
+        line = places[name]
+        targets.append(
+            ([values.strip(" \n,;")] if len(line) == 1 else _words(values), [line], name)
+        )
+    for words, arrays, name in targets[not plain.strip() :]:
+        if len(words) != (size := sum(each.size for each in arrays)):
+            return Marking(False, f"The answer has {len(words)} values, and {name} has {size}.")
+        for cells in arrays:
+            cells[...], words = (
+                np.array(words[: cells.size]).reshape(cells.shape),
+                words[cells.size :],
+            )
+    return mark(result, blanks, [each.tolist() for each in entries])
+
+
+def _words(typed: str) -> list[str]:
+    typed = re.sub(r"(?im)^[#\s]*(red|green|blue)\W*$", "", typed)  # as a color matrix is saved
+    return re.findall(r"[^\s,;\[\]()|]+", typed)
+
+
+def _unnamed(
+    result: Result, blanks: Sequence[Blank], entries: list[Array], words: list[str]
+) -> list[Array]:
+    """The cells that numbers without a name go into. It drops those of levels that no pixel has."""
+    first, source = blanks[0], statement.source_of(result).image
+    if not first.is_required:
+        fitting = (e[:, :1] for b, e in zip(blanks, entries, strict=True) if len(e) == len(words))
+        return [next(fitting, entries[0][: len(words), :1])]
+    if first.head and len(words) == source.peak + 1:
+        words[:] = [words[int(level)] for (level,) in first.stubs]
+    return [cells for blank, cells in zip(blanks, entries, strict=True) if blank.is_required]
+
+
+def answer_text(answer: object) -> str:
+    """An image, an array, nested lists or values by name, as `check` takes them."""
+    if isinstance(answer, Mapping):
+        return " ".join(f"{name}={answer_text(value)}" for name, value in answer.items())
+    if isinstance(answer, Image):
+        answer = np.moveaxis(np.atleast_3d(answer.pixels), 2, 0)
+    if isinstance(answer, np.ndarray | list | tuple):
+        return " ".join(map(answer_text, answer))
+    return str(answer)

@@ -1,0 +1,206 @@
+"""How a question is put: what is given, what is to be done, and by which formula."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.box import Margin
+from dipstudio.core.explanation import Grid
+from dipstudio.core.image import Image
+from dipstudio.core.notation import fraction, fractions, is_small, place
+from dipstudio.core.operation import Operation
+from dipstudio.core.parameters import (
+    DONT_CARE,
+    Choice,
+    ElementMatrix,
+    KernelMatrix,
+    Kind,
+    OnePoint,
+    OriginCell,
+    PointList,
+)
+from dipstudio.core.parameters.images import Reference
+from dipstudio.document.step_cache import Result
+from dipstudio.formats.questions import question_blocks
+from dipstudio.solutions import exhibits
+from dipstudio.solutions.elements import Element, Equation, Exhibit, Paragraph, Row, Sheet
+from dipstudio.solutions.explanations import elements_of
+
+_MOST_ITEMS = 32  # of a list that is written out
+
+
+def steps_of(result: Result) -> list[Result]:
+    """The results of the steps that act, from the first."""
+    made = []
+    while result.before is not None:
+        made += [result] * result.acts
+        result = result.before
+    return made[::-1]
+
+
+def source_of(result: Result) -> Result:
+    while result.before is not None:
+        result = result.before
+    return result
+
+
+def is_table(image: Image) -> bool:
+    """Whether it stands for counts, so that the places of its pixels mean nothing."""
+    return image.question is not None and image.question.form == "table"
+
+
+def is_by_hand(image: Image) -> bool:
+    """Whether it is an exercise's, rather than a photograph."""
+    is_symbols = image.question is not None and image.question.form in ("table", "message")
+    return is_symbols or is_small(image.shape)
+
+
+def given(image: Image, name: str = "f") -> list[Element]:
+    """An exercise's image in the form in which it was typed."""
+    if (
+        image.question
+        and image.question.form in ("table", "message", "colors")
+        and is_by_hand(image)
+    ):
+        return elements_of(question_blocks(image))
+    return [Row(tuple(exhibits.shown(name, image)))]
+
+
+def introduction(image: Image) -> str:
+    form = image.question.form if image.question else "matrix"
+    if image.question and image.question.names:
+        return "The message is:" if form == "message" else "A source has these symbols:"
+    depth = ""
+    if image.bits:
+        unit = "bit" if image.bits == 1 else "bits"
+        depth = f" of {image.bits} {unit} (L = {image.peak + 1}, levels 0 to {image.peak})"
+    if image.question and form == "table":
+        size = f", with {image.pixels.size:,} pixels," * (not image.question.probabilities)
+        return f"An image{depth}{size} has this histogram:"
+    if form == "colors":
+        return f"Given are these colors{depth}:"
+    if image.height == 1:
+        return f"Given is the sequence f{depth}:"
+    kind = "binary image f" if image.is_binary else f"image f{depth}"
+    return f"Given is the {kind}, {image.width} pixels wide and {image.height} high:"
+
+
+def arguments_of(result: Result) -> dict[str, Any]:
+    """The parsed values that have a bearing on a step's result."""
+    assert result.step and result.before
+    operation, image = result.step.operation, result.before.image
+    values = operation.arguments(result.step.parameters_for(image))
+    return {
+        name: value
+        for name, value in values.items()
+        if value is not None
+        and operation.parameters[name].is_active(values)
+        and (name != "channels" or image.is_color)
+    }
+
+
+def settings(result: Result) -> list[tuple[str, str]]:
+    """Each parameter's label and value, but for those that `operands` shows."""
+    assert result.step
+    declared = result.step.operation.parameters
+    found = [
+        (declared[name].label, _worded(declared[name].kind, value))
+        for name, value in arguments_of(result).items()
+        if not isinstance(declared[name].kind, OriginCell) and not _is_operand(value)
+    ]
+    return found + [("Confined to", "a selection")] * (result.step.selection is not None)
+
+
+def _is_operand(value: Any) -> bool:
+    first = value[0] if isinstance(value, list) and value else value
+    return isinstance(first, Image) or (isinstance(value, np.ndarray) and value.ndim == 2)
+
+
+def _worded(kind: Kind | None, value: Any) -> str:
+    if isinstance(value, str):
+        if (reference := Reference.of(value)) is None:
+            return value.replace("_", " ") if isinstance(kind, Choice) else value
+        return f"the result of step {reference.number}" if reference.number else "the given image"
+    if isinstance(kind, OnePoint):
+        return place(*value)
+    if isinstance(value, list | tuple | np.ndarray):
+        if len(value) > _MOST_ITEMS:
+            return f"{len(value):,} values"
+        inner = OnePoint() if type(kind) is PointList else None
+        items = ", ".join(_worded(inner, each) for each in value) or "none"
+        return items if kind else f"({items})"
+    if isinstance(value, float):
+        return fraction(value) + "°" * (getattr(kind, "unit", "") == "°")
+    return exhibits.cell_text(value)
+
+
+def windows(result: Result) -> list[Grid]:
+    """A step's kernels and structuring elements."""
+    assert result.step
+    declared, values = result.step.operation.parameters, arguments_of(result)
+    origins = (v for name, v in values.items() if isinstance(declared[name].kind, OriginCell))
+    origin, grids = next(origins, None), []
+    for name, value in values.items():
+        kind = declared[name].kind
+        if isinstance(kind, KernelMatrix | ElementMatrix):
+            cells = fractions(value)
+            if isinstance(kind, ElementMatrix):
+                cells = np.where(value == DONT_CARE, "x", value.astype(str))
+            x, y = origin or Margin.around(value.shape).origin
+            grids.append(Grid(declared[name].label, cells, (x, y)))
+    return grids
+
+
+def operands(result: Result) -> Iterator[Exhibit]:
+    """The matrices and other images that a step takes."""
+    assert result.step
+    declared, grids = result.step.operation.parameters, windows(result)
+    yield from map(exhibits.grid_sheet, grids)
+    for name, value in arguments_of(result).items():
+        label = declared[name].label
+        if isinstance(value, np.ndarray) and value.ndim == 2:
+            if all(grid.title != label for grid in grids):
+                yield exhibits.grid_sheet(Grid(label, value))
+        elif isinstance(value, Image):
+            yield from exhibits.shown(label, value, 140)
+        elif _is_operand(value):
+            for number, image in enumerate(value[:_MOST_ITEMS], 1):
+                if isinstance(image, Image):
+                    yield from exhibits.shown(f"{label}, {number}", image, 100)
+
+
+def task(result: Result, label: str) -> list[Element]:
+    assert result.step
+    words = "; ".join(f"{name}: {value}" for name, value in settings(result))
+    made: list[Element] = [
+        Paragraph(f"{label}{result.step.title}. {result.step.operation.summary}".replace("`", ""))
+    ]
+    made += [Paragraph(f"{words}.")] * bool(words)
+    shown = tuple(operands(result))
+    if shown:
+        made.append(Row(shown))
+    grids = [each for each in shown if isinstance(each, Sheet)]
+    if any(cell.origin for grid in grids for row in grid.rows for cell in row):
+        made.append(Paragraph("The cell in bold is the origin.", faint=True))
+    return made
+
+
+def method(operation: Operation, values: Mapping[str, Any]) -> list[Element]:
+    """The formulas of its help. Of those headed by an option, only the chosen one's."""
+    paragraphs = (each for each in operation.help.split("\n\n") if each.startswith(" "))
+    entries = [
+        entry.replace("`", "").strip()
+        for each in paragraphs
+        for entry in re.split(r"\n(?=    \S)", each)
+    ]
+    chosen = {value.replace("_", "-") for value in values.values() if isinstance(value, str)}
+    heads = [re.match(r"(?:by )?([a-z, -]+):\s+", entry) for entry in entries]
+    fits = [bool(head and chosen & set(head[1].split(", "))) for head in heads]
+    if any(fits):
+        pairs = zip(entries, heads, fits, strict=True)
+        entries = [
+            entry[head.end() :] if head else entry for entry, head, fit in pairs if fit or not head
+        ]
+    return [Equation(line.strip(), display=True) for each in entries for line in each.splitlines()]
