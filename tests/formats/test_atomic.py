@@ -1,12 +1,14 @@
 import errno
 import os
 import stat
+import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
 import dipstudio as dip
-from dipstudio.formats.atomic import replacing
+from dipstudio.formats.atomic import expecting, replacing, stamp_of
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and links")
 
@@ -68,6 +70,31 @@ def test_a_refused_rename_is_told(old, monkeypatch):
     with pytest.raises(dip.FileError, match="read-only"), replacing(old) as file:
         file.write(b"new")
     assert contents(old.parent) == [b"old"]
+
+
+@pytest.mark.parametrize("refusals", [2, 99])
+def test_a_file_held_open_is_tried_again_and_then_named(old, monkeypatch, refusals):
+    def held(source, target, rename=Path.replace):
+        if len(pauses) < refusals:
+            error = PermissionError(errno.EACCES, "Access is denied")
+            error.winerror = 5
+            raise error
+        rename(source, target)
+
+    monkeypatch.setattr(time, "sleep", (pauses := []).append)
+    monkeypatch.setattr(Path, "replace", held)
+    refused = pytest.raises(dip.FileError, match="picture: it is open in another program$")
+    with refused if refusals == 99 else nullcontext(), replacing(old) as file:
+        file.write(b"new")
+    assert contents(old.parent) == [b"old" if refusals == 99 else b"new"] and sum(pauses) < 1
+
+
+def test_a_file_that_changes_during_the_writing_is_not_replaced(old):
+    changed = pytest.raises(dip.FileError, match="changed elsewhere")
+    with changed, expecting(stamp_of(old)), replacing(old) as file:
+        file.write(b"new")
+        old.write_bytes(b"theirs")
+    assert contents(old.parent) == [b"theirs"]
 
 
 def test_a_missing_folder_and_a_folder_in_the_way(tmp_path):

@@ -105,11 +105,11 @@ def test_the_dialog_says_what_is_missing(user, pictures, tmp_path):
 
 @pytest.mark.parametrize("way_out", ["Cancel", "Close"])
 def test_a_batch_is_stopped_and_resumed(user, pictures, tmp_path, monkeypatch, qtbot, way_out):
-    def endless_on_the_last(recipe, image, run=Recipe.run):
+    def endless_on_the_last(recipe, image, run=Recipe.run, **options):
         while image.pixels[0, 0] == 2:
             checkpoint()
             time.sleep(0.002)
-        return run(recipe, image)
+        return run(recipe, image, **options)
 
     save_recipe(Recipe([Step("negative")]), tmp_path / "r.json")
     dialog = batch_dialog(user, pictures, tmp_path / "out")
