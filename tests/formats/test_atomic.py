@@ -83,7 +83,7 @@ def test_a_file_held_open_is_tried_again_and_then_named(old, monkeypatch, refusa
 
     monkeypatch.setattr(time, "sleep", (pauses := []).append)
     monkeypatch.setattr(Path, "replace", held)
-    refused = pytest.raises(dip.FileError, match="picture: it is open in another program$")
+    refused = pytest.raises(dip.FileError, match=r"picture: it is open in another program$")
     with refused if refusals == 99 else nullcontext(), replacing(old) as file:
         file.write(b"new")
     assert contents(old.parent) == [b"old" if refusals == 99 else b"new"] and sum(pauses) < 1

@@ -1,7 +1,7 @@
 """Which panels there are, where they start out, and the dock that holds one."""
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
@@ -32,6 +32,7 @@ GROUPS = (
     Group(_Area.RightDockWidgetArea, 220, (PanelId.LAYERS, PanelId.STEPS, PanelId.HISTORY)),
     Group(_Area.BottomDockWidgetArea, 260, (PanelId.EXPLAIN, PanelId.RESULTS), shown=False),
 )
+LOW_SCREEN = 600  # below this height, a side has room for two groups only
 SIDE_WIDTH = 300
 LEAST = QSize(SIDE_WIDTH - 20, 96)  # with it, the window fits 1366 × 768 at 150%
 SOON, PICTURE_FIRST = 30, 600  # ms until a panel is made; the latter while a file is opening
@@ -91,6 +92,15 @@ class Dock(QDockWidget):
             self._soon.start(SOON)
 
 
+def _groups_for(height: int) -> list[Group]:
+    groups = list(GROUPS)
+    if height < LOW_SCREEN:
+        upper, lower = [each for each in groups if each.area == _Area.RightDockWidgetArea][:2]
+        groups[groups.index(upper)] = replace(upper, panels=upper.panels + lower.panels)
+        groups.remove(lower)
+    return groups
+
+
 def arrange(window: QMainWindow, docks: dict[PanelId, Dock]) -> None:
     """Put every dock in its first place."""
     window.setDockOptions(window.dockOptions() | QMainWindow.DockOption.GroupedDragging)
@@ -101,7 +111,8 @@ def arrange(window: QMainWindow, docks: dict[PanelId, Dock]) -> None:
     for dock in docks.values():
         dock.setFloating(False)
         window.removeDockWidget(dock)
-    for group in GROUPS:
+    groups = _groups_for(window.screen().availableSize().height())
+    for group in groups:
         first, *others = (docks[panel] for panel in group.panels)
         window.addDockWidget(group.area, first)
         for dock in others:
@@ -109,7 +120,7 @@ def arrange(window: QMainWindow, docks: dict[PanelId, Dock]) -> None:
         for dock in (first, *others):
             dock.setVisible(group.shown)
         first.raise_()
-    firsts: list[QDockWidget] = [docks[group.panels[0]] for group in GROUPS]
-    window.resizeDocks(firsts, [group.size for group in GROUPS], Qt.Orientation.Vertical)
+    firsts: list[QDockWidget] = [docks[group.panels[0]] for group in groups]
+    window.resizeDocks(firsts, [group.size for group in groups], Qt.Orientation.Vertical)
     sides = [dock for dock in firsts if window.dockWidgetArea(dock) != _Area.BottomDockWidgetArea]
     window.resizeDocks(sides, [SIDE_WIDTH] * len(sides), Qt.Orientation.Horizontal)

@@ -12,6 +12,8 @@ from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import described
 from dipstudio.gui.widgets.figures import figures
 
+_WIDEST_NEED = 260
+
 
 def _cell(text: str) -> str:
     """A figure stays on one line with its unit. Lists and sentences wrap between words."""
@@ -41,6 +43,7 @@ class ValueList(QTextBrowser):
         )
         self.setHtml(remarks + f'<table cellspacing="0">{rows}</table>' * bool(rows))
         self.verticalScrollBar().setValue(scrolled)
+        self.setMinimumWidth(min(self.ideal_width(), _WIDEST_NEED))  # a cut figure reads as another
 
     def ideal_width(self) -> int:
         """The width at which no value wraps, and notes are not too narrow to read."""
