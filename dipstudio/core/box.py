@@ -107,6 +107,11 @@ class Box(NamedTuple):
     def shrunk(self, margin: Margin) -> Box:
         return self.grown(Margin(*(-side for side in margin)))
 
+    def reduced(self, factor: int) -> Box:
+        """The pixels of a picture so many times smaller that hold some of it."""
+        x, y = self.x // factor, self.y // factor
+        return Box(x, y, -(-self.right // factor) - x, -(-self.bottom // factor) - y)
+
     def union(self, other: Box) -> Box:
         x, y = min(self.x, other.x), min(self.y, other.y)
         return Box(x, y, max(self.right, other.right) - x, max(self.bottom, other.bottom) - y)

@@ -106,6 +106,12 @@ class Cache:
             while self.release is None and self._is_too_full():
                 _ledger.remove(self, next(iter(self.entries)))
 
+    def drop(self, key: Hashable) -> None:
+        with _ledger.locked():
+            entry = self.entries.get(key)  # so that it is freed outside the lock
+            _ledger.remove(self, key)
+        del entry
+
     def _is_too_full(self) -> bool:
         if self._most is not None and len(self.entries) > self._most:
             return True

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from dipstudio.core.cache import Cache, Sizes
 from dipstudio.core.image import Image
+from dipstudio.core.patches import Origin, origin_of
 
 T = TypeVar("T")
 
@@ -12,18 +13,29 @@ _values = Cache(most=512)
 _ABSENT = object()
 
 
-def memoized(image: Image, key: Hashable, compute: Callable[[], T]) -> T:
+def memoized(
+    image: Image,
+    key: Hashable,
+    compute: Callable[[], T],
+    update: Callable[[T, Origin], T] | None = None,
+) -> T:
     """`compute()`, or its earlier value for the same pixels, selection and key.
 
     This is what keeps a slider quick: only the part that depends on it is computed again. An entry
-    goes when its image does, so the value must not refer to the image.
+    goes when its image does, so the value must not refer to the image. After a stroke, `update`
+    gives the value from that of the image before, at the cost of the boxes that differ.
     """
-    name = (id(image.pixels), id(image.alpha), id(image.selection), image.bits, key)
-    if (value := _values.get(name, _ABSENT)) is _ABSENT:
-        value = compute()
+    if (value := _values.get(_name(image, key), _ABSENT)) is _ABSENT:
+        origin = origin_of(image) if update else None
+        old = _values.get(_name(origin.image, key), _ABSENT) if origin else _ABSENT
+        value = update(old, origin) if update and origin and old is not _ABSENT else compute()
         owners = (each for each in (image.pixels, image.alpha, image.selection) if each is not None)
-        _values.put(name, value, sizes_of(value), owners)
+        _values.put(_name(image, key), value, sizes_of(value), owners)
     return value
+
+
+def _name(image: Image, key: Hashable) -> Hashable:
+    return id(image.pixels), id(image.alpha), id(image.selection), image.bits, key
 
 
 def sizes_of(value: Any) -> Sizes:

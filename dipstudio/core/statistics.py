@@ -11,6 +11,7 @@ from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import by_strips
+from dipstudio.core.patches import Origin
 from dipstudio.core.visibility import invisible, visible
 
 Range = tuple[float, float]
@@ -35,7 +36,7 @@ def finite_range(array: Array) -> tuple[float, float]:
 def extremes(image: Image) -> tuple[float, float]:
     """The finite minimum and maximum of all stored values; (0, 0) where there is none."""
 
-    def of_strip(strip: Box) -> tuple[float, float]:
+    def of_strip(strip: Box, image: Image = image) -> tuple[float, float]:
         block = image.pixels[strip.slices]
         return finite_range(block) if image.is_float else (float(block.min()), float(block.max()))
 
@@ -43,7 +44,16 @@ def extremes(image: Image) -> tuple[float, float]:
         lows, highs = zip(*by_strips(of_strip, image.box), strict=True)
         return (min(lows), max(highs)) if min(lows) <= max(highs) else (0.0, 0.0)
 
-    return memoized(image.select(None), "extremes", compute)
+    def update(old: Range, origin: Origin) -> Range:
+        gone = [of_strip(box, origin.image) for box in origin.boxes]
+        lows, highs = zip(*map(of_strip, origin.boxes), strict=True)
+        low, high = min(lows), max(highs)
+        keeps_low = low <= old[0] or all(each[0] > old[0] for each in gone)
+        keeps_high = high >= old[1] or all(each[1] < old[1] for each in gone)
+        known = keeps_low and keeps_high and old[0] < old[1]
+        return (min(low, old[0]), max(high, old[1])) if known else compute()
+
+    return memoized(image.select(None), "extremes", compute, update)
 
 
 def finite_values(image: Image) -> Array:
@@ -200,10 +210,17 @@ class Histogram:
 
 def histograms(image: Image, float_bins: int = 256) -> list[Histogram]:
     """One histogram for each channel, of the selected, visible pixels."""
-    image = visible(image)
     if image.bits is None:
+        image = visible(image)
         return memoized(image, ("histograms", float_bins), lambda: _binned(image, float_bins))
-    return memoized(image, "histograms", lambda: _counted(image))
+
+    def update(old: list[Histogram], origin: Origin) -> list[Histogram]:
+        counts = np.array([each.counts for each in old])
+        for box in origin.boxes:
+            counts += _counts(image.part(box)) - _counts(origin.image.part(box))
+        return [Histogram(row, old[0].levels) for row in counts]
+
+    return memoized(image, "histograms", lambda: _counted(image), update)
 
 
 def histogram_of(gray: Image, float_bins: int = 256) -> Histogram:
@@ -215,18 +232,20 @@ def histogram_of(gray: Image, float_bins: int = 256) -> Histogram:
 
 
 def _counted(image: Image) -> list[Histogram]:
-    size = image.peak + 1
+    # By strips, because OpenCV counts in float32, which is exact only up to 2^24.
+    counts = np.sum(by_strips(lambda strip: _counts(image.part(strip)), image.box), axis=0)
+    levels = np.arange(image.peak + 1, dtype=np.float64)
+    return [Histogram(row, levels) for row in counts]
 
-    def of_strip(strip: Box) -> Array:
-        # By strips, because OpenCV counts in float32, which is exact only up to 2^24.
-        block = image.pixels[strip.slices]
-        mask = None if image.selection is None else image.selection[strip.slices].view(np.uint8)
-        channels = range(3 if image.is_color else 1)
-        counts = [cv2.calcHist([block], [c], mask, [size], [0, size]).ravel() for c in channels]
-        return np.array(counts, np.int64)
 
-    levels = np.arange(size, dtype=np.float64)
-    return [Histogram(counts, levels) for counts in np.sum(by_strips(of_strip, image.box), axis=0)]
+def _counts(part: Image) -> Array:
+    size, counted = part.peak + 1, part.selection
+    if part.alpha is not None:
+        counted = part.alpha > 0 if counted is None else counted & (part.alpha > 0)
+    mask = None if counted is None else counted.view(np.uint8)
+    channels = range(3 if part.is_color else 1)
+    counts = [cv2.calcHist([part.pixels], [c], mask, [size], [0, size]).ravel() for c in channels]
+    return np.array(counts, np.int64)
 
 
 def _binned(image: Image, bins: int) -> list[Histogram]:

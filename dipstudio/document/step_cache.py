@@ -1,7 +1,7 @@
 """The images along a layer's steps, within the memory budget.
 
 The newest are held. An older one is dropped if it is quick to compute again, and else spilled to
-disk.
+disk. Of a row of strokes, only the last two are held, and one for each second of computing.
 """
 
 from __future__ import annotations
@@ -19,7 +19,9 @@ from dipstudio.core.cache import Cache, trim
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.memo import sizes_of
+from dipstudio.core.painted import Painted
 from dipstudio.core.parameters.images import Reference
+from dipstudio.core.patches import SMALL, origin_of
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
 from dipstudio.core.stack import Axes, Position
@@ -74,6 +76,7 @@ class Result:
         self._spilled: list[SpilledArray] = []
         self._shell: Image | None = None  # the spilled image without its arrays
         self._alive: weakref.ref[Image] | None = None
+        self._is_patch = False
         self._note_cost(seconds)
         self._box = box
         if image is not None:
@@ -120,10 +123,17 @@ class Result:
         image = self.image
         start = time.perf_counter()
         plan = self.plan(step)
-        made = rendered(image, plan)
+        made = self._rendered(image, plan)
         transform = plan.transform if isinstance(plan, Plan) else IDENTITY
         result = Result(made, self, step, time.perf_counter() - start, transform=transform)
         return self.following(result), plan
+
+    def _rendered(self, image: Image, plan: Plan | Report) -> Image:
+        """A further step's image. A stroke takes over the memory of the last stroke but one."""
+        old = self.before
+        if isinstance(plan, Painted) and old and old._is_patch and not old._worth_spilling:
+            _held.drop(id(old))
+        return rendered(image, plan)
 
     def then(self, step: Step, *, forgiving: bool = False) -> Result:
         """Compute a further step. A forgiving call notes an error instead of raising it."""
@@ -179,7 +189,7 @@ class Result:
         start = time.perf_counter()
         if self.before and self.step and self.acts:
             try:
-                image = rendered(image, self.before.plan(self.step))
+                image = self.before._rendered(image, self.before.plan(self.step))
                 self.reports = image.report is not None
             except Error as error:
                 self.problem = str(error)
@@ -188,6 +198,7 @@ class Result:
 
     def _hold(self, image: Image) -> Image:
         self._alive, self._box = weakref.ref(image), image.box
+        self._is_patch = self.acts and image.nbytes >= SMALL and origin_of(image) is not None
         _held.put(id(self), (weakref.ref(self), image), sizes_of(image), [self])
         return image
 

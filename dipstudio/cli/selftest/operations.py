@@ -68,6 +68,10 @@ def _deep(view: int) -> Image:
     return at_depth(_gray(view), 16, True)
 
 
+def _selected(view: int) -> Image:
+    return _color(view).select(np.pad(np.ones((8, 8)), 28))
+
+
 @cache
 def _board(view: int) -> Image:
     """A chessboard of 10 by 7 squares, seen from three sides."""
@@ -90,8 +94,8 @@ def _run(operation: Operation) -> dict[str, Any]:
     """An operation may refuse a picture, giving its reason, but not all of them."""
     found: dict[str, Any] = {}
     refusal = None
-    for picture in (_gray, _color, _binary, _deep, _board):
-        if picture is _board and found:
+    for picture in (_gray, _color, _binary, _deep, _board, _selected):
+        if picture in (_board, _selected) and found:
             break
         values = required_values(operation, picture)
         for choice in [{}, *choices(operation)]:

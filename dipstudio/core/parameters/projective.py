@@ -32,6 +32,22 @@ class TransformMatrix(Kind):
 
 
 @dataclass(frozen=True)
+class Motion(TransformMatrix):
+    """The matrix by which a part of the picture is moved within it, as nested lists."""
+
+    is_place = True
+
+    def parse(self, value: Any) -> Any:
+        return super().parse(value).tolist()
+
+    def reduced(self, value: Any, factor: int) -> Array:
+        return super().reduced(np.array(value), factor)
+
+    def transformed(self, value: Any, matrix: Array) -> Array:
+        return (matrix @ value @ np.linalg.inv(matrix)).round(12) + 0.0
+
+
+@dataclass(frozen=True)
 class FourCorners(Kind):
     """Top left, top right, bottom right and bottom left, dragged on the canvas or beyond it."""
 

@@ -15,6 +15,7 @@ from dipstudio.core.levels import foreground, look_up, rescaled, to_levels
 from dipstudio.core.memo import memoized
 from dipstudio.core.palette import label_colors
 from dipstudio.core.parallel import by_strips
+from dipstudio.core.patches import Origin, patched
 from dipstudio.core.pyramid import halved, reduced
 from dipstudio.formats.profiles import to_srgb
 from dipstudio.gui.canvas.ranges import Range, automatic_range
@@ -102,21 +103,25 @@ def thumbnail(image: Image, side: int, mapping: DisplayMapping | None = None) ->
 def _level(image: Image, mapping: DisplayMapping, factor: int) -> Array:
     """One level of the pyramid. Alpha is premultiplied there, so hidden colors do not bleed."""
 
-    def first_half(strip: Box) -> Array:
-        rows = Box(0, 2 * strip.y, image.width, 2 * strip.height).overlap(image.box)
-        shown = _mapped(image, mapping, rows)
+    def part(box: Box) -> Array:
+        below = Box(*(2 * side for side in box))
+        if factor > 2:
+            return halved(_level(image, mapping, factor // 2)[below.slices])
+        shown = _mapped(image, mapping, below.overlap(image.box))
         return halved(
             cv2.cvtColor(shown, cv2.COLOR_RGBA2mRGBA) if shown.shape[2:] == (4,) else shown
         )
 
     def compute() -> Array:
-        if factor > 2:
-            return halved(_level(image, mapping, factor // 2))
-        return np.concatenate(
-            by_strips(first_half, Box(0, 0, 2 * image.width, -(-image.height // 2)))
-        )
+        whole = image.box.reduced(factor)
+        return part(whole) if factor > 2 else np.concatenate(by_strips(part, whole, thin=True))
 
-    return memoized(image, ("screen", mapping, factor), compute)
+    def update(old: Array, origin: Origin) -> Array:
+        boxes = (box.reduced(factor) for box in origin.boxes)
+        return patched(old, [(box, part(box)) for box in boxes])
+
+    key = "screen", mapping, factor
+    return memoized(image, key, compute, update if mapping.style == "plain" else None)
 
 
 def _mapped(image: Image, mapping: DisplayMapping, box: Box) -> Array:

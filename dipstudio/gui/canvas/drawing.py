@@ -132,8 +132,7 @@ def _tile(sprite: Sprite, seen: Box, zoom: float) -> tuple[QImage, Box, int]:
     """A box of a sprite from its pyramid, where that lies, and how wide its pixels are."""
     factor = 2 ** max(math.floor(-math.log2(zoom * sprite.scale)), 0)
     step = factor * sprite.scale
-    x, y = seen.x // step, seen.y // step
-    box = Box(x, y, -(-seen.right // step) - x, -(-seen.bottom // step) - y)
+    box = seen.reduced(step)
     tile = as_qimage(screen_pixels(sprite.image, sprite.mapping, box, factor))
     return tile, Box(*(side * step for side in box)).moved(sprite.x, sprite.y), step
 

@@ -1,0 +1,46 @@
+"""What is put on the picture: a color, or transparency."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from dipstudio.core.box import Array, Box
+from dipstudio.core.image import Image
+from dipstudio.core.levels import luma
+from dipstudio.core.painted import Paint, Painted
+from dipstudio.core.parameters import ColorValue, Number
+
+PaintColor = Annotated[
+    Sequence[float],
+    ColorValue(help="A gray level, or red, green and blue. On a gray image it paints its luma."),
+]
+Opacity = Annotated[float, Number(0, 1, help="How fully it covers what was there.")]
+
+
+def levels_of(color: Sequence[float], image: Image) -> Array:
+    """A color as this image can hold it, not yet rounded."""
+    levels = np.array(color, np.float64)
+    if len(color) == 3 and not image.is_color:
+        levels = luma(Image(levels.reshape(1, 1, 3))).pixels[0].astype(np.float64)
+    if image.is_labels:
+        return np.floor(levels + 0.5).clip(0, np.iinfo(image.pixels.dtype).max)
+    return levels if image.is_float else levels.clip(0, image.peak)
+
+
+def has_background(image: Image) -> bool:
+    """Whether to erase is to set to 0, and not to make transparent."""
+    return image.is_labels or (image.is_binary and image.alpha is None)
+
+
+def colored(
+    image: Image, boxes: Sequence[Box], weight: Callable[[Box], Any], color: Sequence[float]
+) -> Painted:
+    levels = levels_of(color, image)
+    return Painted(image, boxes, lambda box: Paint(weight(box), levels))
+
+
+def erased(image: Image, boxes: Sequence[Box], weight: Callable[[Box], Any]) -> Painted:
+    if has_background(image):
+        return colored(image, boxes, weight, [0])
+    return Painted(image, boxes, lambda box: Paint(weight(box), None, 0), clears=True)
