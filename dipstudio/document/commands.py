@@ -111,9 +111,19 @@ def change_steps(name: str, layer_id: str, change: Callable[[list[Step]], list[S
     return Command(name, apply)
 
 
+def replace_step(layer_id: str, step: Step) -> Command:
+    """Put a step in the place of the one that has its id."""
+
+    def change(steps: list[Step]) -> list[Step]:
+        return [step if old.id == step.id else old for old in steps]
+
+    return change_steps(f"Change {step.title}", layer_id, change)
+
+
 def transform_picture(name: str, parameters: Mapping[str, Any]) -> Command:
     """A geometric step on the canvas and all layers."""
-    title = f"{ops.find(name).title} picture"
+    title = ops.find(name).title
+    title += " picture" * (" " not in title)
     return Command(title, lambda picture: whole_picture.transformed(picture, name, parameters))
 
 

@@ -44,6 +44,7 @@ _STEP_FIELDS: dict[str, Any] = {
     "selection": dict,
     "size": list,
     "canvas": list,
+    "backdrop": bool,
     "channel": int,
 }
 
@@ -163,6 +164,8 @@ def step_to_json(step: Step, store_image: Callable[[Image], Any]) -> dict[str, A
         data["channel"] = step.channel + 1
     if step.canvas is not None:
         data["canvas"] = [int(side) for side in step.canvas]
+    if step.backdrop:
+        data["backdrop"] = True
     return data
 
 
@@ -197,7 +200,7 @@ def step_from_json(data: Any, load_image: Callable[[Any], Image]) -> Step:
         raise Error(f"{step.name} is no geometric step, so it has no canvas")
     canvas = Box(*whole_numbers(fields["canvas"], "a step's canvas", "x", "y", "width", "height"))
     check_size(canvas.width, canvas.height)
-    return replace(step, canvas=canvas)
+    return replace(step, canvas=canvas, backdrop=fields.get("backdrop", False))
 
 
 def _stored(value: Any, store_image: Callable[[Image], Any]) -> Any:

@@ -17,6 +17,7 @@ from dipstudio.core.explanation import number
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation, Takes
 from dipstudio.core.parameters import plain
+from dipstudio.core.parameters.colors import Backdrop
 from dipstudio.core.parameters.images import Reference
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
@@ -47,9 +48,10 @@ class Step:
     None where it is not known. `shape` is that of the image that the selection was drawn on.
 
     `id` stays when the step is changed or moved. `canvas` is set in a step on the whole picture,
-    for a layer of another size or place: it is the canvas, in the layer's pixels. A `stranded`
-    step has places that could not follow a change before it. With a `channel`, it leaves the
-    other channels of a stack as they are.
+    for a layer of another size or place: it is the canvas, in the layer's pixels. Such a layer
+    only moves, unless it is the `backdrop`, which gets the color of a canvas that grows. A
+    `stranded` step has places that could not follow a change before it. With a `channel`, it
+    leaves the other channels of a stack as they are.
     """
 
     name: str
@@ -62,6 +64,7 @@ class Step:
     canvas: Box | None = None
     stranded: bool = False
     channel: int | None = None
+    backdrop: bool = False
     drawn: _Drawn | None = field(default=None, repr=False)
 
     @classmethod
@@ -99,6 +102,11 @@ class Step:
     @property
     def moves(self) -> bool:
         return self.is_known and self.operation.moves
+
+    @property
+    def has_backdrop(self) -> bool:
+        """Whether it colors what it adds to the canvas."""
+        return self.is_known and self.operation.has_kind(Backdrop)
 
     @property
     def details(self) -> str:
@@ -261,7 +269,7 @@ class Step:
         """Where a layer of this size lies on the new canvas, in a step that has a `canvas`."""
         assert self.canvas is not None
         matrix, canvas = self.move(self.canvas)
-        if matrix[2, :2].any():
+        if self.backdrop or matrix[2, :2].any():
             return canvas  # beyond it, a perspective may have no bounds
         box = bounds(matrix, layer.inside(self.canvas))
         is_crop = whole_shift(matrix) is not None and canvas.shape != self.canvas.shape
@@ -271,6 +279,11 @@ class Step:
         """Steps without a `canvas` that do the same to this image."""
         if self.canvas is None:
             return [self]
+        if self.backdrop:
+            covers = image.box.overlap(self.canvas) == self.canvas
+            first = [] if covers or image.is_labels else [Step("add_alpha")]
+            own = replace(self, canvas=None, backdrop=False)
+            return [*first, Step("crop", {"box": plain(self.canvas)}), own]
         plan, box = self._stand_in_plan(self.canvas), self.landing(image.box)
         whole = IDENTITY if plan.transform is None else plan.transform
         matrix = shift(-box.x, -box.y) @ whole @ shift(-self.canvas.x, -self.canvas.y)
@@ -287,7 +300,12 @@ class Step:
         Axes().check({"c": self.channel or 0})
         if self.canvas is not None:
             *first, last = self.in_library_terms(image)
-            return last.plan(first[0].apply(image) if first else image)
+            for step in first:
+                image = step.apply(image)
+            plan = last.plan(image)
+            if self.backdrop and isinstance(plan, Plan) and plan.transform is not None:
+                plan.transform = plan.transform @ shift(-self.canvas.x, -self.canvas.y)
+            return plan
         if self.selection is not None:
             image = self.selection.on(image)
             if self.shape not in (None, image.shape) and not self.selection.mask(image.box).any():

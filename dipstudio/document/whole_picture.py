@@ -8,6 +8,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
 from dipstudio.core.parameters import plain
 from dipstudio.core.progress import stage
 from dipstudio.core.transforms import IDENTITY, carried, is_identity, whole_shift
@@ -15,6 +16,7 @@ from dipstudio.document.frames import Frame
 from dipstudio.document.picture import CanvasStep, Layer, Picture, Replay, corner_shift
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
+from dipstudio.formats.compositing import merge
 
 Corner = tuple[int, int]
 FOLLOWING = "following"  # the id of the step by which a layer follows steps that are older than it
@@ -24,19 +26,35 @@ def transformed(picture: Picture, name: str, parameters: Mapping[str, Any]) -> P
     """The picture after one more geometric step on all of it."""
     step = Step.made_for(picture.layer.image, name, parameters)
     _, canvas = step.move(picture.box)
+    lowest = next((layer for layer in picture.layers if layer.visible), picture.layers[0])
     layers = []
     for done, layer in enumerate(picture.layers):
         with stage(done, len(picture.layers)):
-            result = layer.result.then(_for_layer(step, picture.box, layer.box))
+            result = layer.result.then(_for_layer(step, picture.box, layer.box, layer is lowest))
         x, y = corner_after(result)
         layers.append(replace(layer.with_result(result), x=x, y=y))
     steps = (*picture.canvas_steps, CanvasStep(step, picture.box))
     return Picture(canvas.width, canvas.height, tuple(layers), picture.active, None, steps)
 
 
-def _for_layer(step: Step, canvas: Box, layer: Box) -> Step:
-    own = None if layer == canvas else canvas.inside(layer)
-    return step if own == step.canvas else replace(step, canvas=own)
+def _for_layer(step: Step, canvas: Box, layer: Box, is_lowest: bool) -> Step:
+    """A step of the canvas as a layer holds it. Only the lowest may get a border's color."""
+    if layer == canvas and (is_lowest or not step.has_backdrop):
+        return step
+    return replace(step, canvas=canvas.inside(layer), backdrop=is_lowest and step.has_backdrop)
+
+
+def before_step(picture: Picture, step: Step) -> Image:
+    """The canvas as it was before one of its steps, with the layers that there were."""
+    pages, box = [], picture.box
+    for layer in [picture.layer] if step.id == FOLLOWING else picture.layers:
+        for result in layer.results:
+            if result.before and result.step and result.step.id == step.id:
+                canvas = result.step.canvas or result.before.box
+                then = replace(layer.with_result(result.before), x=-canvas.x, y=-canvas.y)
+                pages.append(then.page)
+                box = Box.of(canvas.shape)
+    return merge(pages, box)
 
 
 def corner_after(result: Result) -> Corner:
@@ -83,7 +101,7 @@ def with_steps(picture: Picture, layer: Layer, steps: Sequence[Step]) -> Picture
     own = {step.id: step for step in layer.steps}
     now = {each.step.id: each.step for each in picture.canvas_steps}
     wanted = [
-        now[step.id] if step is own[step.id] else replace(step, canvas=None)
+        now[step.id] if step is own[step.id] else replace(step, canvas=None, backdrop=False)
         for step in steps
         if step.id in ids
     ]
@@ -145,12 +163,15 @@ class _Change:
         chain, following, moved = _with_following(chain, self._places, matrix)
         (x, y), pushes = self._track(layer)
         replay, place = Replay(layer, chain), start
+        colored = {step.id for step in layer.steps if step.backdrop or step.canvas is None}
         x, y = x + moved[0], y + moved[1]
         for done, step in enumerate(replay.steps):
             with stage(done, len(chain)):
                 box = replay.result.box.moved(x, y)
                 if step.id in self._places:
-                    own = _for_layer(self.steps[place], self.new[place].box, box)
+                    own = _for_layer(
+                        self.steps[place], self.new[place].box, box, step.id in colored
+                    )
                     x, y = corner_after(replay.add(step if _are_alike(step, own) else own))
                     place += 1
                 elif step is following:
@@ -232,7 +253,7 @@ def _pushed(corner: Corner, vector: Array) -> Corner:
 
 
 def _are_alike(first: Step, second: Step) -> bool:
-    names = "name", "parameters", "selection", "enabled", "canvas"
+    names = "name", "parameters", "selection", "enabled", "canvas", "backdrop"
     return all(getattr(first, name) == getattr(second, name) for name in names)
 
 

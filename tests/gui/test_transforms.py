@@ -181,7 +181,7 @@ def test_the_whole_picture_is_applied_as_it_was_previewed_also_after_an_edit(use
 
 def test_an_only_layer_that_is_moved_is_previewed_where_it_will_lie(user):
     user.workspace.add(Document("test", Picture.of([Layer.of("card", card(), 25, 10)])))
-    user.operation("resize")
+    user.operation("resize", scale=0.5)
     previewed = user.canvas.scene.subject.box
     user.click(user.sheet.apply)
     assert previewed == user.workspace.layer.box == (35, 20, 21, 21)

@@ -127,6 +127,11 @@ class CropBox(Rectangle):
 
 
 @dataclass(frozen=True)
+class ShapeBox(Rectangle):
+    """The box that a drawn shape fills."""
+
+
+@dataclass(frozen=True)
 class DrawnSize(Length):
     """The width of something drawn on the picture, which grows and shrinks with the picture."""
 

@@ -4,13 +4,20 @@ from collections.abc import Iterator
 from functools import partial
 
 from dipstudio.formats.samples import SAMPLES
+from dipstudio.gui.dialogs.blank import BlankDialog
 from dipstudio.gui.dialogs.matrix import MatrixDialog
 from dipstudio.gui.io import files, saving
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.entries import Item, action, always
 
 
-@action("File", "&New from Matrix…", 0, "Ctrl+N", icon="matrix", when=always)
+@action("File", "&New…", 0, "Ctrl+N", icon="file-outline", when=always)
+def new(workspace: Workspace) -> None:
+    """Start from a blank picture."""
+    BlankDialog(workspace).open()
+
+
+@action("File", "New from Matri&x…", 0, "Ctrl+Alt+N", icon="matrix", when=always)
 def new_from_matrix(workspace: Workspace) -> None:
     """Type or paste numbers, and choose their depth."""
     MatrixDialog(workspace).open()

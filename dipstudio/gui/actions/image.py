@@ -7,6 +7,7 @@ from dipstudio import ops
 from dipstudio.document import commands
 from dipstudio.document.commands import transform_picture
 from dipstudio.gui.dialogs.scale import ScaleDialog
+from dipstudio.gui.model.ids import ToolId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.entries import Item, action, has_selection
 
@@ -30,6 +31,12 @@ def resize(workspace: Workspace) -> None:
     workspace.choose("resize", whole_picture=True)
 
 
+@action("Image", "Canvas Size and &Border…", 0, icon="border-outside")
+def resize_canvas(workspace: Workspace) -> None:
+    """Add a border, or make the canvas larger or smaller without scaling the picture."""
+    workspace.choose("resize_canvas", whole_picture=True)
+
+
 @action("Image", "Rotate &Left", 1, icon="rotate-left")
 def rotate_left(workspace: Workspace) -> None:
     """Turn the whole picture a quarter counter-clockwise."""
@@ -46,6 +53,12 @@ def rotate_right(workspace: Workspace) -> None:
 def rotate(workspace: Workspace) -> None:
     """Turn the whole picture by any angle."""
     workspace.choose("rotate", whole_picture=True)
+
+
+@action("Image", "Strai&ghten", 1, icon="angle-acute")
+def straighten(workspace: Workspace) -> None:
+    """Level the picture by a line drawn along its horizon."""
+    workspace.tool_wanted.emit(ToolId.STRAIGHTEN)
 
 
 @action("Image", "Flip &Horizontally", 1, icon="flip-horizontal")

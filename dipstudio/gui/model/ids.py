@@ -25,6 +25,12 @@ class ToolId(Enum):
 
     POINTER = auto()
     PROFILE_LINE = auto()
+    STRAIGHTEN = auto()
+    TEXT = auto()
+    LINE = auto()
+    ARROW = auto()
+    RECTANGLE = auto()
+    ELLIPSE = auto()
 
 
 class PinId(Enum):

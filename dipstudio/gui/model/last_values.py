@@ -38,6 +38,8 @@ def recall(operation: Operation, image: Image | None) -> dict[str, Any]:
             parameter.parse(value, operation.name)
         except (KeyError, Error):
             continue
+        if operation.moves and isinstance(parameter.kind, kinds.Number):
+            continue  # a turn or a size belongs to one picture, so these open at no change
         if same_depth or not isinstance(parameter.kind, kinds.LevelAmount):
             recalled[name] = value
     return recalled

@@ -19,8 +19,6 @@ from dipstudio.document.picture import Picture
 from dipstudio.document.selection import Selection, selected
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
-from dipstudio.formats import Page
-from dipstudio.formats.compositing import merge
 from dipstudio.gui.model import outcome
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.last_values import remember
@@ -241,10 +239,8 @@ class Preview(QObject):
         finished = self.outcome.result if self.outcome and self.is_settled else None
         if reopened:
             step = replace(step, id=reopened.id, canvas=reopened.canvas, enabled=reopened.enabled)
-            command = commands.change_steps(
-                f"Change {step.title}",
-                picture.active,
-                lambda steps: [step if old.id == step.id else old for old in steps],
+            command = commands.replace_step(
+                picture.active, replace(step, backdrop=reopened.backdrop)
             )
         elif self.whole_picture:
             command = commands.transform_picture(step.name, step.parameters)
@@ -324,14 +320,15 @@ class Preview(QObject):
 def _source(
     picture: Picture, past: Result | None, reopened: Step | None, whole: bool
 ) -> tuple[Result, Selection | None, Image, tuple[int, int]]:
-    if past and reopened and reopened.canvas:  # its values are those of the canvas at that time
-        image = merge([Page("", past.image)], reopened.canvas)
+    on_canvas = reopened and any(each.step.id == reopened.id for each in picture.canvas_steps)
+    # Such a step's values are those of the canvas at that time.
+    if reopened and (reopened.canvas or (on_canvas and not picture.is_one_layer)):
+        image = whole_picture.before_step(picture, reopened)
         return Result(image), reopened.selection, selected(image, reopened.selection), (0, 0)
     if whole:
         image = flattened(picture)
         return Result(image), None, image, (0, 0)
     result = past or picture.layer.result
-    on_canvas = reopened and any(each.step.id == reopened.id for each in picture.canvas_steps)
     x, y = (0, 0) if on_canvas else whole_picture.corner_of(picture, picture.layer, result)
     selection = (
         reopened.selection if reopened else picture.selection and picture.selection.moved(-x, -y)

@@ -72,5 +72,11 @@ class Hand(Tool):
     id = ToolId.POINTER
     title, icon, key = "Pointer", "cursor-default-outline", "V"
 
+    def keys(self) -> Keys:
+        preview = self.workspace.preview
+        is_framing = preview.active and preview.operation and preview.operation.moves
+        is_ready = is_framing and not preview.problem and self.workspace.canvas.hasFocus()
+        return {"Return": preview.apply} if is_ready else {}
+
     def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
         return None

@@ -11,7 +11,8 @@ from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Angle, Number, When
+from dipstudio.core.parameters import Angle, Number, Start, When
+from dipstudio.core.parameters.framing import AspectRatio, LinkedSide, ScaleFactor, in_ratio
 from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.parameters.places import CropBox
 from dipstudio.core.report import Report
@@ -21,11 +22,16 @@ from dipstudio.ops.geometry.warp import Interpolation, Warp
 
 Offset = Annotated[float, Extent(-1e9, 1e9, (-1, 1))]
 Side = Annotated[int, Extent(1, slider=(0, 4), whole=True)]
+NewSide = Annotated[int, LinkedSide(1, slider=(0, 4), whole=True)]
 Slant = Annotated[float, Number(-1000, 1000, (-2, 2))]
 
 
-@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="trim cut canvas size pad", moves=True)
-def crop(image: Image, box: Annotated[Box, CropBox()] | None = None) -> Warp:
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="trim cut aspect ratio", moves=True)
+def crop(
+    image: Image,
+    box: Annotated[Box, CropBox()] | None = None,
+    ratio: Annotated[str, AspectRatio()] | None = None,
+) -> Warp:
     """Keep a rectangle of the picture.
 
         g(x, y) = f(x + left, y + top)
@@ -34,12 +40,13 @@ def crop(image: Image, box: Annotated[Box, CropBox()] | None = None) -> Warp:
 
     Args:
         box: What to keep. By default the box around the selection, or else everything.
+        ratio: Width to height. The largest such part in the middle of the box is kept.
     """
     if box is None and image.selection is not None:
         box = Box(*cv2.boundingRect(image.selection.view(np.uint8)))
         if box.is_empty:
             raise ParameterError("there is nothing to crop to: the selection is empty")
-    box = box or image.box
+    box = in_ratio(box or image.box, ratio)
     return Warp(image, shift(-box.x, -box.y), shape=box.shape)
 
 
@@ -81,12 +88,10 @@ def translate(
     return Warp(image, shift(dx, dy), interpolation)
 
 
-@operation(
-    Family.GEOMETRY, Takes.LABELS_TOO, keywords="turn straighten", confined=False, moves=True
-)
+@operation(Family.GEOMETRY, Takes.LABELS_TOO, keywords="turn", confined=False, moves=True)
 def rotate(
     image: Image,
-    angle: Angle = 15.0,
+    angle: Annotated[Angle, Start(0.0)] = 15.0,
     expand: bool | None = None,
     interpolation: Interpolation = "bilinear",
 ) -> Warp:
@@ -100,8 +105,7 @@ def rotate(
         expand: Make the frame hold the whole turned picture. By default only for quarter turns.
     """
     quarters = angle % 90 == 0
-    cos, sin = math.cos(math.radians(angle % 360)), math.sin(math.radians(angle % 360))
-    turn = np.array([[cos, sin], [-sin, cos]])
+    turn = turning(angle)
     expand = quarters if expand is None else expand
     return _about_center(image, turn.round() if quarters else turn, interpolation, expand)
 
@@ -115,11 +119,13 @@ def rotate(
 )
 def resize(
     image: Image,
-    scale: Annotated[float, Number(0, 1e6, (0.1, 4), above=True, logarithmic=True)] = 0.5,
-    width: Side | None = None,
-    height: Side | None = None,
+    scale: Annotated[
+        float, ScaleFactor(0, 1e6, (0.1, 4), above=True, logarithmic=True), Start(1.0)
+    ] = 0.5,
+    width: NewSide | None = None,
+    height: NewSide | None = None,
     interpolation: Interpolation = "bilinear",
-    antialias: Annotated[bool, When("interpolation", "bilinear", "bicubic")] = True,
+    antialias: Annotated[bool, When("interpolation", "bilinear", "bicubic", "lanczos")] = True,
 ) -> Warp:
     """Enlarge or shrink the picture.
 
@@ -139,6 +145,8 @@ def resize(
     sx, sy = width / image.width, height / image.height
     matrix = shift(-0.5, -0.5) @ np.diag([sx, sy, 1]) @ shift(0.5, 0.5)
     stretch = (max(1 / sx, 1.0), max(1 / sy, 1.0)) if antialias else (1.0, 1.0)
+    if interpolation == "area":
+        stretch = 1 / sx, 1 / sy
     report = Report({"width": width, "height": height})
     return Warp(
         image,
@@ -169,6 +177,12 @@ def shear(
         expand: Make the frame hold the whole slanted picture.
     """
     return _about_center(image, np.array([[1, horizontal], [vertical, 1]]), interpolation, expand)
+
+
+def turning(angle: float) -> Array:
+    """The 2 × 2 matrix of a counter-clockwise turn on the screen."""
+    cos, sin = math.cos(math.radians(angle % 360)), math.sin(math.radians(angle % 360))
+    return np.array([[cos, sin], [-sin, cos]])
 
 
 def _about_center(

@@ -13,6 +13,8 @@ from dipstudio.core.levels import HALF
 
 FAR = 1e12  # a coordinate outside every image
 FAINT = 1e-6  # a sum of weights too small to divide by
+# The weights. The first four reach as many pixels as their numbers say.
+NEAREST, BILINEAR, BICUBIC, LANCZOS, AREA = range(5)
 TILE = 256  # columns done together, so that the slanted rows they read stay in the cache
 
 
@@ -26,7 +28,12 @@ def distorted(lens: Array, u: float, v: float) -> tuple[float, float]:
     return lens[0] * bent_x + lens[2], lens[1] * bent_y + lens[3]
 
 
-_distorted = compiled(distorted)
+def reach(method: int, stretch: float) -> float:
+    """How far from their middle the weights end."""
+    return (stretch + 1) / 2 if method == AREA else method * stretch
+
+
+_distorted, _reach = compiled(distorted), compiled(reach)
 
 
 @compiled
@@ -42,21 +49,26 @@ def _origin_of(inverse: Array, lens: Array, x: int, y: int) -> tuple[float, floa
 
 
 @compiled
-def _taps(place: float, radius: int, stretch: float, weights: Array) -> tuple[int, int]:
+def _taps(place: float, method: int, stretch: float, weights: Array) -> tuple[int, int]:
     """Fill in the weights along one axis, and give the first pixel and the count."""
-    first = int(np.floor(place - radius * stretch)) + 1
-    count = int(np.floor(place + radius * stretch)) + 1 - first
+    far = _reach(method, stretch)
+    first = int(np.floor(place - far)) + 1
+    count = int(np.floor(place + far)) + 1 - first
     total, step = 0.0, 1 / stretch
     for index in range(count):
         t = abs(first + index - place) * step
-        if radius == 1:
+        if method == BILINEAR:
             weights[index] = 1 - t
+        elif method == AREA:
+            weights[index] = min(far - t * stretch, min(stretch, 1.0))
+        elif method == LANCZOS:
+            weights[index] = np.sinc(t) * np.sinc(t / 3)
         elif t < 1:
             weights[index] = (1.5 * t - 2.5) * t * t + 1
         else:
             weights[index] = ((2.5 - 0.5 * t) * t - 4) * t + 2
         total += weights[index]
-    if stretch > 1:
+    if stretch > 1 or method >= LANCZOS:
         for index in range(count):
             weights[index] /= total
     return first, count
@@ -83,21 +95,22 @@ def interpolate(
     inverse: Array,
     lens: Array,
     corner: tuple[int, int],
-    radius: int,
+    method: int,
     stretch: tuple[float, float],
     replicate: bool,
     peak: int,
     spans: Array,
     out: Array,
 ) -> None:
-    """Bilinear (radius 1) or bicubic (2) sampling of an (H, W, channels) array.
+    """Weighted sampling of an (H, W, channels) array.
 
     An empty `alpha` stands for none, and `peak` 0 for float. In each row, the columns from
     `spans[row, 0]` up to `spans[row, 1]` are done already.
     """
     height, width, channels = source.shape
-    across = np.empty(int(2 * radius * stretch[0]) + 2)
-    down = np.empty(int(2 * radius * stretch[1]) + 2)
+    across = np.empty(int(2 * _reach(method, stretch[0])) + 2)
+    down = np.empty(int(2 * _reach(method, stretch[1])) + 2)
+    radius = _reach(method, 1.0)
     for row in range(out.shape[0]):
         done = max(spans[row, 1] - spans[row, 0], 0)
         for index in range(out.shape[1] - done):
@@ -107,8 +120,8 @@ def interpolate(
                 for channel in range(channels):
                     out[row, column, channel] = 0
                 continue
-            left, columns = _taps(u, radius, stretch[0], across)
-            top, rows = _taps(v, radius, stretch[1], down)
+            left, columns = _taps(u, method, stretch[0], across)
+            top, rows = _taps(v, method, stretch[1], down)
             near_x = min(max(int(u + HALF), 0), width - 1)
             near_y = min(max(int(v + HALF), 0), height - 1)
             for channel in range(channels):
@@ -129,6 +142,58 @@ def interpolate(
                 if share > FAINT and np.isfinite(value):
                     value = total / share
                 out[row, column, channel] = min(max(value + HALF, 0.0), peak) if peak else value
+
+
+@compiled
+def interpolate_upright(
+    source: Array,
+    alpha: Array,
+    inverse: Array,
+    corner: tuple[int, int],
+    method: int,
+    stretch: tuple[float, float],
+    peak: int,
+    out: Array,
+) -> None:
+    """`interpolate` down the columns and then along the rows, which is far less work.
+
+    It is for integer pixels that are only scaled, with a replicated edge.
+    """
+    height, width, channels = source.shape
+    columns = out.shape[1]
+    across = np.empty((columns, int(2 * _reach(method, stretch[0])) + 2))
+    down = np.empty(int(2 * _reach(method, stretch[1])) + 2)
+    places = inverse[0, 0] * (corner[0] + np.arange(columns)) + inverse[0, 2]
+    taps = [_taps(places[i], method, stretch[0], across[i]) for i in range(columns)]
+    sums, shares = np.empty(width * channels), np.empty(width)
+    for row in range(out.shape[0]):
+        v = inverse[1, 1] * (corner[1] + row) + inverse[1, 2]
+        top, rows = _taps(v, method, stretch[1], down)
+        sums[:] = 0
+        shares[:] = 0 if alpha.size else 1
+        for j in range(rows):
+            y, weight = min(max(top + j, 0), height - 1), down[j]
+            levels = source[y].reshape(-1)
+            if alpha.size:
+                for x in range(width):
+                    shares[x] += weight * alpha[y, x]
+                    for at in range(x * channels, (x + 1) * channels):
+                        sums[at] += weight * alpha[y, x] * levels[at]
+            else:
+                for at in range(len(sums)):
+                    sums[at] += weight * levels[at]
+        near_y = min(max(int(v + HALF), 0), height - 1)
+        for column in range(columns):
+            left, count = taps[column]
+            near_x = min(max(int(places[column] + HALF), 0), width - 1)
+            for channel in range(channels):
+                total = share = 0.0
+                for i in range(count):
+                    x = min(max(left + i, 0), width - 1)
+                    total += across[column, i] * sums[np.uintp(x * channels + channel)]
+                    share += across[column, i] * shares[np.uintp(x)]
+                value = total / share if share > FAINT else source[near_y, near_x, channel]
+                out[row, column, channel] = min(max(value + HALF, 0.0), peak)
 
 
 @compiled

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 import cv2
 import numpy as np
@@ -18,11 +18,16 @@ from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Report
 from dipstudio.core.transforms import carried
 from dipstudio.ops.geometry import interpolation, tiled
-from dipstudio.ops.geometry.working import RADII, Sampler, explained
+from dipstudio.ops.geometry.interpolation import BILINEAR, NEAREST
+from dipstudio.ops.geometry.working import Sampler, explained
 
+Method = Literal["nearest", "bilinear", "bicubic", "lanczos", "area"]  # as the loops number them
 Interpolation = Annotated[
-    Literal["nearest", "bilinear", "bicubic"],
-    Choice(help="From 1, 4 or 16 neighbors (bicubic with a = −0.5). Labels always take nearest."),
+    Method,
+    Choice(
+        help="From 1, 4, 16 (bicubic, a = −0.5) or 36 neighbors (Lanczos, the sharpest), or the "
+        "mean of the area that a pixel covers. Labels always take nearest."
+    ),
 ]
 
 
@@ -77,10 +82,14 @@ class Warp(Plan):
         self._affine = inverse[2].tolist() == [0, 0, 1] and not lens
         on_pixels = self._affine and (inverse == inverse.round()).all() and max(stretch) == 1
         self._lossless = on_pixels and np.abs(inverse[:2, :2]).sum() == 2
-        radius = 0 if on_pixels or source.is_labels else RADII[method]
-        self._sampler = Sampler(inverse, np.array(lens, float), radius, stretch, replicate)
-        bilinear = self._affine and radius == max(stretch) == 1 and not replicate
-        self._tiled = bilinear and tiled.suits(source, inverse)
+        number = NEAREST if on_pixels or source.is_labels else get_args(Method).index(method)
+        self._sampler = Sampler(inverse, np.array(lens, float), number, stretch, replicate)
+        self._bilinear = self._affine and number == BILINEAR and max(stretch) == 1
+        self._tiled = self._bilinear and not replicate and tiled.suits(source, inverse)
+        self._upright = replicate and self._affine and not (inverse[0, 1] or inverse[1, 0])
+        if self._upright:  # and no pixel is read from further out than the edge
+            ends = carried(inverse, np.array([(0, 0), (width - 1, height - 1)]))
+            self._upright = bool(((ends > -1) & (ends < source.shape[::-1])).all())
 
     def fill(self, box: Box, out: Array) -> None:
         if not self._tiled:
@@ -116,19 +125,23 @@ class Warp(Plan):
         return pixels, alpha
 
     def _sample(self, pixels: Array, alpha: Array, box: Box, out: Array) -> None:
-        inverse, lens, radius, stretch, replicate = self._sampler
+        inverse, lens, method, stretch, replicate = self._sampler
         if self._lossless:
             out[...] = self._rearranged(pixels, box).reshape(out.shape)
             return
         block = np.atleast_3d(out if out.flags.c_contiguous else np.empty(out.shape, out.dtype))
-        if radius == 0:
+        peak = 0 if self.source.is_float else self.source.peak
+        if method == NEAREST:
             interpolation.copy_nearest(
                 pixels.view(np.uint8), inverse, lens, box[:2], block.view(np.uint8)
             )
+        elif peak and self._upright:
+            interpolation.interpolate_upright(
+                pixels, alpha, inverse, box[:2], method, stretch, peak, block
+            )
         else:
-            peak = 0 if self.source.is_float else self.source.peak
             spans = np.zeros((box.height, 2), np.int64)
-            if peak and self._affine and radius == max(stretch) == 1 and not alpha.size:
+            if peak and self._bilinear and not alpha.size:
                 spans = self._interior(box)
                 interpolation.bilinear_interior(pixels, inverse, box[:2], spans, block)
             interpolation.interpolate(
@@ -137,7 +150,7 @@ class Warp(Plan):
                 inverse,
                 lens,
                 box[:2],
-                radius,
+                method,
                 stretch,
                 replicate,
                 peak,

@@ -18,9 +18,16 @@ from dipstudio.core.explanation import (
 )
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
-from dipstudio.ops.geometry.interpolation import FAINT, FAR, distorted
+from dipstudio.ops.geometry.interpolation import (
+    AREA,
+    BILINEAR,
+    FAINT,
+    FAR,
+    LANCZOS,
+    distorted,
+    reach,
+)
 
-RADII = {"nearest": 0, "bilinear": 1, "bicubic": 2}
 MOST_CELLS = 400  # of a window that is still worth printing
 
 
@@ -29,7 +36,7 @@ class Sampler(NamedTuple):
 
     inverse: Array
     lens: Array
-    radius: int
+    method: int
     stretch: tuple[float, float]
     replicate: bool
 
@@ -46,8 +53,8 @@ def explained(source: Image, sampler: Sampler, x: int, y: int) -> Explanation:
         u, v = np.clip(distorted(sampler.lens, u, v), -FAR, FAR).tolist()
     blocks.append(Formula(f"({x}, {y}) comes from ({number(u)}, {number(v)})"))
     nearest = int(np.floor(u + HALF)), int(np.floor(v + HALF))
-    reach = sampler.radius
-    if reach and -reach < u < source.width - 1 + reach and -reach < v < source.height - 1 + reach:
+    far = reach(sampler.method, 1)
+    if far and -far < u < source.width - 1 + far and -far < v < source.height - 1 + far:
         mixed = _interpolated(source, sampler, u, v)
         return Explanation(blocks + mixed.blocks, mixed.value)
     if not source.box.holds(*nearest):
@@ -57,17 +64,22 @@ def explained(source: Image, sampler: Sampler, x: int, y: int) -> Explanation:
     return Explanation(blocks, tuple(value))
 
 
-def _weights(place: float, radius: int, stretch: float) -> tuple[int, Array]:
-    first = int(np.floor(place - radius * stretch)) + 1
-    t = np.abs(np.arange(first, np.floor(place + radius * stretch) + 1) - place) / stretch
+def _weights(place: float, method: int, stretch: float) -> tuple[int, Array]:
+    far = reach(method, stretch)
+    first = int(np.floor(place - far)) + 1
+    t = np.abs(np.arange(first, np.floor(place + far) + 1) - place) / stretch
     cubic = np.where(t < 1, 1.5 * t**3 - 2.5 * t**2 + 1, -0.5 * t**3 + 2.5 * t**2 - 4 * t + 2)
-    weights = 1 - t if radius == 1 else cubic
+    weights = {
+        BILINEAR: 1 - t,
+        LANCZOS: np.sinc(t) * np.sinc(t / 3),
+        AREA: np.minimum(far - t * stretch, min(stretch, 1)),
+    }.get(method, cubic)
     return first, weights / weights.sum()
 
 
 def _interpolated(source: Image, sampler: Sampler, u: float, v: float) -> Explanation:
-    left, across = _weights(u, sampler.radius, sampler.stretch[0])
-    top, down = _weights(v, sampler.radius, sampler.stretch[1])
+    left, across = _weights(u, sampler.method, sampler.stretch[0])
+    top, down = _weights(v, sampler.method, sampler.stretch[1])
     window, weights = Box(left, top, len(across), len(down)), np.outer(down, across)
     border = "replicate" if sampler.replicate else "zero"
     grids = [Grid("Weights", weights)]

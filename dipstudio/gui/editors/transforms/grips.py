@@ -109,6 +109,28 @@ class ScaleGrip(Grip):
         return f"{pose.frame.width} × {pose.frame.height}"
 
 
+class CanvasGrip(Grip):
+    hint = "Drag a corner for an even border, or a side to change the width or height alone."
+    _SHARES = np.vstack([CORNERS, EDGES])
+
+    def handles(self, pose: Pose) -> Array:
+        return self._SHARES * pose.frame[2:] - 0.5
+
+    def outline(self, pose: Pose) -> Array:
+        return self.handles(pose)[:4]
+
+    def dragged(self, pose: Pose, drag: Drag) -> Changes:
+        outward, margin = 2 * self._SHARES[drag.handle] - 1, pose.values["margin"]
+        growth = outward @ drag.by
+        if outward.all():
+            return {"margin": max(margin + round(growth / 2), 0)}
+        name = "width" if outward[0] else "height"
+        return {name: max(getattr(pose.frame, name) + round(2 * growth) - 2 * margin, 1)}
+
+    def caption(self, pose: Pose) -> str:
+        return f"{pose.frame.width} × {pose.frame.height}"
+
+
 class Slant(Grip):
     hint = "Drag the top or bottom handle sideways, or the left or right one up or down."
 
@@ -174,6 +196,7 @@ _GRIPS: dict[tuple[str, ...], Grip] = {
     ("dx", "dy"): MoveGrip(),
     ("angle",): RotationGrip(),
     ("scale", "width", "height"): ScaleGrip(),
+    ("margin", "width", "height"): CanvasGrip(),
     ("horizontal", "vertical"): Slant(),
     ("corners",): Corners(),
     ("matrix",): Axes(),

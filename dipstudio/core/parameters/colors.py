@@ -1,0 +1,73 @@
+"""Kinds of parameter for a color that means the same at every depth."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.parameters.numbers import ColorValue
+from dipstudio.core.statistics import span
+
+TRANSPARENT = "transparent"
+
+
+@dataclass(frozen=True)
+class NamedColor(ColorValue):
+    """Levels, or a color as CSS writes it: "white", "#ff8000". A name stays text."""
+
+    def parse(self, value: Any) -> Any:
+        name = value.strip().lower() if isinstance(value, str) else ""
+        if not (name[:1].isalpha() or name.startswith("#")):
+            return super().parse(value)
+        try:
+            shares_of(name)
+        except ValueError:
+            raise Error(f"must be {self.describe()}, not {value!r}") from None
+        return name
+
+    def describe(self) -> str:
+        return 'a color such as "white" or "#ff8000", or its levels'
+
+    def reduced(self, value: Any, factor: int) -> Any:
+        return value
+
+    def at_levels(self, value: Any, gain: float) -> Any:
+        return value if isinstance(value, str) else super().at_levels(value, gain)
+
+
+@dataclass(frozen=True)
+class Ink(NamedColor):
+    """The color of an annotation."""
+
+
+@dataclass(frozen=True)
+class Backdrop(NamedColor):
+    """The color of what is added to the canvas. Of several layers, only the lowest gets it."""
+
+    def parse(self, value: Any) -> Any:
+        is_clear = isinstance(value, str) and value.strip().lower() == TRANSPARENT
+        return TRANSPARENT if is_clear else super().parse(value)
+
+    def describe(self) -> str:
+        return 'a color such as "white", "#ff8000" or "transparent", or its levels'
+
+
+def shares_of(name: str) -> Array:
+    """A named color's red, green and blue on 0..1."""
+    from PIL import ImageColor
+
+    return np.array(ImageColor.getrgb(name)[:3]) / 255
+
+
+def levels_of(color: Any, image: Image, in_color: bool) -> Array:
+    """A parsed color in an image's levels, unrounded: three, or else its luma."""
+    if isinstance(color, str):
+        low, high = span(image)
+        color = low + (high - low) * shares_of(color)
+    levels = np.resize(np.asarray(color, np.float64), 3)
+    if in_color:
+        return levels
+    return levels[:1] if np.ptp(levels) == 0 else levels @ [[0.299], [0.587], [0.114]]

@@ -1,0 +1,70 @@
+"""Kinds of parameter for the size and shape of a picture."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dipstudio.core.box import Array, Box
+from dipstudio.core.errors import Error
+from dipstudio.core.parameters.base import Choice, Kind
+from dipstudio.core.parameters.numbers import Extent, Number, real
+
+
+@dataclass(frozen=True)
+class AspectRatio(Kind):
+    """Width to height, as the text "3:2". It turns with the box that it shapes."""
+
+    is_place = True
+
+    def parse(self, value: Any) -> str:
+        text = ":".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        for sign in "x×/":
+            text = text.replace(sign, ":")
+        try:
+            width, height = map(real, text.split(":") if ":" in text else (text, 1))
+        except (Error, ValueError):
+            width = height = 0
+        if not (height > 0 and 1e-6 <= width / height <= 1e6):
+            raise Error(f"must be {self.describe()}, not {value!r}")
+        return f"{width:.10g}:{height:.10g}"
+
+    def describe(self) -> str:
+        return 'width to height, such as "3:2"'
+
+    def transformed(self, value: str, matrix: Array) -> str:
+        is_turned = abs(matrix[1, 0]) > abs(matrix[0, 0])
+        return ":".join(value.split(":")[::-1]) if is_turned else value
+
+
+def quotient_of(ratio: str) -> float:
+    """A parsed `AspectRatio` as a number."""
+    return real(ratio.replace(":", "/"))
+
+
+def in_ratio(box: Box, ratio: str | None) -> Box:
+    """The largest box of these proportions, to the nearest pixel, in the middle of a box."""
+    if ratio is None:
+        return box
+    quotient = quotient_of(ratio)
+    if abs(box.width - box.height * quotient) <= max(quotient, 1) / 2 + 1e-9:
+        return box
+    width = max(min(box.width, round(box.height * quotient)), 1)
+    height = max(min(box.height, round(box.width / quotient)), 1)
+    return Box(box.x + (box.width - width) // 2, box.y + (box.height - height) // 2, width, height)
+
+
+@dataclass(frozen=True)
+class Anchor(Choice):
+    """One of nine places in a frame. The options run in rows from the top left."""
+
+    def parse(self, value: Any) -> Any:
+        return super().parse(str(value).replace("-", "_").replace(" ", "_"))
+
+
+@dataclass(frozen=True)
+class ScaleFactor(Number):
+    """The factor on both sides, which yields to a `LinkedSide` that is given."""
+
+
+@dataclass(frozen=True)
+class LinkedSide(Extent):
+    """A new width or height. While only one is given, the other keeps the proportions."""

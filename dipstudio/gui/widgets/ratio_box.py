@@ -1,0 +1,43 @@
+"""A box in which proportions are chosen or typed."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QComboBox
+
+from dipstudio.core.errors import Error
+from dipstudio.core.parameters.framing import AspectRatio
+from dipstudio.gui.widgets.controls import described
+
+FREE = "Free"
+RATIOS = ("1:1", "3:2", "4:3", "5:4", "16:9", "2:3", "3:4", "4:5", "9:16")
+
+
+class RatioBox(QComboBox):
+    """`chosen` hears of a parsed `AspectRatio`, or of None for any proportions."""
+
+    def __init__(self, name: str, chosen: Callable[[str | None], object]) -> None:
+        super().__init__(editable=True, minimumContentsLength=5)
+        described(self, name, "Width to height: choose one, or type it, as in 7:5")
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self._chosen = chosen
+        self._ratio: str | None = None
+        for ratio in (None, *RATIOS):
+            self.addItem(ratio or FREE, ratio)
+        self.activated.connect(self._read)
+        if line := self.lineEdit():
+            line.editingFinished.connect(self._read)
+
+    def show_ratio(self, ratio: str | None) -> None:
+        self._ratio = ratio
+        self.setCurrentIndex(self.findText(ratio or FREE))
+        self.setEditText(ratio or FREE)
+
+    def _read(self) -> None:
+        text, old = self.currentText().strip(), self._ratio
+        try:
+            ratio = None if text.capitalize() in ("", FREE) else AspectRatio().parse(text)
+        except Error:
+            ratio = old
+        self.show_ratio(ratio)
+        if ratio != old:
+            self._chosen(ratio)
