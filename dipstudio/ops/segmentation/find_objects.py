@@ -17,6 +17,7 @@ from dipstudio.core.parameters.objects import ObjectSize
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
+from dipstudio.core.visibility import visible
 from dipstudio.ops.segmentation.components import renamed
 from dipstudio.ops.segmentation.necks import parted
 from dipstudio.ops.segmentation.object_masks import Relief, are_distinct, relief_of, without_holes
@@ -25,7 +26,7 @@ from dipstudio.ops.spatial.rough import blurred, enlarged, finite_pixels, sample
 
 _WORKING_SIZE = 40  # larger objects are found on a reduced copy
 _SMALLEST = 3  # the size where no outline is long enough to tell one
-_NECK = 0.065  # the share of the radius by which a neck must be narrower, at the middle setting
+_NECK = 0.05  # the share of the radius by which a neck must be narrower, at the middle setting
 
 
 class _Cut(NamedTuple):
@@ -69,8 +70,9 @@ def find_objects(
         min_area: Smaller objects are dropped; by default a tenth of a typical one.
     """
     gray = foreground(image) if image.is_labels else image
+    chosen = visible(image).selection
     plane = memoized(gray.select(None), "object plane", lambda: _plane(gray))
-    box = image.box if image.selection is None else occupied(image.selection)
+    box = image.box if chosen is None else occupied(chosen)
     with stage(0, 4):
         surveyed = plane if box.is_empty else plane[box.slices]
         votes = memoized(gray, "object survey", lambda: survey(surveyed))
@@ -92,8 +94,8 @@ def find_objects(
             )
         cut = _Cut(relief, 0.8 - 0.6 * sensitivity, relief.faintest * 4 ** (1 - 2 * sensitivity))
         numbers = _objects(cut, size / factor, depth, image.shape)
-    if image.selection is not None:
-        numbers = numbers * image.selection
+    if chosen is not None:
+        numbers = numbers * chosen
     count = int(numbers.max()) + 1
     areas = np.sum(
         by_strips(lambda s: np.bincount(numbers[s.slices].ravel(), None, count), image.box), axis=0

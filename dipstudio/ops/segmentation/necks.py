@@ -14,7 +14,7 @@ from dipstudio.ops.segmentation.priority_flood import from_minima
 from dipstudio.ops.spatial.rough import blurred
 
 _STEPS_IN_A_PIXEL = 32
-_LEAST_RADIUS = 8  # in a thinner object, the pixels' own steps would count as necks
+_LEAST_RADIUS = 10  # in a thinner object, the pixels' own steps would count as necks
 
 
 def parted(mask: Array, depth: float, radius: float, shades: Array | None = None) -> Array:
@@ -39,12 +39,12 @@ def parted(mask: Array, depth: float, radius: float, shades: Array | None = None
 
 def _fine_distances(mask: Array) -> Array:
     """Distances to a smooth outline at twice the resolution; steps would hide a slight neck."""
-    found, soft = distances(mask, "euclidean"), blurred(mask * np.uint8(255), 0.7)
+    found, soft = distances(mask, "euclidean"), blurred(mask * np.uint8(255), 0.8)
 
     def refine(strip: Box) -> None:
         margin = Margin.radius(int(found[strip.slices].max()) + 3)
         box = strip.grown(margin).overlap(Box.of(mask.shape))
-        inside = cv2.resize(soft[box.slices], None, fx=2, fy=2) > 127
+        inside = cv2.resize(soft[box.slices], None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC) > 127
         if not inside.all():
             fine = distances(inside.view(np.uint8), "euclidean")
             highest = cv2.dilate(fine, np.ones((2, 2), np.uint8))[1::2, 1::2]

@@ -44,7 +44,7 @@ def test_objects_that_differ_only_in_hue_are_found():
 @pytest.mark.parametrize("angle", [0, 15, 30, 45, 90])
 def test_two_disks_that_overlap_by_half_are_two_and_long_objects_one(angle, gray):
     y, x = np.indices((100, 100)) - 50
-    z = (x + 1j * y) * np.exp(1j * np.radians(angle))
+    z = (x + 1j * y) * np.exp(1j * np.radians(angle)).round(12)
     pair = np.minimum(abs(z), abs(z - 11)) <= 10
     ellipse, bar = np.hypot(z.real / 40, z.imag / 10) <= 1, (abs(z.real) < 40) & (abs(z.imag) < 5)
     images = [dip.Image(20 + 180 * each if gray else each) for each in (pair, ellipse, bar)]
