@@ -19,6 +19,7 @@ from dipstudio.core.operation import Operation, Takes
 from dipstudio.core.parameters import plain
 from dipstudio.core.parameters.colors import Backdrop
 from dipstudio.core.parameters.images import Reference
+from dipstudio.core.parameters.lettering import GlyphOutlines
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
 from dipstudio.core.stack import Axes
@@ -115,6 +116,8 @@ class Step:
         words = []
         for name, value in self.parameters.items():
             if name in declared and value == plain(declared[name].default):
+                continue
+            if name in declared and isinstance(declared[name].kind, GlyphOutlines):
                 continue
             text = number(value) if isinstance(value, float) else str(value)
             words.append(f"{name} {text if len(text) <= 24 else '…'}")

@@ -56,7 +56,7 @@ class FieldKeys(QObject):
         ):
             return False
         if event.key() in _ENTER:
-            return True
+            return not watched.property("takesEnter")
         if event.matches(_Keys.Undo) or event.matches(_Keys.Redo):
             return line is not None and not line.isModified()
         is_letter = Qt.Key.Key_A <= event.key() <= Qt.Key.Key_Z

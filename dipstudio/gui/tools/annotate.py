@@ -1,0 +1,271 @@
+"""What the tools for text and shapes share: picking one, its handles, and the options."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from dipstudio.core.parameters import plain
+from dipstudio.core.parameters.colors import shares_of
+from dipstudio.document.annotations import (
+    Annotation,
+    annotations,
+    new_annotation,
+    remove_annotation,
+)
+from dipstudio.document.step import Step
+from dipstudio.gui.canvas.overlay import GRAB, Pointer, draw_handle, is_drag
+from dipstudio.gui.canvas.placing import is_at, place_in, to_widget
+from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.model.ids import ToolId
+from dipstudio.gui.model.live_annotation import LiveAnnotation
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.tools.base import Group, Keys, Tool
+from dipstudio.gui.widgets.controls import NumberBox, label
+from dipstudio.gui.widgets.swatch import Swatch
+
+Values = dict[str, Any]
+
+
+class AnnotationTool(Tool):
+    """Makes one kind of annotation, and changes the one that was made or clicked last.
+
+    `scaled` names the parameter for its size, and its usual share of the picture's longer side.
+    The places in `handles`, `pulled` and `seed` are the step's, on which a pixel spans 0..1.
+    """
+
+    group = Group.ANNOTATE
+    operation = ""
+    scaled = "width", 1 / 200
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.live: LiveAnnotation | None = None
+        self.style: Values = {"color": "red"}  # for the next one
+        self._share = self.scaled[1]
+        self._is_unseen = False  # whether the canvas has yet to show the last change
+        self._pressed: Pointer | None = None
+        self._held: tuple[int | None, Values] | None = None  # a handle or the whole, and its values
+        self._has_moved = False
+        name = self.scaled[0]
+        self._size = NumberBox(f"{self.title} {name}", 1, 10_000, False, "In pixels")
+        self._size.valueChanged.connect(partial(self.restyle, name))
+        self._swatch = Swatch(
+            f"{self.title} color", "Choose the color", lambda c: self.restyle("color", c.name())
+        )
+        workspace.changed.connect(self._follow)
+        workspace.preview.chosen.connect(self.drop)
+        workspace.canvas.clicked.connect(self._answer_click)
+        workspace.canvas.drawn.connect(self._note_drawn)
+
+    def handles(self, values: Values) -> list[QPointF]:
+        raise NotImplementedError
+
+    def pulled(self, values: Values, handle: int, to: QPointF, pointer: Pointer) -> Values:
+        """The changes that bring a handle to a place."""
+        raise NotImplementedError
+
+    def moved(self, values: Values, dx: int, dy: int) -> Values:
+        raise NotImplementedError
+
+    def seed(self, place: QPointF) -> Values:
+        """The places of a new one, whose last handle is then dragged."""
+        raise NotImplementedError
+
+    def options(self) -> list[QWidget]:
+        return [label(self.scaled[0].capitalize()), self._size, self._swatch]
+
+    def show_style(self, values: Values) -> None:
+        self._size.show_value(values[self.scaled[0]])
+        self._swatch.show_color(self._ink(values["color"]))
+
+    def _ink(self, color: Any) -> QColor:
+        if isinstance(color, str):
+            return QColor.fromRgbF(*shares_of(color))
+        layer = self.workspace.layer
+        peak = layer.image.peak if layer else 255
+        return QColor.fromRgbF(*np.clip(np.resize(color, 3) / peak, 0, 1))
+
+    def next_style(self) -> Values:
+        side = max(self.workspace.picture.box.shape) if self.workspace.picture else 0
+        size = float(f"{self._share * side:.4g}")
+        usual = max(round(size), 1) if self._share == self.scaled[1] else size
+        return self.style | {self.scaled[0]: min(max(usual, 1), self._size.maximum())}
+
+    def restyle(self, name: str, value: Any) -> None:
+        """Set an option, for the present annotation and the next."""
+        if name != self.scaled[0]:
+            self.style[name] = value
+        elif picture := self.workspace.picture:
+            self._share = value / max(picture.box.shape)
+        if self.live:
+            self.live.begin_gesture()
+            self.change({name: value})
+        self._show()
+
+    def change(self, changes: Values) -> None:
+        assert self.live is not None
+        self.live.change(**changes)
+        self._is_unseen = self.live.is_ahead
+        self._show()
+
+    def _show(self) -> None:
+        if self.workspace.canvas.tool is self:
+            self.show_style(self.live.values if self.live else self.next_style())
+            self.workspace.canvas.update()
+
+    def take(self, annotation: Annotation, is_new: bool = False) -> LiveAnnotation:
+        self.drop()
+        document = self.workspace.document
+        assert document is not None
+        document.activate(annotation.layer_id)
+        self.live = LiveAnnotation(document, annotation, is_new)
+        self._show()
+        return self.live
+
+    def begin(self, pointer: Pointer) -> LiveAnnotation:
+        """Take a new annotation at a place. It enters the document with its first change."""
+        assert self.workspace.picture is not None
+        made = new_annotation(self.workspace.picture, Step(self.operation))
+        values = self.next_style() | self.seed(place_in(made, pointer.x, pointer.y))
+        step = replace(made.step, parameters=plain(values))
+        return self.take(made._replace(step=step), is_new=True)
+
+    def drop(self) -> None:
+        self.live = self._held = None
+        self._show()
+
+    def remove(self) -> None:
+        live, self.live = self.live, None
+        if live and not live.is_new:
+            live.document.run(remove_annotation(live.wanted))
+        self.drop()
+
+    def activate(self) -> None:
+        self._show()
+
+    def deactivate(self) -> None:
+        self.drop()
+
+    def keys(self) -> Keys:
+        if self.live is None:
+            return {}
+        return {"Esc": self.drop, "Return": self.drop, "Del": self.remove, "Backspace": self.remove}
+
+    def _follow(self) -> None:
+        if self.live and not (self.live.document is self.workspace.document and self.live.follow()):
+            self.drop()
+        self._show()
+
+    def _note_drawn(self) -> None:
+        self._is_unseen = bool(self.live and self.live.is_ahead)
+
+    def _top_at(self, x: float, y: float) -> Annotation | None:
+        picture, slack = (
+            self.workspace.picture,
+            GRAB / 2 / self.workspace.canvas.viewport.pixel_size,
+        )
+        found = annotations(picture) if picture and picture.box.holds(x, y) else ()
+        return next((each for each in found if is_at(each, x, y, slack)), None)
+
+    def _answer_click(self, x: int, y: int) -> None:
+        """A click on one of its kind, with the pointer or a related tool, chooses this tool."""
+        workspace, tool = self.workspace, self.workspace.canvas.tool
+        is_idle = not (workspace.preview.active or workspace.preview.past or workspace.click_takers)
+        is_pointer = isinstance(tool, Tool) and tool.id is ToolId.POINTER
+        if tool is self or not (isinstance(tool, AnnotationTool) or (is_pointer and is_idle)):
+            return
+        if (found := self._top_at(x + 0.5, y + 0.5)) and found.step.name == self.operation:
+            workspace.tool_wanted.emit(self.id)
+            self.take(found)
+
+    def _handle_under(self, pointer: Pointer) -> int | None:
+        if self.live is None:
+            return None
+        points = map(
+            to_widget(self.live.wanted, pointer.viewport).map, self.handles(self.live.values)
+        )
+        away = {
+            (point - pointer.position).manhattanLength(): n
+            for n, point in enumerate(points)
+            if pointer.is_near(point)
+        }
+        return away[min(away)] if away else None
+
+    def is_inside(self, pointer: Pointer) -> bool:
+        """Whether a drag from here moves the annotation at hand, even beside its ink."""
+        return False
+
+    def _own_under(self, pointer: Pointer) -> Annotation | None:
+        found = self._top_at(pointer.x, pointer.y)
+        return found if found and found.step.name == self.operation else None
+
+    def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
+        if self._handle_under(pointer) is not None:
+            return Qt.CursorShape.PointingHandCursor
+        moves = self.is_inside(pointer) or self._own_under(pointer)
+        return Qt.CursorShape.SizeAllCursor if moves else super().cursor(pointer)
+
+    def press(self, pointer: Pointer) -> bool:
+        if not pointer.is_left:
+            return False
+        self.workspace.preview.stop()
+        if not (self._handle_under(pointer) is not None or self.is_inside(pointer)):
+            found, live = self._own_under(pointer), self.live
+            if found is None:
+                self.drop()
+            elif live is None or live.wanted.step.id != found.step.id:
+                self.take(found)
+        self._pressed, self._has_moved = pointer, False
+        self._held = self.live and (self._handle_under(pointer), self.live.values)
+        return True
+
+    def drag(self, pointer: Pointer) -> None:
+        start = self._pressed
+        if start is None or not (self._has_moved or is_drag(start.position, pointer.position)):
+            return
+        if not self._has_moved:
+            self._has_moved = True
+            if self.live is None:
+                values = self.begin(start).values
+                self._held = len(self.handles(values)) - 1, values
+            assert self.live is not None
+            self.live.begin_gesture()
+        if self.live is None or self._held is None:
+            return
+        (handle, values), to = self._held, place_in(self.live.wanted, pointer.x, pointer.y)
+        by = (to - place_in(self.live.wanted, start.x, start.y)).toPoint()
+        if handle is None:
+            self.change(self.moved(values, by.x(), by.y()))
+        elif changes := self.pulled(values, handle, to, pointer):
+            self.change(changes)
+
+    def release(self, pointer: Pointer) -> None:
+        is_click, self._pressed = not self._has_moved, None
+        if is_click and self.live is None and self._top_at(pointer.x, pointer.y):
+            self.workspace.canvas.clicked.emit(*pointer.pixel)
+        elif is_click:
+            self.click(pointer)
+        elif self.live:
+            self.live.begin_gesture()
+
+    def click(self, pointer: Pointer) -> None:
+        """The mouse went down and up on the annotation at hand, or on none."""
+
+    def paint(self, painter: QPainter, viewport: Viewport) -> None:
+        if self.live is None or self.workspace.preview.past:
+            return
+        annotation, values = self.live.wanted, self.live.values
+        transform = to_widget(annotation, viewport)
+        if self._is_unseen:  # a sketch keeps up with the hand
+            sketch = QPainterPath()
+            sketch.setFillRule(Qt.FillRule.WindingFill)
+            for contour in annotation.figure.contours:
+                sketch.addPolygon(QPolygonF([QPointF(x, y) for x, y in contour.tolist()]))
+            painter.fillPath(transform.map(sketch), self._ink(values["color"]))
+        for point in self.handles(values):
+            draw_handle(painter, transform.map(point))

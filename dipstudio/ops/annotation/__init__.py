@@ -1,0 +1,1 @@
+"""Text, lines and shapes drawn on a picture."""

@@ -1,0 +1,73 @@
+"""The fonts of this computer, as Pillow reads them."""
+
+import os
+from collections.abc import Iterator
+from functools import cache
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+FOLDERS = (
+    "/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/fonts", "~/.fonts",
+    "/System/Library/Fonts", "/Library/Fonts", "~/Library/Fonts",
+    "%WINDIR%/Fonts", "%LOCALAPPDATA%/Microsoft/Windows/Fonts",
+)  # fmt: skip
+USUAL = ("dejavu sans", "noto sans", "liberation sans", "segoe ui", "arial", "helvetica")
+_PLAIN_WORDS = {"regular", "book", "roman", "normal", "bold", "italic", "oblique"}
+_UNASSIGNED = "\U0010fffd"  # a font draws it as it draws all that it lacks
+
+
+class Face(NamedTuple):
+    family: str  # in lower case
+    style: frozenset[str]
+    path: Path
+    number: int  # in a file of several
+
+    def at(self, size: float) -> Any:
+        from PIL import ImageFont
+
+        return ImageFont.truetype(self.path, size, self.number)
+
+    def lacks(self, text: str) -> int:
+        """How many of a text's characters it has no glyph for."""
+        font = self.at(16)
+        missing = bytes(font.getmask(_UNASSIGNED))
+        return sum(bytes(font.getmask(each)) == missing for each in set(text) if not each.isspace())
+
+
+@cache
+def faces() -> list[Face]:
+    folders = (Path(os.path.expandvars(folder)).expanduser() for folder in FOLDERS)
+    paths = (
+        path for folder in folders if folder.is_absolute() for path in sorted(folder.rglob("*"))
+    )
+    fonts = (path for path in paths if path.suffix.lower() in (".ttf", ".otf", ".ttc"))
+    return [face for path in fonts for face in _faces_in(path)]
+
+
+def _faces_in(path: Path) -> Iterator[Face]:
+    for number in count():
+        try:
+            family, style = Face("", frozenset(), path, number).at(16).getname()
+        except OSError:
+            return
+        yield Face((family or "").lower(), frozenset((style or "").lower().split()), path, number)
+
+
+def best_face(text: str, family: str, bold: bool, italic: bool) -> Face | None:
+    """The face nearest to what is asked for, among those that lack the fewest characters."""
+    wanted = (family.lower(), *USUAL)
+
+    def distance(face: Face) -> tuple[int, ...]:
+        rank = wanted.index(face.family) if face.family in wanted else len(wanted)
+        slanted = bool(face.style & {"italic", "oblique"})
+        wrong = (("bold" in face.style) != bold) + (slanted != italic)
+        return rank, wrong, len(face.style - _PLAIN_WORDS)
+
+    lacking: dict[str, tuple[int, Face]] = {}
+    for face in sorted(faces(), key=distance):
+        if face.family not in lacking:
+            lacking[face.family] = face.lacks(text), face
+            if not lacking[face.family][0]:
+                break
+    return min(lacking.values(), key=lambda each: each[0])[1] if lacking else None

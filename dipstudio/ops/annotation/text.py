@@ -1,0 +1,86 @@
+"""Text."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from dipstudio.core.image import Image
+from dipstudio.core.limits import check_size
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Point
+from dipstudio.core.parameters.lettering import ALIGNMENTS, EM, Caption, FontFamily, GlyphOutlines
+from dipstudio.core.parameters.places import DrawnSize
+from dipstudio.core.report import Report
+from dipstudio.ops.annotation.drawing import Drawing, Polygons, Stencil
+from dipstudio.ops.annotation.fonts import best_face
+from dipstudio.ops.annotation.shapes import InkColor
+
+
+@operation(
+    Family.PAINT,
+    title="Text",
+    keywords="caption label write type annotate watermark",
+    confined=False,
+)
+def draw_text(
+    image: Image,
+    text: Annotated[str, Caption()] = "Text",
+    position: Point = (0, 0),
+    size: Annotated[float, DrawnSize(1, 10_000, (8, 200))] = 32.0,
+    color: InkColor = "red",
+    font: Annotated[str, FontFamily()] | None = None,
+    bold: bool = False,
+    italic: bool = False,
+    align: Literal["left", "center", "right"] = "left",
+    outlines: Annotated[Mapping[str, Any], GlyphOutlines()] | None = None,
+) -> Drawing:
+    """Write on the picture.
+
+    Text that is typed in the window keeps its outlines, and so looks the same on any computer.
+    Without them it is set in one of this computer's fonts that has its characters.
+
+    Args:
+        text: One line or several.
+        position: The top left corner of the first line.
+        size: The font's size.
+        font: The font's family. By default a plain one without serifs.
+        bold: Take the bold face.
+        italic: Take the italic face.
+        align: How several lines lie under each other.
+        outlines: The glyphs as polygons. They count only while text, font and style are theirs.
+    """
+    if outlines and outlines["of"] == [text, font, bold, italic, align]:
+        contours = [
+            np.reshape(each, (-1, 2)) * (size / EM) + position for each in outlines["contours"]
+        ]
+        return Drawing(image, Polygons(contours), color)
+    from PIL import ImageFont, features
+
+    face, notes = best_face(text, font or "", bold, italic), []
+    if font and (face is None or face.family != font.lower()):
+        notes.append(f"The font {font} is not installed or lacks characters, so another is taken.")
+    if face.lacks(text) if face else not text.isascii():
+        notes.append("No one font of this computer has all these characters.")
+    if not text.isascii() and not features.check("raqm"):
+        notes.append("Pillow finds no FriBiDi, which it needs to join and order some scripts.")
+    typeface = face.at(size) if face else ImageFont.load_default(size)
+    figure = _typeset(text.splitlines() or [""], typeface, ALIGNMENTS[align], position)
+    return Drawing(image, figure, color, Report(notes=notes) if notes else None)
+
+
+def _typeset(lines: list[str], typeface: Any, indent: float, corner: tuple[int, int]) -> Stencil:
+    """Each line is indented by a share of what it is shorter than the longest."""
+    import PIL.Image
+    from PIL import ImageDraw
+
+    widths, pitch = [typeface.getlength(line) for line in lines], sum(typeface.getmetrics())
+    spare = math.ceil(typeface.size / 2)  # for accents and overhangs
+    width, height = math.ceil(max(widths)) + 2 * spare, len(lines) * pitch + 2 * spare
+    check_size(width, height)
+    sheet = PIL.Image.new("L", (width, height))
+    for row, (line, own) in enumerate(zip(lines, widths, strict=True)):
+        place = spare + indent * (max(widths) - own), spare + row * pitch
+        ImageDraw.Draw(sheet).text(place, line, 255, typeface)
+    return Stencil(np.asarray(sheet), corner[0] - spare, corner[1] - spare)

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import dipstudio as dip
+from dipstudio.core.box import Box, occupied
+from dipstudio.ops.annotation import fonts
+from dipstudio.ops.annotation.drawing import Polygons
+
+BLACK = dip.Image(np.zeros((60, 120), np.float32))
+SQUARE = {"of": ["x", None, False, False, "left"], "contours": [[0, 0, 500, 0, 500, 1000, 0, 1000]]}
+corners = st.tuples(st.floats(0, 20), st.floats(0, 20))
+
+
+@settings(max_examples=50, derandomize=True, deadline=None)
+@given(corners, corners, corners)
+def test_a_triangle_covers_its_area_in_any_box(a, b, c):
+    figure = Polygons([np.array([a, b, c])])
+    area = abs((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2
+    whole, part = figure.coverage(Box(0, 0, 20, 20)), Box(7, 3, 6, 9)
+    assert whole.sum() == pytest.approx(area, abs=20 / 16)
+    assert np.array_equal(figure.coverage(part), whole[part.slices])
+
+
+def test_a_rectangle_by_hand():
+    result = dip.ops.draw_rectangle(dip.Image(np.ones((4, 5)), 3), (1, 0, 4, 3), "white", 1)
+    assert result.pixels.tolist() == [[1, 7, 7, 7, 7], [1, 7, 1, 1, 7], [1, 7, 7, 7, 7], [1] * 5]
+
+
+def test_shapes_have_their_areas():
+    def area(name, *places, **style):
+        return getattr(dip.ops, name)(BLACK, *places, "white", **style).pixels.sum()
+
+    assert area("draw_ellipse", (5, 5, 80, 40), filled=True) == pytest.approx(np.pi * 800, 1e-3)
+    assert area("draw_ellipse", (5, 5, 40, 40), width=4) == pytest.approx(np.pi * 144, 1e-3)
+    assert area("draw_line", (10, 10), (50, 40), width=6) == pytest.approx(300 + 9 * np.pi, 2e-3)
+    shaft, head, tail = 40 * 2, 10 * 8 / 2, np.pi / 2
+    assert area("draw_arrow", (50, 40), (10, 10), width=2) == pytest.approx(
+        shaft + head + tail, 5e-3
+    )
+
+
+@pytest.mark.parametrize("bits", [1, 3, 8, 16, None])
+def test_red_is_red_on_gray_of_any_depth(bits, tmp_path):
+    image = dip.Image(np.zeros((9, 9), np.float32), bits)
+    result = dip.ops.draw_line(image, (0, 4), (8, 4))
+    assert result.bits == bits and result.pixels[4, 4].tolist() == [image.peak, 0, 0]
+    dip.write(result, tmp_path / "a.tif")
+    assert dip.read(tmp_path / "a.tif").pixels[4, 4].astype(bool).tolist() == [True, False, False]
+
+
+def test_on_a_transparent_layer_an_edge_is_pure_ink_and_partly_opaque():
+    clear = dip.Image(np.zeros((5, 5, 4), np.uint8))
+    result = dip.ops.draw_line(clear, (0, 2), (4, 2), "#00ff00", 2)
+    assert result.alpha[:, 2].tolist() == [0, 128, 255, 128, 0]
+    assert result.pixels[1, 2].tolist() == [0, 255, 0]
+
+
+def test_outlines_need_no_font_and_count_only_for_their_own_text(monkeypatch):
+    monkeypatch.setattr(fonts, "faces", list)
+    kept = dip.ops.draw_text(BLACK, "x", (3, 4), 20, "white", outlines=SQUARE)
+    assert occupied(kept.pixels) == (3, 4, 10, 20) and kept.pixels.sum() == 200
+    other = dip.ops.draw_text(BLACK, "other", (3, 4), 20, "white", outlines=SQUARE)
+    assert occupied(other.pixels).width > 30
+    with pytest.raises(dip.Error, match="outlines must be"):
+        dip.ops.draw_text(BLACK, outlines={"of": [], "contours": [[1, 2, 3]]})
+
+
+def test_text_alone_is_set_in_a_font_of_this_computer():
+    def ink(text, **style):
+        return dip.ops.draw_text(BLACK, text, (5, 5), 20, "white", **style)
+
+    one, two = occupied(ink("HHHH").pixels), ink("HHHH\nH", align="right").pixels
+    assert 5 <= one.x < 9 and 12 <= one.height <= 16
+    assert occupied(two[one.bottom + 1 :]).right == pytest.approx(one.right, abs=1)
+    assert "not installed" in ink("H", font="No Such Font").report.notes[0]
