@@ -42,6 +42,13 @@ class Archive:
     def __contains__(self, name: object) -> bool:
         return name in self._entries
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def is_picture(self, name: str) -> bool:
+        with self._zip.open(self._entry(name)) as file:
+            return file.read(len(png.SIGNATURE)) == png.SIGNATURE
+
     def read(self, name: str, limit: int = MAX_XML_BYTES) -> bytes:
         entry = self._entry(name)
         if entry.file_size > limit:

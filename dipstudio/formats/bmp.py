@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from dipstudio.core.image import Image, Metadata
 from dipstudio.core.levels import rescaled
 from dipstudio.core.limits import check_size
 from dipstudio.formats.arrays import image_of
-from dipstudio.formats.base import CutOff, Format, Page
+from dipstudio.formats.base import CutOff, Format, Page, Unsupported
 from dipstudio.formats.exif import resolution_per_meter
 from dipstudio.formats.pillow import image_from, opened, picture_from, saved
 
 _HEADER = struct.Struct("<10xIIiiHHI4xii8x")
 _MASKS, _MASKS_WITH_ALPHA = 3, 6  # in the place of a compression
+_OTHER_METHODS = {4: "JPEG or 24-bit runs inside", 5: "PNG inside"}
 
 
 def _decode(data: bytes) -> Iterator[Page]:
@@ -23,6 +25,11 @@ def _decode(data: bytes) -> Iterator[Page]:
         data[: _HEADER.size].ljust(_HEADER.size, b"\0")
     )
     metadata = Metadata(dpi=resolution_per_meter(*dots) if length >= 40 else None)
+    if length >= 124 and data[70:74] == b"DEBM":  # it embeds a profile
+        at, profile_length = struct.unpack_from("<II", data, 126)
+        metadata = replace(metadata, icc=data[14 + at : 14 + at + profile_length] or None)
+    if length >= 40 and (method in _OTHER_METHODS or size in (2, 64)):
+        raise Unsupported(f"BMP with {_OTHER_METHODS.get(method, f'{size} bits to a pixel')}")
     if length < 40 or method not in (_MASKS, _MASKS_WITH_ALPHA) or size not in (16, 32):
         yield Page("", image_from(opened(data, "BMP")).replace(metadata=metadata))
         return

@@ -8,14 +8,22 @@ from dipstudio.formats import (
     bmp,
     dicom,
     exr,
+    fits,
+    foreign,
     heif,
     jpeg,
+    jpeg2000,
+    jpegxl,
+    matlab,
     netpbm,
     npy,
     openraster,
+    photoshop,
     png,
+    radiance,
     raw,
     text,
+    tga_qoi,
     tiff,
     webp_gif,
 )
@@ -31,17 +39,26 @@ FORMATS: dict[str, Format] = {
         tiff.TIFF,
         webp_gif.WEBP,
         heif.AVIF,
+        jpegxl.JPEG_XL,
+        jpeg2000.JP2,
+        jpeg2000.CODESTREAM,
         bmp.BMP,
         webp_gif.GIF,
+        tga_qoi.TGA,
+        tga_qoi.QOI,
         exr.EXR,
+        fits.FITS,
         *netpbm.FAMILY,
         npy.NPY,
+        matlab.MATLAB,
         openraster.OPENRASTER,
         text.TEXT,
         text.CSV,
         heif.HEIF,
         raw.RAW,
         dicom.DICOM,
+        radiance.RADIANCE,
+        photoshop.PHOTOSHOP,
     )
 }
 _BY_EXTENSION = {suffix: format for format in FORMATS.values() for suffix in format.extensions}
@@ -72,9 +89,12 @@ def recognize(head: bytes) -> Format:
     if not head:
         raise Error("the file is empty")
     # DICOM comes first: the 128 bytes before its mark are free, and may imitate a TIFF.
-    for format in sorted(FORMATS.values(), key=lambda format: format.name != "dicom"):
+    # Those that can lack a mark come last.
+    ranks = {"dicom": -1 if head[128:132] == b"DICM" else 2, "mat": 1, "tga": 3}
+    for format in sorted(FORMATS.values(), key=lambda format: ranks.get(format.name, 0)):
         if format.signature and re.match(format.signature, head, re.DOTALL):
             return format
+    foreign.refuse_known(head)
     if text.is_text(head):
         return text.TEXT
     raise Error("it is not a picture in any known format")

@@ -29,8 +29,8 @@ _SPACINGS = (
 )
 # Old files begin with their first element: of group 2 or 8, with a type's letters or a length.
 _SIGNATURE = (
-    rb"(?:.{128})?DICM|[\0\2\x08]\0[\0-\x18]\0(?:(?:UL|CS|UI|DA|OB|SH|SQ)..|[\1-\x40]\0\0\0)"
-    rb"|\0[\2\x08]\0[\0-\x18](?:UL|CS|UI|DA|OB|SH)\0"
+    rb"(?:.{128})?DICM|[\0\x02\x08]\0[\0-\x18]\0(?:(?:UL|CS|UI|DA|OB|SH|SQ)..|[\x01-\x40]\0\0\0)"
+    rb"|\0[\x02\x08]\0[\0-\x18](?:UL|CS|UI|DA|OB|SH)\0"
 )
 
 

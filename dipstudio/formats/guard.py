@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from contextvars import ContextVar
 from typing import Any
 
-from dipstudio.core.errors import Error, FileError
+from dipstudio.core.errors import Error, FileError, lacks_memory
 from dipstudio.core.progress import Cancelled
 from dipstudio.formats.remarks import about
 
@@ -79,7 +79,7 @@ def reading(name: str, title: str = "") -> Iterator[None]:
 def _cause(error: Exception, title: str) -> str:
     if isinstance(error, Error):
         return str(error)
-    if isinstance(error, MemoryError):
+    if lacks_memory(error):
         return "there is not enough memory"
     if isinstance(error, FileNotFoundError):
         return "there is no such file"

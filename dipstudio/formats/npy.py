@@ -47,16 +47,18 @@ def _layout(shape: tuple[int, ...]) -> tuple[int, ...]:
 
 def _decode(data: bytes) -> Iterator[Page]:
     array = array_from_bytes(data)
-    stack = array.reshape(_layout(array.shape))
-    if stack.dtype == LABEL_TYPE and stack.shape[3] == 1 and stack.min() >= 0:
-        images = (Image.labels(np.ascontiguousarray(page[..., 0])) for page in stack)
-    else:
-        # The extremes decide the depth of wide integers, once for all pages.
-        sample = [[stack.min(), stack.max()]] if stack.dtype.kind in "iu" else stack[0, :1, :1, 0]
-        bits = Image(sample).bits
-        images = (image_of(page, bits) for page in stack)
-    for number, image in enumerate(images, 1):
+    for number, image in enumerate(images_of_stack(array.reshape(_layout(array.shape))), 1):
         yield Page(f"Page {number}", image)
+
+
+def images_of_stack(stack: Array) -> Iterator[Image]:
+    """The images of (pages, height, width, channels), at the depth that their type suggests."""
+    if stack.dtype == LABEL_TYPE and stack.shape[3] == 1 and stack.min() >= 0:
+        return (Image.labels(np.ascontiguousarray(page[..., 0])) for page in stack)
+    # The extremes decide the depth of wide integers, once for all pages.
+    sample = [[stack.min(), stack.max()]] if stack.dtype.kind in "iu" else stack[0, :1, :1, 0]
+    bits = Image(sample).bits
+    return (image_of(page, bits) for page in stack)
 
 
 def _encode(image: Image) -> bytes:

@@ -25,8 +25,10 @@ from dipstudio.formats.base import WHOLE_DEPTHS, FilePath, Format, Page
 from dipstudio.formats.blend_modes import BLENDS
 from dipstudio.formats.compositing import merge
 from dipstudio.formats.exif import resolution
+from dipstudio.formats.foreign import refuse_known_archive
 from dipstudio.formats.profiles import fits
 from dipstudio.formats.project_index import ProjectIndex, index_of
+from dipstudio.formats.remarks import listed, remark
 
 _STACK, MERGED, _THUMBNAIL = "stack.xml", "mergedimage.png", "Thumbnails/thumbnail.png"
 _THUMBNAIL_SIDE = 256
@@ -53,7 +55,10 @@ class Stack:
 
 @dataclass(frozen=True)
 class _Placement:
-    """What a layer or group says of itself, with what the groups around it add."""
+    """What a layer or group says of itself, with what the groups around it add.
+
+    A group has no place: the specification has its x and y ignored.
+    """
 
     x: int = 0
     y: int = 0
@@ -62,10 +67,14 @@ class _Placement:
     blend: str = "normal"
 
     def then(self, element: Element) -> "_Placement":
-        blend = _BLEND_NAMES.get(element.get("composite-op", ""), "normal")
+        operator = element.get("composite-op") or _OPERATORS["normal"]
+        if operator not in _BLEND_NAMES:
+            remark(f"The blend mode {listed([operator])} is not supported, and becomes normal.")
+        blend = _BLEND_NAMES.get(operator, "normal")
+        x, y = (round(_number(element, axis, 0)) if element.tag == "layer" else 0 for axis in "xy")
         return _Placement(
-            self.x + round(_number(element, "x", 0)),
-            self.y + round(_number(element, "y", 0)),
+            x,
+            y,
             self.opacity * min(max(_number(element, "opacity", 1), 0.0), 1.0),
             self.visible and element.get("visibility") != "hidden",
             self.blend if blend == "normal" else blend,
@@ -138,6 +147,13 @@ def _pages(archive: Archive, additions: ProjectIndex | None = None) -> Iterator[
     if not layers:
         raise Error("the file holds no layers")
     check_pages(len(layers), 0)
+    # Vector layers are allowed, and a program that cannot draw them may pass them over.
+    drawn = [each for each in layers if archive.is_picture(each[0].get("src", ""))] or layers
+    if len(drawn) < len(layers):
+        kept = {element for element, _ in drawn}
+        names = [element.get("name", "") for element, _ in layers if element not in kept]
+        remark(f"Layers that are no PNG pictures are left out: {listed(names)}.")
+        layers = drawn
     sizes = (archive.picture_size(element.get("src", "")) for element, _ in layers)
     check_pages(len(layers), sum(width * height for width, height in sizes))
     for index, (element, placement) in enumerate(layers):
@@ -154,6 +170,7 @@ def _pages(archive: Archive, additions: ProjectIndex | None = None) -> Iterator[
 
 def _root(archive: Archive) -> Element:
     if _STACK not in archive:
+        refuse_known_archive(archive)
         raise Error("it is a ZIP archive, but no OpenRaster picture")
     return archive.xml(_STACK)
 
@@ -182,9 +199,26 @@ def _layers(
         raise Error(f"its groups are past the limit of {_MAX_NESTING} within each other")
     for element in reversed(group):
         if element.tag == "stack":
+            if depth:  # the outermost stack is no group
+                _remark_on_group(element)
             yield from _layers(element, outer.then(element), depth + 1)
         elif element.tag == "layer":
             yield element, outer.then(element)
+        elif depth:
+            remark(f"Elements of the kind {listed([element.tag])} are not supported, and left out.")
+
+
+def _remark_on_group(group: Element) -> None:
+    remark("Layer groups are dissolved.")
+    own, members = _Placement().then(group), [each for each in group.iter() if each is not group]
+    is_isolated = group.get("isolation") != "auto"
+    blends = any(_Placement().then(each).blend != "normal" for each in members)
+    has_effect = own.opacity < 1 or own.blend != "normal"
+    if (has_effect and len(members) > 1) or (blends and (is_isolated or has_effect)):
+        remark(
+            f"The layers of the group {listed([group.get('name', '')])} are now blended one by "
+            "one, so the picture may look different."
+        )
 
 
 def _stack_xml(stack: Stack, dpi: tuple[float, float] | None) -> bytes:
@@ -207,11 +241,11 @@ def _stack_xml(stack: Stack, dpi: tuple[float, float] | None) -> bytes:
 
 
 def _png(image: Image) -> bytes:
-    """Float and labels as 16 bits. EXIF is left out, for it may hold a location."""
+    """At 8 or 16 bits, float and labels too. EXIF is left out, for it may hold a location."""
     image = without_labels(image)
     icc = image.metadata.icc if fits(image.metadata.icc, image.is_color) else None
     image = image.replace(metadata=replace(image.metadata, icc=icc, exif=None))
-    return png.encode_image(at_depth(image, image.bits or 16))
+    return png.encode_image(at_depth(image, image.bits or 16), bilevel=False)
 
 
 def _thumbnail(image: Image) -> Image:

@@ -11,6 +11,7 @@ from dipstudio.formats.arrays import image_of
 from dipstudio.formats.base import Format, Page
 from dipstudio.formats.exif import exif_of_tiff
 from dipstudio.formats.guard import muted
+from dipstudio.formats.remarks import remark
 
 _SENSOR_PHOTOMETRICS = (32803, 34892)  # a color filter array, and linear raw
 _SRGB_CURVE = 2.4, 12.92
@@ -38,8 +39,9 @@ def decode(data: bytes) -> Iterator[Page]:
                 output_bps=16, use_camera_wb=True, no_auto_bright=True, gamma=_SRGB_CURVE
             )
     except rawpy.LibRawFileUnsupportedError:
-        raise Error("the raw file is damaged, or from a camera that is not supported") from None
+        raise Error("this camera's raw format is not supported, or the file is damaged") from None
     exif = exif_of_tiff(data) if data.startswith((b"II*", b"MM\0*")) else None
+    remark("The raw data is developed to 16-bit sRGB, with the camera's white balance.")
     yield Page("", image_of(pixels, 16, Metadata(exif=exif)))
 
 

@@ -14,13 +14,14 @@ from dipstudio.core.limits import MAX_TEXT_BYTES
 from dipstudio.core.matrix import parse_numbers, with_plain_line_ends
 from dipstudio.core.progress import checkpoint
 from dipstudio.formats.base import WHOLE_DEPTHS, Format, Page
+from dipstudio.formats.color_triples import as_nested_lists
 
 _CHANNELS = ("red", "green", "blue")
 _HEADING = re.compile(r'^[ \t"#]*(red|green|blue)[ \t",;:]*$', re.IGNORECASE | re.MULTILINE)
 
 
 def image_from_text(text: str, bits: int | None = None) -> Image:
-    """The image of a matrix, or of three under the headings red, green and blue.
+    """The image of a matrix: of numbers, of (R, G, B), or three headed red, green and blue.
 
     Without `bits`, whole numbers make an 8- or 16-bit image. Negative or larger ones, and any
     written with decimals, make a float image.
@@ -31,7 +32,7 @@ def image_from_text(text: str, bits: int | None = None) -> Image:
     if tuple(name.lower() for name in parts[1::2]) == _CHANNELS:
         values, whole = _channels(parts)
     else:
-        values, whole = parse_numbers(text)
+        values, whole = parse_numbers(as_nested_lists(text))
     if bits is None and whole and np.abs(values).max() <= 65535:
         values = values.astype(np.int32)
     with np.errstate(over="ignore"):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dipstudio.core.errors import Error, FileError, ParameterError, nearest_hint
+from dipstudio.core.errors import Error, FileError, ParameterError, lacks_memory, nearest_hint
 from dipstudio.core.image import Image, Metadata
 from dipstudio.core.levels import at_depth, luma
 from dipstudio.core.progress import Cancelled, checkpoint
@@ -56,6 +56,8 @@ def encode(image: Image, format: str | Format, **options: Any) -> bytes:
     except (Cancelled, Error):
         raise
     except Exception as error:  # each codec has its own kinds
+        if lacks_memory(error):
+            raise FileError("there is not enough memory") from error
         raise FileError(f"the {format.title} encoder failed ({one_line(error)})") from error
 
 

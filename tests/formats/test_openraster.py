@@ -64,12 +64,12 @@ def test_the_archive_is_laid_out_as_the_specification_asks(tmp_path):
         assert in_pillow(file.read("Thumbnails/thumbnail.png")).size == (256, 128)
 
 
-def test_groups_hand_their_settings_to_their_layers():
+def test_groups_hand_their_settings_but_no_offset_to_their_layers():
     layers = """<layer name="top" src="a.png" composite-op="krita:burn"/>
         <stack x="2" opacity="0.5" visibility="hidden" composite-op="svg:screen">
           <stack y="3"><layer name="inner" src="a.png" x="1" opacity="0,5"/></stack></stack>"""
     inner, top = decode(foreign(layers), "a.ora")
-    assert inner == Page("inner", inner.image, 3, 3, 0.25, False, "screen")
+    assert inner == Page("inner", inner.image, 1, 0, 0.25, False, "screen")
     assert top == Page("top", top.image)
 
 

@@ -1,0 +1,188 @@
+"""MATLAB's .mat files up to version 7. Each matrix is a page, the largest first."""
+
+import io
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.levels import to_levels
+from dipstudio.core.limits import MAX_FILE_PIXELS, check_pages, check_size
+from dipstudio.formats.arrays import gray_if_neutral, image_of
+from dipstudio.formats.base import WHOLE_DEPTHS, CutOff, Format, Page, Unsupported
+from dipstudio.formats.npy import images_of_stack
+from dipstudio.formats.remarks import listed, remark
+
+_HEADER, _MATRIX, _COMPRESSED = 128, 14, 15
+_ELEMENTS = {*range(1, 8), 9, 12, 13, _MATRIX, 16, 17, 18}
+_MAX_NESTING = 32
+_PICTURE, _ALPHA, _MAPS = "I", "alpha", ("map", "cmap", "colormap")  # as imread's results are named
+_VERSION_5 = rb"MATLAB \d\.\d MAT-file|.{124}(?:\0[\x01\x02]IM|[\x01\x02]\0MI)"
+# Version 4 has no mark. It begins with a type, rows, columns, a flag, and a name's length.
+_VERSION_4 = (
+    rb"[\0\x0a\x14\x1e\x28\x32-\x34\x01\x02]\0\0\0(?:...\0){2}[\0\x01]\0\0\0[\x02-\x40]\0\0\0[A-Za-z]"
+    rb"|\0\0[\x03\x04].(?:\0...){2}\0\0\0[\0\x01]\0\0\0[\x02-\x40][A-Za-z]"
+)
+
+
+def _decode(data: bytes) -> Iterator[Page]:
+    variables, others = _variables(data)
+    palette = next((variables.pop(name) for name in _MAPS if _is_palette(variables, name)), None)
+    alpha = variables.pop(_ALPHA) if _is_alpha(variables) else None
+    # Numbers and vectors are parameters, unless the file holds nothing else.
+    matrices = {name: each for name, each in variables.items() if min(each.shape[:2]) > 1}
+    chosen = matrices or variables
+    others += [name for name in variables if name not in chosen]
+    if not chosen:
+        found = f", only {listed(others)}" if others else ""
+        raise Error(f"the MATLAB file holds no matrix of real numbers{found}")
+    if others:
+        remark(f"Variables that are no pictures are left out: {listed(others)}.")
+    for name in sorted(chosen, key=lambda name: -chosen[name].size):
+        stack = _stack(chosen[name])
+        for number, image in enumerate(_images(stack, palette, name), 1):
+            if alpha is not None and name == _PICTURE and not image.is_labels:
+                image = Image(image.pixels, image.bits, alpha)
+            yield Page(name if len(stack) == 1 else f"{name} {number}", image)
+
+
+def _variables(data: bytes) -> tuple[dict[str, Array], list[str]]:
+    """The real arrays by name, those in cells and structures too; and the names of all else."""
+    import scipy.io
+
+    if data[124:128] in (b"\0\2IM", b"\2\0MI"):
+        raise Unsupported("a MATLAB file of version 7.3 (HDF5)", "save it with the option -v7")
+    if 0 not in data[:4]:
+        data = _unpacked(data)
+    listing = scipy.io.whosmat(io.BytesIO(data))
+    check_pages(1, sum(math.prod(shape) for _, shape, kind in listing if kind != "sparse") // 4)
+    classes = {name: "bool" if kind == "logical" else kind for name, _, kind in listing}
+    found: dict[str, Array] = {}
+    others = []
+    for name, value in scipy.io.loadmat(io.BytesIO(data)).items():
+        for path, leaf in () if name.startswith("__") else _leaves(name, value):
+            if not isinstance(leaf, np.ndarray) or leaf.dtype.kind not in "buif" or not leaf.size:
+                others.append(path)
+                continue
+            # MATLAB stores a class in the smallest type that holds its values.
+            kind = classes.get(path, "")
+            found[path] = leaf.astype(kind, copy=False) if kind in np.sctypeDict else leaf
+    return found, others
+
+
+def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if hasattr(value, "toarray"):
+        if 0 not in value.shape:
+            check_size(*value.shape[::-1])
+        yield name, value.toarray()
+    elif isinstance(value, np.ndarray) and (value.dtype.names or value.dtype == object):
+        for number, item in enumerate(value.ravel("F"), 1):
+            place = f"({number})" * (value.size > 1)
+            for field in value.dtype.names or ():
+                yield from _leaves(f"{name}{place}.{field}", item[field])
+            if not value.dtype.names:
+                yield from _leaves(f"{name}{{{number}}}", item)
+    else:
+        yield name, value
+
+
+def _unpacked(data: bytes) -> bytes:
+    """The file without compression, and checked: on an unknown element, SciPy would crash."""
+    if len(data) < _HEADER:
+        raise CutOff
+    tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
+    parts, start, room = [data[:_HEADER]], _HEADER, 4 * MAX_FILE_PIXELS
+    while start + tag.size <= len(data):
+        kind, length = tag.unpack_from(data, start)
+        part, start = data[start : start + 8 + length], start + 8 + length
+        if start > len(data):
+            raise CutOff
+        if kind == _COMPRESSED:
+            part = zlib.decompressobj().decompress(part[8:], max(room, 1))
+        room -= len(part)
+        _check_elements(memoryview(part), tag, 0)
+        parts.append(part)
+    return b"".join(parts)
+
+
+def _check_elements(data: memoryview, tag: struct.Struct, depth: int) -> None:
+    start = 0
+    while start + tag.size <= len(data):
+        kind, length = tag.unpack_from(data, start)
+        kind, length = (kind & 0xFFFF, 0) if kind >> 16 else (kind, length)  # a small element
+        if kind not in _ELEMENTS or depth > _MAX_NESTING:
+            raise ValueError("it has an element of no known kind")
+        if kind == _MATRIX:
+            _check_elements(data[start + 8 : start + 8 + length], tag, depth + 1)
+        start += 8 + length + -length % 8
+
+
+def _is_palette(variables: dict[str, Array], name: str) -> bool:
+    table = variables.get(name)
+    if table is None or table.shape[1:] != (3,) or len(variables) < 2:
+        return False
+    return bool(table.dtype.kind == "f" and table.min() >= 0 and table.max() <= 1)
+
+
+def _is_alpha(variables: dict[str, Array]) -> bool:
+    if not {_PICTURE, _ALPHA} <= variables.keys():
+        return False
+    picture, alpha = variables[_PICTURE], variables[_ALPHA]
+    return (picture.shape[:2], picture.dtype) == (alpha.shape, alpha.dtype)
+
+
+def _stack(array: Array) -> Array:
+    """As (pages, height, width, channels). Only a third axis of three is color."""
+    height, width = array.shape[:2]
+    check_size(width, height)
+    channels = 3 if array.shape[2:3] == (3,) else 1
+    stack = np.moveaxis(array.reshape((height, width, channels, -1), order="F"), 3, 0)
+    check_pages(len(stack), len(stack) * width * height)
+    return stack
+
+
+def _images(stack: Array, palette: Array | None, name: str) -> Iterator[Image]:
+    first = int(stack.dtype.kind == "f")  # the row that MATLAB's indices of this class start from
+    is_indexed = palette is not None and stack.shape[3] == 1 and not np.any(stack % 1)
+    if (
+        palette is None
+        or not is_indexed
+        or not first <= stack.min() <= stack.max() < len(palette) + first
+    ):
+        return images_of_stack(stack)
+    remark(f"The indices in {listed([name])} are replaced by the colors of the file's color map.")
+    colors = to_levels(255 * palette, 8)
+    indices = (page[..., 0].astype(np.intp) - first for page in stack)
+    return (gray_if_neutral(image_of(colors[each], 8)) for each in indices)
+
+
+def _encode(image: Image) -> bytes:
+    import scipy.io
+
+    arrays = {_PICTURE: image.pixels, _ALPHA: image.alpha}
+    buffer = io.BytesIO()
+    variables = {
+        name: array != 0 if image.bits == 1 else array
+        for name, array in arrays.items()
+        if array is not None
+    }
+    scipy.io.savemat(buffer, variables, do_compression=True)
+    return buffer.getvalue()
+
+
+MATLAB = Format(
+    "mat",
+    "MATLAB",
+    (".mat",),
+    _VERSION_5 + b"|" + _VERSION_4,
+    _decode,
+    _encode,
+    depths=(*WHOLE_DEPTHS, None),
+    labels=True,
+)
