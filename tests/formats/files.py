@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import PIL.Image
 import pytest
+import tifffile
 
-from dipstudio.formats import decode
+from dipstudio.formats import collected_remarks, decode
 
 PUBLIC = Path(__file__).parents[3] / "shared" / "formats"
 needs_public_files = pytest.mark.skipif(
@@ -29,3 +30,15 @@ def by_pillow(picture, format, **settings):
 
 def in_pillow(data):
     return PIL.Image.open(io.BytesIO(data))
+
+
+def with_remarks(data):
+    """The first image of a file, and all that is said on reading it as one text."""
+    with collected_remarks() as remarks:
+        return first(data), " ".join(remarks)
+
+
+def by_tifffile(samples, **tags):
+    buffer = io.BytesIO()
+    tifffile.imwrite(buffer, samples, **tags)
+    return buffer.getvalue()

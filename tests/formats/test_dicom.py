@@ -1,29 +1,42 @@
 import io
+from functools import partial
 
 import imagecodecs
 import numpy as np
 import pydicom
 import pytest
+from pydicom import uid
 
-from dipstudio import Spacing
+from dipstudio import FileError, Spacing
 from dipstudio.formats import decode
 from tests.formats.files import first
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def dicom(values, dtype=np.uint16, kind="MONOCHROME2", compress=None, **elements):
+def dataset_of(values, dtype=np.uint16, kind="MONOCHROME2", compress=None, bits=12, **elements):
     values = np.array(values, dtype)
     dataset = pydicom.Dataset()
-    dataset.SOPClassUID = pydicom.uid.SecondaryCaptureImageStorage
-    dataset.set_pixel_data(values, kind, 12)
+    dataset.SOPClassUID = uid.SecondaryCaptureImageStorage
+    dataset.set_pixel_data(values, kind, bits)
     dataset.update(elements)
     if compress:
         dataset.file_meta.TransferSyntaxUID, encoder = compress
-        dataset.PixelData = pydicom.encaps.encapsulate([bytes(encoder(values.view(np.uint16)))])
+        dataset.PixelData = pydicom.encaps.encapsulate([bytes(encoder(values))])
+    return dataset
+
+
+def dicom(*arguments, **elements):
     buffer = io.BytesIO()
-    dataset.save_as(buffer, enforce_file_format=True)
+    dataset_of(*arguments, **elements).save_as(buffer, enforce_file_format=True)
     return buffer.getvalue()
+
+
+def groups(name, **elements):
+    item, group = pydicom.Dataset(), pydicom.Dataset()
+    item.update(elements)
+    setattr(group, name, [item])
+    return group
 
 
 def test_twelve_bits_stay_twelve_and_monochrome1_is_inverted():
@@ -54,13 +67,73 @@ def test_frames_are_pages():
     "compress",
     [
         None,
-        (pydicom.uid.JPEGLSLossless, imagecodecs.jpegls_encode),
+        (uid.JPEGLSLossless, lambda values: imagecodecs.jpegls_encode(values.view("u2"))),
         (
-            pydicom.uid.JPEGLosslessSV1,
-            lambda values: imagecodecs.jpeg8_encode(values, lossless=True, bitspersample=16),
+            uid.JPEGLosslessSV1,
+            lambda v: imagecodecs.jpeg8_encode(v.view("u2"), lossless=True, bitspersample=16),
         ),
+        (uid.JPEG2000Lossless, imagecodecs.jpeg2k_encode),
+        (uid.JPEG2000Lossless, lambda values: imagecodecs.jpeg2k_encode(values.view("u2") & 4095)),
+        (uid.HTJ2KLossless, partial(imagecodecs.htj2k_encode, reversible=True)),
     ],
 )
 def test_signed_values_stay_however_they_are_compressed(compress):
     values = [[-2000, 5], [0, 2000]]
     assert first(dicom(values, np.int16, compress=compress)).pixels.tolist() == values
+
+
+@pytest.mark.parametrize(
+    "compress",
+    [
+        None,
+        (uid.JPEGLSLossless, imagecodecs.jpegls_encode),
+        (uid.JPEG2000Lossless, partial(imagecodecs.jpeg2k_encode, mct=False)),
+        (uid.JPEGLosslessSV1, partial(imagecodecs.jpeg8_encode, lossless=True)),
+    ],
+)
+def test_ybr_becomes_rgb_however_it_is_compressed(compress):
+    red = np.full((8, 8, 3), (76, 85, 255))
+    image = first(dicom(red, np.uint8, "YBR_FULL", compress, bits=8))
+    np.testing.assert_allclose(image.pixels[0, 0].tolist(), [255, 0, 0], atol=1)
+
+
+def test_16_bit_rgb_jpeg_2000():
+    values = np.full((8, 8, 3), (60_000, 300, 7))
+    compress = uid.JPEG2000Lossless, imagecodecs.jpeg2k_encode
+    data = dicom(
+        values, kind="RGB", compress=compress, bits=16, PhotometricInterpretation="YBR_RCT"
+    )
+    np.testing.assert_array_equal(first(data).pixels, values)
+
+
+@pytest.mark.parametrize(("implicit", "little"), [(True, True), (False, True), (False, False)])
+def test_a_bare_data_set(implicit, little):
+    dataset, buffer = dataset_of([[1, 2], [3, 4]], np.uint8, bits=8), io.BytesIO()
+    del dataset.file_meta
+    dataset.save_as(buffer, implicit_vr=implicit, little_endian=little)
+    assert first(buffer.getvalue()).pixels.tolist() == [[1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize(("dtype", "scaling"), [(np.uint16, {"RescaleSlope": 2}), (np.int16, {})])
+def test_all_frames_are_inverted_alike(dtype, scaling):
+    pages = decode(dicom([[[0, 100]], [[0, 200]]], dtype, "MONOCHROME1", **scaling), "a")
+    one, two = (page.image.pixels[0] for page in pages)
+    assert one[0] == two[0] > one[1] > two[1]
+
+
+def test_enhanced_and_imager_spacing():
+    def spacings(**elements):
+        return [page.image.spacing for page in decode(dicom([[[1]], [[2]]], **elements), "a")]
+
+    fine, coarse = Spacing(0.2, 0.1, "mm"), Spacing(2, 1, "mm")
+    measures = [groups("PixelMeasuresSequence", PixelSpacing=[s.y, s.x]) for s in (fine, coarse)]
+    assert spacings(SharedFunctionalGroupsSequence=measures[:1]) == [fine, fine]
+    assert spacings(PerFrameFunctionalGroupsSequence=measures) == [fine, coarse]
+    assert spacings(ImagerPixelSpacing=[1, 2]) == [coarse, coarse]
+    assert spacings(ImagerPixelSpacing=[1, 2], PixelSpacing=[0.1, 0.2]) == [fine, fine]
+    assert spacings(PixelSpacing=[0, 0]) == spacings() == [None, None]
+
+
+def test_video_is_unsupported_and_not_damaged():
+    with pytest.raises(FileError, match=r"MPEG2.* is not supported"):
+        first(dicom([[1, 2]], compress=(uid.MPEG2MPML, bytes)))

@@ -135,3 +135,29 @@ def test_any_attributes_give_a_usable_layer_or_a_message(attributes):
     else:
         assert 0 <= pages[0].opacity <= 1
         assert merge(pages, Box(0, 0, 9, 5)).shape == (5, 9)
+
+
+@pytest.mark.parametrize(
+    ("layers", "words"),
+    [
+        ('<layer src="a.png" composite-op="krita:burn"/>', "'krita:burn' is not supported"),
+        ('<stack><layer src="a.png"/></stack>', "groups are dissolved"),
+        (
+            '<stack name="ink" opacity=".5"><layer src="a.png"/><layer src="a.png"/></stack>',
+            "'ink'",
+        ),
+        ('<layer src="a.png"/><layer name="vector" src="stack.xml"/>', "left out: 'vector'"),
+        ('<text>Hello</text><layer src="a.png"/>', "'text' are not supported"),
+        ('<layer src="a.png" composite-op="svg:multiply"/>', ""),
+    ],
+)
+def test_what_is_dropped_or_approximated_is_said(layers, words):
+    with dip.formats.collected_remarks() as said:
+        decode(foreign(layers), "a.ora")
+    assert words in " ".join(said) and bool(said) == bool(words)
+
+
+@pytest.mark.parametrize(("bits", "stored"), [(1, 8), (3, 8), (12, 16), (None, 16)])
+def test_the_merged_picture_has_8_or_16_bits(bits, stored):
+    with zipfile.ZipFile(io.BytesIO(encode(noise(bits), "openraster"))) as file:
+        assert file.read("mergedimage.png")[24] == stored

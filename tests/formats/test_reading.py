@@ -66,6 +66,7 @@ def test_a_missing_file_and_a_folder(tmp_path):
 @pytest.mark.parametrize("format", BINARY_FORMATS)
 def test_a_cut_off_file_is_refused_quietly(format, capfd):
     data = encode(noise(shape=(64, 64), color=True), format)
+    data = data.rstrip(b"\0") if format == "fits" else data  # its padding may be missing
     for length in (30, len(data) // 2, len(data) * 9 // 10):
         with pytest.raises(dip.FileError, match=r"part: .*cut off"):
             decode(data[:length], "part")

@@ -75,3 +75,31 @@ def test_color_comes_back(shape, separator):
 def test_any_float_image_comes_back(pixels, separator):
     image = dip.Image(pixels)
     assert same(image_from_text(text_of(image, separator)), image)
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        "(29,104,215) (255,0,0)\n(1,2,3) (4,5,6)\n",
+        "Question 2\n(29, 104, 215), (255, 0, 0),\n(1, 2, 3), (4, 5, 6)",
+        "f = [(29 104 215) (255 0 0); (1 2 3) (4 5 6)]",
+        "[(29,104,215), (255,0,0)]\n[(1,2,3), (4,5,6)]",
+        '"(29,104,215)","(255,0,0)"\n"(1,2,3)","(4,5,6)"\n',
+        "[29 104 215]\t[255 0 0]\n[1 2 3]\t[4 5 6]",
+    ],
+)
+def test_rows_of_triples_are_colors(matrix):
+    assert image_from_text(matrix).pixels.tolist() == [
+        [[29, 104, 215], [255, 0, 0]],
+        [[1, 2, 3], [4, 5, 6]],
+    ]
+
+
+@pytest.mark.parametrize("matrix", ["(1,2,3)\n(4,5,6)", "[(1,2,3), (4,5,6)]", "[[1 2 3] [4 5 6]]"])
+def test_bracketed_rows_of_three_stay_a_matrix(matrix):
+    assert image_from_text(matrix).pixels.tolist() == [[1, 2, 3], [4, 5, 6]]
+
+
+def test_ragged_rows_of_triples_are_refused():
+    with pytest.raises(dip.Error, match="row 2 has 3 colors"):
+        image_from_text("(1,2,3) (1,2,3)\n(1,2,3) (1,2,3) (1,2,3)")

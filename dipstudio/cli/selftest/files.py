@@ -1,5 +1,6 @@
 """Every format written and read back, the samples, the user's files, and a batch."""
 
+import struct
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -17,12 +18,22 @@ from dipstudio.formats import Format, samples
 
 _LOSSY_ERROR = 0.05  # of the range, on a smooth picture
 _NEGATIVE = '{"dipstudio_recipe": 1, "steps": [{"operation": "negative"}]}'
+# The smallest files of the formats that are only read, and their pixels.
+_READ_ONLY: dict[str, tuple[bytes, list[Any]]] = {
+    "hdr": (b"#?RADIANCE\n\n-Y 1 +X 1\n\x80\x40\x20\x81", [[[1, 0.5, 0.25]]]),
+    "psd": (
+        struct.pack(">4sH6xHIIHH12xHH", b"8BPS", 1, 1, 1, 2, 8, 1, 1, 2) + b"\xff\x07",
+        [[7, 7]],
+    ),
+}
 
 
 def checks(paths: Sequence[Path], folder: Path) -> Checks:
     for format in formats.FORMATS.values():
         if format.writable:
             yield f"formats {format.name}", partial(_round_trips, format, folder)
+    for name, (data, pixels) in _READ_ONLY.items():
+        yield f"formats {name}", partial(_known_file, data, pixels)
     for module in ("pi_heif", "rawpy", "pydicom"):  # what they read cannot be written here
         yield f"formats {module}", partial(_import, module)
     for name in samples.SAMPLES:
@@ -43,7 +54,7 @@ def _round_trips(format: Format, folder: Path) -> None:
     compressions = getattr(format.options.get("compression"), "kind", None)
     variants = [{"compression": each} for each in getattr(compressions, "options", ())] or [{}]
     for bits in [bits for bits in (1, 8, 12, 16, None) if bits in format.depths]:
-        color = format.colors == "any" and bits != 1
+        color = format.colors in ("any", "color") and bits != 1
         image = _ramps(bits, color)
         for options in variants:
             formats.write(image, path, **options)
@@ -51,6 +62,10 @@ def _round_trips(format: Format, folder: Path) -> None:
             if back.is_color and not color:
                 back = Image(back.pixels[..., 0])
             expect(back, image.pixels, _LOSSY_ERROR * image.peak if format.lossy else 0)
+
+
+def _known_file(data: bytes, pixels: list[Any]) -> None:
+    expect(formats.decode(data, "a known file")[0].image, np.array(pixels), 0.01)
 
 
 def _import(module: str) -> None:

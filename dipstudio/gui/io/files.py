@@ -129,10 +129,22 @@ def open_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
 
 
 def import_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
-    def read(_: Picture) -> list[Layer]:
-        return [Layer.of_page(page) for path in paths for page in formats.read_pages(path)]
+    document, remarks = workspace.document, list[str]()
 
-    workspace.run(commands.add_layers("Import as layer", read))
+    def read(_: Picture) -> list[Layer]:
+        pages = []
+        for path in paths:
+            with formats.collected_remarks() as found:
+                pages += formats.read_pages(path)
+            remarks.extend(f"{path.name}: {sentence}" for sentence in found)
+        return [Layer.of_page(page) for page in pages]
+
+    def tell(succeeded: bool) -> None:
+        if succeeded and remarks and document is not None:
+            document.notes = "\n".join([document.notes, *remarks]).strip()
+            workspace.documents_changed.emit()
+
+    workspace.run(commands.add_layers("Import as layer", read), tell)
 
 
 def open_sample(workspace: Workspace, name: str) -> None:
