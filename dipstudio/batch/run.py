@@ -13,7 +13,7 @@ from dipstudio.batch.folder import Folder, digest
 from dipstudio.batch.inputs import InputFile, find_inputs
 from dipstudio.batch.table import Sheets, write_table
 from dipstudio.batch.task import Task
-from dipstudio.core.errors import Error
+from dipstudio.core.errors import Error, memory_errors
 from dipstudio.core.progress import Cancelled, Monitor, checkpoint, watched
 from dipstudio.formats.guard import one_line, reading
 from dipstudio.formats.reading import load
@@ -147,14 +147,12 @@ class _Work:
 
     def _guarded(self, source: InputFile) -> FileOutcome:
         try:
-            with watched(self._monitor):
+            with watched(self._monitor), memory_errors():
                 return self._do(source)
         except (Cancelled, engines.ClusterLost):
             raise
         except Error as error:
             problem = str(error).removeprefix(f"cannot read {source.path}: ")
-        except MemoryError:
-            problem = "there is not enough memory"
         except Exception as error:  # one file must not cost the other thousand
             logging.getLogger(__name__).debug("%s", source.path, exc_info=True)
             problem = f"an unexpected {type(error).__name__}: {one_line(error)}"

@@ -11,7 +11,7 @@ from typing import NoReturn
 from dipstudio import __version__
 from dipstudio.cli import apply, batch, describe, explain, selftest
 from dipstudio.cli.common import require_display, say
-from dipstudio.core.errors import Error, nearest_hint
+from dipstudio.core.errors import Error, memory_errors, nearest_hint
 
 
 class Parser(argparse.ArgumentParser):
@@ -42,13 +42,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _refuse_mistyped(arguments[:1], commands.choices)
             return _open_window([Path(argument) for argument in arguments])
         options = parser.parse_args(arguments)
-        status = options.run(options) or 0
+        with memory_errors():
+            status = options.run(options) or 0
         print(end="", flush=True)  # here, where a failure can still be told
         return status
     except Error as error:
         say(error)
-    except MemoryError:
-        say("there is not enough memory for this")
     except BrokenPipeError:
         _drop_output()  # the reader has left, as `head` does
     except OSError as error:

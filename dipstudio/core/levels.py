@@ -11,6 +11,7 @@ from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.statistics import extremes, span, used_range
+from dipstudio.core.visibility import invisible
 
 # Float64 can leave an exact half a hair short (0.285 · 100 = 28.499999999999996); it still goes up.
 HALF = 0.5 + 1e-9
@@ -126,10 +127,15 @@ def as_color(image: Image) -> Image:
 
 
 def foreground(image: Image) -> Image:
-    """The binary image of the pixels that are neither zero nor NaN."""
-    if image.is_binary:
-        return image
+    """The binary image of the pixels that are visible, and neither zero nor NaN."""
+    binary = image if image.is_binary else _nonzero(image)
+    if (hidden := invisible(image)) is None:
+        return binary
+    seen = memoized(image.select(None), "visible foreground", lambda: binary.pixels & ~hidden)
+    return binary.replace(pixels=seen)
 
+
+def _nonzero(image: Image) -> Image:
     def nonzero(block: Array) -> Array:
         found = np.abs(block) > 0 if image.is_float else block != 0
         if image.is_color:

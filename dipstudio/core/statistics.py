@@ -129,10 +129,23 @@ def bulk(image: Image) -> Range:
         least, most = fences(values, _HOT_SHARE)
         if least == most:
             return low, high
-        near = values[(values >= max(least, low)) & (values <= min(most, high))]
+        least, most = max(least, low), min(most, high)
+        planes = np.atleast_3d(image.pixels)
+        far = ((planes >= low) & (planes < least) | (planes > most) & (planes <= high)).any(axis=2)
+        if not _is_scattered(far if hidden is None else far & ~hidden):
+            return low, high
+        near = values[(values >= least) & (values <= most)]
         return float(near.min()), float(near.max())
 
     return memoized(image.select(None), "bulk", compute)
+
+
+def _is_scattered(mask: Array) -> bool:
+    """Whether most pixels of a mask stand alone or in pairs, as those of a small object do not."""
+    around = cv2.boxFilter(
+        mask.view(np.uint8), -1, (3, 3), normalize=False, borderType=cv2.BORDER_CONSTANT
+    )
+    return 2 * np.count_nonzero(around[mask] > 2) <= np.count_nonzero(mask)
 
 
 def has_outliers(image: Image) -> bool:

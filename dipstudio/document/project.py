@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from dipstudio import formats
-from dipstudio.core.errors import Error, FileError
+from dipstudio.core.errors import Error, FileError, OutOfMemory, lacks_memory
 from dipstudio.core.image import Image
 from dipstudio.core.palette import colored_labels
 from dipstudio.core.progress import Cancelled
@@ -38,6 +38,8 @@ def save(picture: Picture, path: FilePath) -> None:
     except (Cancelled, FileError, MemoryError):
         raise
     except Exception as error:  # a limit, or any kind from an encoder
+        if lacks_memory(error):
+            raise OutOfMemory from error
         raise FileError(f"cannot write {path}: {one_line(error)}") from error
 
 

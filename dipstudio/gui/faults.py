@@ -7,7 +7,7 @@ from types import TracebackType
 
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from dipstudio.core.errors import Error
+from dipstudio.core.errors import Error, OutOfMemory, lacks_memory
 from dipstudio.gui import settings
 from dipstudio.gui.widgets.controls import message_box
 from dipstudio.gui.workers import announce
@@ -17,8 +17,8 @@ _open: list[QMessageBox] = []
 
 def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
     """The window's `sys.excepthook`. Documents are immutable, so a fault leaves them whole."""
-    if isinstance(error, Error):
-        announce(error)
+    if isinstance(error, Error) or lacks_memory(error):
+        announce(error if isinstance(error, Error) else OutOfMemory())
         return
     if isinstance(error, KeyboardInterrupt):
         QApplication.quit()

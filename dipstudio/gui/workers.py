@@ -11,7 +11,7 @@ from typing import Any
 from PySide6 import QtCore, QtGui
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from dipstudio.core.errors import Error
+from dipstudio.core.errors import Error, memory_errors
 from dipstudio.core.progress import Cancelled, Monitor, checkpoint, watched
 
 PATIENCE = 0.15  # seconds that outdated work may run on, so that a moving slider shows something
@@ -58,11 +58,9 @@ class Activity(QObject):
     def run(self, job: Job) -> None:
         job.started = monotonic()
         try:
-            with watched(job.monitor):
+            with watched(job.monitor), memory_errors():
                 checkpoint()
                 self._ended.emit(job, job.work(), None)
-        except MemoryError:
-            self._ended.emit(job, None, Error("there is not enough memory for this"))
         except Exception as error:
             self._ended.emit(job, None, error)
 

@@ -18,7 +18,7 @@ from dipstudio.core.parallel import by_strips
 from dipstudio.core.patches import Origin, patched
 from dipstudio.core.pyramid import halved, reduced
 from dipstudio.formats.profiles import to_srgb
-from dipstudio.gui.canvas.ranges import Range, automatic_range
+from dipstudio.gui.canvas.ranges import Range, automatic_range, home_range
 from dipstudio.ops.color.colormaps import color_map
 
 TINT = (255, 0, 208)  # rare in photographs, so it shows on skin, sky and leaves alike
@@ -91,7 +91,7 @@ def pixels_of(image: QImage) -> Array:
 def thumbnail(image: Image, side: int, mapping: DisplayMapping | None = None) -> QImage:
     """The picture in a clear square. It reads few pixels, so the window's thread may ask."""
     small = reduced(image, max(max(image.shape) // (2 * side), 1))
-    shown = screen_pixels(small, mapping or DisplayMapping(), small.box)
+    shown = screen_pixels(small, mapping or DisplayMapping(home=home_range(small)), small.box)
     scale = side / max(small.shape)
     size = max(round(small.width * scale), 1), max(round(small.height * scale), 1)
     how = cv2.INTER_AREA if scale < 1 else cv2.INTER_NEAREST

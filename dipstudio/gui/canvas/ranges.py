@@ -11,7 +11,7 @@ import numpy as np
 
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import no_data, span
 from dipstudio.gui.model.outcome import draft_factor
 
 Range = tuple[float, float]
@@ -36,7 +36,10 @@ def spread(image: Image) -> Spread | None:
         drafted = image.pixels[::factor, ::factor]
         step = math.ceil(math.sqrt(drafted.shape[0] * drafted.shape[1] / SAMPLE))
         sample = drafted[::step, ::step]
-        values = np.sort(sample[np.isfinite(sample)]).astype(np.float64)
+        if image.alpha is not None:
+            sample = sample[image.alpha[::factor, ::factor][::step, ::step] > 0]
+        marks = no_data(Image.adopt(sample.reshape(1, -1), image.bits)) if sample.size else ()
+        values = np.sort(sample[np.isfinite(sample) & ~np.isin(sample, marks)]).astype(np.float64)
         if not values.size or values[0] == values[-1]:
             return None
         spared = int(OUTLIERS * values.size)
@@ -90,7 +93,7 @@ def automatic_range(image: Image, home: Range | None) -> Range:
 
 
 def _float_range(low: float, high: float) -> Range:
-    return (0.0, 1.0) if low >= 0 and 1 / 32 < high <= 1 else (low, high)
+    return (0.0, 1.0) if low >= 0 and high <= 1 and high - low > 1 / 32 else (low, high)
 
 
 def _suits(home: Range, found: Spread) -> bool:

@@ -9,16 +9,20 @@ from dipstudio.core.image import Image
 from dipstudio.core.parameters import LevelAmount, LevelValue, Number, WindowSide
 from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.pyramid import reduced
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import span, used_range
 from dipstudio.gui.editors.base import Editor, edits
 from dipstudio.gui.widgets.controls import NumberBox, described, icon_button, row
 
 TICKS = 1000
 
 
+def _small(image: Image) -> Image:
+    """A copy whose statistics the window's thread has time for."""
+    return reduced(image, max(max(image.shape) // 512, 1))
+
+
 def rough_span(image: Image) -> tuple[float, float]:
-    """The span of a small copy, which the window's thread has time for."""
-    return span(reduced(image, max(max(image.shape) // 512, 1)))
+    return span(_small(image))
 
 
 def slider_range(kind: Number, source: Image | None) -> tuple[float, float]:
@@ -28,7 +32,7 @@ def slider_range(kind: Number, source: Image | None) -> tuple[float, float]:
         return max(low * side, kind.low), high * side
     if not isinstance(kind, LevelAmount) or source is None:
         return low, high
-    first, last = rough_span(source)
+    first, last = used_range(_small(source))
     start, length = first * isinstance(kind, LevelValue), (last - first) ** kind.power
     return start + low * length, start + high * length
 

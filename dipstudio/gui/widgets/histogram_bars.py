@@ -11,6 +11,7 @@ from dipstudio.core.levels import without_labels
 from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.statistics import Histogram, histograms
+from dipstudio.core.visibility import visible
 from dipstudio.gui.canvas.ranges import Range
 
 MOST_BARS = 256
@@ -68,8 +69,8 @@ class Bars:
 
 
 def bars_of(image: Image, ends: Range) -> Bars:
-    """The selected pixels from one level to another, both included."""
-    image = without_labels(image)
+    """The selected, visible pixels from one level to another, both included."""
+    image = visible(without_labels(image))
     if image.bits is None:
         return memoized(image, ("bars", ends), lambda: _binned(image, *ends))
     low, high = int(ends[0]), int(ends[1])
@@ -100,8 +101,8 @@ def _planes(image: Image) -> Array:
 
 
 def statistics(image: Image, channel: int | None) -> dict[str, float]:
-    """Of one channel's selected finite values, or of all pooled. Empty if there are none."""
-    image = without_labels(image)
+    """Of one channel's selected, visible, finite values, or of all pooled. Empty without any."""
+    image = visible(without_labels(image))
     channel = channel if image.is_color else None
 
     def compute() -> dict[str, float]:

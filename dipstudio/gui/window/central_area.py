@@ -23,6 +23,7 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import icon_button, tooltip
 from dipstudio.gui.widgets.flow import Flow
 from dipstudio.gui.window.color_bar import ColorBar
+from dipstudio.gui.window.label_offer import LabelOffer
 from dipstudio.gui.window.notes import NotesBar
 from dipstudio.gui.window.region_bar import RegionsBar
 from dipstudio.gui.window.welcome import Welcome
@@ -54,7 +55,7 @@ class CentralArea(QStackedWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         self.tabs.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        Flow(self.tabs, tool_options, self.regions, on=top)
+        Flow(self.tabs, tool_options, LabelOffer(workspace), self.regions, on=top)
         column.addWidget(top)
         column.addWidget(self.notes)
         column.addWidget(workspace.canvas, 1)

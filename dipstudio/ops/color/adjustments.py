@@ -15,7 +15,7 @@ from dipstudio.core.parameters import LevelValue, Number, Numbers, When, Whole
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report, Table
 from dipstudio.core.runner import Takes
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import span, used_range
 from dipstudio.ops.color import spaces
 from dipstudio.ops.color.colormaps import MapName, color_map
 from dipstudio.ops.color.conversion import unit_planes
@@ -94,14 +94,14 @@ def pseudocolor(
         color = map[round(255·r / P)]
 
     Use it to show differences that the eye misses in gray. The result is 8-bit RGB, in which a
-    value that is not a number is black.
+    value that is not a number is black. Above 8 bits, 0..P stands for the levels in use.
 
     Args:
         colors: The color map.
         slices: Cut the range into so many equal slices, each of one color.
         levels: Cut it at these levels instead. A level belongs to the slice below it.
     """
-    low, high = span(image)
+    low, high = span(image) if levels else used_range(image)
     palette = color_map(colors)
     cuts = np.unique(levels) if levels else np.linspace(low, high, (slices or 1) + 1)[1:-1]
     cuts = cuts.astype(np.float32)

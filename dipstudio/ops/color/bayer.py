@@ -24,6 +24,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Choice
 from dipstudio.core.plans import Layout, Pixelwise, Plan
 from dipstudio.core.runner import Takes
+from dipstudio.core.visibility import filled_in
 
 BayerPattern = Annotated[
     Literal["rggb", "bggr", "grbg", "gbrg"],
@@ -89,7 +90,7 @@ def demosaic(
     """
     if min(image.shape) < 2:
         raise UnsuitableImage("a Bayer mosaic has at least 2 × 2 pixels")
-    return _Demosaiced(image, _filters(pattern), method == "edge_aware")
+    return _Demosaiced(filled_in(image), _filters(pattern), method == "edge_aware")
 
 
 class _Demosaiced(Plan):

@@ -17,7 +17,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Seed, Whole
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report, Table
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import used_range
 
 _SAMPLE_SIZE = 50_000
 _SWATCH = 32
@@ -75,8 +75,8 @@ def _clustered(image: Image, count: int, seed: int) -> tuple[Array, Array]:
     sample = _sample(image, random)
     centers = np.unique(sample, axis=0)
     if len(centers) > count:
-        low, high = span(image)
-        unit = ((sample.astype(np.float64) - low) / (high - low)).astype(np.float32)
+        low, high = used_range(image)
+        unit = ((sample.astype(np.float64).clip(low, high) - low) / (high - low)).astype(np.float32)
         cv2.setRNGSeed(int(random.integers(1, 2**31)))
         until = (cv2.TERM_CRITERIA_EPS | cv2.TERM_CRITERIA_MAX_ITER, 50, 1e-4)
         *_, found = cv2.kmeans(unit, count, None, until, 3, cv2.KMEANS_PP_CENTERS)

@@ -8,7 +8,7 @@ import numpy as np
 
 from dipstudio.core.box import Box
 from dipstudio.core.image import Image
-from dipstudio.core.levels import at_depth
+from dipstudio.core.levels import as_bytes
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
 from dipstudio.core.parameters import Choice, Numbers, Whole
@@ -138,7 +138,7 @@ def rate_distortion(
     from PIL import features
 
     middle = Box((image.width - side) // 2, (image.height - side) // 2, side, side)
-    sample = at_depth(image.replace(alpha=None), 8).part(middle.overlap(image.box))
+    sample = Image.adopt(as_bytes(image), 8).part(middle.overlap(image.box))
     missing = [name for name in ("WebP", "AVIF") if not features.check(name.lower())]
     coders = [name for name in ("DCT", "wavelet", *FILE_FORMATS) if name not in missing]
     trials = [(name, quality) for name in coders for quality in sorted(set(qualities))]

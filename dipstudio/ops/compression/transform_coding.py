@@ -12,7 +12,7 @@ from dipstudio.core.image import Image, dtype_for
 from dipstudio.core.levels import to_levels
 from dipstudio.core.parallel import by_strips, on_all_cores
 from dipstudio.core.report import Table
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import has_outliers, span, used_range
 from dipstudio.ops.compression.bits import bundled, unbundled
 from dipstudio.ops.compression.mappers import BlockCosines, Subbands
 from dipstudio.ops.compression.streams import (
@@ -37,14 +37,18 @@ class Coded(NamedTuple):
 
 
 def encode(image: Image, mapper: Mapper, coder: str) -> Coded:
-    limits = _SPAN.pack(*span(image))
+    ends = span(image) if has_outliers(image) else used_range(image)
+    limits = _SPAN.pack(*ends)
+    pixels = (
+        image.pixels.clip(*ends) if image.is_float else image.pixels
+    )  # no-data marks would overflow
     matrix = _plane_matrix(limits, image.is_color)
 
     def code_plane(index: int) -> Coded:
         plane = np.empty(image.shape, np.float32)
 
         def fill(strip: Box) -> None:
-            mixed = cv2.transform(image.pixels[strip.slices].astype(np.float32), matrix[[index]])
+            mixed = cv2.transform(pixels[strip.slices].astype(np.float32), matrix[[index]])
             plane[strip.slices] = np.nan_to_num(mixed, False, 0, 0, 0) if image.is_float else mixed
 
         by_strips(fill, image.box)
@@ -83,7 +87,7 @@ def _read_pixels(shape: tuple[int, ...], bits: int | None, parts: list[bytes]) -
 
 
 def _plane_matrix(limits: bytes, color: bool) -> Array:
-    """From (levels, 1) to Y, Cb and Cr, or gray alone, with the span as −128..127."""
+    """From (levels, 1) to Y, Cb and Cr, or gray alone, with the levels in use as −128..127."""
     low, high = _SPAN.unpack(limits)
     mixing = (_TO_YCBCR if color else np.eye(1)) * 255 / (high - low)
     offsets = -low * mixing.sum(axis=1)

@@ -21,6 +21,7 @@ from dipstudio.ops.compression.subbands import (
     finite_plane,
     recomposed,
 )
+from dipstudio.ops.frequency.planes import by_planes, plane_of
 from dipstudio.ops.geometry.contact_sheet import DetailGain, Part, about_gray, sheet
 
 MEDIAN_DEVIATION = 0.6745  # of a Gaussian with sigma 1
@@ -89,8 +90,10 @@ def wavelet_denoise(
     outer = image.box.grown(Margin.radius(MIRRORED))
     inner = image.box.inside(outer).slices
 
-    def denoise(plane: Array) -> tuple[Array, float]:
-        bands = decomposed(cut(finite_plane(plane), outer, "mirror"), wavelet, levels)
+    def denoise(index: int) -> tuple[Array, float]:
+        bands = decomposed(
+            cut(plane_of(image, index).astype(np.float32), outer, "mirror"), wavelet, levels
+        )
         sigma = float(np.median(np.abs(bands[2]))) / MEDIAN_DEVIATION
         for band in bands[:-1]:
             limit = _threshold(band, sigma, mode) if threshold is None else threshold
@@ -99,14 +102,11 @@ def wavelet_denoise(
                 band -= band.clip(-limit, limit)
             else:
                 band *= np.abs(band) > limit
-        values = recomposed(bands, wavelet, outer.shape)[inner]
-        if image.is_float:
-            return np.where(np.isfinite(plane), values, plane), sigma
-        return mapped(lambda block: to_levels(block, image.bits), values), sigma
+        return recomposed(bands, wavelet, outer.shape)[inner], sigma
 
-    planes, sigmas = zip(*on_all_cores(denoise, cv2.split(image.pixels)), strict=True)
+    planes, sigmas = zip(*on_all_cores(denoise, range(3 if image.is_color else 1)), strict=True)
     report = Report({"noise_sigma": float(np.mean(sigmas))})
-    return Image.adopt(cv2.merge(planes), image.bits).replace(report=report)
+    return by_planes(image, planes.__getitem__).replace(report=report)
 
 
 def _threshold(band: Array, sigma: float, mode: str) -> float:

@@ -14,7 +14,7 @@ from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Length, Numbers, Whole
 from dipstudio.core.progress import checkpoint, stage
 from dipstudio.core.report import Curve, Plot, Report, Table
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import used_range
 from dipstudio.ops.features.inputs import classes
 
 Steps = Annotated[
@@ -46,7 +46,7 @@ class Palette:
     def table(self, columns: dict[str, Array]) -> Table:
         """A row for each color in use: its number, its middle, its share and these columns."""
         names = ("red", "green", "blue") if self._image.is_color else ("level",)
-        low, high = span(self._image)
+        low, high = used_range(self._image)
         steps = np.unravel_index(self.used, (self._steps,) * len(names))
         middles = low + (np.array(steps) + 0.5) * (high - low) / self._steps
         first = {"color": self.used, **dict(zip(names, middles, strict=True))}

@@ -14,6 +14,7 @@ from dipstudio.core.parameters import Length, Whole
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report, Table
 from dipstudio.core.runner import Takes
+from dipstudio.core.statistics import used_range
 from dipstudio.ops.features.inputs import classes
 
 DIRECTIONS = {0: (1, 0), 45: (1, -1), 90: (0, -1), 135: (-1, -1)}
@@ -36,10 +37,11 @@ def texture(
 
     Args:
         distance: How far the partner is, along x, y or both.
-        levels: A picture with more levels than this is first reduced to so many.
+        levels: A picture with more levels in use than this is first reduced to so many.
         symmetric: Count each pair in both orders.
     """
-    levels = levels if image.bits is None else min(levels, image.peak + 1)
+    low, high = used_range(image)
+    levels = levels if image.bits is None else min(levels, int(high - low) + 1)
     found, matrices = classes(image, levels), {}
     for index, (angle, (dx, dy)) in enumerate(DIRECTIONS.items()):
         with stage(index, len(DIRECTIONS)):

@@ -14,6 +14,7 @@ from dipstudio.core.parallel import on_all_cores, strips
 from dipstudio.core.parameters import Length, Whole
 from dipstudio.core.report import Curve, Marks, Plot, Report
 from dipstudio.core.runner import Takes
+from dipstudio.core.visibility import visible
 from dipstudio.ops.features.inputs import unit_block
 
 MOST_STARS = 40  # drawn along the longer side; beyond that, a star stands for several cells
@@ -78,8 +79,8 @@ def _cells(image: Image, band: Box, cell: int, bins: int) -> Array:
     levels = unit_block(image, band.grown(Margin.radius(1)))
     gx, gy = levels[1:-1, 2:] - levels[1:-1, :-2], levels[2:, 1:-1] - levels[:-2, 1:-1]
     magnitude = cv2.magnitude(gx, gy)
-    if image.selection is not None:
-        magnitude *= image.selection[band.slices]
+    if (counted := visible(image).selection) is not None:
+        magnitude *= counted[band.slices]
     # The hair added keeps a direction on the edge of two bins, such as 90°, in the upper one.
     turns = np.arctan2(gy, gx) * np.float32(bins / np.pi) + np.float32(bins + 1e-5)
     rows, columns = band.height // cell, band.width // cell

@@ -5,26 +5,31 @@ import numpy as np
 from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.image import Image
 from dipstudio.core.levels import look_up, mapped
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import used_range
+from dipstudio.core.visibility import filled_in, visible
 
 
 def unit_block(image: Image, box: Box) -> Array:
-    """A box of the picture with its span as 0..1, the edge replicated and NaN as 0."""
-    low, high = span(image)
-    # In halves, since the widest span does not fit float32.
-    block = (cut(image.pixels, box, "replicate") / np.float32(2) - low / 2) / ((high - low) / 2)
-    return np.nan_to_num(block, False, 0, 0, 0) if image.is_float else block
+    """A box of the picture with the levels in use as 0..1, the edge replicated and NaN as 0."""
+    low, high = used_range(image)
+    block = cut(filled_in(image).pixels, box, "replicate")
+    if (image.bits or 32) > 8:
+        block = np.where(np.isfinite(block), block.clip(low, high), low).astype(np.float32)
+    # In halves, since the widest range does not fit float32.
+    return (block / np.float32(2) - low / 2) / ((high - low) / 2)
 
 
 def classes(image: Image, steps: int) -> Array:
-    """Each pixel's class as uint16, with every channel cut into equal steps.
+    """Each pixel's class as uint16, with the levels in use cut into equal steps.
 
-    A color is (red·steps + green)·steps + blue. Pixels that are not selected or not finite get
-    the number after the last class.
+    A color is (red·steps + green)·steps + blue. Pixels that are not selected, visible and finite
+    get the number after the last class.
     """
-    low, high = span(image)
+    image, (low, high) = visible(image), used_range(image)
     nowhere = steps**3 if image.is_color else steps
-    table = (np.arange(image.peak + 1) * steps // (image.peak + 1)).astype(np.uint16)
+    table = ((np.arange(image.peak + 1).clip(low, high) - low) * steps // (high - low + 1)).astype(
+        np.uint16
+    )
 
     def classify(block: Array) -> Array:
         if image.is_float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.image import Image
-from dipstudio.core.levels import at_depth, luma, without_labels
+from dipstudio.core.levels import as_bytes, luma, without_labels
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import by_strips
@@ -16,8 +16,11 @@ from dipstudio.core.parameters import Fraction, Length, Number, Other, Sigma, Wh
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.runner import Takes
+from dipstudio.core.visibility import filled_in, visible
 from dipstudio.ops.features.inputs import unit_block
 from dipstudio.ops.geometry.pyramids import shrunk
+from dipstudio.ops.morphology.min_max_filters import window_maximum
+from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius
 
 Count = Annotated[int, Whole(1, 100_000, (10, 5000), help="How many of the strongest to keep.")]
 Contrast = Annotated[float, Number(0, 1, (0, 0.2), help="Fainter keypoints are dropped.")]
@@ -27,6 +30,7 @@ SearchSide = Annotated[
 ]
 SHOWN_MATCHES = 100
 SHOWN_SIDE = 800
+_MATCHED_AT_ONCE = 500
 
 
 @operation(
@@ -45,7 +49,7 @@ def corners(
         R = det M − k·(trace M)²,   M = Gaussian ∗ [gx², gx·gy; gx·gy, gy²]
 
     R is positive at corners, negative along edges and near 0 in flat areas. The gradient is
-    Sobel's, of levels from 0 to 1.
+    Sobel's, of the levels in use as 0 to 1.
 
     Args:
         k: A larger value asks for sharper corners.
@@ -53,10 +57,11 @@ def corners(
         distance: A corner is the largest response within this many pixels along x and y.
     """
     response = memoized(image, ("harris", sigma, k), lambda: _harris(image, sigma, k))
-    allowed = response if image.selection is None else np.where(image.selection, response, 0)
+    counted = visible(image).selection
+    allowed = response if counted is None else np.where(counted, response, 0)
     window = np.ones((2 * distance + 1,) * 2, np.uint8)
     peaks = (allowed > threshold * allowed.max()) & (allowed > 0)
-    peaks &= allowed == cv2.dilate(allowed, window)
+    peaks &= allowed == window_maximum(allowed, window)
     y, x = np.divmod(np.flatnonzero(peaks), image.width)
     best = np.argsort(-response[y, x], kind="stable")[:count]
     x, y = x[best], y[best]
@@ -70,7 +75,7 @@ def corners(
 
 
 def _harris(image: Image, sigma: float, k: float) -> Array:
-    radius = math.ceil(4 * sigma)
+    radius = gaussian_radius(sigma)
     response = np.empty(image.shape, np.float32)
 
     def fill(strip: Box) -> None:
@@ -78,7 +83,7 @@ def _harris(image: Image, sigma: float, k: float) -> Array:
         block = unit_block(image, outer)
         gx, gy = cv2.Sobel(block, -1, 1, 0), cv2.Sobel(block, -1, 0, 1)
         xx, xy, yy = (
-            cv2.GaussianBlur(product, (2 * radius + 1,) * 2, sigma)[strip.inside(outer).slices]
+            gaussian_blur(product, sigma)[strip.inside(outer).slices]
             for product in (gx * gx, gx * gy, gy * gy)
         )
         response[strip.slices] = xx * yy - xy * xy - k * (xx + yy) ** 2
@@ -187,8 +192,9 @@ def match_features(
 def _keypoints(gray: Image, count: int, contrast: float, side: int) -> Keypoints:
     def search() -> Keypoints:
         checkpoint()
-        small, factors = shrunk(at_depth(gray, 8).pixels, side)
-        mask = None if gray.selection is None else shrunk(gray.selection.view(np.uint8), side)[0]
+        small, factors = shrunk(as_bytes(filled_in(gray)), side)
+        counted = visible(gray).selection
+        mask = None if counted is None else shrunk(counted.view(np.uint8), side)[0]
         finder = cv2.SIFT_create(contrastThreshold=contrast, enable_precise_upscale=True)
         points, descriptors = finder.detectAndCompute(small, mask)
         rows = np.array([(*p.pt, p.size, -p.angle % 360, p.response) for p in points])
@@ -206,18 +212,18 @@ def _keypoints(gray: Image, count: int, contrast: float, side: int) -> Keypoints
 
 def _matches(ours: Array, theirs: Array, ratio: float) -> tuple[Array, Array, Array]:
     """The rows of each side that pass the ratio test, and their distances, the closest first."""
-    pairs = cv2.BFMatcher().knnMatch(ours, theirs, 2) if len(ours) and len(theirs) > 1 else ()
-    kept = [
-        (a.distance, a.queryIdx, a.trainIdx) for a, b in pairs if a.distance < ratio * b.distance
-    ]
+    kept = []
+    for start in range(0, len(ours) if len(theirs) > 1 else 0, _MATCHED_AT_ONCE):
+        checkpoint()
+        pairs = cv2.BFMatcher().knnMatch(ours[start : start + _MATCHED_AT_ONCE], theirs, 2)
+        sure = (a for a, b in pairs if a.distance < ratio * b.distance)
+        kept += [(a.distance, start + a.queryIdx, a.trainIdx) for a in sure]
     distances, first, second = np.reshape(sorted(kept), (-1, 3)).T
     return first.astype(int), second.astype(int), distances
 
 
 def _side_by_side(left: Image, right: Image, lines: Array) -> Image:
-    (a, a_factors), (b, b_factors) = (
-        shrunk(at_depth(one, 8).pixels, SHOWN_SIDE) for one in (left, right)
-    )
+    (a, a_factors), (b, b_factors) = (shrunk(as_bytes(one), SHOWN_SIDE) for one in (left, right))
     canvas = np.zeros((max(len(a), len(b)), a.shape[1] + b.shape[1], 3), np.uint8)
     canvas[: len(a), : a.shape[1]], canvas[: len(b), a.shape[1] :] = a[..., None], b[..., None]
     places = (lines + 0.5) / (*a_factors, *b_factors) + (0, 0, a.shape[1], 0)

@@ -8,7 +8,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import luma
 from dipstudio.core.memo import memoized
 from dipstudio.core.parameters.frequencies import Spot, aliased
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import used_range
 from dipstudio.ops.frequency.planes import plane_of
 from dipstudio.ops.frequency.spectra import centered_spectrum, selected_box, window_weights
 
@@ -57,7 +57,7 @@ def _candidates(image: Image) -> Array:
     inner = Box(_REACH, _REACH, width, height).slices
     ring = np.maximum(cv2.dilate(wrapped, _RING)[inner], 1e-30)
     is_top = amplitudes >= cv2.dilate(wrapped, np.ones((5, 5), np.uint8))[inner]
-    low, high = span(image)
+    low, high = used_range(image)
     y, x = np.nonzero(is_top & (amplitudes > np.maximum(ring, FAINTEST * (high - low))))
     far = np.hypot(x - width // 2, y - height // 2) > _REACH
     y, x = y[far], x[far]

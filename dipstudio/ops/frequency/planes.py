@@ -10,15 +10,25 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped, to_levels
 from dipstudio.core.progress import stage
 from dipstudio.core.pyramid import halved
-from dipstudio.core.statistics import finite_range
+from dipstudio.core.statistics import HUGE, finite_range, no_data
+from dipstudio.core.visibility import filled_in, invisible
 
 
 def plane_of(image: Image, index: int = 0) -> Array:
-    """One channel. A transform would spread NaN everywhere, so such holes are filled."""
-    plane = np.atleast_3d(image.pixels)[..., index]
-    if not image.is_float or (finite := np.isfinite(plane)).all():
+    """One channel, with its holes and its invisible pixels filled from around them."""
+    plane = np.atleast_3d(filled_in(image).pixels)[..., index]
+    if not image.is_float or (known := _known(image, plane)).all():
         return plane
-    return _filled(np.where(finite, plane, 0), finite.astype(np.float32))
+    return _filled(np.where(known, plane, 0), known.astype(np.float32))
+
+
+def _known(image: Image, plane: Array) -> Array:
+    """All but the holes: NaN and huge marks for "no data", which a transform spreads everywhere."""
+    known = np.isfinite(plane)
+    for mark in no_data(image):
+        if abs(mark) >= HUGE:
+            known &= plane != mark
+    return known
 
 
 def _filled(weighted: Array, weights: Array) -> Array:
@@ -43,9 +53,12 @@ def by_planes(image: Image, compute: Callable[[int], Array], output: str = "clip
     for index in range(count):
         with stage(index, count):
             plane = compute(index)
+            source = np.atleast_3d(image.pixels)[..., index]
             if image.is_float:
-                source = np.atleast_3d(image.pixels)[..., index]
-                np.copyto(plane, source, where=~np.isfinite(source))
+                holes = ~np.isfinite(source) if output == "scale" else ~_known(image, source)
+                np.copyto(plane, source, where=holes)
+            if output == "clip" and (hidden := invisible(image)) is not None:
+                np.copyto(plane, source, where=hidden)
             planes.append(plane if output == "scale" else mapped(rounded, plane))
     if output == "scale":
         lows, highs = zip(*map(finite_range, planes), strict=True)

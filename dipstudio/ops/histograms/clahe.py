@@ -25,7 +25,8 @@ from dipstudio.core.parameters import Channels, Number, Whole
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Table
 from dipstudio.core.runner import Takes
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import span, used_range
+from dipstudio.core.visibility import visible
 
 _MOST_BINS = 256
 
@@ -48,7 +49,7 @@ def equalize_local(
 
     Use it where shadows and highlights both hold detail that one curve cannot bring out. What the
     limit cuts off a tile's histogram is spread evenly over all its bins. Above 8 bits, and for
-    float, there are 256 bins and the CDF runs straight within each.
+    float, there are 256 bins over the levels in use, and the CDF runs straight within each.
 
     Args:
         tiles: How many tiles lie along each side.
@@ -62,7 +63,9 @@ class _Tiled(Plan):
     def __init__(self, source: Image, tiles: int, clip_limit: float) -> None:
         super().__init__(source, Layout.of(source))
         self._low, self._high = span(source)
-        self._bins = _MOST_BINS if source.is_float else min(source.peak + 1, _MOST_BINS)
+        self._first, last = used_range(source)
+        self._used = last - self._first + (not source.is_float)
+        self._bins = _MOST_BINS if source.is_float else min(int(self._used), _MOST_BINS)
         self._rows, self._columns = (
             np.linspace(0, side, min(tiles, side) + 1).astype(int) for side in source.shape
         )
@@ -75,16 +78,17 @@ class _Tiled(Plan):
         """Each value's bin, and the share of that bin which lies above it, if bins are wide."""
         if block.dtype == np.uint8:
             return block, None
+        reach = (block.astype(np.float64) - self._first) * self._bins / self._used
+        reach = np.fmin(np.fmax(reach, 0), self._bins)
+        bins = np.minimum(reach, self._bins - 1).astype(np.uint8)
         if self.source.is_float:
-            reach = (block.astype(np.float64) - self._low) / (self._high - self._low)
-            reach = np.fmin(np.fmax(reach, 0), 1) * self._bins
-            bins = np.minimum(reach, self._bins - 1).astype(np.uint8)
             return bins, bins - reach + 1
-        width = (self.source.peak + 1) // self._bins
-        return (block // width).astype(np.uint8), (~block & width - 1) / width
+        return bins, np.maximum(
+            bins - reach + 1 - self._bins / self._used, 0
+        )  # the level itself counts
 
     def _count(self) -> Array:
-        source = self.source
+        source = visible(self.source)
 
         def of_tile(tile: tuple[tuple[int, int], ...]) -> Array:
             area = slice(*tile[0]), slice(*tile[1])

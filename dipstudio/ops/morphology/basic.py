@@ -1,5 +1,6 @@
 """Erosion, dilation, and what is made of the two."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import cv2
@@ -11,57 +12,80 @@ from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Element, Origin
+from dipstudio.core.plans import Plan
 from dipstudio.core.runner import Takes
 from dipstudio.ops.morphology.erode_dilate import MorphologyBorder, Probing, Step
+from dipstudio.ops.morphology.objects import by_object
 
 _OPENING: list[Step] = ["erosion", "dilation"]
 _CLOSING: list[Step] = ["dilation", "erosion"]
 
 
-@operation(Family.MORPHOLOGY, keywords="erosion shrink fit structuring element")
+def _probed(
+    image: Image,
+    element: Array,
+    origin: tuple[int, int] | None,
+    border: str,
+    steps: Sequence[Step],
+    minus: Sequence[Step] | None = None,
+) -> Plan:
+    """The plan for a picture, or for each object of a label image."""
+    if not image.is_labels:
+        return Probing(image, element, origin, border, steps, minus)
+    reach = None if border == "wrap" else 2 * max(element.shape)
+    return by_object(
+        image, lambda one, _: Probing(one, element, origin, border, steps, minus), reach
+    )
+
+
+@operation(Family.MORPHOLOGY, Takes.LABELS_TOO, keywords="erosion shrink fit structuring element")
 def erode(
     image: Image,
     element: Element = "square:3",
     origin: Origin = None,
     border: MorphologyBorder = "neutral",
     channels: Channels = "each",
-) -> Probing:
+) -> Plan:
     """Keep the pixels where the element fits; in gray, take the least value under it.
 
         (f ⊖ B)(z) = min of f(z + b) over the cells b of B
 
     Bright objects shrink, and those smaller than the element vanish. Use it to part objects that
-    touch. Foreground is white, whereas ImageJ by default erodes black.
+    touch. Foreground is white, whereas ImageJ by default erodes black. In labels, each object
+    shrinks by itself.
     """
-    return Probing(image, element, origin, border, ["erosion"])
+    return _probed(image, element, origin, border, ["erosion"])
 
 
-@operation(Family.MORPHOLOGY, keywords="dilation grow expand hit structuring element")
+@operation(
+    Family.MORPHOLOGY, Takes.LABELS_TOO, keywords="dilation grow expand hit structuring element"
+)
 def dilate(
     image: Image,
     element: Element = "square:3",
     origin: Origin = None,
     border: MorphologyBorder = "neutral",
     channels: Channels = "each",
-) -> Probing:
+) -> Plan:
     """Stamp the element on every foreground pixel; in gray, take the greatest value.
 
         (f ⊕ B)(z) = max of f(z − b) over the cells b of B
 
     Bright objects grow, and gaps close. The element is reflected, so that a lone pixel becomes
-    the element; OpenCV and scikit-image do not reflect it.
+    the element; OpenCV and scikit-image do not reflect it. In labels, each object grows into
+    the background, and the nearest one wins.
     """
-    return Probing(image, element, origin, border, ["dilation"])
+    return _probed(image, element, origin, border, ["dilation"])
 
 
-@operation(Family.MORPHOLOGY, keywords="open specks bridges smooth")
+@operation(Family.MORPHOLOGY, Takes.LABELS_TOO, keywords="open specks bridges smooth")
 def opening(
     image: Image,
     element: Element = "square:3",
     origin: Origin = None,
     border: MorphologyBorder = "neutral",
     channels: Channels = "each",
-) -> Probing:
+) -> Plan:
     """Erode, then dilate: remove the bright details into which the element does not fit.
 
         f ∘ B = (f ⊖ B) ⊕ B
@@ -69,17 +93,17 @@ def opening(
     Use it against specks and thin bridges. No pixel gets brighter, and with a neutral, zero or
     wrapped border a second opening changes nothing.
     """
-    return Probing(image, element, origin, border, _OPENING)
+    return _probed(image, element, origin, border, _OPENING)
 
 
-@operation(Family.MORPHOLOGY, keywords="close gaps cracks smooth")
+@operation(Family.MORPHOLOGY, Takes.LABELS_TOO, keywords="close gaps cracks smooth")
 def closing(
     image: Image,
     element: Element = "square:3",
     origin: Origin = None,
     border: MorphologyBorder = "neutral",
     channels: Channels = "each",
-) -> Probing:
+) -> Plan:
     """Dilate, then erode: fill the dark details that are smaller than the element.
 
         f • B = (f ⊕ B) ⊖ B
@@ -87,27 +111,32 @@ def closing(
     Use it against pinholes and cracks. No pixel gets darker, and with a neutral, zero or wrapped
     border a second closing changes nothing.
     """
-    return Probing(image, element, origin, border, _CLOSING)
+    return _probed(image, element, origin, border, _CLOSING)
 
 
-@operation(Family.MORPHOLOGY, keywords="edges outline range")
+@operation(Family.MORPHOLOGY, Takes.LABELS_TOO, keywords="edges outline range")
 def morphological_gradient(
     image: Image,
     element: Element = "square:3",
     origin: Origin = None,
     border: MorphologyBorder = "neutral",
     channels: Channels = "each",
-) -> Probing:
+) -> Plan:
     """Subtract the erosion from the dilation.
 
         g = (f ⊕ B) − (f ⊖ B)
 
     Flat areas become black, and edges of every direction as bright as their contrast.
     """
-    return Probing(image, element, origin, border, ["dilation"], minus=["erosion"])
+    return _probed(image, element, origin, border, ["dilation"], minus=["erosion"])
 
 
-@operation(Family.MORPHOLOGY, title="Top-hat", keywords="tophat bottom hat background shading")
+@operation(
+    Family.MORPHOLOGY,
+    Takes.LABELS_TOO,
+    title="Top-hat",
+    keywords="tophat bottom hat background shading",
+)
 def top_hat(
     image: Image,
     element: Element = "square:3",
@@ -115,7 +144,7 @@ def top_hat(
     origin: Origin = None,
     border: MorphologyBorder = "neutral",
     channels: Channels = "each",
-) -> Probing:
+) -> Plan:
     """Keep only the details that are smaller than the element.
 
         white: f − (f ∘ B)
@@ -127,34 +156,42 @@ def top_hat(
         kind: White keeps the bright details, black (the bottom-hat) the dark ones.
     """
     if kind == "white":
-        return Probing(image, element, origin, border, [], minus=_OPENING)
-    return Probing(image, element, origin, border, _CLOSING, minus=[])
+        return _probed(image, element, origin, border, [], minus=_OPENING)
+    return _probed(image, element, origin, border, _CLOSING, minus=[])
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="extraction outline contour perimeter")
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="extraction outline contour perimeter")
 def boundary(
     image: Image,
     element: Element = "square:3",
     origin: Origin = None,
     border: MorphologyBorder = "zero",
-) -> Probing:
+) -> Plan:
     """Keep the foreground pixels that an erosion removes.
 
         β(A) = A − (A ⊖ B)
 
     The 3 × 3 square gives a 4-connected outline, the cross a thinner, 8-connected one.
     """
-    return Probing(image, element, origin, border, [], minus=["erosion"])
+    return _probed(image, element, origin, border, [], minus=["erosion"])
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="vote binary median smooth")
-def majority(image: Image, element: Element = "square:3", origin: Origin = None) -> Neighborhood:
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="vote binary median smooth")
+def majority(image: Image, element: Element = "square:3", origin: Origin = None) -> Plan:
     """Set each pixel to 1 where more than half of its window is 1.
 
         g = 1 if 2·(foreground cells) > (cells of B), else 0
 
     It smooths outlines, and removes specks and pinholes alike. The border is replicated.
     """
+    if image.is_labels:
+        return by_object(
+            image, lambda one, _: _majority(one, element, origin), 2 * max(element.shape)
+        )
+    return _majority(image, element, origin)
+
+
+def _majority(image: Image, element: Array, origin: tuple[int, int] | None) -> Neighborhood:
     margin = Margin.around(element.shape, origin)
     cells = np.count_nonzero(element)
 

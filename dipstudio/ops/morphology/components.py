@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
-from dipstudio.core.box import Array
+from dipstudio.core.box import Array, Box
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Replay, Working
 from dipstudio.core.image import Image
@@ -18,18 +18,26 @@ from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
+from dipstudio.ops.morphology.objects import EditedLabels, by_object, indexed
 
 _NO_HOLE = "The pixel's background reaches the edge of the image, so it is no hole."
 
 
 class _Components:
-    """The connected parts of a binary image's foreground or background, numbered from 1."""
+    """The connected parts of a binary image's foreground or background, numbered from 1.
+
+    Those of a label image are its objects.
+    """
 
     def __init__(self, image: Image, of_foreground: bool, connectivity: int) -> None:
         self._image = image
         self._side = "foreground" if of_foreground else "background"
-        mask = image.pixels if of_foreground else image.pixels ^ 1
-        self.count, self.labels = cv2.connectedComponents(mask, connectivity=connectivity)
+        if image.is_labels:
+            self.labels, names = indexed(image)
+            self.count = len(names)
+        else:
+            mask = image.pixels if of_foreground else image.pixels ^ 1
+            self.count, self.labels = cv2.connectedComponents(mask, connectivity=connectivity)
 
     def among(self, numbers: Array) -> Array:
         """For each component, whether it is one of these."""
@@ -50,22 +58,33 @@ class _Components:
         """The image with the chosen components turned over; `reason` tells of any one of them."""
         image, labels = self._image, self.labels
         chosen = np.append(False, chosen[1:])
-        result = mapped(chosen.take, labels).view(np.uint8)
-        result ^= image.pixels
+        turned = mapped(chosen.take, labels)
+        result = image.pixels * ~turned if image.is_labels else image.pixels ^ turned
         seen = chosen if image.selection is None else chosen & self.among(labels[image.selection])
 
         def working(x: int, y: int) -> Working:
-            own, label = int(image.pixels[y, x]), labels[y, x]
+            own, value, label = image.pixels[y, x], result[y, x], labels[y, x]
             if not label:
                 return Working([f"The pixel is not {self._side}, so it stays {own}."], own)
-            fate = f"It becomes {1 - own}." if chosen[label] else f"It stays {own}."
-            return Working([reason(label), fate], own ^ chosen[label])
+            fate = f"It {'becomes' if chosen[label] else 'stays'} {value}."
+            return Working([reason(label), fate], value)
 
         report = Report({counted_as: int(np.count_nonzero(seen))})
-        return Finished(image, Image.adopt(result, 1), working=working, report=report)
+        kind = EditedLabels if image.is_labels else Finished
+        return kind(image, Image.adopt(result, image.bits), working=working, report=report)
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="hole region filling", draft=False)
+def _with_holes_filled(labels: Image, fill: Callable[[Image, Box], Finished]) -> Finished:
+    """Each object with its own holes filled. Other objects inside them stay."""
+    plan = by_object(labels, fill)
+    gained = (plan.render().pixels != labels.pixels).view(np.uint8)
+    if labels.selection is not None:
+        gained &= labels.selection
+    plan.report = Report({"holes_filled": cv2.connectedComponents(gained, connectivity=4)[0] - 1})
+    return plan
+
+
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="hole region filling", draft=False)
 def fill_holes(image: Image, seeds: Points | None = None) -> Finished:
     """Fill the holes: the 4-connected background that does not reach the image's edge.
 
@@ -77,11 +96,27 @@ def fill_holes(image: Image, seeds: Points | None = None) -> Finished:
         seeds: A pixel in each hole to fill. Without any, all holes are filled.
     """
     check_inside(image, seeds or [], "the seed")
+
+    def of_object(alone: Image, area: Box) -> Finished:
+        own = [(x - area.x, y - area.y) for x, y in seeds or [] if area.holds(x, y)]
+        return _filled(alone, own if seeds else None)
+
+    plan = (
+        _with_holes_filled(image, of_object) if image.is_labels else _filled(image, seeds or None)
+    )
+    filled = plan.render().pixels
+    strays = [(x, y) for x, y in seeds or [] if filled[y, x] == image.pixels[y, x]]
+    if plan.report:
+        plan.report.notes.extend(f"The seed {seed} lies in no hole." for seed in strays)
+    return plan
+
+
+def _filled(image: Image, seeds: list[tuple[int, int]] | None) -> Finished:
     parts = _Components(image, False, 4)
     holes = ~parts.at_edge()
     holes[0] = False
     columns, rows = np.array(seeds or [], np.int64).reshape(-1, 2).T
-    chosen = holes & parts.among(parts.labels[rows, columns]) if seeds else holes
+    chosen = holes if seeds is None else holes & parts.among(parts.labels[rows, columns])
 
     def reason(label: int) -> str:
         if not holes[label]:
@@ -100,9 +135,6 @@ def fill_holes(image: Image, seeds: Points | None = None) -> Finished:
 
     plan = parts.flipped(chosen, "holes_filled", reason)
     plan.replay = replay
-    strays = [(x, y) for x, y in seeds or [] if not holes[parts.labels[y, x]]]
-    if plan.report:
-        plan.report.notes.extend(f"The seed {seed} lies in no hole." for seed in strays)
     return plan
 
 
@@ -130,7 +162,7 @@ def _flood_times(waiting: Array, stride: int, starts: Array) -> Array:
     return times
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="remove edge objects touching", draft=False)
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="remove edge objects touching", draft=False)
 def clear_border(image: Image, connectivity: Connectivity = 8) -> Finished:
     """Remove the objects that touch the image's edge.
 
@@ -149,7 +181,7 @@ def clear_border(image: Image, connectivity: Connectivity = 8) -> Finished:
 
 @operation(
     Family.MORPHOLOGY,
-    Takes.BINARY,
+    Takes.OBJECTS,
     title="Remove small objects",
     keywords="area opening specks despeckle holes size filter",
     draft=False,
@@ -173,6 +205,12 @@ def remove_small(
         target: Remove objects, or fill holes.
         connectivity: That of the objects. Holes have the other one.
     """
+    if image.is_labels and target == "holes":
+        return _with_holes_filled(image, lambda one, _: _without(one, area, target, connectivity))
+    return _without(image, area, target, connectivity)
+
+
+def _without(image: Image, area: int, target: str, connectivity: int) -> Finished:
     objects = target == "objects"
     parts = _Components(image, objects, connectivity if objects else 12 - connectivity)
     areas = parts.areas()
@@ -185,4 +223,4 @@ def remove_small(
         return f"The area of the pixel's {target[:-1]} is {areas[label]} {relation} {area}."
 
     counted_as = "objects_removed" if objects else "holes_filled"
-    return parts.flipped((areas < area) & ~spared, counted_as, reason)
+    return parts.flipped((areas > 0) & (areas < area) & ~spared, counted_as, reason)

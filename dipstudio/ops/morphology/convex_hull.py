@@ -8,19 +8,22 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.image import Image
+from dipstudio.core.levels import foreground
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Connectivity, When
+from dipstudio.core.plans import Finished
 from dipstudio.core.runner import Takes
+from dipstudio.ops.morphology.objects import by_object
 
 _EMPTY = np.iinfo(np.int32).max
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="envelope deficiency rubber band")
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="envelope deficiency rubber band")
 def convex_hull(
     image: Image,
     scope: Literal["each", "all"] = "each",
     connectivity: Annotated[Connectivity, When("scope", "each")] = 8,
-) -> Image:
+) -> Finished:
     """Fill out each object to the shape that a rubber band around it would take.
 
         C(A) = the pixels in the smallest convex polygon that holds the centers of A's pixels
@@ -29,14 +32,20 @@ def convex_hull(
     instead of their centers, and so gives a slightly larger hull.
 
     Args:
-        scope: A hull for each object, or one around all.
+        scope: A hull for each object, or one around all, which is binary for labels too.
     """
+    if image.is_labels and scope == "each":
+        return by_object(image, lambda one, _: _wrapped(one, "all", connectivity), 0)
+    return _wrapped(foreground(image), scope, connectivity)
+
+
+def _wrapped(image: Image, scope: str, connectivity: int) -> Finished:
     mask = image.pixels if image.selection is None else image.pixels & image.selection
     if scope == "all":
         count, labels = 2, mask.astype(np.int32, order="C")
     else:
         count, labels = cv2.connectedComponents(mask, connectivity=connectivity)
-    return Image.binary(_hulls(labels, count))
+    return Finished(image, Image.binary(_hulls(labels, count)))
 
 
 @compiled

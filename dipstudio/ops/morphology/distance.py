@@ -14,13 +14,15 @@ from dipstudio.core.parallel import on_all_cores, strips
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
+from dipstudio.ops.morphology.objects import object_working, objects_of
 
 _FAR = 1 << 29  # beyond any picture, yet its square fits 64 bits with room to spare
+_LONGEST = 65_000  # OpenCV counts steps in 16 bits
 _CHUNK = 256
 _NEAR = 127  # twice its square fits a signed 16-bit number
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="map edt d4 d8 manhattan", draft=False)
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="map edt d4 d8 manhattan", draft=False)
 def distance_transform(
     image: Image, metric: Literal["euclidean", "cityblock", "chessboard"] = "euclidean"
 ) -> Finished:
@@ -36,6 +38,21 @@ def distance_transform(
     Args:
         metric: A straight line, steps between 4-neighbors, or steps between 8-neighbors.
     """
+    if not image.is_labels:
+        return _transformed(image, metric)
+    values = np.zeros(image.shape, np.float32)
+    for _, area, alone in objects_of(image, 1):
+        values[area.slices] += _transformed(alone, metric).block(alone.box)
+
+    def working(x: int, y: int) -> Working:
+        name = int(image.pixels[y, x])
+        blocks = object_working(image, name, lambda one, _: _transformed(one, metric), x, y)
+        return Working(blocks, values[y, x])
+
+    return Finished(image, Image.adopt(values, None), working=working)
+
+
+def _transformed(image: Image, metric: str) -> Finished:
     solid = bool(image.pixels[0].all() and image.pixels.min())
     mask = np.pad(image.pixels, 1) if solid else image.pixels
     inner = image.box.moved(solid, solid)
@@ -51,6 +68,11 @@ def distance_transform(
 
 def distances(mask: Array, metric: str) -> Array:
     """The float32 distances to the nearest 0 of a uint8 array that has one."""
+    if metric != "euclidean" and sum(mask.shape) > _LONGEST:
+        from scipy.ndimage import distance_transform_cdt
+
+        name = "taxicab" if metric == "cityblock" else metric
+        return distance_transform_cdt(mask, name).astype(np.float32)
     if metric != "euclidean":
         return cv2.distanceTransform(mask, cv2.DIST_L1 if metric == "cityblock" else cv2.DIST_C, 3)
     mask = np.ascontiguousarray(mask).view()

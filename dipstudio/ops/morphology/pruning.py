@@ -13,6 +13,7 @@ from dipstudio.core.parameters import Length
 from dipstudio.core.plans import Finished
 from dipstudio.core.runner import Takes
 from dipstudio.ops.morphology.hit_or_miss import RING
+from dipstudio.ops.morphology.objects import by_object
 
 _KEPT = np.iinfo(np.uint16).max
 
@@ -26,7 +27,7 @@ _ENDS = np.array(
 )
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="pruning spurs branches parasitic")
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="pruning spurs branches parasitic")
 def prune(
     image: Image, length: Annotated[int, Length(0, 10_000, (1, 100), whole=True)] = 10
 ) -> Finished:
@@ -40,6 +41,12 @@ def prune(
     Args:
         length: The longest branch to remove.
     """
+    if image.is_labels:
+        return by_object(image, lambda one, _: _pruned(one, length))
+    return _pruned(image, length)
+
+
+def _pruned(image: Image, length: int) -> Finished:
     padded = np.pad(image.pixels, 1)
     # For each pixel the round that took it away: 0 for background, `_KEPT` for none.
     rounds = np.multiply(padded, _KEPT, dtype=np.uint16)

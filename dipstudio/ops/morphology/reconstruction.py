@@ -4,22 +4,27 @@ from typing import Literal
 
 import numpy as np
 
-from dipstudio.core.box import Array
+from dipstudio.core.box import Array, Box
 from dipstudio.core.compiled import compiled
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
 from dipstudio.core.levels import foreground, luma, without_labels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Connectivity, Element, Origin, Other
+from dipstudio.core.plans import Finished
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import span
+from dipstudio.core.visibility import filled_in
 from dipstudio.ops.morphology.erode_dilate import Probing, Step
+from dipstudio.ops.morphology.objects import by_object
 
 _BATCH = 1 << 21  # pixels spread between two chances to cancel
 
 
-@operation(Family.MORPHOLOGY, Takes.GRAY, keywords="reconstruction geodesic opening closing marker")
+@operation(
+    Family.MORPHOLOGY, Takes.LABELS_TOO, keywords="reconstruction geodesic opening closing marker"
+)
 def reconstruct(
     image: Image,
     marker: Other | None = None,
@@ -27,7 +32,7 @@ def reconstruct(
     element: Element = "disk:9",
     origin: Origin = None,
     connectivity: Connectivity = 8,
-) -> Image:
+) -> Finished:
     """Grow a marker inside the image, which is its mask, until nothing changes.
 
         by dilation: X ← min(X ⊕ B, f)
@@ -35,17 +40,33 @@ def reconstruct(
 
     The objects that the marker touches come back whole, and the rest is gone. Without a marker
     it is an opening (or closing) by reconstruction, which leaves no trace of the element's shape.
+    Labels are rebuilt each by itself. A color image is taken by its luma (BT.601).
 
     Args:
         marker: Where the growth starts: an image of the same size and depth, or a binary one.
         by: Dilation rebuilds bright objects, erosion dark ones.
         element: Without a marker, the image's erosion (or dilation) by this element serves.
     """
-    if marker is None:
-        step: Step = "erosion" if by == "dilation" else "dilation"
-        start = Probing(image, element, origin, "neutral", [step]).render().pixels
-    else:
-        start = _marker_levels(image, marker)
+    if marker is not None and marker.shape != image.shape:
+        sizes = f"{marker.width} × {marker.height}, the image {image.width} × {image.height}"
+        raise ParameterError(f"reconstruct: the marker is {sizes}")
+
+    def rebuilt(gray: Image, area: Box) -> Finished:
+        if marker is None:
+            step: Step = "erosion" if by == "dilation" else "dilation"
+            start = Probing(gray, element, origin, "neutral", [step]).render().pixels
+        else:
+            start = _marker_levels(gray, marker.part(area))
+        return Finished(gray, _reconstructed(gray, start, by, connectivity))
+
+    if not image.is_labels:
+        return rebuilt(filled_in(luma(image)), image.box)
+    # Erosion from a marker spreads through all of the background.
+    whole = marker is not None and by == "erosion"
+    return by_object(image, rebuilt, None if whole else 2 * max(element.shape))
+
+
+def _reconstructed(image: Image, start: Array, by: str, connectivity: int) -> Image:
     sign = 1 if by == "dilation" else -1
     mask, grown = _framed(image.pixels, sign), _framed(start, sign)
     low, high = span(image.select(None))
@@ -58,9 +79,6 @@ def reconstruct(
 
 
 def _marker_levels(image: Image, marker: Image) -> Array:
-    if marker.shape != image.shape:
-        sizes = f"{marker.width} × {marker.height}, the image {image.width} × {image.height}"
-        raise ParameterError(f"reconstruct: the marker is {sizes}")
     if image.is_binary:
         return foreground(marker).pixels
     if marker.is_binary:

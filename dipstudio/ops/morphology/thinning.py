@@ -9,6 +9,7 @@ import numpy as np
 from dipstudio.core.box import Box, Margin
 from dipstudio.core.explanation import Block, Formula, Grid, Replay, Working, number
 from dipstudio.core.image import Image
+from dipstudio.core.levels import foreground
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Length
 from dipstudio.core.plans import Finished
@@ -17,6 +18,8 @@ from dipstudio.core.runner import Takes
 from dipstudio.ops.morphology.bit_parallel import Peeling, Rule
 from dipstudio.ops.morphology.distance import distances
 from dipstudio.ops.morphology.erode_dilate import beyond
+from dipstudio.ops.morphology.objects import EditedLabels, by_object, indexed
+from dipstudio.ops.segmentation.priority_flood import from_markers
 
 Passes = Annotated[
     int | None,
@@ -30,7 +33,7 @@ _REASONS = {
 }
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="thinning golay")
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="thinning golay")
 def thin(image: Image, iterations: Passes = None) -> Finished:
     """Peel the objects down to lines with the textbook's eight hit-or-miss elements.
 
@@ -42,7 +45,7 @@ def thin(image: Image, iterations: Passes = None) -> Finished:
     return _peeled(image, Rule.THIN, iterations)
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="thickening grow without merging")
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="thickening grow without merging")
 def thicken(image: Image, iterations: Passes = 5) -> Finished:
     """Grow the objects without letting them merge: thin the background.
 
@@ -51,10 +54,16 @@ def thicken(image: Image, iterations: Passes = 5) -> Finished:
     A pass adds a layer on each of the four sides. Objects (8-connected) and holes (4-connected)
     keep their numbers. Thin lines of background remain between objects, and lead to notches.
     """
-    return _peeled(image, Rule.THICKEN, iterations)
+    plan = _peeled(foreground(image), Rule.THICKEN, iterations)
+    if not image.is_labels:
+        return plan
+    flat, grown = np.zeros(image.shape, np.uint16), plan.render().pixels > 0
+    places, names = indexed(image)
+    labels = names[from_markers(flat, grown, places.astype(np.int32), 8)]
+    return EditedLabels(image, Image.labels(labels), report=plan.report)
 
 
-@operation(Family.MORPHOLOGY, Takes.BINARY, keywords="skeletonize medial axis center line")
+@operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="skeletonize medial axis center line")
 def skeleton(image: Image, method: Literal["thinning", "morphological"] = "thinning") -> Finished:
     """Reduce each object to the lines along its middle.
 
@@ -70,6 +79,10 @@ def skeleton(image: Image, method: Literal["thinning", "morphological"] = "thinn
     """
     if method == "thinning":
         return _peeled(image, Rule.SKELETON, None)
+    return by_object(image, lambda one, _: _ridges(one)) if image.is_labels else _ridges(image)
+
+
+def _ridges(image: Image) -> Finished:
     depths = distances(np.pad(image.pixels, 1), "chessboard")
     ridge = (depths == cv2.dilate(depths, np.ones((3, 3), np.uint8))) & (depths > 0)
 
@@ -87,6 +100,8 @@ def skeleton(image: Image, method: Literal["thinning", "morphological"] = "thinn
 
 
 def _peeled(image: Image, rule: Rule, passes: int | None) -> Finished:
+    if image.is_labels:
+        return by_object(image, lambda one, _: _peeled(one, rule, passes))
     final = Peeling(image.pixels, rule, passes and passes * rule)
     count = -(-final.steps // rule)
 

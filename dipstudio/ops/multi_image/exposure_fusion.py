@@ -11,6 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped, to_levels
 from dipstudio.core.parallel import by_strips, on_all_cores
 from dipstudio.core.progress import checkpoint, stage
+from dipstudio.core.visibility import filled_in
 from dipstudio.ops.multi_image.compatibility import common_span
 
 _EXPOSEDNESS_SIGMA = 0.2
@@ -19,11 +20,14 @@ _FLOOR = 1e-3  # of contrast and saturation, so that exposure still decides in f
 
 def fused(exposures: list[Image]) -> Image:
     """The fusion of exposures of one size, depth and number of channels."""
+    exposures = list(map(filled_in, exposures))
     first = exposures[0]
     low, high = common_span(exposures)
 
     def unit(block: Array) -> Array:
-        values = (block.astype(np.float32) - np.float32(low)) / np.float32(high - low)
+        values = (block.astype(np.float32).clip(low, high) - np.float32(low)) / np.float32(
+            high - low
+        )
         return np.nan_to_num(values, False, 0, 1, 0) if first.is_float else values
 
     def blend(channel: int) -> Array:

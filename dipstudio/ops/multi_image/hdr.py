@@ -16,6 +16,7 @@ from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Number, Numbers, Others, Whole
 from dipstudio.core.plans import Finished, Pixelwise
 from dipstudio.core.report import Table
+from dipstudio.core.visibility import invisible
 from dipstudio.ops.color.spaces import YCBCR_FROM_RGB, linear_light, quotient, srgb_encoded
 from dipstudio.ops.multi_image.compatibility import alike, common_span
 from dipstudio.ops.multi_image.exposure_fusion import fused
@@ -167,6 +168,8 @@ def _light_statistics(image: Image) -> tuple[float, float]:
 
     def of_strip(strip: Box) -> tuple[float, float, float]:
         _, luma = _light(image.pixels[strip.slices], image.is_color)
+        if (hidden := invisible(image)) is not None:
+            luma = luma[~hidden[strip.slices]]
         lit = luma[(luma > 0) & (luma < _BRIGHTEST / 10)]
         return np.log(lit).sum(), lit.size, lit.max(initial=0)
 

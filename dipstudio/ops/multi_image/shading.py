@@ -14,7 +14,8 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Number, Other, When
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report
-from dipstudio.core.statistics import finite_values
+from dipstudio.core.statistics import bulk, finite_values
+from dipstudio.core.visibility import visible
 from dipstudio.ops.color.spaces import quotient
 from dipstudio.ops.multi_image.arithmetic import combined
 from dipstudio.ops.multi_image.compatibility import check_same_size
@@ -63,14 +64,15 @@ def correct_shading(
 
 
 def _estimated_field(gray: Image, share: float) -> Array:
-    """A Gaussian mean of the selected finite pixels around each place."""
+    """A Gaussian mean of the selected, visible pixels around each place, without outliers."""
     factor = min(_SMALL_SIDE / max(gray.shape), 1)
     size = max(round(gray.width * factor), 1), max(round(gray.height * factor), 1)
 
     def shrink() -> list[Array]:
-        counted = np.isfinite(gray.pixels)
-        if gray.selection is not None:
-            counted &= gray.selection
+        low, high = bulk(gray)
+        counted = (gray.pixels >= low) & (gray.pixels <= high)
+        if (chosen := visible(gray).selection) is not None:
+            counted &= chosen
         return [
             cv2.resize(plane.astype(np.float32), size, interpolation=cv2.INTER_AREA)
             for plane in (np.where(counted, gray.pixels, 0), counted)

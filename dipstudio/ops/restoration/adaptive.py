@@ -7,7 +7,16 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.compiled import compiled, rows_of
-from dipstudio.core.explanation import Block, Formula, Grid, Heading, Working, number, term
+from dipstudio.core.explanation import (
+    Block,
+    Formula,
+    Grid,
+    Heading,
+    Working,
+    compared,
+    number,
+    term,
+)
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.neighborhood import Neighborhood
@@ -15,7 +24,8 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Length, LevelAmount, WindowSide, WindowSize
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import used_range
+from dipstudio.core.visibility import filled_in, visible
 from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
 from dipstudio.ops.spatial.blur import gaussian_weights
 from dipstudio.ops.spatial.kernels import products
@@ -76,7 +86,7 @@ def adaptive_median(
             low, median, high = values[ranks]
             blocks += Heading(f"{size} × {size}"), sorted_values(values, ranks)
             if low < median < high:
-                between = f"{number(low)} < {number(own)} < {number(high)}"
+                between = " < ".join(compared(low, own, high))
                 if low < own < high:
                     return Working(
                         [*blocks, f"{between}: the pixel is no impulse, and stays."], own
@@ -148,9 +158,10 @@ def bilateral(
 
     Args:
         sigma: How far the neighbors count.
-        range_sigma: How large a difference in level is still smoothed; by default a tenth of 0..P.
+        range_sigma: How large a difference in level is still smoothed; by default a tenth of the
+            range in use.
     """
-    low, high = span(image)
+    low, high = used_range(image)
     spread = (high - low) / 10 if range_sigma is None else range_sigma
     radius = math.ceil(3 * sigma)
     margin = Margin.radius(radius)
@@ -211,7 +222,8 @@ def _usual_variance(image: Image, size: int) -> float:
     """The median variance of the windows around an even sample of the selected pixels."""
 
     def compute() -> float:
-        chosen = np.ones(image.shape, bool) if image.selection is None else image.selection
+        pixels, counted = filled_in(image).pixels, visible(image).selection
+        chosen = np.ones(image.shape, bool) if counted is None else counted
         count = min(_SAMPLES, max(10**7 // size**2, 25))
         step = max(math.isqrt(np.count_nonzero(chosen) // count), 1)
         places = np.argwhere(chosen[::step, ::step]) * step
@@ -219,9 +231,7 @@ def _usual_variance(image: Image, size: int) -> float:
             places = np.argwhere(chosen)[:: step**2]
         boxes = (Box(x, y, 1, 1).grown(Margin.radius(size // 2)) for y, x in places.tolist())
         with np.errstate(all="ignore"):
-            found = np.array(
-                [cut(image.pixels, b, "mirror").var((0, 1), np.float64) for b in boxes]
-            )
+            found = np.array([cut(pixels, b, "mirror").var((0, 1), np.float64) for b in boxes])
         finite = found[np.isfinite(found)]
         return float(np.median(finite)) if finite.size else 0.0
 

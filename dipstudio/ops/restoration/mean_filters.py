@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Annotated
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dipstudio.core.box import Array, Margin
 from dipstudio.core.errors import ParameterError
@@ -13,6 +14,8 @@ from dipstudio.core.levels import look_up
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Number, Whole, WindowSide, WindowSize
+from dipstudio.core.progress import checkpoint
+from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
 from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
 from dipstudio.ops.spatial.kernels import summed
@@ -24,6 +27,9 @@ from dipstudio.ops.spatial.sorting_networks import sum_of_ranks
 MeanSize = Annotated[int, WindowSide(high=255, help="The side of the square window.")]
 
 
+_AT_ONCE = 1 << 20  # values of windows that are each taken by themselves
+
+
 @operation(Family.RESTORATION, keywords="denoise filter product")
 def geometric_mean(
     image: Image, size: MeanSize = 3, border: Border = "replicate", channels: Channels = "each"
@@ -33,7 +39,7 @@ def geometric_mean(
         g = (Π f)^(1/n) = exp(Σ ln f / n)
 
     Use it against Gaussian noise: it smooths like the mean and loses less detail. One black pixel
-    blackens its whole window. Negative values are first raised so that the least is 0.
+    blackens its whole window. A window with negative values is raised until its least is 0.
     """
     count = size * size
     return _mean_of_terms(
@@ -50,7 +56,7 @@ def harmonic_mean(
         g = n / Σ (1 / f)
 
     Use it against salt noise and Gaussian noise. It makes pepper worse: one black pixel blackens
-    its whole window. Negative values are first raised so that the least is 0.
+    its whole window. A window with negative values is raised until its least is 0.
     """
     count = size * size
     terms = {"1/f": np.reciprocal}
@@ -70,24 +76,20 @@ def contraharmonic_mean(
         g = Σ f^(Q + 1) / Σ f^Q
 
     Use it against pepper with a positive order, or against salt with a negative one; the wrong
-    sign makes the noise worse. Negative values are first raised so that the least is 0.
+    sign makes the noise worse. A window with negative values is raised until its least is 0.
 
     Args:
         order: Q. With 0 this is the plain mean, with −1 the harmonic mean.
     """
-    low, high = span(image)
-    unit = high - low if not 1e-6 < high - low < 1e6 else 1.0  # keeps the powers within float64
-    base = "f" if unit == 1 else f"(f/{number(unit)})"
     terms = {
-        f"{base}^{term(order + 1)}": lambda f: (f / unit) ** (order + 1),
-        f"{base}^{term(order)}": lambda f: (f / unit) ** order,
+        f"f^{term(order + 1)}": lambda f: f ** (order + 1),
+        f"f^{term(order)}": lambda f: f**order,
     }
 
     def quotient(top: Array, bottom: Array) -> Array:
-        return unit * np.fmax(top / bottom, 0)  # black gives 0/0 or ∞/∞, whose limit is 0
+        return np.fmax(top / bottom, 0)  # black gives 0/0 or ∞/∞, whose limit is 0
 
-    formula = "{} / {}" if unit == 1 else f"{number(unit)}·{{}} / {{}}"
-    return _mean_of_terms(image, size, border, terms, quotient, formula)
+    return _mean_of_terms(image, size, border, terms, quotient, "{} / {}", order)
 
 
 @operation(Family.RESTORATION, title="Midpoint filter", keywords="denoise uniform midrange")
@@ -157,32 +159,77 @@ def _mean_of_terms(
     terms: Mapping[str, Callable[[Array], Array]],
     combine: Callable[..., Array],
     formula: str,
+    order: float = -1,
 ) -> Neighborhood:
-    """The plan that sums each of `terms` over the window, and combines the sums."""
-    low = min(span(image)[0], 0)
-    ones = np.ones(size)
+    """The plan that sums each of `terms` over the window, and combines the sums.
+
+    `order` is the power by which the values count: below 0, the darkest count most.
+    """
+    ones, square, radius = np.ones(size), np.ones((size, size), np.int8), size // 2
+    largest = 1e280 ** (1 / (abs(order) + 1))  # whose powers fit float64
     with np.errstate(all="ignore"):
         tables = [function(np.arange(image.peak + 1.0)) for function in terms.values()]
 
+    def is_unwieldy(values: Array) -> Array:
+        return (values > largest) | ((values > 0) & (values < 1 / largest))
+
+    def scale_of(windows: Array) -> tuple[Array, Array]:
+        """For each row of values, the zero and the unit that make its terms computable."""
+        low = np.minimum(windows.min(axis=-1, keepdims=True), 0)
+        raised = windows - low
+        unit = (np.min if order < 0 else np.max)(raised, axis=-1, keepdims=True)
+        return low, np.where(is_unwieldy(raised).any(axis=-1, keepdims=True) & (unit > 0), unit, 1)
+
+    def one_by_one(values: Array, wanted: Array, means: Array) -> None:
+        windows = sliding_window_view(values, (size, size), (0, 1))
+        inner = np.s_[radius : len(values) - radius, radius : values.shape[1] - radius]
+        places, count = np.argwhere(wanted[inner]), max(_AT_ONCE // size**2, 1)
+        for first in range(0, len(places), count):
+            checkpoint()
+            some = tuple(places[first : first + count].T)
+            rows = windows[some].reshape(-1, size**2)
+            low, unit = scale_of(rows)
+            sums = (function((rows - low) / unit).sum(axis=1) for function in terms.values())
+            means[inner][some] = low[:, 0] + unit[:, 0] * combine(*sums)
+
     def compute(block: Array) -> Array:
-        if image.is_float:
-            raised = block.astype(np.float64) - low
-            values = (function(raised) for function in terms.values())
-        else:
-            values = (look_up(table, block) for table in tables)
-        means = combine(*(separable(term_values, ones, ones) for term_values in values))
-        return means + low if low else means
+        if not image.is_float:
+            return combine(*(separable(look_up(table, block), ones, ones) for table in tables))
+        values = block.astype(np.float64)
+        means = combine(*(separable(function(values), ones, ones) for function in terms.values()))
+        if (odd := is_unwieldy(values) | ((values < 0) & (order >= 0))).any():
+            one_by_one(values, window_maximum(odd, square), means)
+        if order < 0 and values.min() < 0:  # the least is raised to black, which wins
+            least = window_minimum(block, square)
+            np.copyto(means, least, where=least < 0)
+        return means
 
     def working(window: Array) -> Working:
-        blocks: list[Block] = [Grid(f"f, raised by {number(-low)}", window - low)] if low else []
+        low, unit = (each.item() for each in scale_of(window.ravel()))
+        window, line = (window - low) / unit, formula
+        blocks: list[Block] = []
+        if unit != 1:
+            line = f"{number(unit)}·{line}"
+        if low or unit != 1:
+            blocks.append(
+                Grid(
+                    f"f, raised by {number(-low)}"
+                    + f" and divided by {number(unit)}" * (unit != 1),
+                    window,
+                )
+            )
         sums = []
         for name, function in terms.items():
-            values = function(window - low)
+            values = function(window)
             work = summed(values, name=f"Σ {name}")
             blocks += Grid(name, values), *work.blocks
             sums.append(np.float64(work.value))
-        value = combine(*sums) + low
-        line = formula.format(*map(number, sums)) + (f" − {number(-low)}" if low else "")
+        value = low + unit * combine(*sums)
+        line = line.format(*map(number, sums)) + (f" − {number(-low)}" if low else "")
         return Working([*blocks, Formula(f"g = {line} = {number(value)}")], value)
 
-    return Neighborhood(image, compute, Margin.radius(size // 2), border, working=working)
+    note = "A window with a negative value gives its least. Add an offset first to smooth them."
+    report = Report(notes=[note]) if order < 0 and span(image)[0] < 0 else None
+    return Neighborhood(
+        image, compute, Margin.radius(radius), border, working=working, report=report
+    )

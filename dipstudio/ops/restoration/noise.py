@@ -13,7 +13,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Angle, Channels, LevelAmount, Number, Seed, When
 from dipstudio.core.parameters.frequencies import Spot, SpotList
 from dipstudio.core.report import Curve, Plot, Report
-from dipstudio.core.statistics import histograms, span
+from dipstudio.core.statistics import histograms, span, used_range
 from dipstudio.ops.restoration.noise_models import Parameters, distribution, drawing
 from dipstudio.ops.restoration.noise_plan import Noisy, additive
 
@@ -62,6 +62,7 @@ def add_noise(
 
     Use it to try a noise filter on a picture whose true values you know. These models add z to each
     value. Impulse noise replaces values by P or 0, and Poisson noise by a count of photons.
+    In the defaults, P is the range of the levels in use.
 
     Args:
         model: The kind of noise.
@@ -83,8 +84,8 @@ def add_noise(
     if model == "impulse":
         return _impulse(image, seed, salt, pepper)
     if model == "poisson":
-        return _poisson(image, seed, photons or (image.peak if image.bits else 255))
-    black, white = span(image)
+        return _poisson(image, seed, photons)
+    black, white = used_range(image)
     tenth = (white - black) / 10
     pairs = {
         "mean": (mean, 0.0),
@@ -123,14 +124,14 @@ def _impulse(image: Image, seed: int, salt: float, pepper: float) -> Noisy:
     return Noisy(image, corrupt, seed, rule, Report(plots=plots))
 
 
-def _poisson(image: Image, seed: int, photons: float) -> Noisy:
+def _poisson(image: Image, seed: int, photons: float | None) -> Noisy:
     from scipy import stats
 
-    black, white = span(image)
-    step = (white - black) / photons
+    black, white = used_range(image) if image.is_float and not photons else span(image)
+    step = (white - black) / (photons or (image.peak if image.bits else 255))
 
     def corrupt(rng: np.random.Generator, clean: Array, _: Box) -> Array:
-        finite = np.isfinite(clean)
+        finite = (clean >= black) & (clean <= white)  # not NaN, nor a mark for "no data"
         counts = rng.poisson(np.where(finite, np.fmax((clean - black) / step, 0), 0))
         return np.where(finite, black + counts * step, clean)
 

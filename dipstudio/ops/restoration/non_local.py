@@ -3,6 +3,7 @@
 OpenCV's takes only 8 bits (16 with another distance), and knows neither alpha nor NaN.
 """
 
+import math
 from typing import Annotated
 
 import cv2
@@ -26,7 +27,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import LevelAmount, WindowSide
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Report
-from dipstudio.core.statistics import span
+from dipstudio.core.visibility import filled_in, invisible
 
 FILTERING = 0.8  # h, in sigmas
 TILE = 64, 256  # rows and columns whose working arrays stay in the processor's cache
@@ -62,7 +63,10 @@ def non_local_means(
 def _noise_level(image: Image) -> float:
     """The median response to Immerkær's mask (1996), which is blind to edges and ramps."""
     x, y = ((side - _SAMPLE) // 2 for side in (image.width, image.height))
-    block = image.pixels[Box(x, y, _SAMPLE, _SAMPLE).overlap(image.box).slices].astype(np.float64)
+    middle = Box(x, y, _SAMPLE, _SAMPLE).overlap(image.box).slices
+    block = image.pixels[middle].astype(np.float64)
+    if (hidden := invisible(image)) is not None:
+        block[hidden[middle]] = np.nan
     second = np.array([1.0, -2, 1])
     responses = np.abs(cv2.sepFilter2D(block, -1, second, second))
     responses = responses[np.isfinite(responses)]
@@ -72,8 +76,9 @@ def _noise_level(image: Image) -> float:
 class _NonLocal(Plan):
     def __init__(self, source: Image, sigma: float, patch: int, search: int) -> None:
         super().__init__(source, Layout.of(source), Report({"sigma": sigma}))
-        self._low, high = span(source)
-        self._sigma = max(sigma, 1e-6 * (high - self._low))
+        self._pixels = filled_in(source).pixels
+        self._sigma = max(sigma, 1e-30 if source.is_float else 1e-6)
+        self._unit = 2.0 ** round(math.log2(self._sigma))  # dividing by it loses no digit
         self._patch, self._search = patch // 2, search // 2
 
     def pieces(self, box: Box) -> list[Box]:
@@ -82,10 +87,11 @@ class _NonLocal(Plan):
         return [Box(x, y, columns, rows).overlap(box) for y in tops for x in lefts]
 
     def _inputs(self, box: Box, real: type) -> tuple[Array, Array]:
-        """The planes of a box with its margin, in sigmas; and how much each pixel counts."""
+        """The planes of a box with its margin, in units; and how much each pixel counts."""
         source, outer = self.source, box.grown(Margin.radius(self._patch + self._search))
-        block = np.moveaxis(np.atleast_3d(cut(source.pixels, outer, "mirror")), 2, 0)
-        planes: Array = (block.astype(real, order="C") - self._low) / self._sigma
+        block = np.moveaxis(np.atleast_3d(cut(self._pixels, outer, "mirror")), 2, 0)
+        with np.errstate(over="ignore"):
+            planes: Array = block.astype(real, order="C") / self._unit
         counts: Array = np.ones(outer.shape, real)
         if source.alpha is not None:
             counts *= cut(source.alpha, outer, "mirror") / source.peak
@@ -98,12 +104,13 @@ class _NonLocal(Plan):
         for tile in self.pieces(box):
             planes, counts = self._inputs(tile, np.float32)
             pulls = np.zeros((len(planes), *tile.shape), np.float32)
-            _pulls(planes, counts, self._patch, self._search, FILTERING, pulls)
-            values = self.source.pixels[tile.slices] + cv2.merge(list(pulls)) * self._sigma
+            _pulls(planes, counts, self._patch, self._search, self._sigma / self._unit, pulls)
+            values = self.source.pixels[tile.slices] + cv2.merge(list(pulls)) * self._unit
             out[tile.inside(box).slices] = to_levels(values, self.layout.bits)
 
     def explain(self, x: int, y: int) -> Explanation:
         planes, counts = self._inputs(Box(x, y, 1, 1), np.float64)
+        planes *= self._unit / self._sigma
         side, search = 2 * self._patch + 1, self._search
         patches = np.lib.stride_tricks.sliding_window_view(planes, (side, side), (1, 2))
         differences = patches - patches[:, search, search][:, None, None]
@@ -124,7 +131,7 @@ class _NonLocal(Plan):
 
 
 @compiled
-def _pulls(planes: Array, counts: Array, patch: int, search: int, h: float, out: Array) -> None:
+def _pulls(planes: Array, counts: Array, patch: int, search: int, sigma: float, out: Array) -> None:
     """How far each pixel inside the margin is from its weighted mean.
 
     The work is done one offset at a time (Darbon et al., 2008), on the planes as flat rows, and a
@@ -137,7 +144,7 @@ def _pulls(planes: Array, counts: Array, patch: int, search: int, h: float, out:
     levels, shares = planes.reshape(channels, size), counts.reshape(size)
     squares, sums, weights = np.empty(size, real), np.empty(size, real), np.empty(size, real)
     pulls, totals = np.zeros((channels, size), real), np.ones(size, real)
-    gain, free = real(1 / (channels * side * side * h * h)), real(2 / (h * h))
+    gain, free = real(1 / (channels * (side * FILTERING * sigma) ** 2)), real(2 / FILTERING**2)
     for dy in range(search + 1):
         for dx in range(-search if dy else 1, search + 1):
             offset = dy * width + dx

@@ -15,7 +15,7 @@ from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Channels, Whole
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import span, used_range
 from dipstudio.ops.frequency.planes import by_planes, plane_of
 from dipstudio.ops.restoration import psf
 
@@ -56,12 +56,12 @@ def richardson_lucy(
         raise ParameterError("richardson_lucy needs a kernel without negative weights")
     weights = np.maximum(spread, 0).astype(np.float32)  # mild turbulence has faint ripples
     weights /= weights.sum()
-    black, white = span(image)
+    black, white = span(image)[0], used_range(image)[1]
     floor = black - _FAINT * (white - black)
 
     def after(count: int) -> Image:
         def compute(index: int) -> Array:
-            seen = np.subtract(plane_of(image, index), floor, dtype=np.float32)
+            seen = np.subtract(np.maximum(plane_of(image, index), black), floor, dtype=np.float32)
             return _iterated(seen, weights, count) + floor
 
         with np.errstate(all="ignore"):

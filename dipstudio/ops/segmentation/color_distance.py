@@ -8,16 +8,16 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.explanation import Formula, Working, number, term
 from dipstudio.core.image import Image
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import used_range
 
 _CHANNEL_SUM = np.ones((1, 3))
 
 
 def or_share(amount: float | None, image: Image, share: float) -> float:
-    """An amount of levels; if none is given, a share of the image's span."""
+    """An amount of levels; if none is given, a share of the levels in use."""
     if amount is not None:
         return amount
-    low, high = span(image)
+    low, high = used_range(image)
     return share * (high - low)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
-from dipstudio.core.explanation import Formula, Working, number, numbers, term
+from dipstudio.core.explanation import Formula, Working, compared, number, numbers, term
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
@@ -196,7 +196,7 @@ def filter_regions(
             return Working(["The pixel is background."], 0)
         name, value = columns["label"][row], columns[measure][row]
         stays = least <= value <= most
-        test = f"{number(least)} ≤ {number(value)} ≤ {number(most)}".replace("inf", "∞")
+        test = " ≤ ".join(compared(least, value, most)).replace("inf", "∞")
         words = f"Object {name} is {'kept' if stays else 'erased'} for its {measure}:"
         line = Formula(f"{test} is {'true' if stays else 'false'}")
         return Working([words.replace("_", " "), line], stays * (name if image.is_labels else 1))

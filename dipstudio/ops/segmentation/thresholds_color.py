@@ -6,7 +6,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import ParameterError, UnsuitableImage
-from dipstudio.core.explanation import Formula, Grid, Working, number
+from dipstudio.core.explanation import Formula, Grid, Working, compared, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
@@ -14,7 +14,8 @@ from dipstudio.core.parameters import Color
 from dipstudio.core.parameters.distances import ColorDistance, ColorPatch
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import used_range
+from dipstudio.core.visibility import invisible
 from dipstudio.ops.segmentation.color_distance import distance_working, or_share, squared_distances
 
 _MOST_SAMPLES = 1_000_000
@@ -40,7 +41,7 @@ def threshold_color(
 
     Args:
         color: The color a; by default the mean of the patch.
-        radius: In levels, by default a fifth of the range; for Mahalanobis in standard
+        radius: In levels, by default a fifth of the range in use; for Mahalanobis in standard
             deviations, by default 3.
         metric: A sphere around the color, or an ellipsoid shaped by the patch.
         patch: A sample of the color; by default the middle of the image.
@@ -71,7 +72,8 @@ def threshold_color(
             line = Formula(f"D = √((z − a)ᵀ·C⁻¹·(z − a)) = {number(distance)}")
             blocks = [Grid("z − a", gap), Grid("C⁻¹", inverse), line]
         value = int(distance < limit)
-        return Working([*blocks, Formula(f"s = [D < {number(limit)}] = {value}")], value)
+        line = Formula(f"s = [{' < '.join(compared(distance, limit))}] = {value}")
+        return Working([*blocks, line], value)
 
     names = ("red", "green", "blue") if image.is_color else ("level",)
     report = Report({**dict(zip(names, center.tolist(), strict=True)), "radius": limit})
@@ -86,9 +88,12 @@ def _samples(image: Image, patch: Box | None) -> Array:
         raise ParameterError("the patch lies outside the image")
     step = max(int(np.sqrt(box.width * box.height / _MOST_SAMPLES)), 1)
     pixels = np.atleast_3d(image.pixels[box.slices][::step, ::step])
-    samples = pixels[np.isfinite(pixels).all(axis=2)].astype(np.float64)
+    counted = np.isfinite(pixels).all(axis=2)
+    if (hidden := invisible(image)) is not None:
+        counted &= ~hidden[box.slices][::step, ::step]
+    samples = pixels[counted].astype(np.float64)
     if not len(samples):
-        raise ParameterError("the patch holds no pixel with a finite value")
+        raise ParameterError("the patch holds no visible pixel with a finite value")
     return samples
 
 
@@ -96,7 +101,7 @@ def _whitening(image: Image, samples: Array) -> Array:
     """The matrix that turns a difference of colors into standard deviations of the samples."""
     gaps = samples - samples.mean(axis=0)
     variances, directions = np.linalg.eigh(gaps.T @ gaps / max(len(gaps) - 1, 1))
-    low, high = span(image)
+    low, high = used_range(image)
     # A flat or gray patch has no spread in some direction; it gets that of rounding to a level.
     level = (high - low) / 65535 if image.is_float else 1
     return directions / np.sqrt(np.maximum(variances, level**2 / 12))

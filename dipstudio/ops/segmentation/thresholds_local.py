@@ -6,14 +6,17 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Margin
-from dipstudio.core.explanation import Block, Formula, Working, number, term
+from dipstudio.core.explanation import Block, Formula, Working, compared, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, LevelAmount, Number, When, WindowSide
 from dipstudio.core.runner import Takes
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import used_range
 from dipstudio.ops.segmentation.color_distance import or_share
+from dipstudio.ops.spatial.linear import local_sum, separable
+
+_SLACK = 1e-12  # a pixel equal to its threshold is not above it, however the sums round
 
 
 @operation(
@@ -32,11 +35,14 @@ def threshold_local(
     k: Annotated[float, Number(-1, 1, (0, 0.6)), When("method", "sauvola")] = 0.2,
     invert: bool = False,
     border: Border = "replicate",
+    dynamic_range: Annotated[
+        float | None, LevelAmount(0, slider=(0.05, 1), above=True), When("method", "sauvola")
+    ] = None,
 ) -> Neighborhood:
     """Make white of every pixel above a threshold that follows the light around it.
 
         mean, gaussian: T = m − offset
-        sauvola: T = m·(1 + k·(σ / R − 1)), R = L / 2
+        sauvola: T = m·(1 + k·(σ / R − 1))
 
     m and σ are the mean and standard deviation of the window; the Gaussian weights the mean, with
     sigma = size / 6. Use it on unevenly lit pictures. Sauvola suits dark print on paper.
@@ -44,20 +50,26 @@ def threshold_local(
     Args:
         method: How the window gives the threshold.
         size: The side of the window, which should be wider than the strokes or objects.
-        offset: How far below the mean the threshold lies; by default 4% of the range.
+        offset: How far below the mean the threshold lies; by default 4% of the range in use.
         k: The higher, the darker a pixel must be to turn black.
         invert: Exchange black and white.
+        dynamic_range: R. By default half of the range in use, from whose low end m and T are then
+            counted: L / 2 up to 8 bits.
     """
-    low, high = span(image)
-    half = (high - low if image.is_float else high + 1) / 2
-    drop = or_share(offset, image, 0.04)
-    slack = 1e-10 * half  # a pixel equal to its threshold is not above it, however sums round
+    low, half, drop = 0.0, dynamic_range or 1.0, 0.0
+    if method != "sauvola":
+        drop = or_share(offset, image, 0.04)
+    elif dynamic_range is None:
+        low, high = used_range(image)
+        half = (high - low + (not image.is_float)) / 2
     taps = cv2.getGaussianKernel(size, size / 6) if method == "gaussian" else np.ones((size, 1))
     full = taps.sum() ** 2
 
     def summed(values: Array) -> Array:
         if method == "gaussian":
-            return cv2.sepFilter2D(values, -1, taps, taps)
+            return separable(values, taps.ravel(), taps.ravel(), direct=True)
+        if image.is_float:  # a running sum is exact only for whole levels
+            return local_sum(values, (size, size))
         return cv2.boxFilter(values, -1, (size, size), normalize=False)
 
     def compute(block: Array) -> Array:
@@ -67,9 +79,10 @@ def threshold_local(
         mean = summed(values) / weight
         if method == "sauvola":
             deviation = np.sqrt(np.abs(summed(values * values) / weight - mean * mean))
-            limit = mean * (deviation * (k / half) + (1 - k)) + (low + slack)
+            limit = mean * (deviation * (k / half) + (1 - k)) + low
         else:
-            limit = mean + (low + slack - drop)
+            limit = mean - drop
+        limit += _SLACK * (np.abs(mean) + abs(low))
         return block <= limit if invert else block > limit
 
     def working(window: Array) -> Working:
@@ -87,9 +100,12 @@ def threshold_local(
             )
             text = f"{number(low)} + {text}" if low else text
             blocks.append(Formula(f"σ = {number(deviation)}"))
-        value = int((r > limit + slack) != invert)
-        blocks.append(Formula(f"T = {text} = {number(limit)}"))
-        blocks.append(Formula(f"s = [{number(r)} {'≤' if invert else '>'} T] = {value}"))
+        if abs(r - limit) <= _SLACK * (abs(mean - low) + abs(low)):
+            limit = r
+        value = int((r > limit) != invert)
+        own, level = compared(r, limit)
+        blocks.append(Formula(f"T = {text} = {level}"))
+        blocks.append(Formula(f"s = [{own} {'≤' if invert else '>'} T] = {value}"))
         return Working(blocks, value)
 
     margin = Margin.radius(size // 2)

@@ -15,6 +15,7 @@ import numpy as np
 from dipstudio.core.box import Array, Box, Margin, continued, cut
 from dipstudio.core.compiled import COMPILED_PIXELS, compiled, rows_of
 from dipstudio.core.image import Image
+from dipstudio.core.statistics import has_outliers
 from dipstudio.ops.spatial.blur import gaussian_radius, gaussian_weights
 
 _NARROW = 0.8  # below this sigma the central weight does not fit the fixed-point format
@@ -26,7 +27,7 @@ def quick_gaussian(image: Image, sigma: float, border: str) -> Callable[[Box, Ar
     """What writes a box of the blurred image into an array, if there is a quick way."""
     if image.width * image.height < COMPILED_PIXELS or (image.bits or 8) < 8:
         return None
-    if sigma >= _WIDE:
+    if sigma >= _WIDE and not (image.is_float and has_outliers(image)):  # the grid reaches further
         pixels = np.ascontiguousarray(image.pixels)
         return functools.partial(_blur_on_coarse_grid, pixels, sigma, border)
     if sigma >= _NARROW and image.bits == 8:

@@ -11,11 +11,14 @@ from typing import Any
 import cv2
 import numpy as np
 
-from dipstudio.core.box import Array
+from dipstudio.core.box import Array, Box, Margin, cut
+from dipstudio.core.progress import checkpoint
 
 _EXACT_IN_FLOAT32 = 1 << 22  # whole sums up to here are exact, and so is rounding their quotient
 _LARGEST_DENOMINATOR = 1 << 20
 _FFT_CELLS = 50  # from here on OpenCV may filter through the FFT
+_GIANT = 1e6  # times the usual value; the rounding of larger ones would reach other windows
+_AT_ONCE = 1 << 28  # products between two chances to cancel
 _FFT_TAPS = 700  # where the FFT overtakes a pass along the rows and one along the columns
 
 
@@ -52,24 +55,79 @@ class LinearFilter:
 
 def correlated(values: Array, kernel: Array, origin: tuple[int, int] = (-1, -1)) -> Array:
     """Correlation of a float array with any kernel; through the FFT if that is large."""
-    if kernel.size < _FFT_CELLS or not _has_giants(values):
-        return cv2.filter2D(values, -1, kernel, anchor=origin, borderType=cv2.BORDER_REPLICATE)
-    from scipy import ndimage
 
-    x, y = origin
-    shift = (0, 0) if x < 0 else (y - kernel.shape[0] // 2, x - kernel.shape[1] // 2)
-    planes = [ndimage.correlate(p, kernel, mode="nearest", origin=shift) for p in cv2.split(values)]
-    return cv2.merge(planes)
+    def filtered(array: Array, weights: Array) -> Array:
+        checkpoint()
+        return cv2.filter2D(array, -1, weights, anchor=origin, borderType=cv2.BORDER_REPLICATE)
+
+    if kernel.size < _FFT_CELLS or not _has_giants(values):
+        return filtered(values, kernel)
+    # The largest values are filtered apart, and added only where the kernel meets them.
+    giants = np.abs(values) >= np.abs(values).max() / _GIANT
+    if giants.all() or not giants.any():
+        return filtered(values, kernel)
+    reached = filtered(giants.astype(np.float64), (kernel != 0).astype(np.float64)) > 0.5
+    large = np.where(reached, filtered(np.where(giants, values, 0), kernel), 0)
+    return large + correlated(np.where(giants, 0, values), kernel, origin)
 
 
 def separable(
-    values: Array, row: Array, column: Array, origin: tuple[int, int] = (-1, -1)
+    values: Array,
+    row: Array,
+    column: Array,
+    origin: tuple[int, int] = (-1, -1),
+    direct: bool = False,
 ) -> Array:
-    """Correlation of a float array with the product of a row and a column of weights."""
-    if len(row) + len(column) >= _FFT_TAPS and not _has_giants(values):
-        wide = values.astype(np.float64, copy=False)
-        return correlated(wide, np.outer(column, row), origin).astype(values.dtype, copy=False)
+    """Correlation of a float array with the product of a row and a column of weights.
+
+    With `direct` it never takes the FFT, so that not even rounding comes from beyond a window.
+    """
+    taps = len(row) + len(column)
+    by_fft = taps >= _FFT_TAPS and not direct and not _has_giants(values)
+    if not by_fft and values.size * taps <= _AT_ONCE:
+        return _direct(values, row, column, origin)
+    across = _along_rows(values, row, origin[0], by_fft)
+    down = _along_rows(across.swapaxes(0, 1), column, origin[1], by_fft)
+    return down.swapaxes(0, 1)
+
+
+def _direct(values: Array, row: Array, column: Array, origin: tuple[int, int]) -> Array:
     return cv2.sepFilter2D(values, -1, row, column, anchor=origin, borderType=cv2.BORDER_REPLICATE)
+
+
+def _along_rows(values: Array, weights: Array, origin: int, by_fft: bool) -> Array:
+    """One pass of a separable filter, in bands between which it can be cancelled."""
+    out = np.empty_like(values)
+    anchor = (len(weights) // 2 if origin < 0 else origin), 0
+    rows = max(_AT_ONCE // (values[0].size * max(len(weights), _FFT_TAPS // 2)), 1)
+    for y in range(0, len(values), rows):
+        checkpoint()
+        band = np.ascontiguousarray(values[y : y + rows], np.float64 if by_fft else None)
+        out[y : y + rows] = (
+            cv2.filter2D(band, -1, weights[None], anchor=anchor, borderType=cv2.BORDER_REPLICATE)
+            if by_fft
+            else _direct(band, weights, np.ones(1), anchor)
+        )
+    return out
+
+
+def local_sum(values: Array, shape: tuple[int, int]) -> Array:
+    """The sum over each window of a float array, rounded by no value from beyond the window.
+
+    Runs of 1, 2, 4 … values are each made of two shorter ones, and some of them make up a side.
+    """
+    sums = cut(values, Box.of(values.shape).grown(Margin.around(shape)), "replicate")
+    for side in shape:
+        runs, count = sums, len(sums) - side + 1
+        sums = np.zeros_like(runs[:count])
+        for length in (1 << bit for bit in range(side.bit_length())):
+            checkpoint()
+            if length > 1:
+                runs = runs[: -length // 2] + runs[length // 2 :]
+            if side & length:
+                sums += runs[side % length :][:count]
+        sums = sums.swapaxes(0, 1)
+    return sums
 
 
 def window_sum(block: Array, shape: tuple[int, int]) -> Array:
@@ -77,8 +135,10 @@ def window_sum(block: Array, shape: tuple[int, int]) -> Array:
     height, width = shape
     if block.dtype.kind == "f":
         block = block.astype(np.float64, copy=False)
-        if height + width < 12 or _has_giants(block):
+        if height + width < 12:
             return separable(block, np.ones(width), np.ones(height))
+        if _has_giants(block):
+            return local_sum(block, shape)
     elif height * width * np.iinfo(block.dtype).max >= 1 << 31:  # OpenCV would sum in int32
         block = block.astype(np.float64)
     return cv2.boxFilter(
@@ -95,8 +155,10 @@ def window_mean(block: Array, size: int) -> Array:
 def _has_giants(values: Array) -> bool:
     """Whether some values so dwarf the rest that an FFT or a running sum would drown it."""
     sample = np.abs(values[:: len(values) // 32 + 1, :: values.shape[1] // 32 + 1])
-    usual = np.quantile(sample[sample > 0], 0.1) if sample.any() else 1.0
-    return not max(values.max(), -values.min()) <= 1e9 * usual
+    # A mark for "no data" may fill nearly all of a block, so each value counts once.
+    sizes = np.unique(sample[sample > 0])
+    usual = sizes[len(sizes) // 10] if len(sizes) > 2 else sizes.min(initial=1)
+    return not max(values.max(), -values.min()) <= _GIANT * float(usual)
 
 
 def _common_denominator(kernel: Array) -> int | None:

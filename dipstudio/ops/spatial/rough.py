@@ -8,6 +8,8 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
+from dipstudio.core.statistics import span
+from dipstudio.core.visibility import filled_in
 
 _SAMPLE_PIXELS = 250_000
 
@@ -35,10 +37,11 @@ def sample_of(pixels: Array) -> Array:
 
 
 def finite_pixels(image: Image) -> Array:
-    """The pixels, with their median in the place of NaN and infinity."""
+    """The pixels to estimate from: NaN and no data as the median, invisible ones filled in."""
+    pixels = filled_in(image).pixels
     if not image.is_float:
-        return image.pixels
-    sample = sample_of(image.pixels)
-    known = sample[np.isfinite(sample)]
+        return pixels
+    (low, high), sample = span(image), sample_of(pixels)
+    known = sample[(sample >= low) & (sample <= high)]
     usual = np.median(known) if known.size else np.float32(0)
-    return mapped(lambda block: np.where(np.isfinite(block), block, usual), image.pixels)
+    return mapped(lambda block: np.where((block >= low) & (block <= high), block, usual), pixels)

@@ -15,6 +15,7 @@ from dipstudio.core.parameters import Area, Number, Whole
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.runner import Takes
+from dipstudio.core.visibility import filled_in
 from dipstudio.ops.spatial.linear import correlated, window_sum
 
 _FLAT = 1e-10  # a window's variance up to this part of its mean square is rounding noise
@@ -47,6 +48,7 @@ def match_template(
         threshold: The least score of a match that is listed.
         count: The most matches to list.
     """
+    image = filled_in(image)
     template, level = _template(image, patch)
     margin = Margin.around(template.shape)
     energy = float((template**2).sum())

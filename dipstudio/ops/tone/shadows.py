@@ -16,6 +16,7 @@ from dipstudio.core.parameters import Number
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.pyramid import reduced
 from dipstudio.core.statistics import span
+from dipstudio.core.visibility import filled_in
 
 Amount = Annotated[float, Number(-100, 100, unit="%")]
 
@@ -59,11 +60,11 @@ class _Relit(Plan):
             red, green, blue = cv2.split(block)
             block = np.maximum(np.maximum(red, green), blue)
         value = (block.astype(np.float32) - self._low) / (self._high - self._low)
-        return np.nan_to_num(value, posinf=1, neginf=0) if self.source.is_float else value
+        return np.nan_to_num(value.clip(0, 1)) if self.source.is_float else value
 
     def _fitted(self) -> list[Array]:
         """For each cell, the a and b of m = a·V + b."""
-        value = self._value(reduced(self.source, self._cell).pixels)
+        value = self._value(reduced(filled_in(self.source), self._cell).pixels)
         side = 2 * round(REACH * max(value.shape)) + 1
 
         def mean(array: Array) -> Array:

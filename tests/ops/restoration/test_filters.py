@@ -35,11 +35,11 @@ def test_the_means_follow_their_formulas(name, options, formula, bits):
     assert_is(getattr(dip.ops, name)(image, **options), literal(image.pixels, formula))
 
 
-def test_negative_values_are_raised_and_lowered_again():
+@pytest.mark.parametrize(("name", "options", "formula"), MEANS[:5])
+def test_a_window_with_negative_values_is_raised_and_lowered_again(name, options, formula):
     image = noise(None)
-    low = float(image.pixels.min())
-    expected = literal(image.pixels, lambda w: (w - low).prod() ** (1 / 9) + low)
-    assert_is(dip.ops.geometric_mean(image), expected)
+    expected = literal(image.pixels, lambda w: formula(w - min(w.min(), 0)) + min(w.min(), 0))
+    assert_is(getattr(dip.ops, name)(image, **options), expected)
 
 
 def test_a_high_order_survives_huge_values_and_black():

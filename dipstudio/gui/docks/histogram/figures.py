@@ -17,7 +17,9 @@ class Statistics(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.rows: list[list[str]] = []
-        tip = "Of the selected pixels, without NaN. All channels are pooled. Entropy is in bits."
+        tip = (
+            "Of the selected, visible pixels, without NaN. Channels are pooled. Entropy is in bits."
+        )
         described(self, "Statistics", tip)
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * 0.85)

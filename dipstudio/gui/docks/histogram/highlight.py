@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
+from dipstudio.core.visibility import visible
 from dipstudio.document.picture import Picture
 from dipstudio.gui.canvas.canvas import Canvas
 from dipstudio.gui.canvas.display_mapping import as_qimage
@@ -35,7 +36,7 @@ class LevelRange:
 
     def mask(self, box: Box, step: int = 1) -> Array:
         """Of every step-th pixel in a box of the image."""
-        part = self.image.part(box)
+        part = visible(self.image).part(box)
         inside = mapped(self._within, part.pixels[::step, ::step])
         return inside if part.selection is None else inside & part.selection[::step, ::step]
 
