@@ -57,3 +57,17 @@ def half_up(values, peak):
 def psnr(pixels, truth):
     """The peak signal-to-noise ratio of 8-bit pixels, in dB."""
     return 10 * np.log10(255**2 / max(np.mean((pixels.astype(float) - truth) ** 2), 1e-12))
+
+
+def kinds_of_object(seed):
+    """Bright disks, dim disks and bright rods in a shuffled grid, and the centers of each kind."""
+    rng, (y, x) = np.random.default_rng(seed), np.indices((120, 200))
+    pixels, places = np.zeros(x.shape), {"bright": [], "dim": [], "rod": []}
+    for cell, kind in enumerate(rng.permutation(list(places) * 5).tolist()):
+        center, radius = (20 + cell % 5 * 40, 20 + cell // 5 * 40), rng.uniform(8, 11)
+        z = (x - center[0] + 1j * (y - center[1])) * np.exp(1j * rng.uniform(0, 3)) / radius
+        long = 1.6 if kind == "rod" else 1
+        level = (110 if kind == "dim" else 210) + rng.normal(0, 8)
+        pixels[np.hypot(z.real / long, z.imag * long) <= 1] = level
+        places[kind].append(center)
+    return dip.Image(pixels.astype(np.uint8)), places

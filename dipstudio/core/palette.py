@@ -24,5 +24,10 @@ def label_colors(labels: Array) -> Array:
     return _COLORS.take(np.where(labels > 0, (labels - 1) % (len(_COLORS) - 1) + 1, 0), axis=0)
 
 
+def label_color(label: int) -> str:
+    """One label's color, as "#rrggbb"."""
+    return "#" + label_colors(np.array(label)).tobytes().hex()
+
+
 def colored_labels(image: Image) -> Image:
     return Image.adopt(mapped(label_colors, image.pixels), 8, None, image.metadata)

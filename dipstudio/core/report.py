@@ -52,6 +52,7 @@ class Curve:
     x: Array
     y: Array
     style: Literal["line", "bars", "points"] = "line"
+    color: str | None = None  # as "#rrggbb", where it means something
 
 
 @dataclass(frozen=True)

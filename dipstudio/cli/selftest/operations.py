@@ -11,8 +11,9 @@ from dipstudio.cli.selftest.figures import Checks, of_result
 from dipstudio.core import parameters as kinds
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.levels import at_depth, luma
+from dipstudio.core.levels import at_depth, foreground, luma
 from dipstudio.core.operation import Operation, Takes
+from dipstudio.core.parameters.examples import Examples
 from dipstudio.core.report import Report
 from dipstudio.core.stack import Stack
 from dipstudio.formats import samples
@@ -27,7 +28,9 @@ def required_values(operation: Operation, picture: Callable[[int], Image]) -> di
     """A value for each parameter without a default, for `picture(0)`; 1 and 2 are other views."""
     image = picture(0)
     x, y = image.width // 2, image.height // 2
+    objects = np.argwhere(foreground(image).pixels)[:, ::-1].tolist()
     examples = {
+        Examples: [objects[:2], objects[-2:]],
         kinds.OtherImage: picture(1),
         kinds.OtherImages: [picture(1), picture(2)],
         kinds.PointList: [(x, y), (0, 0)],

@@ -60,6 +60,7 @@ class Preview(QObject):
         self.past: Result | None = None
         self.reopened: Step | None = None
         self.frame: Image | None = None  # a state of an iterative method, shown for the result
+        self.backdrop: Image | None = None  # the picture that the source's objects are shown over
         self.whole_picture = False
         self.presentation = "split"  # or "result", "source"; or "tint", "outline" over the source
         self.source: Image | None = None
@@ -167,6 +168,7 @@ class Preview(QObject):
     def carry_on(self, operation: Operation, given: Mapping[str, Any] | None) -> None:
         """Preview another operation in this one's place, on the same source."""
         self._drop()
+        self.backdrop = None
         self.operation, self.values = operation, Values(operation.parameters, given)
         self.values.changed.connect(self._take_values)
         self.active, self.past = True, self.past if self.reopened else None
@@ -209,6 +211,10 @@ class Preview(QObject):
         if frame is not self.frame:
             self.frame = frame
             self.changed.emit()
+
+    def show_backdrop(self, backdrop: Image | None) -> None:
+        self.backdrop = backdrop
+        self.changed.emit()
 
     def present(self, presentation: str) -> None:
         self.presentation = presentation

@@ -1,0 +1,1 @@
+"""Classes of pixels and objects, learned from examples."""
