@@ -70,6 +70,7 @@ def test_flip_the_whole_picture_or_resize_one_layer(user, panel):
     user.menu("Image", "Flip Horizontally")
     assert (user.seen(1, 1), user.seen(6, 1)) == ((73, 73, 73), (200, 100, 0))
     user.menu("Layer", "Transform Layer", "Resize…")
+    user.set(scale=0.5)
     user.click(user.sheet.apply)
     assert [layer.box for layer in user.picture.layers] == [(0, 0, 8, 8), (5, 1, 2, 2)]
 

@@ -62,12 +62,9 @@ def shares_of(name: str) -> Array:
     return np.array(ImageColor.getrgb(name)[:3]) / 255
 
 
-def levels_of(color: Any, image: Image, in_color: bool) -> Array:
-    """A parsed color in an image's levels, unrounded: three, or else its luma."""
-    if isinstance(color, str):
-        low, high = span(image)
-        color = low + (high - low) * shares_of(color)
-    levels = np.resize(np.asarray(color, np.float64), 3)
-    if in_color:
-        return levels
-    return levels[:1] if np.ptp(levels) == 0 else levels @ [[0.299], [0.587], [0.114]]
+def unnamed(color: Any, image: Image) -> list[float]:
+    """A parsed `NamedColor` as a `ColorValue` in an image's levels."""
+    if not isinstance(color, str):
+        return color
+    low, high = span(image)
+    return (low + (high - low) * shares_of(color)).tolist()

@@ -7,13 +7,19 @@ from typing import Any
 import numpy as np
 
 from dipstudio.core.box import Array, Box, cut
-from dipstudio.core.explanation import Explanation, Formula, Working, concluded, number, numbers
+from dipstudio.core.explanation import (
+    Block,
+    Explanation,
+    Formula,
+    number,
+    numbers,
+)
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
-from dipstudio.core.parallel import by_strips
-from dipstudio.core.parameters.colors import levels_of
-from dipstudio.core.plans import Layout, Plan
+from dipstudio.core.levels import as_color
+from dipstudio.core.painted import Paint, Painted
+from dipstudio.core.parameters.colors import unnamed
 from dipstudio.core.report import Report
+from dipstudio.ops.paint.media import levels_of
 
 SCANLINES = 16  # through each row of pixels
 STEPS = 256  # across a pixel, at which an edge can lie; sums of these are exact in any order
@@ -76,66 +82,28 @@ class Stencil(Figure):
         return cut(self._mask, box.inside(self.box), "zero") / 255
 
 
-class Drawing(Plan):
+class Drawing(Painted):
     """The source with a figure over it. A gray one becomes RGB if the color is not gray."""
 
     def __init__(
         self, source: Image, figure: Figure, color: Any, report: Report | None = None
     ) -> None:
-        in_color = source.is_color or bool(np.ptp(levels_of(color, source, True)))
-        super().__init__(source, Layout.of(source, color=in_color), report)
-        self.figure = figure
-        self._color = to_levels(levels_of(color, source, in_color), source.bits)
+        color = unnamed(color, source)
+        source = as_color(source) if len(set(color)) > 1 else source
+        levels = self._levels = levels_of(color, source)
+        super().__init__(source, [figure.box], lambda box: Paint(figure.coverage(box), levels))
+        self.figure, self.report = figure, report
 
-    def _covered(self, box: Box) -> tuple[tuple[Array, Array], Array, Array]:
-        """The rows and columns in a box that are drawn on, their coverage and their new opacity."""
-        source, part = self.source, box.overlap(self.figure.box)
-        coverage = np.zeros((0, 0)) if part.is_empty else self.figure.coverage(part)
-        rows, columns = np.nonzero(coverage > 0)
-        shares = coverage[rows, columns].astype(np.float64)
-        old = (
-            1
-            if source.alpha is None
-            else source.alpha[rows + part.y, columns + part.x] / source.peak
-        )
-        return (rows + part.y - box.y, columns + part.x - box.x), shares, old + shares * (1 - old)
-
-    def _mixed(self, old: Array, shares: Array) -> Array:
-        with np.errstate(invalid="ignore"):
-            mixed = old + shares * np.subtract(self._color, old, dtype=np.float64)
-        return np.where(shares == 1, self._color, mixed)
-
-    def fill(self, box: Box, out: Array) -> None:
-        target = np.atleast_3d(out)
-        target[...] = np.atleast_3d(self.source.pixels[box.slices])
-        places, shares, opacity = self._covered(box)
-        mixed = self._mixed(target[places], (shares / opacity)[:, None])
-        target[places] = to_levels(mixed, self.layout.bits)
-
-    def alpha(self, box: Box) -> Array | None:
-        if self.source.alpha is None:
-            return None
-        out = self.source.alpha[box.slices].copy()
-
-        def fill(strip: Box) -> None:
-            places, _, opacity = self._covered(strip)
-            levels = to_levels(opacity * self.source.peak, self.layout.bits)
-            out[strip.inside(box).slices][places] = levels
-
-        by_strips(fill, box)
-        return out
+    def render(self, box: Box | None = None) -> Image:
+        image = super().render(box)
+        return image.replace(report=self.report) if self.report else image
 
     def explain(self, x: int, y: int) -> Explanation:
-        _, shares, opacity = self._covered(Box(x, y, 1, 1))
-        old = np.resize(self.source.pixels[y, x], len(self._color))
-        if not shares.size:
-            return Explanation(["Nothing is drawn on this pixel."], tuple(old.tolist()))
-        share = shares / opacity
-        value, was = self._mixed(old, share), numbers(old)
-        lines = [
-            f"The drawing covers {number(shares[0])} of the pixel.",
-            Formula(
-                f"{was} + {numbers(share)}·({numbers(self._color)} − {was}) = {numbers(value)}"
-            ),
+        here = Box(x, y, 1, 1)
+        share, value = self.figure.coverage(here).item(), self.block(here).ravel()
+        mix = f"{numbers(self.source.pixels[y, x])} toward {numbers(self._levels)}"
+        blocks: list[Block] = [
+            f"The drawing covers {number(share)} of this pixel.",
+            Formula(f"{mix} by {number(share)} → {numbers(value)}"),
         ]
-        return concluded(Working(lines, value), self.layout.bits)
+        return Explanation(blocks, tuple(value.tolist()))

@@ -12,7 +12,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Number, Start
-from dipstudio.core.parameters.colors import TRANSPARENT, Backdrop, levels_of
+from dipstudio.core.parameters.colors import TRANSPARENT, Backdrop, unnamed
 from dipstudio.core.parameters.framing import Anchor
 from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.report import Report
@@ -20,6 +20,7 @@ from dipstudio.core.runner import Takes
 from dipstudio.core.transforms import shift
 from dipstudio.ops.geometry.basic import Side, turning
 from dipstudio.ops.geometry.warp import Interpolation, Warp
+from dipstudio.ops.paint.media import levels_of
 
 Place = Literal[
     "top_left", "top", "top_right",
@@ -119,7 +120,7 @@ class _Mounted(Warp):
         self._place, self._shown = source.box.moved(*corner), shown
         self._is_clear = color == TRANSPARENT
         blank = self._is_clear or (source.is_labels and isinstance(color, str))
-        levels = levels_of([0] if blank else color, source, source.is_color)
+        levels = levels_of([0] if blank else unnamed(color, source), source)
         self._color = to_levels(levels, source.bits).astype(self.layout.dtype)
 
     def _lay(self, box: Box, out: Array, array: Array, around: Any) -> None:
@@ -143,4 +144,4 @@ class _Mounted(Warp):
         if self._shown.holds(x, y):
             return super().explain(x, y)
         note = f"The pixel lies beside the picture, and gets the color {numbers(self._color)}."
-        return Explanation([note], tuple(self._color.tolist()))
+        return Explanation([note], tuple(self.block(Box(x, y, 1, 1)).ravel().tolist()))

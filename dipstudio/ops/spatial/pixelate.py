@@ -9,6 +9,7 @@ from dipstudio.core.explanation import Block, Explanation, Formula, Working, con
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.neighborhood import blur_weights
+from dipstudio.core.notation import place
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters.places import DrawnSize
 from dipstudio.core.parameters.tone import AlphaRule
@@ -82,7 +83,7 @@ class _Cells(Plan):
         totals, counts = self._sums(cell)
         mean = self._means(totals, counts)[0]
         blocks: list[Block] = [
-            f"The cell has {cell.width} × {cell.height} pixels, from ({cell.x}, {cell.y}).",
+            f"The cell has {cell.width} × {cell.height} pixels, from {place(cell.x, cell.y)}.",
             Formula(f"Σ f / n = {numbers(totals)} / {numbers(counts)} = {numbers(mean)}"),
         ]
         if (counts != cell.width * cell.height).any():
