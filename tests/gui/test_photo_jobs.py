@@ -10,7 +10,7 @@ from dipstudio.core.box import occupied
 from dipstudio.document.composite import flattened
 from dipstudio.formats import samples
 from dipstudio.gui.dialogs.export import ExportDialog
-from tests.gui.user import LEFT, PLAIN, count_color, rendered
+from tests.gui.user import LEFT, PLAIN, SHIFT, count_color, rendered
 
 CARD = 470, 60  # a gray card is held into the photograph here
 
@@ -52,9 +52,9 @@ def test_correct_a_dull_tinted_photo(user, photo):
     user.click_pixel(*CARD)
     assert np.ptp(user.seen(CARD[0] + 10, CARD[1] + 10)) <= 1
     user.click(user.sheet.apply)
-    user.operation("levels")
+    user.menu("Image", "Adjust", "Levels…")
     user.click("Auto")
-    assert np.ptp(user.workspace.image.pixels) == 255 > 2 * np.ptp(user.image.pixels) - 40
+    assert np.ptp(user.workspace.image.pixels) == 255 and np.ptp(user.image.pixels) < 135
     plot, before = user.panel("Histogram").plot, user.workspace.image.pixels.mean()
     black, white, middle = (plot.place(each.level, 0).toPoint() for each in plot.handles)
     user.drag(plot.viewport(), middle, (middle + black) / 2)
@@ -120,6 +120,7 @@ def test_everything_stays_on_its_content_when_the_first_step_changes(user, photo
     assert before.shape == (320, 340, 3) and red(user).sum() > 800
     assert (before[:10] == 255).all() and (before[:, -10:] == 255).all()
     reopen(user, 1)
+    assert user.canvas.viewport.fitted
     pull(user, (100, 40), (60, 10))
     user.press("Return")
     after = seen(user)
@@ -150,6 +151,26 @@ def test_a_border_and_a_crop_are_reopened_over_all_layers(user):
     user.click(user.sheet.apply)
     assert user.picture.box[2:] == (136, 96) and user.seen(7, 7) == (255, 255, 255)
     assert user.seen(9, 9) == (0, 0, 200) and occupied(red(user))[:2] == (58, 38)
+
+
+def test_a_straightening_is_turned_back_by_its_handles_with_a_later_caption(user):
+    user.open(np.full((200, 300, 3), 90, np.uint8))
+    user.tool("Straighten")
+    user.drag_pixels((20, 80), (100, 90), (220, 115))
+    user.menu("Layer", "New Layer")
+    user.tool("Ellipse")
+    user.click("Ellipse filled")
+    x, y = user.picture.width / 2 + 80, user.picture.height / 2
+    pull(user, (x - 10, y - 10), (x + 10, y + 10))
+    layers = user.panel("Layers").list
+    user.click(layers.viewport(), layers.visualItemRect(layers.item(1)).center())
+    reopen(user, 1)
+    start, end = user.point(round(x), round(y)), user.point(round(x), round(y) + 14)
+    user.drag(user.canvas, start, (start + end) / 2, end, modifier=SHIFT)
+    user.press("Return")
+    dot = occupied(red(user))
+    assert user.picture.box[2:] == (300, 200)
+    assert (dot.x + dot.width / 2, dot.y + dot.height / 2) == pytest.approx((229, 114), abs=2)
 
 
 def test_width_height_and_scale_are_linked_and_open_at_no_change(user):

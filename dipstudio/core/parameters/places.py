@@ -83,6 +83,11 @@ class OnePoint(Kind):
 
 
 @dataclass(frozen=True)
+class GridCorner(OnePoint):
+    """A corner of a grid over the whole picture. It follows the content, and has no handle."""
+
+
+@dataclass(frozen=True)
 class Rectangle(Kind):
     """A box, dragged on the canvas."""
 

@@ -1,4 +1,4 @@
-"""The Image menu: changes to all layers at once."""
+"""The Image menu: adjustments, and changes to all layers at once."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -10,6 +10,20 @@ from dipstudio.gui.dialogs.scale import ScaleDialog
 from dipstudio.gui.model.ids import ToolId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.entries import Item, action, has_selection
+
+ADJUSTMENTS = (
+    "levels", "curves", "exposure", "shadows_highlights", "white_balance", "vibrance",
+    "adjust_color", "non_local_means", "pixelate",
+)  # fmt: skip
+
+
+@action("Image", "A&djust", -1, icon="tune")
+def adjust(workspace: Workspace) -> Iterator[Item]:
+    """Correct the brightness, contrast and color of the active layer."""
+    for operation in map(ops.find, ADJUSTMENTS):
+        yield Item(
+            f"{operation.title}…", partial(workspace.choose, operation.name), operation.summary
+        )
 
 
 @action("Image", "&Crop…", 0, icon="crop")

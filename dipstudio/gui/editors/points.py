@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
 from dipstudio.core.parameters import OnePoint, PointList
+from dipstudio.core.parameters.places import GridCorner
 from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_handle
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.editors.base import edits
@@ -11,6 +12,8 @@ from dipstudio.gui.editors.simple import TextEditor
 from dipstudio.gui.widgets.controls import column, icon_button, label, row
 
 Points = list[tuple[int, int]]
+
+edits(GridCorner)(TextEditor)
 
 
 @edits(PointList, OnePoint)

@@ -132,7 +132,8 @@ class AnnotationTool(Tool):
         assert self.workspace.picture is not None
         made = new_annotation(self.workspace.picture, Step(self.operation))
         values = self.next_style() | self.seed(place_in(made, pointer.x, pointer.y))
-        step = replace(made.step, parameters=plain(values))
+        ordered = {name: values[name] for name in made.step.operation.parameters if name in values}
+        step = replace(made.step, parameters=plain(ordered))
         return self.take(made._replace(step=step), is_new=True)
 
     def drop(self) -> None:

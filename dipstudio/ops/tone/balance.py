@@ -77,7 +77,7 @@ def white_balance(
         ]
         return Working(lines, value)
 
-    report = Report({"temperature": temperature, "tint": tint})
+    report = Report({"temperature": round(temperature, 1), "tint": round(tint, 1)})
     return Pixelwise(image, compute, working=working, report=report)
 
 

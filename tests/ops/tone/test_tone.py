@@ -71,7 +71,8 @@ def test_white_balance_finds_a_cast_and_takes_its_numbers_back():
     found = dip.ops.white_balance(tinted)
     means = found.pixels.mean(axis=(0, 1))
     assert np.ptp(means) < 3 and found.report.values["temperature"] < -30
-    assert same(dip.ops.white_balance(tinted, **found.report.values), found)
+    again = dip.ops.white_balance(tinted, **found.report.values)
+    np.testing.assert_allclose(again.pixels.astype(int), found.pixels, atol=1)
     gray = dip.Image(np.full((1, 1, 3), 100), 8)
     red, green, blue = dip.ops.white_balance(gray, temperature=30).pixels[0, 0]
     assert red > green > blue
@@ -100,6 +101,10 @@ def test_shadows_gain_detail_and_the_bright_half_stays():
 def test_pixelate_by_hand():
     image = dip.Image([[0, 1, 7], [2, 3, 4], [5, 6, 1]], 3)
     assert dip.ops.pixelate(image, 2).pixels.tolist() == [[2, 2, 6], [2, 2, 6], [6, 6, 1]]
+    assert dip.ops.pixelate(image, 2, corner=(1, -3)).pixels.tolist() == [
+        [0, 4, 4],
+        *[[4, 4, 4]] * 2,
+    ]
     cut_out = dip.Image([[200, 0]], 8, [[255, 0]])
     soft = dip.ops.pixelate(cut_out, 2, "blur")
     assert (soft.pixels.tolist(), soft.alpha.tolist()) == ([[200, 200]], [[128, 128]])

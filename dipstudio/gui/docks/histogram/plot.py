@@ -82,7 +82,7 @@ class HistogramPlot(TracePlot):
             text = brief(handle.value or handle.level) if handle.known else "auto"
             text = text if handle.place is not None else f"{handle.name} {text}"
             width = painter.fontMetrics().horizontalAdvance(text) + 6
-            top = area.top() + painter.fontMetrics().height() * (1 + index % 2)
+            top = area.top() + painter.fontMetrics().height() * (1 + index % 3)
             left = x + 2 if x + width < area.right() else x - width
             self._write(painter, text, theme.current.text, left, top)
 

@@ -80,6 +80,8 @@ class Placement(QWidget):
         self.hint.setEnabled(self._preview.active)
         if self.overlay:
             self.overlay.pose = self._pose if placing or not rectifies else None
+            if not self._preview.active:
+                self.overlay.restore_fit()
         self.result.setVisible(placing)
         if placing and outcome:
             picture = thumbnail(outcome.image, round(SIDE * self.devicePixelRatioF()))

@@ -40,6 +40,13 @@ class Cage(Overlay):
         self._workspace = workspace
         self._grip = grip
         self._press: _Press | None = None
+        self._held_zoom: float | None = None  # of a view that was fitted until a drag
+
+    def restore_fit(self) -> None:
+        """Fit the view again if a drag held it still, unless it has been zoomed since."""
+        zoom, self._held_zoom = self._held_zoom, None
+        if zoom == self._workspace.canvas.viewport.zoom:
+            self._workspace.canvas.fit()
 
     def _corner(self, pose: Pose) -> Array:
         """Where the frame lies in the scene: source and result have the same center."""
@@ -106,6 +113,7 @@ class Cage(Overlay):
         if pose.frame != press.pose.frame and canvas.viewport.fitted:
             # Fitted anew, the picture would slip away from under the mouse.
             canvas.set_viewport(replace(canvas.viewport, fitted=False))
+            self._held_zoom = canvas.viewport.zoom
         self._workspace.preview.values.set(**changes)
 
     def release(self, pointer: Pointer) -> None:
