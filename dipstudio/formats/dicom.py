@@ -87,7 +87,7 @@ def _image(stored: Array, dataset: Any, index: int) -> Image:
         return Image(pixels.apply_color_lut(stored, dataset))
     values, inverts = stored, kind == "MONOCHROME1"
     # Mirrored within the range of the stored bits, so that all frames and files are alike.
-    mirror = {"u": peak_for(dataset.BitsStored), "i": -1}.get(stored.dtype.kind, 0)
+    mirror: float = {"u": peak_for(dataset.BitsStored), "i": -1}.get(stored.dtype.kind, 0)
     if inverts:
         remark("The values are inverted, because the file shows its lowest as white (MONOCHROME1).")
     if stored.ndim == 2:

@@ -57,7 +57,7 @@ def _properties(data: bytes) -> list[tuple[bytes, bytes]]:
 def _remark_on(properties: list[tuple[bytes, bytes]], data: bytes) -> None:
     colors = {content[:4]: content[4:] for kind, content in properties if kind == b"colr"}
     if len(codes := colors.get(b"nclx", b"")) >= 4 and len(colors) == 1:
-        remark_on_color_codes(*struct.unpack_from(">HH", codes), place="nclx")
+        remark_on_color_codes(int.from_bytes(codes[:2]), int.from_bytes(codes[2:4]), "nclx")
     if any(kind == b"pasp" and content[:4] != content[4:] for kind, content in properties):
         remark("The file's pixels are not square, and are shown as if they were.")
     if re.search(
@@ -166,5 +166,9 @@ AVIF = Format(
     longest_side=16384,
 )
 HEIF = Format(
-    "heif", "HEIF", (".heic", ".heif", ".hif"), rb"....ftyp(?:he[iv][cxms]|m[is]f1)", _decode_heif
+    "heif",
+    "HEIF",
+    (".heic", ".heif", ".hif"),
+    rb"....ftyp(?:he[iv][cxms]|(?:....){0,10}m[is]f1)",
+    _decode_heif,
 )

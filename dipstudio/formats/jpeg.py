@@ -119,7 +119,8 @@ def _decode(data: bytes) -> Iterator[Page]:
     found = pages(stream)
     first = next(found)
     # Where the data ends early, libjpeg goes on in middle gray.
-    may_be_filled = end > 0 and (first.image.pixels[[0, -1]][:, [0, -1]] == 128).any()
+    corners = np.atleast_3d(first.image.pixels[[0, -1]][:, [0, -1]])
+    may_be_filled = end > 0 and (corners == 128).all(axis=2).any()
     if may_be_filled and pages is _by_pillow and _runs_out(stream.data[:end], pages):
         remark("The file's data ends early; the rest of the picture is gray.")
     yield first
@@ -151,8 +152,8 @@ def _by_imagecodecs(stream: Stream) -> Iterator[Page]:
     icc = b"".join(part[14:] for part in stream.contents(b"ICC_PROFILE\0")) or None
     metadata = Metadata(icc, next(iter(stream.contents(PREFIX)), None))
     for header in stream.contents(b"JFIF\0")[:1]:
-        unit, *dots = struct.unpack_from(">BHH", header.ljust(12, b"\0"), 7)
-        metadata = replace(metadata, dpi=resolution(*dots, {1: 1, 2: 2.54}.get(unit, 0)))
+        unit, across, down = struct.unpack_from(">BHH", header.ljust(12, b"\0"), 7)
+        metadata = replace(metadata, dpi=resolution(across, down, {1: 1, 2: 2.54}.get(unit, 0)))
     samples, adobe = stream.samples(), stream.adobe_transform
     if stream.channels == 4 and stream.kind != _JPEG_LS:
         inks = samples if adobe is None else inverted(samples, stream.bits)

@@ -44,8 +44,10 @@ def _decode(data: bytes) -> Iterator[Page]:
     if layer_count > 1:
         remark(f"Only the merged picture is read, not the {layer_count} layers.")
     has_alpha = is_transparent and channels > count
-    dots = struct.unpack_from(">I4xI", resources.get(_RESOLUTION, bytes(12)))
-    metadata = Metadata(resources.get(_PROFILE), resources.get(_EXIF), resolution(*dots, 2**-16))
+    across, down = struct.unpack_from(">I4xI", resources.get(_RESOLUTION, bytes(12)))
+    metadata = Metadata(
+        resources.get(_PROFILE), resources.get(_EXIF), resolution(across, down, 2**-16)
+    )
     samples = np.moveaxis(planes[:count], 0, -1)
     if mode == _INDEXED:
         colors = np.frombuffer(palette, np.uint8, 768).reshape(3, 256).T[planes[0]]

@@ -12,7 +12,15 @@ from dipstudio.core.levels import at_depth, rescaled
 from dipstudio.core.limits import MAX_PROFILE_BYTES, check_pages, check_size
 from dipstudio.core.parameters import Whole
 from dipstudio.formats.arrays import gray_if_neutral, image_of, narrowed, samples_of
-from dipstudio.formats.base import EXIF_OPTIONS, WHOLE_DEPTHS, CutOff, Format, Page, option
+from dipstudio.formats.base import (
+    EXIF_OPTIONS,
+    WHOLE_DEPTHS,
+    CutOff,
+    Format,
+    Page,
+    Unsupported,
+    option,
+)
 from dipstudio.formats.exif import INCH, resolution_per_meter, upright
 from dipstudio.formats.pillow import frames, opened
 from dipstudio.formats.profiles import SHOWN_AS_SRGB, fits, remark_on_color_codes
@@ -29,6 +37,8 @@ def size_of(data: bytes) -> tuple[int, int]:
     """The checked width and height, from the first `HEADER_END` bytes."""
     if len(data) < HEADER_END:
         raise CutOff
+    if data[12:16] == b"CgBI":
+        raise Unsupported("Apple's variant of PNG (CgBI)")
     if not data.startswith(SIGNATURE) or data[12:16] != b"IHDR":
         raise ValueError("it has no PNG header")
     width, height = struct.unpack_from(">II", data, 16)
@@ -42,6 +52,8 @@ def decode_image(data: bytes) -> Image:
 
     size_of(data)
     chunks = _chunks(data)
+    if b"IEND" not in chunks:  # libpng finds out whether any pixels are missing too
+        data += _chunk(b"IEND", b"")
     depth, color_type = chunks[b"IHDR"][8:10]
     image = image_of(imagecodecs.png_decode(data), 16 if depth == 16 else 8, _metadata(chunks))
     _remark_on_color(chunks, image.metadata.icc)
@@ -94,7 +106,7 @@ def _chunks(data: bytes) -> dict[bytes, memoryview]:
     """The first chunk of each kind."""
     chunks: dict[bytes, memoryview] = {}
     start = len(SIGNATURE)
-    while b"IEND" not in chunks:
+    while b"IEND" not in chunks and not (start == len(data) and b"IDAT" in chunks):
         end = start + 8 + int.from_bytes(data[start : start + 4])
         if end > len(data):
             raise CutOff

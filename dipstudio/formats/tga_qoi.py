@@ -11,6 +11,7 @@ from dipstudio.formats.base import CutOff, Format, Page
 from dipstudio.formats.pillow import image_from, opened, picture_from, saved
 
 _QOI_END = bytes(7) + b"\1"
+_QOI_RUN = 62  # the most pixels that one byte can stand for
 
 
 def _decode_tga(data: bytes) -> Iterator[Page]:
@@ -34,8 +35,10 @@ def _encode_tga(image: Image) -> bytes:
 def _decode_qoi(data: bytes) -> Iterator[Page]:
     import imagecodecs
 
-    check_size(*struct.unpack_from(">II", data, 4))
-    if _QOI_END not in data[-64:]:  # the codec would repeat the last pixel
+    width, height = struct.unpack_from(">II", data, 4)
+    check_size(width, height)
+    # Short of data, the codec would repeat the last pixel.
+    if _QOI_END not in data[-64:] or width * height > _QOI_RUN * len(data):
         raise CutOff
     yield Page("", image_of(imagecodecs.qoi_decode(data), 8))
 

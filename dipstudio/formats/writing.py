@@ -123,6 +123,8 @@ def _keeps_numbers(labels: Image, bits: int | None) -> bool:
 def fitted(image: Image, format: Format) -> Image:
     """The image at the depth, and with the colors and alpha, that the format holds."""
     bits = _depth(image, format)
+    if "display_table" not in format.metadata:
+        image = image.replace(metadata=replace(image.metadata, display_table=None))
     if format.colors == "gray":
         image = luma(image)
     if not (image.is_labels and format.labels):

@@ -222,3 +222,10 @@ def png_with(**chunks):
 def test_what_is_approximated_is_said_and_nothing_else(data, words):
     said = with_remarks(data)[1]
     assert words in said and bool(said) == bool(words)
+
+
+def test_a_png_may_lack_its_end_chunk_but_no_pixels():
+    data = by_pillow(noise(shape=(300, 300)).pixels, "PNG")
+    assert same(first(data[:-12]), noise(shape=(300, 300)))
+    with pytest.raises(dip.FileError, match="cut off"):
+        first(data[: data.rindex(b"IDAT") - 4])

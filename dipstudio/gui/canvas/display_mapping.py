@@ -33,17 +33,24 @@ class DisplayMapping:
     """
 
     range: Range | None = None
-    colors: str | None = None
+    colors: str | bytes | None = None  # a color map's name, or a file's display table
     style: str = "plain"
     home: Range | None = None
 
     def resolved(self, image: Image) -> DisplayMapping:
-        """With nothing left to choose: a range symmetric about zero diverges, others are gray."""
+        """With nothing left to choose: the file's table, or diverging about zero, or gray."""
         low, high = self.range or automatic_range(image, self.home)
-        colors = "gray" if image.is_color else self.colors
+        colors = "gray" if image.is_color else self.colors or image.display_table
         return DisplayMapping(
             (low, high), colors or ("diverging" if low == -high else "gray"), self.style
         )
+
+
+def table_of(colors: str | bytes) -> Array:
+    """The 256 × 3 RGB colors of a resolved mapping."""
+    if isinstance(colors, str):
+        return color_map(colors)
+    return np.frombuffer(colors, np.uint8).reshape(256, 3)
 
 
 def screen_pixels(image: Image, mapping: DisplayMapping, box: Box, factor: int = 1) -> Array:
@@ -140,7 +147,7 @@ def _mapped(image: Image, mapping: DisplayMapping, box: Box) -> Array:
     else:
         shown = look_up(_ramp(image.peak, mapping.range), part.pixels)
     if mapping.colors != "gray" and not image.is_color:
-        shown = cv2.LUT(cv2.cvtColor(shown, cv2.COLOR_GRAY2RGB), color_map(mapping.colors)[None])
+        shown = cv2.LUT(cv2.cvtColor(shown, cv2.COLOR_GRAY2RGB), table_of(mapping.colors)[None])
     if part.alpha is None:
         return shown
     shown = cv2.cvtColor(shown, cv2.COLOR_GRAY2RGBA if shown.ndim == 2 else cv2.COLOR_RGB2RGBA)

@@ -4,13 +4,12 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from dipstudio.gui.canvas.display_mapping import DisplayMapping, as_qimage
+from dipstudio.gui.canvas.display_mapping import DisplayMapping, as_qimage, table_of
 from dipstudio.gui.canvas.overlay import Overlay, Pointer
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.dialogs.display import show_display_dialog
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.figures import brief
-from dipstudio.ops.color.colormaps import color_map
 
 WIDTH, HEIGHT = 190, 38
 
@@ -41,7 +40,7 @@ class ColorBar(Overlay):
         painter.setBrush(QColor(0, 0, 0, 170))
         painter.drawRoundedRect(area, 4, 4)
         inner = area.adjusted(7, 6, -7, -2)
-        ramp = as_qimage(np.array(color_map(self.mapping.colors)[None]))
+        ramp = as_qimage(np.array(table_of(self.mapping.colors)[None]))
         painter.drawImage(QRectF(inner.x(), inner.y(), inner.width(), 11), ramp)
         painter.setPen(QColor("white"))
         align = Qt.AlignmentFlag
