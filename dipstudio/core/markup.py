@@ -6,6 +6,7 @@ _LAYOUT = re.compile(
     r"\\begin\{(?:array|tabular)\}\{[^{}]*\}|\\(?:begin|end)\{\w+\*?\}|\\(?:hline|left|right)\b"
     r"|\\(?:top|mid|bottom)rule|\\[\[\]]|\$"
 )
+_BRACKETS = re.compile(r"\\(begin|end)\{[bpv]?matrix\}")
 _WRAPPED = re.compile(r"\\(?:text\w*|math\w+|boxed|underline)\{([^{}]*)\}")
 _FRACTION = re.compile(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}")
 _RULE = re.compile(r"^[ \t|:]*---[-| \t:]*$", re.MULTILINE)
@@ -15,8 +16,9 @@ def without_markup(text: str) -> str:
     """The text with a row to a line and tabs between cells. Other text is left as it is."""
     if "\\" in text or text.count("$") > 1:
         text = _FRACTION.sub(r"\1/\2", _WRAPPED.sub(r"\1", text.replace("\\\\", "\n")))
+        text = _BRACKETS.sub(lambda found: "[" if found[1] == "begin" else "]", text)
         text = re.sub(r"\\q?quad\b|\\[ ,;]", " ", _LAYOUT.sub("", text))
-        text = re.sub(r" *& *", "\t", text).replace(r"\approx", "≈")
+        text = re.sub(r" *& *", "\t", text).replace(r"\approx", "≈").replace(r"\times", "×")
         text = re.sub(r"\\([{}%])", r"\1", text)
     if text.count("|") > 1:
         lines = _RULE.sub("", text).splitlines()

@@ -14,6 +14,7 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.cells import CellReader, shown, split_cells
 from dipstudio.core.errors import Error
+from dipstudio.core.markup import without_markup
 from dipstudio.core.progress import checkpoint
 
 _SPELLINGS = str.maketrans("−–{}“”", '--[]""', "\ufeff\u200b\x1a")
@@ -26,6 +27,9 @@ _OPENING = re.compile(
     r"^[ \t]*(?:[\w.]+[ \t]*=[ \t]*)?(?:[\w.]+\(){0,3}(?=[\[(][\s\[(]{0,80}([^\s,;\[\]()]+))", re.M
 )
 _ENDING = re.compile(r"(,[^\[\]()]*(\([\d, ]*\)[^\[\]()]*)?\))?[\s;)]*")  # ", dtype=uint8)"
+_FACTOR = re.compile(
+    r"\s*(?:\w+ *= *)?\(?(\d{1,9}) */ *([1-9]\d{0,8})\)? *[×·*]?\s*(?=\[)"
+)  # 1/9 × [
 _SAMPLE = 20  # so many rows, and cells of each, are enough to tell how a text is laid out
 _TITLE_LENGTH = 10_000  # the most characters before an opening bracket
 
@@ -45,7 +49,10 @@ def parse_matrix(text: str, symbols: Mapping[str, float] | None = None) -> Array
 
 def parse_numbers(text: str, symbols: Mapping[str, float] | None = None) -> tuple[Array, bool]:
     """The matrix, or (H, W, C) from lists nested three deep; and whether all is written whole."""
-    text = with_plain_line_ends(text).translate(_SPELLINGS)
+    text = without_markup(with_plain_line_ends(text)).translate(_SPELLINGS)
+    if factor := _FACTOR.match(text):
+        values, _ = parse_numbers("\n" * factor[0].count("\n") + text[factor.end() :], symbols)
+        return values * int(factor[1]) / int(factor[2]), False
     if any(mark in text for mark in ("#", "%", "//", "sep=", "```")):
         text = _COMMENT.sub("", text)
     reader = CellReader(symbols or {})

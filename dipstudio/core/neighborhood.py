@@ -8,6 +8,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.explanation import (
+    Block,
     Explanation,
     Formula,
     Grid,
@@ -19,6 +20,7 @@ from dipstudio.core.explanation import (
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.memo import memoized
+from dipstudio.core.notation import exactly, is_small
 from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import by_strips, tiles
 from dipstudio.core.plans import Depth, Layout, Plan
@@ -31,10 +33,14 @@ _NO_WEIGHT = 1e-6
 
 
 class Mixing(NamedTuple):
-    """A last step that joins a pixel's own value f and its filtered value, and its formula."""
+    """A last step that joins a pixel's own value f and its filtered value, and its formula.
+
+    `parts` names the matrices that are written down on the way.
+    """
 
     function: Callable[[Array, Array], Array]
     formula: Callable[[float, float], str]
+    parts: Callable[[Array, Array], dict[str, Array]] = lambda f, filtered: {}
 
 
 class Neighborhood(Plan):
@@ -147,13 +153,35 @@ class Neighborhood(Plan):
             return Explanation([note, *found.blocks], found.value)
         return found
 
+    def explain_whole(self) -> list[Block]:
+        source, area = self.source, self.padded_area()
+        if area is None:
+            return super().explain_whole()
+        blocks: list[Block] = []
+        block = cut(self._pixels, area, self._border or "replicate")
+        if area != source.box and self._border not in (None, "keep"):
+            blocks.append(Grid(f"Padded: {self._border}", block, outside=beyond(source, area)))
+        if self._mixing and not self._weighs and np.isfinite(block).all():
+            filtered = self._compute(block)[source.box.inside(area).slices]
+            parts = self._mixing.parts(self._pixels.astype(np.float64), filtered)
+            blocks += [Grid(name, cells.round(4) + 0.0) for name, cells in parts.items()]
+        return [*super().explain_whole(), *blocks]
+
+    def padded_area(self) -> Box | None:
+        """All that the windows read, if the source is a matrix that can be worked by hand."""
+        is_matrix = is_small(self.source.shape) and not self.source.is_color
+        return (
+            self.source.box.grown(self._margin)
+            if is_matrix and is_small(self._margin.shape)
+            else None
+        )
+
     def _explain_window(self, x: int, y: int) -> Explanation | None:
         if self._working is None or self._border is None:
             return None
         source = self.source
         outer = Box(x, y, 1, 1).grown(self._margin)
-        outside = np.ones(outer.shape, bool)
-        outside[outer.overlap(source.box).inside(outer).slices] = False
+        outside = beyond(source, outer)
         if self._border == "keep" and outside.any():
             kept = "The window leaves the image, so the pixel keeps its value."
             return concluded(Working([kept], source.pixels[y, x]), self.layout.bits)
@@ -179,6 +207,11 @@ class Neighborhood(Plan):
             channels.append(self._output.concluded(Working([grid, *work.blocks], work.value)))
         found = joined(channels)
         return self.reconciled(found, x, y) if self._approximate else found
+
+
+def beyond(image: Image, box: Box) -> Array:
+    """Which cells of a box lie outside the image."""
+    return cut(np.broadcast_to(False, image.shape), box, "zero", True)
 
 
 def least_side(reach: int) -> int:
@@ -225,7 +258,7 @@ def _is_solid(image: Image, opaque: bool) -> bool:
 
 def _mixed(mixing: Mixing, own: Array, work: Working) -> Working:
     value = mixing.function(own, np.asarray(work.value))
-    line = Formula(f"{mixing.formula(float(own), work.value)} = {number(value)}")
+    line = Formula(f"{mixing.formula(float(own), work.value)} = {exactly(value)}")
     return Working([*work.blocks, line], value)
 
 

@@ -110,6 +110,13 @@ def fractions(values: Array) -> Array:
     return np.vectorize(lambda v: f"{number(round(v * common))}/{common}" if v else "0")(values)
 
 
+def shares(counts: Array, total: Any) -> list[str]:
+    """Each count over the total: as decimals where they end, or as "2/9" where that is short."""
+    if total > 100 or 10_000 % total == 0:
+        return [number(count / total, 6 if 10**6 % total == 0 else 4) for count in counts]
+    return [f"{n}/{total}" if 0 < n < total else str(n // total) for n in counts]
+
+
 def complex_number(value: complex) -> str:
     """Such as "−2 + 2j"."""
     real, imaginary = value.real + 0.0, value.imag + 0.0

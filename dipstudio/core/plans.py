@@ -20,6 +20,8 @@ from dipstudio.core.explanation import (
     Block,
     Explanation,
     Formula,
+    Grid,
+    Listing,
     Replay,
     Working,
     concluded,
@@ -28,12 +30,16 @@ from dipstudio.core.explanation import (
 )
 from dipstudio.core.image import LABEL_TYPE, Image, Metadata, dtype_for
 from dipstudio.core.interruptible import interruptible
+from dipstudio.core.level_working import few_levels, mapping_listing, new_histogram
 from dipstudio.core.levels import look_up, rescaled, to_levels
+from dipstudio.core.notation import exactly, is_small
 from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import on_all_cores, strips
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
 from dipstudio.core.transforms import IDENTITY
+
+_MOST_FRAMES = 12  # of a replay that are written out
 
 Depth = int | None | Literal["same", "labels"]
 
@@ -109,7 +115,13 @@ class Plan(ABC):
         """The working that all pixels share, such as a table or the padded matrix; maybe none."""
         if self.whole:
             return self.whole()
-        return self.report.working if self.report else []
+        if self.report and self.report.working:
+            return self.report.working
+        if not (self.replay and is_small(self.layout.shape)) or self.layout.color:
+            return []
+        replay = self.replay()
+        numbers = range(min(replay.count, _MOST_FRAMES))
+        return [Grid(f"{replay.unit.capitalize()} {n}", replay.frame(n).pixels) for n in numbers]
 
     def reconciled(self, found: Explanation, x: int, y: int) -> Explanation:
         """Own up to a quick method's difference from the formula, if it is one that is allowed."""
@@ -240,6 +252,17 @@ class Pointwise(Plan):
     def explain(self, x: int, y: int) -> Explanation:
         return joined([self._explain(float(r)) for r in np.atleast_1d(self.source.pixels[y, x])])
 
+    def explain_whole(self) -> list[Block]:
+        blocks = super().explain_whole()
+        if (used := few_levels(self.source)) is None:
+            return blocks
+        results = self.transfer(used.levels)
+        if not blocks:
+            tables = self.report.tables if self.report else {}
+            blocks = [Listing(name, table) for name, table in tables.items()]
+            blocks.append(mapping_listing(used, self._formula, self._values(used.levels), results))
+        return [*blocks, new_histogram(self.source, used, results)]
+
     def _explain(self, r: float) -> Explanation:
         if np.isnan(r):
             kept = r if self.layout.dtype.kind == "f" else 0
@@ -249,7 +272,7 @@ class Pointwise(Plan):
             Formula(f"r = {number(r)}"),
             *(self._steps(r) if self._steps else ()),
         ]
-        blocks.append(Formula(f"s = {self._formula(r)} = {number(value)}"))
+        blocks.append(Formula(f"s = {self._formula(r)} = {exactly(value)}"))
         return concluded(Working(blocks, value), self.layout.bits)
 
 

@@ -43,8 +43,9 @@ Border = Annotated[
 ]
 Output = Annotated[
     Literal["clip", "absolute", "scale", "signed"],
-    Choice(help="Values outside 0..P are clipped, made positive, scaled to fit, or kept as float."),
+    Choice(help="Values out of range are clipped, made positive, scaled to fit, or kept as float."),
 ]
+SignedOutput = Annotated[Output, Start("signed", exercise=True)]  # as worked by hand
 Connectivity = Annotated[Literal[4, 8], Choice(help="Whether diagonal neighbors touch (8) or not.")]
 
 Level = Annotated[float, LevelValue()]
@@ -79,6 +80,6 @@ __all__ = [
     "ColorValue", "Connectivity", "Element", "ElementMatrix", "Flag", "Fraction", "Kernel",
     "KernelMatrix", "Kind", "Length", "Level", "LevelAmount", "LevelValue", "Number", "Numbers",
     "OnePoint", "Origin", "OriginCell", "Other", "OtherImage", "OtherImages", "Others", "Output",
-    "Parameter", "Pattern", "Point", "PointList", "Points", "Rectangle", "Seed", "Sigma", "Start",
-    "Text", "When", "Whole", "WindowSide", "WindowSize", "plain",
+    "Parameter", "Pattern", "Point", "PointList", "Points", "Rectangle", "Seed", "Sigma",
+    "SignedOutput", "Start", "Text", "When", "Whole", "WindowSide", "WindowSize", "plain",
 ]  # fmt: skip

@@ -1,9 +1,11 @@
 """Kinds of parameter that are drawn over the histogram."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from dipstudio.core.count_table import parse_table
 from dipstudio.core.errors import Error
 from dipstudio.core.parameters.base import Kind
 from dipstudio.core.parameters.numbers import LevelValue, Number, Numbers
@@ -48,16 +50,30 @@ class SmoothCurve(CurvePoints):
 
 @dataclass(frozen=True)
 class HistogramShape(Numbers):
-    """A count for each level, or any other number of heights spread evenly from 0 to P."""
+    """A count for each level, or any other number of heights spread evenly over the levels."""
 
     item: Number = Number(0, 1e15)
     fewest: int = 2
 
     def parse(self, value: Any) -> list[float]:
-        heights = super().parse(value)
+        is_table = isinstance(value, str) and re.search(r"[^\W\deE]|[=|]|\S\s*\n\s*\S", value)
+        heights = super().parse(_by_level(value) if is_table else value)
         if not any(heights):
             raise Error("must hold at least one count above 0")
         return heights
 
     def describe(self) -> str:
         return "a count for each level, or heights spread evenly over the levels"
+
+
+def _by_level(text: str) -> list[float]:
+    """The counts of a printed table, with 0 for the levels that it leaves out."""
+    try:
+        table = parse_table(text)
+    except Error as error:
+        raise Error(f"is not a table of counts: {error}") from None
+    if (levels := table.levels) is None:
+        raise Error("must list gray levels, not named symbols")
+    weights = dict(zip(levels, table.weights, strict=True))
+    size = len(levels) if max(levels) < len(levels) else 1 << max(levels).bit_length()
+    return [float(weights.get(level, 0)) for level in range(size)]

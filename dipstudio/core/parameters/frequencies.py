@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypedDict
 
 from dipstudio.core.errors import Error
-from dipstudio.core.parameters.base import Choice, Flag, Kind
+from dipstudio.core.parameters.base import Choice, Flag, Kind, Start
 from dipstudio.core.parameters.numbers import Number
 from dipstudio.core.parameters.places import pairs
 
@@ -20,10 +20,12 @@ Spot = tuple[float, float]
 Unit = Annotated[
     Literal["cycles", "samples"],
     Choice(help="Cycles per pixel, or samples from the center of the padded grid (the book's D0)."),
+    Start("samples", exercise=True),
 ]
 Padding = Annotated[
     Literal["mirror", "zero", "replicate", "none"],
     Choice(help="What fills the 2M × 2N grid around the picture. With none, its edges wrap."),
+    Start("zero", exercise=True),
 ]
 
 

@@ -7,17 +7,22 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.errors import UnsuitableImage
+from dipstudio.core.explanation import Block, Formula, Listing, number
 from dipstudio.core.image import Image, dtype_for, peak_for
+from dipstudio.core.level_working import entropy_working
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.progress import stage
-from dipstudio.core.report import Curve, Plot, Report
+from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.core.statistics import Histogram
+from dipstudio.ops.compression.coder import MOST_ROWS
+from dipstudio.ops.compression.huffman_tree import MOST_LEAVES, HuffmanTree
 from dipstudio.ops.compression.streams import (
     read_picture,
     read_symbols,
     write_picture,
     write_symbols,
 )
+from dipstudio.ops.compression.symbols import Alphabet, gain_lines, length_line, whole_levels
 
 
 @operation(
@@ -37,18 +42,16 @@ def analyze_coding(
 
     Pixels go row by row. Red, green and blue follow one another and share one code, so for color
     the lengths are for each channel of a pixel. The size counts all bytes: header, tables and
-    deflated alpha too. Huffman's words are canonical: a textbook's have other digits, and where
-    counts tie other lengths, but the same average. Tables of runs and of LZW show the first 256
-    steps, that of Huffman's reductions the last 256.
+    deflated alpha too. So the file's ratio is below the code's, and for a small matrix below 1.
+    Huffman's table has the words of the reductions; the bytes hold canonical ones of the same
+    lengths. Tables of runs and of LZW show the first 256 steps, that of the reductions the last.
 
     Args:
         coder: Huffman and arithmetic coding use unequal counts, run lengths and LZW repetition.
         predictor: With previous, what is coded is each pixel less the one before, modulo L.
     """
-    if image.bits is None:
-        message = f"only whole levels can be coded without loss, and this is {image.kind}"
-        raise UnsuitableImage(message, "convert_depth", bits=16)
-    bits, image = image.bits, _selected_row(image)
+    question = image.question if predictor == "none" else None
+    bits, image = whole_levels(image), _selected_row(image)
     planes = np.moveaxis(np.atleast_3d(image.pixels), 2, 0)
     symbols: Array = planes.astype(np.uint16, order="C").ravel()
     if predictor == "previous":
@@ -68,14 +71,49 @@ def analyze_coding(
         "size": len(data),
         "original_size": raw_size(image),
         "lossless": lossless,
+        "file_ratio": raw_size(image) / len(data),
     }
     plot = Plot("symbol", "probability", [Curve("symbols", found.levels, found.pdf, "bars")])
+    tables = stream.coder.tables(symbols, stream.counts)
+    alphabet = Alphabet.counted(stream.counts, question)
+    working: list[Block] = [
+        *_code_working(alphabet, tables),
+        Formula(f"{stream.code_bits} bits / {len(symbols)} symbols = {number(length)} bits"),
+        *entropy_working(alphabet.counts),
+        *gain_lines(bits, length),
+        "A file also holds a header and what the decoder must know, and ends on a whole byte.",
+        Formula(
+            f"the file's ratio = {raw_size(image)} bytes / {len(data)} bytes = "
+            f"{number(raw_size(image) / len(data))}"
+        ),
+    ]
     return Report(
         values,
-        stream.coder.tables(symbols, stream.counts),
+        tables,
         {"symbols": plot},
         arrays={"bytes": np.frombuffer(data, np.uint8)},
+        notes=["Ratio is the code's alone. Size and file ratio count the header and tables too."],
+        working=working,
     )
+
+
+def _code_working(alphabet: Alphabet, tables: dict[str, Table]) -> list[Block]:
+    """The coder's tables, with symbols by their names."""
+    code = tables["code"]
+    if len(code) > MOST_ROWS:
+        return []
+    if "probability" in code.columns:
+        code = Table(
+            code.columns | {"symbol": alphabet.names, "probability": alphabet.probabilities}
+        )
+    if "reductions" not in tables:
+        return [
+            Listing(name.capitalize(), table) for name, table in (tables | {"code": code}).items()
+        ]
+    reductions = (
+        HuffmanTree(alphabet.counts).working(alphabet.names) if len(code) <= MOST_LEAVES else []
+    )
+    return [*reductions, Listing("The code", code), length_line(alphabet, code["length"])]
 
 
 def decode(data: bytes) -> Image:

@@ -13,6 +13,7 @@ from dipstudio.core.parameters import Choice, When, Whole
 from dipstudio.core.report import Curve, Plot, Report
 from dipstudio.ops.frequency.fourier import Transfer, backward, forward
 from dipstudio.ops.frequency.planes import by_planes, plane_of
+from dipstudio.ops.frequency.working import Filtered
 
 Shape = Annotated[
     Literal["ideal", "butterworth", "gaussian"],
@@ -56,7 +57,7 @@ def kept_transform(
 
 def filtered(
     image: Image, transfer: Transfer, padding: str, output: str = "clip", *, even: bool = True
-) -> Image:
+) -> Filtered:
     """Each channel's spectrum times H. The forward transform is kept for the next H."""
 
     def compute(index: int) -> Array:
@@ -65,10 +66,11 @@ def filtered(
         )
         return backward(coefficients, image.width, transfer, padding, even)
 
-    return by_planes(image, compute, output).replace(report=transfer_report(transfer, even))
+    result = by_planes(image, compute, output).replace(report=transfer_report(transfer, even))
+    return Filtered(image, result, transfer, padding, output)
 
 
-def blurred(image: Image, transfer: Transfer, padding: str) -> Image:
+def blurred(image: Image, transfer: Transfer, padding: str) -> Filtered:
     """As `filtered`, for an H that averages: transparent and NaN pixels get no weight."""
     weights = blur_weights(image.pixels, image.alpha, image.peak)
     if weights is None:
@@ -82,7 +84,7 @@ def blurred(image: Image, transfer: Transfer, padding: str) -> Image:
     # Dividing by the blurred weights would also undo the dark rim that zero padding gives.
     rim = blur(np.ones(image.shape, np.uint8)) if padding == "zero" else 1
     result = by_planes(image, lambda i: rim * weighted_blur(blur, pixels[..., i], weights[..., i]))
-    return result.replace(report=transfer_report(transfer))
+    return Filtered(image, result.replace(report=transfer_report(transfer)), transfer, padding)
 
 
 def transfer_report(transfer: Transfer, even: bool = True) -> Report:

@@ -5,12 +5,14 @@ from typing import Annotated
 import numpy as np
 
 from dipstudio.core.box import Array
+from dipstudio.core.explanation import Formula, Working, counted_from, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Channels, Number, Output
+from dipstudio.core.parameters import Channels, Number, Output, SignedOutput, Start
 from dipstudio.core.parameters.frequencies import BandWidth, Padding, RadialFrequency, Unit
+from dipstudio.core.plans import Finished
 from dipstudio.core.statistics import span
 from dipstudio.ops.frequency.filtering import (
     Mode,
@@ -23,8 +25,13 @@ from dipstudio.ops.frequency.filtering import (
 )
 from dipstudio.ops.frequency.fourier import Transfer, backward, forward, grid_shape
 from dipstudio.ops.frequency.planes import by_planes, plane_of
+from dipstudio.ops.frequency.working import Filtered
 
-Cutoff = Annotated[float, RadialFrequency(help="D0, the radius of the ring on the spectrum.")]
+Cutoff = Annotated[
+    float,
+    RadialFrequency(help="D0, the radius of the ring on the spectrum."),
+    Start(2.0, exercise=True),
+]
 Gain = Annotated[float, Number(0, 100, (0, 3))]
 
 
@@ -49,7 +56,7 @@ def lowpass(
     unit: Unit = "cycles",
     padding: Padding = "mirror",
     channels: Channels = "each",
-) -> Image:
+) -> Finished:
     """Keep the frequencies inside a ring, which blurs the picture.
 
         ideal:        H = 1 where D ≤ D0, else 0
@@ -71,9 +78,9 @@ def highpass(
     order: Order = 2,
     unit: Unit = "cycles",
     padding: Padding = "mirror",
-    output: Output = "clip",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
-) -> Image:
+) -> Finished:
     """Remove the frequencies inside a ring, which leaves edges and fine detail.
 
         H = 1 − H_lowpass
@@ -88,15 +95,15 @@ def highpass(
 def band_filter(
     image: Image,
     shape: Shape = "gaussian",
-    cutoff: Annotated[float, RadialFrequency()] = 0.1,
-    width: Annotated[float, BandWidth()] = 0.05,
+    cutoff: Annotated[float, RadialFrequency(), Start(2.0, exercise=True)] = 0.1,
+    width: Annotated[float, BandWidth(), Start(1.0, exercise=True)] = 0.05,
     mode: Mode = "reject",
     order: Order = 2,
     unit: Unit = "cycles",
     padding: Padding = "mirror",
-    output: Output = "clip",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
-) -> Image:
+) -> Finished:
     """Reject or pass a ring of frequencies.
 
         ideal:        H = 0 where |D − D0| ≤ W / 2, else 1
@@ -130,8 +137,11 @@ def band_filter(
     Family.FREQUENCY, title="Laplacian by frequency", keywords="second derivative fft", draft=False
 )
 def frequency_laplacian(
-    image: Image, padding: Padding = "mirror", output: Output = "clip", channels: Channels = "each"
-) -> Image:
+    image: Image,
+    padding: Padding = "mirror",
+    output: SignedOutput = "clip",
+    channels: Channels = "each",
+) -> Finished:
     """Take the Laplacian by multiplying the spectrum.
 
         H = −4π²·(u² + v²)
@@ -152,9 +162,9 @@ def high_frequency_emphasis(
     order: Order = 2,
     unit: Unit = "cycles",
     padding: Padding = "mirror",
-    output: Output = "clip",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
-) -> Image:
+) -> Finished:
     """Strengthen the fine detail while keeping the picture's tones.
 
         H = a + b·H_highpass
@@ -183,7 +193,7 @@ def homomorphic(
     padding: Padding = "mirror",
     output: Output = "clip",
     channels: Channels = "each",
-) -> Image:
+) -> Finished:
     """Weaken the slowly varying illumination and strengthen the reflectance.
 
         g = exp(H applied to ln(1 + f)) − 1
@@ -202,19 +212,42 @@ def homomorphic(
     step = (white - black) / 255
     transfer = _slope(_squares(image, cutoff, unit, padding), shape, order, low_gain, high_gain)
 
-    def transformed(index: int) -> tuple[Array, float]:
+    def logarithm(index: int) -> tuple[Array, float]:
         logs = mapped(
             lambda block: np.log1p((block.astype(np.float32) - black) / step),
             plane_of(image, index),
         )
         mean = float(logs.mean(dtype=np.float64)) if keep_brightness else 0.0
-        return forward(np.subtract(logs, mean, out=logs), padding), mean
+        return np.subtract(logs, mean, out=logs), mean
+
+    def transformed(index: int) -> tuple[Array, float]:
+        def anew() -> tuple[Array, float]:
+            logs, mean = logarithm(index)
+            return forward(logs, padding), mean
+
+        key = ("logarithm's transform", padding, keep_brightness, index)
+        return memoized(image.select(None), key, anew)
 
     def compute(index: int) -> Array:
-        key = ("logarithm's transform", padding, keep_brightness, index)
-        coefficients, mean = memoized(image.select(None), key, lambda: transformed(index))
+        coefficients, mean = transformed(index)
         logs = backward(coefficients, image.width, transfer, padding)
         with np.errstate(over="ignore"):
             return mapped(lambda block: black + step * np.expm1(block + mean), logs)
 
-    return by_planes(image, compute, output).replace(report=transfer_report(transfer))
+    def finish(value: float, x: int, y: int, index: int) -> Working:
+        mean = transformed(index)[1]
+        with np.errstate(over="ignore"):
+            level = black + step * np.expm1(value + mean)
+        line = counted_from(black, f"{number(step)}·(exp({number(value)} + {term(mean)}) − 1)")
+        return Working([Formula(f"{line} = {number(level)}")], level)
+
+    return Filtered(
+        image,
+        by_planes(image, compute, output).replace(report=transfer_report(transfer)),
+        transfer,
+        padding,
+        output,
+        lead=f"What is filtered is ln(1 + f){', less its mean' * keep_brightness}.",
+        plane=lambda index: logarithm(index)[0],
+        finish=finish,
+    )

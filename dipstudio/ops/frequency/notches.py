@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array
+from dipstudio.core.explanation import Formula, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Number, Output
@@ -20,6 +21,7 @@ from dipstudio.core.parameters.frequencies import (
     aliased,
     apart,
 )
+from dipstudio.core.plans import Finished
 from dipstudio.core.report import Table
 from dipstudio.ops.frequency.filtering import (
     Mode,
@@ -34,6 +36,7 @@ from dipstudio.ops.frequency.fourier import Transfer, backward
 from dipstudio.ops.frequency.peak_detection import find_spikes, without_waves
 from dipstudio.ops.frequency.planes import by_planes, plane_of
 from dipstudio.ops.frequency.spectra import selected_box, wave_of
+from dipstudio.ops.frequency.working import Filtered
 
 PROMINENCE = 3.0  # enough for a spike under a spot that was placed by hand
 MASK_STEPS = 2048  # of a painted mask, from −0.5 to 0.5
@@ -58,7 +61,7 @@ def notch(
     padding: Padding = "mirror",
     output: Output = "clip",
     channels: Channels = "each",
-) -> Image:
+) -> Finished:
     """Remove single spots of the spectrum, each with its mirror twin.
 
         H = Π H_highpass(u − uk, v − vk)·H_highpass(u + uk, v + vk)
@@ -83,30 +86,44 @@ def notch(
     reject = _rejecting(spots, radius, shape, order)
     transfer = reject if mode == "reject" else lambda u, v: 1 - reject(u, v)
 
-    def after_subtracting(index: int) -> Array:
-        coefficients = kept_transform(
-            image,
-            ("transform without waves", *hit),
-            padding,
-            index,
-            lambda: without_waves(plane_of(image, index), hit, selected_box(image)),
+    def calmed(index: int) -> Array:
+        return without_waves(plane_of(image, index), hit, selected_box(image))
+
+    def removed(value: float, x: int, y: int, index: int) -> Working:
+        own = float(plane_of(image, index)[y, x])
+        line = Formula(
+            f"what the notches remove = {number(own)} − {term(value)} = {number(own - value)}"
         )
+        return Working([line], own - value)
+
+    def after_subtracting(index: int) -> Array:
+        key = "transform without waves", *hit
+        coefficients = kept_transform(image, key, padding, index, lambda: calmed(index))
         cleaned = backward(coefficients, image.width, reject, padding, even=False)
         return cleaned if mode == "reject" else plane_of(image, index) - cleaned
 
     if hit and subtract_waves:
-        result = by_planes(image, after_subtracting, output)
+        plan = Filtered(
+            image,
+            by_planes(image, after_subtracting, output),
+            reject,
+            padding,
+            output,
+            lead="The waves under the notches are subtracted first.",
+            plane=calmed,
+            finish=removed if mode == "pass" else None,
+        )
     else:
-        result = filtered(image, transfer, padding, output, even=not spots)
+        plan = filtered(image, transfer, padding, output, even=not spots)
     waves = [{"u": u, "v": v} | wave_of(u, v) for u, v in spots]
     columns = {name: [wave[name] for wave in waves] for name in ("u", "v", "period", "angle")}
-    report = replace(
+    plan.report = replace(
         transfer_report(transfer, even=False),
         values={"spots": len(spots)},
         tables={"spots": Table(columns | found)},
         notes=[] if spots else ["No spike stands out. Lower the prominence, or place the spots."],
     )
-    return result.replace(report=report)
+    return plan
 
 
 def _rejecting(spots: list[Spot], radius: float, shape: str, order: int) -> Transfer:
@@ -137,7 +154,7 @@ def frequency_mask(
     padding: Padding = "mirror",
     output: Output = "clip",
     channels: Channels = "each",
-) -> Image:
+) -> Finished:
     """Filter by a mask painted on the spectrum.
 
         H = 1 where the paint passes, 0 where it blocks

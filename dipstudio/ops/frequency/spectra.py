@@ -9,11 +9,15 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import UnsuitableImage
+from dipstudio.core.explanation import Formula, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, mapped
 from dipstudio.core.memo import memoized
+from dipstudio.core.notation import is_small
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parameters import Choice, Other, Output
+from dipstudio.core.plans import Finished
+from dipstudio.ops.frequency.dft import coefficient_working
 from dipstudio.ops.frequency.fourier import real_inverse, real_transform
 from dipstudio.ops.frequency.planes import by_planes, plane_of
 from dipstudio.ops.multi_image.compatibility import check_same_size
@@ -34,6 +38,12 @@ COMPONENTS: dict[str, Callable[[Array], Array]] = {
     "magnitude": np.abs,
     "power": lambda values: np.abs(values) ** 2,
     "phase": lambda values: np.angle(values, deg=True),
+}
+_SYMBOLS = {
+    "log_magnitude": "ln(1 + |F|)",
+    "magnitude": "|F|",
+    "power": "|F|²",
+    "phase": "the angle of F",
 }
 
 
@@ -110,7 +120,7 @@ def spectrum(
     image: Image,
     component: Literal["log_magnitude", "magnitude", "power", "phase"] = "log_magnitude",
     window: Window = "none",
-) -> Image:
+) -> Finished:
     """Turn the picture into its centered Fourier spectrum, as float.
 
         F(u, v) = Σ f(x, y)·exp(−2πi·(u·x + v·y))
@@ -122,7 +132,15 @@ def spectrum(
         component: ln(1 + |F|), |F|, |F|², or the angle of F in degrees.
     """
     opaque = None if image.alpha is None else np.ones(image.shape, np.float32)
-    return Image.adopt(centered_spectrum(image, component, window), None, opaque)
+    pixels = centered_spectrum(image, component, window)
+
+    def working(x: int, y: int) -> Working:
+        blocks = coefficient_working(plane_of(image), x - image.width // 2, y - image.height // 2)
+        line = Formula(f"{_SYMBOLS[component]} = {number(pixels[y, x])}")
+        return Working([*blocks, line], pixels[y, x])
+
+    by_hand = window == "none" and is_small(image.shape)
+    return Finished(image, Image.adopt(pixels, None, opaque), working=working if by_hand else None)
 
 
 @operation(Family.FREQUENCY, keywords="magnitude exchange fourier fft", draft=False)

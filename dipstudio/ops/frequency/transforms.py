@@ -7,12 +7,13 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.errors import ParameterError, UnsuitableImage
-from dipstudio.core.explanation import Block, Formula, Grid, Heading, Working, number
+from dipstudio.core.explanation import Block, Formula, Grid, Heading, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.limits import check_size
 from dipstudio.core.memo import memoized
+from dipstudio.core.notation import coordinates, place, sum_of
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Choice, Whole
+from dipstudio.core.parameters import Choice, Start, Whole
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
@@ -23,6 +24,7 @@ from dipstudio.ops.frequency.planes import by_planes, plane_of
 Basis = Annotated[
     Literal["dct", "walsh", "haar"],
     Choice(help="Cosines, square waves in Hadamard order, or Haar's steps at every scale."),
+    Start("walsh", exercise=True),
 ]
 Count = Annotated[
     int,
@@ -55,13 +57,14 @@ def transform(image: Image, basis: Basis = "dct") -> Finished:
 
     def working(x: int, y: int) -> Working:
         weights = np.outer(basis_vector(basis, y, height), basis_vector(basis, x, width))
-        blocks: list[Block] = [Grid(f"Basis image ({x}, {y})", weights)]
+        first = coordinates().first  # frequencies always count from 0
+        blocks: list[Block] = [Grid(f"Basis image {place(x - first, y - first)}", weights)]
         sums = []
         for index, name in enumerate(("Red", "Green", "Blue") if image.is_color else ("Gray",)):
             products = cut(plane_of(image, index), Box(0, 0, width, height), "zero") * weights
             sums.append(products.sum())
             blocks += [Heading(name), Grid("Pixels × basis image", products)]
-            blocks.append(Formula(f"Σ = {number(sums[-1])}"))
+            blocks.append(Formula(f"Σ = {sum_of(map(term, products.flat))} = {number(sums[-1])}"))
         return Working(blocks, sums)
 
     return Finished(

@@ -11,11 +11,12 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import as_color, at_depth, luma, without_labels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
-from dipstudio.core.parameters import Angle, Number, Others, Whole
+from dipstudio.core.parameters import Angle, Number, Others, Start, Whole
 from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.runner import Takes
 from dipstudio.core.transforms import shift
+from dipstudio.ops.geometry.camera import Convention, camera_matrices, camera_working
 from dipstudio.ops.geometry.pyramids import shrunk
 from dipstudio.ops.geometry.warp import Interpolation, Warp
 
@@ -52,6 +53,7 @@ def project(
     ty: Move = 0.0,
     tz: Focal | None = None,
     interpolation: Interpolation = "bilinear",
+    convention: Annotated[Convention, Start("right_handed")] = "on_screen",
 ) -> Warp:
     """Show the picture as a plane in space, seen by a pinhole camera.
 
@@ -65,23 +67,24 @@ def project(
         focal_y: The focal length in pixel heights. By default the same as along x.
         center_x: The column of the principal point. By default the middle.
         center_y: The row of the principal point. By default the middle.
-        rotation_x: Degrees about the x axis: the top edge moves away.
-        rotation_y: Degrees about the y axis: the right edge moves away.
-        rotation_z: Degrees about the optical axis, counter-clockwise.
+        rotation_x: Degrees about the x axis. Right-handed, the bottom edge moves away.
+        rotation_y: Degrees about the y axis. Right-handed, the left edge moves away.
+        rotation_z: Degrees about the optical axis. Right-handed, that is clockwise on screen.
         tx: How far right of the optical axis the picture's center is.
         ty: How far below the optical axis the picture's center is.
         tz: How far ahead the picture's center is. By default the picture's longer side.
     """
     fx, fy, cx, cy = _intrinsics(image, focal_x, focal_y, center_x, center_y)
-    camera = np.array([[fx, 0, cx], [0, fy, cy], [0, 0, 1]])
-    turns = np.diag(-np.radians([rotation_x, rotation_y, rotation_z]))
-    about_x, about_y, about_z = (cv2.Rodrigues(turn)[0] for turn in turns)
-    pose = np.column_stack([about_z @ about_y @ about_x, (tx, ty, tz or max(image.shape))])
+    angles, move = (rotation_x, rotation_y, rotation_z), (tx, ty, tz or max(image.shape))
+    camera, pose = camera_matrices((fx, fy, cx, cy), angles, move, convention)
     projection = camera @ pose
     matrix = projection[:, [0, 1, 3]] @ shift((1 - image.width) / 2, (1 - image.height) / 2)
     matrices = {"intrinsics": camera, "extrinsics": pose, "projection": projection}
     values = dict(zip(INTRINSICS, (fx, fy, cx, cy), strict=True)) | {"tz": float(pose[2, 3])}
-    report = Report(values, {name: _table(m) for name, m in matrices.items()}, arrays=matrices)
+    working = camera_working(camera, pose, angles, convention)
+    report = Report(
+        values, {name: _table(m) for name, m in matrices.items()}, arrays=matrices, working=working
+    )
     return Warp(image, matrix / pose[2, 3], interpolation, report=report)
 
 

@@ -9,7 +9,9 @@ from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Block, Formula, Listing, counted_from, number
 from dipstudio.core.image import Image
+from dipstudio.core.level_working import few_levels
 from dipstudio.core.levels import HALF, intensity, to_levels, without_labels
+from dipstudio.core.notation import shares
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Other
 from dipstudio.core.parameters.curves import HistogramShape
@@ -21,6 +23,15 @@ from dipstudio.core.statistics import Histogram, histogram_of, span, used_range
 _FLOAT_BINS = 65536
 _BELL = np.exp(-0.5 * np.linspace(-3, 3, 65) ** 2).tolist()
 _LISTED_ROWS = 256  # of a longer table, an explanation shows so many around the pixel's row
+_HEADINGS = {
+    "level": "r",
+    "count": "n",
+    "pdf": "p",
+    "cdf": "CDF",
+    "scaled": "(L − 1)·CDF",
+    "nearest_g": "nearest G",
+    "g": "G(z)",
+}
 
 
 class _Counted:
@@ -29,6 +40,8 @@ class _Counted:
     def __init__(self, image: Image) -> None:
         self.histogram = histogram_of(image, _FLOAT_BINS)
         self.cdf = self.histogram.cdf
+        self.is_few = self.histogram.total <= 100  # so that shares are written as fractions
+        self._has_counts = not (image.question and image.question.probabilities)
         self.low, self.high = span(image)
         self.levels = self.histogram.levels.astype(np.float64 if image.is_float else np.int64)
         self._start, self.targets = self.low, self.levels  # the levels that a result may have
@@ -40,13 +53,29 @@ class _Counted:
         places = np.nan_to_num((levels - self._start) / self.histogram.bin_width)
         return np.clip(places, 0, len(self.cdf) - 1).astype(np.intp)
 
-    def cdf_at(self, level: float) -> float:
-        return float(self.cdf[self.bins(np.array(level))])
+    def cdf_at(self, level: float) -> str:
+        below = self.histogram.counts[: self.bins(np.array(level)) + 1].sum()
+        return (
+            shares(np.array([below]), self.histogram.total)[0]
+            if self.is_few
+            else number(below / self.histogram.total)
+        )
 
-    def table(self, further: Mapping[str, Array]) -> "_Rows":
+    def table(self, further: Mapping[str, Array], result: str) -> "_Rows":
+        """`result` is the symbol of the column "mapping"."""
         counts = self.histogram.counts
         columns = {"level": self.levels, "count": counts, "pdf": self.histogram.pdf}
-        return _Rows(columns | {"cdf": self.cdf, **further}, counts)
+        rows = _Rows(columns | {"cdf": self.cdf, **further}, counts)
+        rows.written[result] = rows.written.pop("mapping")
+        if self.is_few:
+            own, total = rows.table["count"], self.histogram.total
+            rows.written |= {
+                "p": np.array(shares(own, total)),
+                "CDF": np.array(shares(own.cumsum(), total)),
+            }
+        if not self._has_counts:
+            del rows.written["n"]
+        return rows
 
 
 class _Rows:
@@ -55,11 +84,12 @@ class _Rows:
     def __init__(self, columns: Mapping[str, Array], counts: Array) -> None:
         self._bins = np.flatnonzero(counts) if len(counts) > 16 else np.arange(len(counts))
         self.table = Table({name: column[self._bins] for name, column in columns.items()})
+        self.written = {_HEADINGS.get(name, name): c for name, c in self.table.columns.items()}
 
-    def listing(self, title: str, marked_bin: int) -> Listing:
+    def listing(self, title: str, marked_bin: int = -1) -> Listing:
         row = int(np.searchsorted(self._bins, marked_bin))
         first = max(min(row - _LISTED_ROWS // 2, len(self._bins) - _LISTED_ROWS), 0)
-        shown = {name: c[first : first + _LISTED_ROWS] for name, c in self.table.columns.items()}
+        shown = {name: c[first : first + _LISTED_ROWS] for name, c in self.written.items()}
         return Listing(title, Table(shown), row - first if marked_bin in self._bins else None)
 
 
@@ -74,7 +104,7 @@ def _transfer_plot(rows: _Rows) -> dict[str, Plot]:
 def equalize(image: Image, channels: Channels = "intensity") -> Pointwise:
     """Spread the levels so that each range of them holds about as many pixels.
 
-        s = round(P·CDF(r))
+        s = round((L − 1)·CDF(r))
 
     Use it to bring out detail in a dull picture without choosing any setting. This is the
     textbook's formula: OpenCV first subtracts the lowest level's count, and ImageJ takes square
@@ -83,17 +113,19 @@ def equalize(image: Image, channels: Channels = "intensity") -> Pointwise:
     counted = _Counted(image)
     low, peak = counted.low, counted.high - counted.low
     spread = low + peak * counted.cdf
-    rows = counted.table({"scaled": spread, "mapping": to_levels(spread, image.bits)})
+    rows = counted.table({"scaled": spread, "mapping": to_levels(spread, image.bits)}, "s")
 
     def formula(r: float) -> str:
         scale = counted_from(low, number(peak))
-        return f"{scale}·CDF({number(r)}) = {scale}·{number(counted.cdf_at(r))}"
+        return f"{scale}·CDF({number(r)}) = {scale}·{counted.cdf_at(r)}"
 
     def steps(r: float) -> list[Block]:
         return [rows.listing("Equalization", int(counted.bins(np.array(r))))]
 
     report = Report(tables={"mapping": rows.table}, plots=_transfer_plot(rows))
-    return Pointwise(image, lambda r: spread[counted.bins(r)], formula, steps=steps, report=report)
+    plan = Pointwise(image, lambda r: spread[counted.bins(r)], formula, steps=steps, report=report)
+    plan.whole = lambda: [rows.listing("Equalization")] if few_levels(image) else []
+    return plan
 
 
 @operation(Family.HISTOGRAM, Takes.PLANES, keywords="specification matching target")
@@ -105,7 +137,7 @@ def match_histogram(
 ) -> Pointwise:
     """Map the levels so that the histogram comes as near as it can to a given one.
 
-        s = round(P·CDF(r))        G(z) = round(P·CDF_target(z))
+        s = round((L − 1)·CDF(r))        G(z) = round((L − 1)·CDF_target(z))
         r → the z whose G is nearest s
 
     Use it where equalizing is too harsh, or to make two pictures look alike. Only levels that the
@@ -113,7 +145,7 @@ def match_histogram(
     neither a target nor another image, the target is a bell around middle gray.
 
     Args:
-        target: A count for each level, or any other number of heights spread evenly from 0 to P.
+        target: A count for each level, or any other number of heights spread evenly over them.
         other: An image whose histogram is the target, of any size and depth.
     """
     if target is not None and other is not None:
@@ -121,13 +153,28 @@ def match_histogram(
     counted = _Counted(image)
     wanted = _drawn(counted, target or _BELL) if other is None else _taken(counted, other)
     peak = len(counted.cdf) - 1
-    shares = wanted.counts / wanted.counts.sum()
-    wanted_cdf = np.cumsum(shares)
+    wanted_pdf = wanted.counts / wanted.counts.sum()
+    wanted_cdf = np.cumsum(wanted_pdf)
     s, g = (np.floor(peak * cdf + HALF).astype(np.int64) for cdf in (counted.cdf, wanted_cdf))
     chosen = _nearest(s, g, np.flatnonzero(wanted.counts))
     mapping = wanted.levels[chosen]
-    rows = counted.table({"s": s, "nearest_g": g[chosen], "mapping": mapping})
-    aims = _Rows({"z": wanted.levels, "pdf": shares, "cdf": wanted_cdf, "g": g}, wanted.counts)
+    rows = counted.table({"s": s, "nearest_g": g[chosen], "mapping": mapping}, "z")
+    aims = _Rows({"z": wanted.levels, "pdf": wanted_pdf, "cdf": wanted_cdf, "g": g}, wanted.counts)
+
+    lower = 2 * s - g[chosen]  # as far below s as the chosen G is above it
+    is_tied = (lower < s) & np.isin(lower, g[wanted.counts > 0]) & (counted.histogram.counts > 0)
+    tied = np.flatnonzero(is_tied)
+
+    def tie(place: int) -> str:
+        return (
+            f"A tie at r = {number(counted.levels[place])}: s = {s[place]} is as near to G = "
+            f"{lower[place]} as to G = {g[chosen[place]]}. "
+            "The larger is taken; some books take the smaller."
+        )
+
+    def whole() -> list[Block]:
+        tables = rows.listing("The image"), aims.listing("The target")
+        return [*tables, *map(tie, tied)] if few_levels(image) else []
 
     def steps(r: float) -> list[Block]:
         place = int(counted.bins(np.array(r)))
@@ -135,16 +182,21 @@ def match_histogram(
             rows.listing("The image", place),
             Formula(f"round({peak}·CDF({number(r)})) = {s[place]}"),
             aims.listing("The target", chosen[place]),
-            f"The G nearest {s[place]} is {g[chosen[place]]}.",
+            tie(place) if is_tied[place] else f"The G nearest {s[place]} is {g[chosen[place]]}.",
         ]
 
-    return Pointwise(
+    listed = ", ".join(map(number, counted.levels[tied[:8]])) + ", …" * (len(tied) > 8)
+    notes = [f"There is a tie at r = {listed}, which goes to the larger G."] if len(tied) else []
+    tables = {"mapping": rows.table, "target": aims.table}
+    plan = Pointwise(
         image,
         lambda r: mapping[counted.bins(r)],
         lambda r: f"G⁻¹({g[chosen[counted.bins(np.array(r))]]})",
         steps=steps,
-        report=Report({}, {"mapping": rows.table, "target": aims.table}, _transfer_plot(rows)),
+        report=Report({}, tables, _transfer_plot(rows), notes=notes),
     )
+    plan.whole = whole
+    return plan
 
 
 def _drawn(counted: _Counted, heights: list[float]) -> Histogram:

@@ -8,9 +8,13 @@ from dipstudio.core import levels
 from dipstudio.core.box import Array
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.errors import UnsuitableImage
+from dipstudio.core.explanation import Block, Formula, Listing, number
 from dipstudio.core.image import Image
+from dipstudio.core.level_working import entropy_working, few_levels
+from dipstudio.core.notation import exactly, shares, sum_of
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels
+from dipstudio.core.question import Question
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.core.statistics import Histogram, finite_values, histograms
 
@@ -58,7 +62,31 @@ def histogram(image: Image, channels: Channels = "intensity") -> Report:
         "storage_bits": storage,
         "storage_bytes": -(-storage // 8),
     }
-    return Report(values, tables, plots)
+    return Report(values, tables, plots, working=_working(image))
+
+
+def _working(image: Image) -> list[Block]:
+    """The sums, for an image of few levels."""
+    if (used := few_levels(image)) is None:
+        return []
+    question, total = image.question or Question(), used.total
+    p, names = shares(used.counts, total), list(map(question.name_of, used.levels.tolist()))
+    counts = {} if question.probabilities else {"n": used.counts}
+    table = Table({"r": names, **counts, "p": p, "CDF": shares(used.counts.cumsum(), total)})
+    blocks: list[Block] = [Listing("The levels in use", table)]
+    if not question.names:
+        pairs, mean = list(zip(names, p, strict=True)), number(used.mean)
+        spread = sum_of(f"({r} − {mean})²·{share}" for r, share in pairs)
+        blocks += [
+            Formula(f"μ = {sum_of(map('·'.join, pairs))} = {exactly(used.mean)}"),
+            Formula(f"σ² = {spread} = {number(used.std**2)}"),
+        ]
+    blocks += entropy_working(used.counts)
+    if not question.probabilities:
+        bits = image.pixels.size * (image.bits or 32)
+        size = f"{image.width}·{image.height}·{image.bits}"
+        blocks.append(Formula(f"storage = {size} = {bits} bits = {number(bits / 8)} bytes"))
+    return blocks
 
 
 def _level_column(image: Image, counted: Histogram) -> Array:
@@ -86,7 +114,8 @@ def shape_of(counted: Histogram) -> str:
     places = np.linspace(0, 1, size)
     lowest, highest = places[np.searchsorted(counted.cdf, (0.02, 0.98))]
     mean = counted.pdf @ places
-    if np.abs(counted.cdf - np.arange(1, size + 1) / size).max() < 0.04:
+    is_even = np.abs(counted.cdf - np.arange(1, size + 1) / size).max() < 0.04
+    if is_even or _is_equalized(counted, places):
         return "flat"
     if _has_two_modes(counted.pdf.reshape(min(size, 16), -1).sum(axis=1)):
         return "bimodal"
@@ -95,6 +124,13 @@ def shape_of(counted: Histogram) -> str:
     if mean > 0.7:
         return "bright"
     return "low contrast" if highest - lowest < 0.4 else "balanced"
+
+
+def _is_equalized(counted: Histogram, places: Array) -> bool:
+    """Whether it is as flat as whole levels allow: a comb, whose gaps are no valleys."""
+    used = counted.counts > 0
+    slack = max(0.02, 0.5 / (len(places) - 1))
+    return counted.pdf.max() < 0.3 and np.abs(counted.cdf - places)[used].max() <= slack
 
 
 def _has_two_modes(shares: Array) -> bool:

@@ -21,8 +21,8 @@ from dipstudio.core.explanation import (
     term,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.neighborhood import Neighborhood
-from dipstudio.core.parameters import Choice
+from dipstudio.core.neighborhood import Neighborhood, beyond
+from dipstudio.core.parameters import Choice, Start
 from dipstudio.core.statistics import span
 from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
 
@@ -32,6 +32,7 @@ MorphologyBorder = Annotated[
         help="What lies beyond the edge. With neutral, the outside never decides; "
         "the others continue the image once, for all steps of the operation."
     ),
+    Start("zero", exercise=True),
 ]
 
 Step = Literal["erosion", "dilation"]
@@ -83,6 +84,26 @@ class Probing(Neighborhood):
         elif self._may_find_nothing:
             np.minimum(values, self.source.peak, out=values)
         return values
+
+    def explain_whole(self) -> list[Block]:
+        if (area := self.padded_area()) is None:
+            return []
+        area = area if self._border else self.source.box
+        cells, margin = self._cells["erosion"], self._margins["erosion"]
+        blocks = [Grid("Element", cells.astype(int), margin.origin), *super().explain_whole()]
+        for steps in self._terms:
+            state = cut(self._pixels, area, self._border or "zero").copy()
+            for done, step in enumerate(steps, 1):
+                state = self._stepped(state, step)
+                if done < len(steps) or len(self._terms) > 1:
+                    # A closing's dilation reaches beyond the image, and its erosion reads that.
+                    is_wider = self._border and step == "dilation" and done < len(steps)
+                    shown = self.source.box.grown(self._reach(steps[done:] if is_wider else ()))
+                    values = state[shown.inside(area).slices]
+                    blocks.append(
+                        Grid(f"After the {step}", values, outside=beyond(self.source, shown))
+                    )
+        return blocks
 
     def _explain_window(self, x: int, y: int) -> Explanation:
         area = Box(x, y, 1, 1).grown(self._margin)
@@ -140,8 +161,3 @@ class Probing(Neighborhood):
 
 
 _LISTED = 49
-
-
-def beyond(image: Image, box: Box) -> Array:
-    """Which cells of a box lie outside the image."""
-    return cut(np.broadcast_to(False, image.shape), box, "zero", True)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from dipstudio.core.errors import ParameterError, UnsuitableImage
-from dipstudio.core.image import Image
+from dipstudio.core.image import Image, dtype_for
 from dipstudio.core.levels import as_color, without_labels
 from dipstudio.core.statistics import span
 
@@ -28,9 +28,17 @@ def integer_bits(image: Image, name: str) -> int:
 def alike(image: Image, others: Sequence[Image], masks: bool = False) -> list[Image]:
     """The image and the others, which must have its size and depth; all in color if one is.
 
-    With `masks`, a binary image goes with any depth.
+    With `masks`, a binary image goes with any depth. Typed matrices, whose depths were only
+    proposed, keep their numbers and take the greatest depth among them.
     """
     images = [image, *map(without_labels, others)]
+    if all(each.question and each.alpha is None for each in images):
+        bits = max((each.bits for each in images), key=lambda bits: bits or math.inf)
+        images = [
+            each if masks and index and each.is_binary else _deepened(each, bits)
+            for index, each in enumerate(images)
+        ]
+    image = images[0]
     for other in images[1:]:
         check_same_size(image, other)
         if other.bits != image.bits and not (masks and other.is_binary):
@@ -39,6 +47,12 @@ def alike(image: Image, others: Sequence[Image], masks: bool = False) -> list[Im
                 raise ParameterError(f"{message}; convert the other one")
             raise UnsuitableImage(message, "convert_depth", bits=other.bits or "float")
     return list(map(as_color, images)) if any(each.is_color for each in images) else images
+
+
+def _deepened(image: Image, bits: int | None) -> Image:
+    if image.bits == bits:
+        return image
+    return image.replace(pixels=image.pixels.astype(dtype_for(bits)), bits=bits)
 
 
 def common_span(images: Sequence[Image]) -> tuple[float, float]:

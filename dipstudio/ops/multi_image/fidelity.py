@@ -9,7 +9,9 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.errors import UnsuitableImage
+from dipstudio.core.explanation import Block, Formula, Grid, number, term
 from dipstudio.core.image import Image
+from dipstudio.core.notation import exactly, is_small, sum_of
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Other
@@ -36,7 +38,7 @@ def fidelity(image: Image, other: Other) -> Report:
     """Measure how far another image departs from this one, the original.
 
         e = g − f        mse = Σe² / N        total error = Σ|e|
-        snr = 10·log10(Σf² / Σe²)        psnr = 10·log10(P² / mse)
+        snr = 10·log10(Σf² / Σe²)        psnr = 10·log10((L − 1)² / mse)
 
     Use it to judge a filter or a compression by numbers. Equal images have an infinite snr and
     psnr. SSIM is 1 for equal images and follows the eye more closely; it is that of Wang and
@@ -76,7 +78,30 @@ def fidelity(image: Image, other: Other) -> Report:
         "total_error": sums.absolute,
         "largest_error": float(parts[:, -1].max()),
     }
-    return Report(values, images={"error": Image.adopt(error, None)})
+    working = _working(original, error, sums, high - low)
+    return Report(values, images={"error": Image.adopt(error, None)}, working=working)
+
+
+def _working(original: Image, error: Array, sums: _Sums, peak: float) -> list[Block]:
+    blocks: list[Block] = []
+    errors = levels = ""
+    if is_small(original.shape) and not original.is_color and sums.size == error.size:
+        blocks = [Grid("e = g − f", error), Grid("e²", error.astype(np.float64) ** 2)]
+        errors, levels = (
+            f"{sum_of(f'{term(value)}²' for value in cells.flat)} = "
+            for cells in (error, original.pixels)
+        )
+    squared, signal, mse = number(sums.squared), number(sums.signal), sums.squared / sums.size
+    snr, psnr = _decibels(sums.signal, sums.squared), _decibels(peak**2, mse)
+    return [
+        *blocks,
+        Formula(f"Σe² = {errors}{squared}"),
+        Formula(f"MSE = {squared} / {number(sums.size)} = {exactly(mse)}"),
+        Formula(f"RMSE = √{number(mse)} = {number(math.sqrt(mse))}"),
+        Formula(f"Σf² = {levels}{signal}"),
+        Formula(f"SNR = 10·log₁₀({signal} / {squared}) = {number(snr)} dB"),
+        Formula(f"PSNR = 10·log₁₀({number(peak)}² / {number(mse)}) = {number(psnr)} dB"),
+    ]
 
 
 def _decibels(signal: float, noise: float) -> float:
@@ -122,7 +147,7 @@ def _ssim(original: Image, copy: Image, error: Array, peak: float) -> float:
 
 
 def _similarity(f: Array, g: Array, mean: Callable[[Array], Array], offset: float) -> Array:
-    """SSIM of values in units of P, from which `offset` has been taken."""
+    """SSIM of values in units of L − 1, from which `offset` has been taken."""
     mean_f, mean_g = mean(f), mean(g)
     gap = (mean_f - mean_g) ** 2
     variances = mean(f * f + g * g) - mean_f**2 - mean_g**2

@@ -39,7 +39,7 @@ def linear(
 def negative(image: Image, channels: Channels = "each") -> Pointwise:
     """Turn dark into bright and bright into dark.
 
-        s = P − r
+        s = (L − 1) − r
 
     Use it to see bright detail in large dark areas. On a binary image it is the logical NOT.
     """
@@ -56,7 +56,7 @@ def gamma(
 ) -> Pointwise:
     """Bend the levels by a power law, keeping black and white.
 
-        s = c·P·(r / P)^gamma
+        s = c·(L − 1)·(r / (L − 1))^gamma
 
     Use it to open up shadows or to deepen a washed-out picture.
 
@@ -87,7 +87,7 @@ def log(
     Use it where a few very bright pixels hide the rest, as in a spectrum.
 
     Args:
-        c: The gain. By default P / ln(1 + P), which keeps white.
+        c: The gain. By default (L − 1) / ln L, which keeps white.
     """
     low, high = span(image)
     origin = low if c is None else min(low, 0)
@@ -108,14 +108,14 @@ def exponential(
 ) -> Pointwise:
     """Spread the bright levels and squeeze the dark ones: the inverse of the logarithm.
 
-        s = (1 + P)^(r / P) − 1
+        s = L^(r / (L − 1)) − 1
         s = a·exp(r / b), if a or b is given
 
     Use it to bring out detail in the highlights of a washed-out picture.
 
     Args:
         a: What level 0 becomes. By default the value that keeps white.
-        b: The levels over which the result grows e times. By default P / ln(1 + P).
+        b: The levels over which the result grows e times. By default (L − 1) / ln L.
     """
     low, high = span(image)
     peak = high - low
@@ -147,13 +147,13 @@ def sigmoid(
 ) -> Pointwise:
     """Raise the contrast around one level, by an S-shaped curve.
 
-        s = P / (1 + exp(−slope·(r − midpoint)))
+        s = (L − 1) / (1 + exp(−slope·(r − midpoint)))
 
     Use it to add contrast without clipping shadows and highlights abruptly.
 
     Args:
-        midpoint: The level that becomes middle gray. By default P / 2.
-        slope: How steep the curve is, per level. By default 10 / P.
+        midpoint: The level that becomes middle gray. By default (L − 1) / 2.
+        slope: How steep the curve is, per level. By default 10 / (L − 1).
     """
     low, high = span(image)
     peak = high - low

@@ -8,8 +8,9 @@ import numpy as np
 from dipstudio.core import levels
 from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
-from dipstudio.core.explanation import Formula, Working
+from dipstudio.core.explanation import Block, Formula, Grid, Working
 from dipstudio.core.image import Image
+from dipstudio.core.notation import is_small
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Other, Whole
 from dipstudio.core.parameters.numbers import PlaneSet
@@ -63,7 +64,11 @@ def bit_planes(image: Image) -> Report:
     pdf = np.mean([counted.pdf for counted in histograms(image)], axis=0)
     ones = (np.arange(len(pdf)) >> planes[:, None] & 1) @ pdf
     table = Table({"plane": planes, "weight": 2**planes, "share_of_ones": ones})
-    return Report(tables={"planes": table}, images=images)
+    working: list[Block] = []
+    if is_small(image.shape) and not image.is_color:
+        working = [Grid("In binary", np.vectorize(lambda r: f"{r:0{bits}b}")(image.pixels))]
+        working += [Grid(f"Plane {plane}", images[f"plane_{plane}"].pixels) for plane in planes]
+    return Report(tables={"planes": table}, images=images, working=working)
 
 
 @operation(Family.POINT, title="Keep bit planes", keywords="slicing reconstruct")

@@ -65,7 +65,7 @@ def stretch(
 
     Args:
         low: What the minimum becomes. By default 0.
-        high: What the maximum becomes. By default P.
+        high: What the maximum becomes. By default L − 1.
         saturate: The share of pixels given up at each end, so that a few cannot set the range.
     """
     least, most = trimmed_range(image, saturate)
@@ -110,8 +110,8 @@ def piecewise(
         s = s₁ + (r − r₁)·(s₂ − s₁) / (r₂ − r₁), between the points (r₁, s₁) and (r₂, s₂)
 
     Use it to give one range of levels more contrast at the cost of the others. The curve runs
-    from (0, 0) to (P, P) unless those ends are given. Two points at one r make a step, and r
-    itself takes the later one.
+    from (0, 0) to (L − 1, L − 1) unless those ends are given. Two points at one r make a step,
+    and r itself takes the later one.
 
     Args:
         points: The curve's corners: an old level r and its new level s.
@@ -153,13 +153,13 @@ def slice_levels(
 ) -> Pointwise:
     """Turn one range of levels white.
 
-        s = P where low ≤ r ≤ high; elsewhere r, or 0
+        s = L − 1 where low ≤ r ≤ high; elsewhere r, or 0
 
     Use it to make one material stand out, such as water in a satellite picture.
 
     Args:
-        low: The lowest level of the range. By default a third of P.
-        high: The highest level of the range. By default two thirds of P.
+        low: The lowest level of the range. By default a third of L − 1.
+        high: The highest level of the range. By default two thirds of L − 1.
         keep_background: Leave the other levels as they are. If off, they become 0.
     """
     black, white = span(image)
@@ -175,7 +175,7 @@ def slice_levels(
         return np.where((bottom <= r) & (r <= top), white, r if keep_background else black)
 
     def formula(r: float) -> str:
-        return "P" if bottom <= r <= top else "r" if keep_background else "black"
+        return "L − 1" if bottom <= r <= top else "r" if keep_background else "black"
 
     def steps(r: float) -> list[Block]:
         place = "inside" if bottom <= r <= top else "outside"

@@ -8,6 +8,7 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
+from dipstudio.core.levels import to_levels
 from dipstudio.core.limits import MAX_WINDOW
 from dipstudio.core.parameters import Angle, Choice, Kernel, Length, Number, Sigma, When
 from dipstudio.core.report import Report
@@ -66,7 +67,8 @@ def point_spread(
 
 def spread_report(spread: Array) -> Report:
     """The point-spread function, with its largest weight as white, and the weights themselves."""
-    picture = Image(np.pad(spread / np.abs(spread).max(), 2))
+    # In levels, because a float picture's range would be taken for that of the weights.
+    picture = Image(to_levels(np.pad(255 * np.abs(spread) / np.abs(spread).max(), 2), 8))
     return Report(images={"point_spread_function": picture}, arrays={"point_spread": spread})
 
 

@@ -18,7 +18,7 @@ from dipstudio.core.parameters.base import Stage
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
-from dipstudio.ops.segmentation.components import components, renamed
+from dipstudio.ops.segmentation.edge_linking import AHEAD, linked
 from dipstudio.ops.segmentation.edge_responses import (
     Response,
     Smoothing,
@@ -34,7 +34,6 @@ Limit = Annotated[
 ]
 
 _WEAK, _STRONG = 1, 3  # as 2-bit levels: dark gray and white
-_AHEAD = ((1, 0), (1, 1), (0, 1), (-1, 1))  # the neighbor at 0°, 45°, 90° and 135°, y downward
 
 
 @operation(
@@ -93,7 +92,11 @@ def canny(
     grades = mapped(
         lambda m: (m >= weak) * np.uint8(_WEAK) | (m >= strong) * np.uint8(_STRONG), pixels
     )
-    result = Image.binary(_linked(grades)) if stage == "linked" else Image.adopt(grades, 2)
+    result = (
+        Image.binary(linked(grades, grades == _STRONG))
+        if stage == "linked"
+        else Image.adopt(grades, 2)
+    )
 
     def working(x: int, y: int) -> Working:
         blocks, size = so_far(x, y)
@@ -106,13 +109,6 @@ def canny(
         return Working([*blocks, words], min(grade, result.peak))
 
     return Finished(image, result, working=working, report=Report({"low": weak, "high": strong}))
-
-
-def _linked(grades: Array) -> Array:
-    numbers, count = components(grades, 8)
-    anchored = np.zeros(count + 1, bool)
-    anchored[numbers[grades == _STRONG]] = True
-    return renamed(numbers, anchored)
 
 
 def _gradient_at(window: Array, x: int, y: int) -> list[float]:
@@ -148,7 +144,7 @@ def _suppression(noise: float) -> Response:
         slanted, falling = ~(level | upright), (gx > 0) == (gy > 0)
         padded, kept = np.pad(sizes, 1), np.zeros(sizes.shape, bool)
         sectors = level, slanted & falling, upright, slanted & ~falling
-        for sector, (dx, dy) in zip(sectors, _AHEAD, strict=True):
+        for sector, (dx, dy) in zip(sectors, AHEAD, strict=True):
             ahead = padded[1 + dy :, 1 + dx :][:height, :width]
             behind = raised[1 - dy :, 1 - dx :][:height, :width]
             kept |= sector & (raised[1:-1, 1:-1] >= ahead) & (sizes > behind)
@@ -158,7 +154,7 @@ def _suppression(noise: float) -> Response:
         inner = (1, 2, 3)
         sizes = np.array([[math.hypot(*_gradient_at(window, x, y)) for x in inner] for y in inner])
         lines, angle = _angle(noise).working(window[1:4, 1:4])
-        dx, dy = _AHEAD[round(angle / 45) % 4]
+        dx, dy = AHEAD[round(angle / 45) % 4]
         across = np.zeros((3, 3), bool)
         across[[1 - dy, 1 + dy], [1 - dx, 1 + dx]] = True
         behind, here, ahead = sizes[1 - dy, 1 - dx], sizes[1, 1], sizes[1 + dy, 1 + dx]

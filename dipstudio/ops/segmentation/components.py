@@ -9,11 +9,13 @@ from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.explanation import Block, Grid, Replay, Working
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import mapped
+from dipstudio.core.notation import is_small, place
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Choice, Connectivity
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
+from dipstudio.ops.segmentation.two_pass import FirstPass, two_pass_working
 
 Paint = Annotated[
     Literal["labels", "means"],
@@ -77,18 +79,21 @@ def label(image: Image, connectivity: Connectivity = 8) -> Finished:
         around = cut(numbers, Box(x, y, 1, 1).grown(Margin.radius(1)), "zero")
         blocks: list[Block] = [
             Grid("Labels around the pixel", around, (1, 1), around == own),
-            f"The pixel is {connectivity}-connected to ({column}, {row}), where the scan first "
+            f"The pixel is {connectivity}-connected to {place(column, row)}, where the scan first "
             f"meets its object. Objects met before: {before}.",
         ]
+        if is_small(image.shape):
+            blocks.insert(0, FirstPass(numbers, connectivity).listing((x, y)))
         return Working(blocks, before + 1)
 
     def frame(index: int) -> Image:
-        return Image.labels(mapped(lambda block: block * (block <= index + 1), numbers))
+        return Image.labels(mapped(lambda block: block * (block <= index), numbers))
 
     return Finished(
         image,
         Image.labels(numbers),
         working=working,
-        replay=lambda: Replay(max(count, 1), frame, "component"),
+        whole=lambda: two_pass_working(numbers, connectivity) if is_small(image.shape) else [],
+        replay=(lambda: Replay(count + 1, frame, "component")) if count else None,
         report=Report({"count": count}),
     )

@@ -1,6 +1,7 @@
 """Regions grown from seeds."""
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import Annotated, Literal
 
 import cv2
@@ -11,6 +12,7 @@ from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Block, Replay, Working, number
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import mapped
+from dipstudio.core.notation import is_small, place
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Connectivity, LevelAmount, Points
 from dipstudio.core.parameters.places import check_inside
@@ -19,6 +21,7 @@ from dipstudio.core.progress import stage
 from dipstudio.core.report import Marks, Report
 from dipstudio.ops.segmentation.color_distance import distance_working, or_share, within
 from dipstudio.ops.segmentation.components import STEPS
+from dipstudio.ops.segmentation.growth_working import growth_working
 
 
 @operation(Family.SEGMENTATION, keywords="region growing seed magic wand flood", draft=False)
@@ -35,7 +38,7 @@ def grow_region(
         a neighbor joins if |r − reference| ≤ tolerance
 
     Use it to pick out one object by clicking on it. Colors are compared by their Euclidean
-    distance. The region grows a ring of neighbors at a time, and its mean is renewed after each.
+    distance. The region grows by a ring of neighbors in each round, and then renews its mean.
 
     Args:
         seeds: The pixels from which the regions start.
@@ -58,8 +61,8 @@ def grow_region(
 
     def working(x: int, y: int) -> Working:
         blocks = [block for seed in seeds for block in growth.comparison(seed, x, y)]
-        chain = f"chain of {connectivity}-connected steps, each within the tolerance,"
-        blocks.append(f"{'A' if numbers[y, x] else 'No'} {chain} leads here from a seed.")
+        path = f"chain of {connectivity}-connected steps, each within the tolerance,"
+        blocks.append(f"{'A' if numbers[y, x] else 'No'} {path} leads here from a seed.")
         return Working(blocks, numbers[y, x])
 
     def replay() -> Replay:
@@ -70,12 +73,20 @@ def grow_region(
         return Replay(
             max(int(first.max()), 1),
             lambda ring: result.replace(pixels=numbers * (first <= ring + 1)),
-            "ring",
+            "round",
         )
+
+    def whole() -> list[Block]:
+        rule = f"A neighbor joins if it differs by at most {number(growth.tolerance)}."
+        parts = (
+            growth_working(image.pixels, growth.rings(*seed), seed, connectivity, reference)
+            for seed in seeds
+        )
+        return [rule, *chain.from_iterable(parts)] if is_small(image.shape) else []
 
     values = {"area": int(np.count_nonzero(numbers)), "tolerance": growth.tolerance}
     report = Report(values, marks=[Marks("Seeds", "points", np.array(seeds))])
-    return Finished(image, result, working=working, replay=replay, report=report)
+    return Finished(image, result, working=working, whole=whole, replay=replay, report=report)
 
 
 @dataclass(frozen=True)
@@ -118,11 +129,11 @@ class _Growth:
         rule = f"The tolerance is {number(self.tolerance)}, measured from the {self.reference}."
         if self.reference != "seed":
             ring = self.rings(*seed)[y, x]
-            fate = f"joins in ring {ring - 1}" if ring else "is never reached"
-            return [f"{rule} From the seed {seed} the pixel {fate}."]
+            fate = f"joins in round {ring - 1}" if ring else "is never reached"
+            return [f"{rule} From the seed {place(*seed)} the pixel {fate}."]
         pixels = self.image.pixels
         distance = distance_working(pixels[y, x], pixels[seed[1], seed[0]])
-        return [f"{rule} From the seed {seed}:", *distance.blocks]
+        return [f"{rule} From the seed {place(*seed)}:", *distance.blocks]
 
 
 _BARRED = -2

@@ -1,5 +1,7 @@
 """Segmentation by splitting into a quadtree and merging its leaves."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 import numpy as np
@@ -9,20 +11,22 @@ from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Block, Formula, Working, number
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import to_levels
+from dipstudio.core.notation import place
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Length, LevelAmount
+from dipstudio.core.parameters import Length, LevelAmount, Start
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report
 from dipstudio.core.runner import Takes
 from dipstudio.ops.segmentation.color_distance import or_share
 from dipstudio.ops.segmentation.components import Paint, raster_ranks, renamed
+from dipstudio.ops.segmentation.quadtree_working import MOST_LEAVES, Predicate, quadtree_working
 
 
 @operation(Family.SEGMENTATION, Takes.GRAY, keywords="quadtree region splitting", draft=False)
 def split_and_merge(
     image: Image,
-    criterion: Literal["variance", "range"] = "variance",
+    criterion: Annotated[Literal["variance", "range"], Start("range", exercise=True)] = "variance",
     tolerance: Annotated[float | None, LevelAmount(0, slider=(0, 0.4))] = None,
     smallest: Annotated[int | None, Length(1, slider=(1, 64), whole=True)] = None,
     merge: bool = True,
@@ -45,17 +49,13 @@ def split_and_merge(
     """
     by_range = criterion == "range"
     limit = float(or_share(tolerance, image, 0.2 if by_range else 0.05))
-    levels = image.pixels.astype(np.float32)
-    if image.selection is not None:
-        levels[~image.selection] = np.nan
     smallest = smallest or max(max(image.shape) // 128, 1)
-    boxes, tallies = _leaves(levels, by_range, limit, smallest)
+    boxes, tallies = _leaves(_counted(image), by_range, limit, smallest)
     leaves = np.empty(image.shape, LABEL_TYPE)
     pairs = _draw(boxes, leaves)
     owners = np.arange(len(boxes))
     if merge:
-        means = _means(tallies)
-        pairs = pairs[np.argsort(np.abs(means[pairs[:, 0]] - means[pairs[:, 1]]), kind="stable")]
+        pairs = _most_alike_first(pairs, tallies)
         while (left := _merge(pairs, owners, tallies, by_range, limit)) < len(pairs):
             checkpoint()
             pairs = pairs[:left]
@@ -71,11 +71,17 @@ def split_and_merge(
         values = values.astype(np.float64) if len(values) else np.zeros(1)
         spread = f"range = {number(np.ptp(values))}" if by_range else f"σ = {number(values.std())}"
         blocks: list[Block] = [
-            f"Splitting leaves the pixel in the {width} × {height} block at ({left}, {top}).",
-            f"Region {ranks[leaf]} is made of {np.sum(ranks == ranks[leaf])} such blocks.",
+            f"Splitting leaves the pixel in the {width} × {height} block at {place(left, top)}.",
+            f"The blocks of region {ranks[leaf]}: {_sizes(boxes[ranks == ranks[leaf]])}.",
             Formula(f"mean = {number(values.mean())}, {spread}, tolerance = {number(limit)}"),
         ]
         return Working(blocks, ranks[leaf] if paint == "labels" else values.mean())
+
+    def whole() -> list[Block]:
+        if len(boxes) > MOST_LEAVES:
+            return []
+        test = Predicate(_counted(image), by_range, limit)
+        return quadtree_working(test, boxes, _joins(test, boxes) if merge else None, ranks)
 
     values = {
         "count": int(ranks.max()),
@@ -84,7 +90,41 @@ def split_and_merge(
         "smallest": smallest,
     }
     report = Report(values, marks=[Marks("Quadtree", "boxes", boxes)])
-    return Finished(image, result, working=working, report=report)
+    return Finished(image, result, working=working, whole=whole, report=report)
+
+
+def _counted(image: Image) -> Array:
+    """The levels, with NaN for those that are not selected."""
+    levels = image.pixels.astype(np.float32)
+    if image.selection is not None:
+        levels[~image.selection] = np.nan
+    return levels
+
+
+def _sizes(boxes: Array) -> str:
+    """Such as "1 of 4 × 4, 3 of 2 × 2"."""
+    sizes = sorted(Counter(map(tuple, boxes[:, 2:].tolist())).items(), reverse=True)
+    return ", ".join(f"{count} of {width} × {height}" for (width, height), count in sizes)
+
+
+def _most_alike_first(pairs: Array, tallies: Array) -> Array:
+    means = _means(tallies)
+    return pairs[np.argsort(np.abs(means[pairs[:, 0]] - means[pairs[:, 1]]), kind="stable")]
+
+
+def _joins(test: Predicate, boxes: Array) -> Iterator[tuple[int, int]]:
+    """The merging done again a pair at a time: the first leaves of each two regions that join."""
+    tallies, _ = _tally(test.levels, boxes, test.by_range, test.limit)
+    pairs = _most_alike_first(_draw(boxes, np.empty(test.levels.shape, LABEL_TYPE)), tallies)
+    owners, has_changed = np.arange(len(boxes)), True
+    while has_changed:
+        has_changed = False
+        for pair in pairs:
+            first, second = sorted(owners[pair].tolist())
+            apart = _merge(pair[None].copy(), owners, tallies, test.by_range, test.limit)
+            if first != second and not apart:
+                has_changed = True
+                yield first, second
 
 
 def _leaves(levels: Array, by_range: bool, limit: float, smallest: int) -> tuple[Array, Array]:

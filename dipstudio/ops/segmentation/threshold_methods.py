@@ -9,6 +9,7 @@ from dipstudio.core.box import Array
 from dipstudio.core.explanation import Block, Formula, Listing, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
+from dipstudio.core.notation import MOST_TERMS, exactly, fraction, shares, sum_of
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.core.statistics import Histogram, finite_values, histogram_of
 
@@ -35,7 +36,10 @@ def chosen(image: Image, method: str, initial: float | None = None) -> Found:
         mean = _middle(image, "mean")
         return _iterative(histogram, mean if initial is None else initial, mean)
     value = _middle(image, method)
-    line = Formula(f"T = {method} of the levels = {number(value)}")
+    written = f"{method} of the levels"
+    if method == "mean" and not image.is_float and _is_short(histogram):
+        written = _mean_of(histogram, histogram.counts > 0)
+    line = Formula(f"T = {written} = {exactly(value)}")
     return Found(value, Report({"threshold": value}), [line])
 
 
@@ -62,6 +66,30 @@ def _middle(image: Image, method: str) -> float:
         return float(values.mean(dtype=np.float64) if method == "mean" else np.median(values))
 
     return memoized(image, method, compute)
+
+
+def _is_short(histogram: Histogram) -> bool:
+    """Whether sums over its levels can be written out."""
+    return histogram.bin_width == 1 and np.count_nonzero(histogram.counts) <= MOST_TERMS
+
+
+def _mean_of(histogram: Histogram, members: Array) -> str:
+    """The mean of some levels as a sum, each times its count."""
+    members = members & (histogram.counts > 0)
+    pairs = zip(histogram.levels[members], histogram.counts[members].tolist(), strict=True)
+    terms = (term(level) + f"·{count}" * (count > 1) for level, count in pairs)
+    return f"({sum_of(terms)}) / {histogram.counts[members].sum()}"
+
+
+def _class_lines(histogram: Histogram, threshold: float, means: tuple[float, float]) -> list[Block]:
+    dark = histogram.levels <= threshold
+    if not _is_short(histogram) or dark.all() or not dark.any():
+        return []
+    classes = zip(("μ₀", "μ₁"), (dark, ~dark), means, strict=True)
+    return [
+        Formula(f"{name} = {_mean_of(histogram, part)} = {exactly(mean)}")
+        for name, part, mean in classes
+    ]
 
 
 def _otsu(histogram: Histogram, thresholds: Array) -> Found:
@@ -101,11 +129,28 @@ def _otsu(histogram: Histogram, thresholds: Array) -> Found:
     }
     curve = Curve("Between-class variance", thresholds, between)
     plot = Plot("Threshold", "Between-class variance", [curve], over_histogram=True)
+    # A level that no pixel has parts them as the level before it does.
+    tried = np.flatnonzero(counts)[: -1 if len(counts) > 1 else None]
+    shown = {"T": thresholds, "ω₀": below / total, "ω₁": above / total, "μ₀": table["mean_below"]}
+    shown |= {"μ₁": table["mean_above"], "σ²B": between, "σ²W": within}
+    rows = Table({name: column[tried] for name, column in shown.items()})
     blocks: list[Block] = [
-        Formula("σ²B(T) = P₁·(1 − P₁)·(m₁ − m₂)²"),
-        _listing("Otsu's criterion for each threshold", table, best),
+        Formula("σ²B(T) = ω₀·ω₁·(μ₀ − μ₁)²"),
+        _listing("Otsu's criterion for each threshold", rows, int(np.searchsorted(tried, best))),
         Formula(f"σ²B is largest, {number(between[best])}, at T = {number(thresholds[best])}"),
     ]
+    if len(counts) > 1:
+        means = table["mean_below"][best], table["mean_above"][best]
+        weights = shares(np.array([below[best], above[best]]), total)
+        largest = number(between[best])
+        gap = f"({fraction(means[0])} − {term(means[1])})²"
+        blocks += [
+            Formula(f"ω₀ = {weights[0]},   ω₁ = {weights[1]}"),
+            *_class_lines(histogram, thresholds[best], means),
+            Formula(f"σ²B = {'·'.join(weights)}·{gap} = {largest}"),
+            Formula(f"the global mean μ = {exactly(histogram.mean)}"),
+            Formula(f"σ²W = σ² − σ²B = {number(variance)} − {largest} = {number(within[best])}"),
+        ]
     report = Report(values, {"otsu": table}, {"between_variance": plot})
     return Found(values["threshold"], report, blocks)
 
@@ -135,10 +180,15 @@ def _iterative(histogram: Histogram, threshold: float, mean: float) -> Found:
     names = ("threshold", "mean_below", "mean_above", "next_threshold")
     columns = dict(zip(names, np.array(rows).T, strict=True))
     table = Table({"iteration": np.arange(1, len(rows) + 1), **columns})
-    blocks: list[Block] = [
-        _listing("Iterations", table, len(rows) - 1),
-        Formula(f"T = ({term(dark)} + {term(bright)}) / 2 = {number(threshold)}"),
-    ]
+    headings = "iteration", "T", "μ₀", "μ₁", "next T"
+    shown = Table(dict(zip(headings, table.columns.values(), strict=True)))
+    blocks: list[Block] = [_listing("Iterations", shown, len(rows) - 1)]
+    for start, dark, bright, end in rows if _is_short(histogram) else rows[-1:]:
+        blocks += [
+            f"With T = {fraction(start)}, μ₀ is the mean up to T and μ₁ that above it.",
+            *_class_lines(histogram, start, (dark, bright)),
+            Formula(f"T = ({term(dark)} + {term(bright)}) / 2 = {exactly(end)}"),
+        ]
     report = Report({"threshold": threshold, "iterations": len(rows)}, {"iterations": table})
     return Found(threshold, report, blocks)
 

@@ -1,6 +1,7 @@
 """Thresholds that hold for the whole image."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -53,6 +54,7 @@ class _Comparison(Pointwise):
             steps=lambda r: found.blocks,
             report=found.report,
         )
+        self.whole = found.blocks.copy
 
     def fill(self, box: Box, out: Array) -> None:
         self._compare(self.source.pixels[box.slices], self._level, out=out.view(bool))
@@ -90,12 +92,13 @@ def threshold(
 def find_threshold(image: Image, method: Method = "otsu", initial: Initial = None) -> Report:
     """Find the level that best parts the histogram into a dark and a bright class.
 
-        otsu: the smallest T that maximizes σ²B = P₁·P₂·(m₁ − m₂)²
-        iterative: T ← (m₁ + m₂) / 2, until it stands
+        otsu: the smallest T that maximizes σ²B = ω₀·ω₁·(μ₀ − μ₁)²
+        iterative: T ← (μ₀ + μ₁) / 2, until it stands
 
-    Class 1 holds the levels up to T and class 2 those above; P is a class's share and m its mean.
+    Class 0 holds the levels up to T and class 1 those above; ω is a class's share and μ its mean.
     Use Otsu or the iteration for two humps, and the triangle for one hump with a long tail.
     Separability, σ²B / σ², is 1 for a picture of two levels. Of equally good thresholds MATLAB
     takes the mean. A float image is counted in 65,536 bins.
     """
-    return chosen(image, method, initial).report
+    found = chosen(image, method, initial)
+    return replace(found.report, working=found.blocks)

@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from dipstudio.core.box import Array, Margin
+from dipstudio.core.box import Array, Margin, cut
 from dipstudio.core.compiled import COMPILED_PIXELS
-from dipstudio.core.explanation import Block, Formula, Working, number, term
+from dipstudio.core.explanation import Block, Formula, Grid, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Border, Channels, Choice, Output, Sigma
+from dipstudio.core.parameters import Border, Channels, Choice, Sigma, SignedOutput
 from dipstudio.ops.spatial.blur import gaussian_curvature, gaussian_laplacian, gaussian_weights
 from dipstudio.ops.spatial.differences import (
     GRADIENT_KERNELS,
@@ -45,7 +45,7 @@ def derivative(
     order: Literal[1, 2] = 1,
     axis: Literal["x", "y"] = "x",
     border: Border = "replicate",
-    output: Output = "clip",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
 ) -> Neighborhood:
     """Take the first or second difference along one axis.
@@ -71,7 +71,7 @@ def gradient(
     operator: Operator = "sobel",
     component: Literal["magnitude", "x", "y", "sum", "direction"] = "magnitude",
     border: Border = "replicate",
-    output: Output = "clip",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
 ) -> Neighborhood:
     """Measure how steeply, and in which direction, the picture brightens.
@@ -89,7 +89,7 @@ def gradient(
     fused = (operator, component, image.pixels.dtype) == ("sobel", "magnitude", np.uint8)
     fused = fused and image.width * image.height >= COMPILED_PIXELS
     shortcut = functools.partial(fill_sobel_magnitude, image.pixels, image.peak, border)
-    return Neighborhood(
+    plan = Neighborhood(
         image,
         lambda block: gradient_component(block, operator, component),
         gradient_margin(operator),
@@ -98,6 +98,18 @@ def gradient(
         working=lambda window: gradient_working(window, operator, component),
         shortcut=shortcut if fused else None,
     )
+    if (area := plan.padded_area()) and border != "keep":
+
+        def whole() -> list[Block]:
+            kernels = zip("xy", GRADIENT_KERNELS[operator], strict=True)
+            origin, inner = gradient_margin(operator).origin, image.box.inside(area).slices
+            padded = cut(image.pixels, area, border)
+            blocks: list[Block] = [Grid(f"Kernel of g{axis}", k, origin) for axis, k in kernels]
+            parts = {axis: gradient_component(padded, operator, axis)[inner] for axis in "xy"}
+            return blocks + [Grid(f"g{axis}", cells + 0.0) for axis, cells in parts.items()]
+
+        plan.whole = whole
+    return plan
 
 
 @operation(Family.SPATIAL, keywords="second derivative laplace", draft=False)
@@ -105,7 +117,7 @@ def laplacian(
     image: Image,
     neighbors: Neighbors = 4,
     border: Border = "replicate",
-    output: Output = "clip",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
 ) -> Neighborhood:
     """Measure how far each pixel lies below its neighbors.
@@ -123,7 +135,7 @@ def laplacian_of_gaussian(
     image: Image,
     sigma: Sigma = 1.4,
     border: Border = "replicate",
-    output: Output = "clip",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
 ) -> Neighborhood:
     """Take the Laplacian of the picture blurred by a Gaussian.

@@ -1,22 +1,40 @@
 """Filtering by a kernel of weights."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from dipstudio.core.box import Array, Margin
+from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.errors import ParameterError
-from dipstudio.core.explanation import Block, Formula, Grid, Working, number, term
+from dipstudio.core.explanation import Block, Explanation, Formula, Grid, Working, number, term
 from dipstudio.core.image import Image
+from dipstudio.core.levels import rescaled
 from dipstudio.core.neighborhood import Neighborhood
+from dipstudio.core.notation import MOST_TERMS, exactly, fraction, fractions, is_small
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Border, Channels, Flag, Kernel, Origin, Output
+from dipstudio.core.output import OutputRule
+from dipstudio.core.parameters import (
+    Border,
+    Channels,
+    Choice,
+    Flag,
+    Kernel,
+    Origin,
+    SignedOutput,
+    Start,
+)
+from dipstudio.core.transforms import shift
 from dipstudio.ops.spatial.linear import LinearFilter
 
 Normalize = Annotated[bool, Flag(help="Divide by the sum of the weights, to keep the brightness.")]
-
-_MOST_TERMS = 25  # that a sum writes out
+ZeroPadded = Annotated[Border, Start("zero", exercise=True)]
+Extent = Annotated[
+    Literal["same", "full", "valid"],
+    Choice(
+        help="The image's own size, every place where the kernel touches it, or only where it fits."
+    ),
+]
 
 
 @operation(Family.SPATIAL, keywords="kernel mask custom linear filter", draft=False)
@@ -25,9 +43,10 @@ def correlate(
     kernel: Kernel = "0 -1 0; -1 5 -1; 0 -1 0",
     origin: Origin = None,
     normalize: Normalize = False,
-    border: Border = "replicate",
-    output: Output = "clip",
+    border: ZeroPadded = "replicate",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
+    extent: Extent = "same",
 ) -> Neighborhood:
     """Lay the kernel on each window as it stands, and sum the products.
 
@@ -37,7 +56,7 @@ def correlate(
     pixel becomes the kernel turned by 180°. This is OpenCV's filter2D and MATLAB's imfilter.
     """
     margin = Margin.around(kernel.shape, origin)
-    return kernel_plan(image, kernel, margin, border, output, normalize)
+    return kernel_plan(image, kernel, margin, border, output, normalize, extent=extent)
 
 
 @operation(Family.SPATIAL, keywords="kernel mask custom linear filter convolution", draft=False)
@@ -46,9 +65,10 @@ def convolve(
     kernel: Kernel = "0 -1 0; -1 5 -1; 0 -1 0",
     origin: Origin = None,
     normalize: Normalize = False,
-    border: Border = "replicate",
-    output: Output = "clip",
+    border: ZeroPadded = "replicate",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
+    extent: Extent = "same",
 ) -> Neighborhood:
     """Turn the kernel by 180° about its origin, and sum its products with each window.
 
@@ -58,7 +78,13 @@ def convolve(
     """
     margin = Margin.around(kernel.shape, origin).reflected()
     turned = kernel[::-1, ::-1].copy()
-    return kernel_plan(image, turned, margin, border, output, normalize, "Turned kernel")
+    plan = kernel_plan(image, turned, margin, border, output, normalize, "Turned kernel", extent)
+    if plan.padded_area():
+        titles = "Kernel", "Turned by 180°"
+        shown = zip(titles, (kernel, turned), (margin.reflected(), margin), strict=True)
+        grids: list[Block] = [Grid(title, fractions(cells), m.origin) for title, cells, m in shown]
+        plan.whole = grids.copy
+    return plan
 
 
 def kernel_plan(
@@ -69,6 +95,7 @@ def kernel_plan(
     output: str = "clip",
     normalize: bool = False,
     title: str = "Kernel",
+    extent: str = "same",
 ) -> Neighborhood:
     """Correlation with a kernel. One that is a weighted mean weights by opacity as well."""
     if np.abs(kernel).max() > 1e100:
@@ -77,15 +104,63 @@ def kernel_plan(
     if normalize and abs(total) <= 1e-12 * np.abs(kernel).max():
         raise ParameterError("the weights sum to 0, so they cannot be divided by their sum")
     divisor = total if normalize else 1.0
-    return Neighborhood(
-        image,
-        LinearFilter(kernel, margin.origin, divisor),
-        margin,
-        border,
-        output=output,
-        blur=math.isclose(total, divisor) and bool((kernel * divisor >= 0).all()),
-        working=lambda window: products(window, kernel, margin, title, divisor),
-    )
+    compute = LinearFilter(kernel, margin.origin, divisor)
+    options: dict[str, Any] = {
+        "output": output,
+        "blur": math.isclose(total, divisor) and bool((kernel * divisor >= 0).all()),
+        "working": lambda window: products(window, kernel, margin, title, divisor),
+    }
+    if extent == "same":
+        plan = Neighborhood(image, compute, margin, border, **options)
+    else:
+        plan = _Reframed(image, compute, margin, border, extent, options)
+    if plan.padded_area():
+        plan.whole = lambda: [Grid(title, fractions(kernel), margin.origin)]
+    return plan
+
+
+class _Reframed(Neighborhood):
+    """The result wherever the window touches the image ("full"), or lies inside it ("valid")."""
+
+    confinable = False
+
+    def __init__(
+        self,
+        source: Image,
+        compute: LinearFilter,
+        margin: Margin,
+        border: str,
+        extent: str,
+        options: dict[str, Any],
+    ) -> None:
+        is_full = extent == "full"
+        if is_full and border == "keep":
+            raise ParameterError("the full extent has no pixels to keep: choose another border")
+        self._area = source.box.grown(margin.reflected()) if is_full else source.box.shrunk(margin)
+        if self._area.is_empty:
+            raise ParameterError("the kernel is larger than the image, so no place is valid")
+        super().__init__(source, compute, margin, border if is_full else "zero", **options)
+        self.layout = self.layout._replace(shape=self._area.shape)
+        self.transform = shift(-self._area.x, -self._area.y)
+        self._keeps_hidden = False
+        self._output = OutputRule(
+            options["output"], self.layout.bits, self._values, self._area, self.least_rows
+        )
+
+    def fill(self, box: Box, out: Array) -> None:
+        super().fill(box.moved(self._area.x, self._area.y), out)
+
+    def alpha(self, box: Box) -> Array | None:
+        if self.source.alpha is None:
+            return None
+        alpha = cut(self.source.alpha, box.moved(self._area.x, self._area.y), "replicate")
+        return rescaled(alpha, self.source.bits, self.layout.bits)
+
+    def explain(self, x: int, y: int) -> Explanation | None:
+        return super().explain(x + self._area.x, y + self._area.y)
+
+    def padded_area(self) -> Box | None:
+        return super().padded_area() and self._area.grown(self._margin)
 
 
 def products(
@@ -93,16 +168,22 @@ def products(
 ) -> Working:
     """The working of a sum of products: the kernel, the products, their sum and its quotient."""
     cells = window * kernel + 0.0  # adding zero turns −0 into 0
-    blocks: list[Block] = [Grid(title, kernel, margin.origin), Grid("Products", cells)]
-    work = summed(cells[kernel != 0], divisor)
+    weights = fractions(kernel) if is_small(kernel.shape) else kernel
+    is_exact = weights is not kernel
+    shown = fractions(cells) if is_exact else cells
+    blocks: list[Block] = [Grid(title, weights, margin.origin), Grid("Products", shown)]
+    work = summed(cells[kernel != 0], divisor, exact=is_exact)
     return Working([*blocks, *work.blocks], work.value)
 
 
-def summed(values: Array, divisor: float = 1.0, name: str = "Σ") -> Working:
+def summed(values: Array, divisor: float = 1.0, name: str = "Σ", exact: bool = False) -> Working:
     """The working of a sum, written out if it is short, and of its quotient."""
     total = math.fsum(values.flat)
-    terms = f"{' + '.join(map(term, values.flat))} = " if 1 < values.size <= _MOST_TERMS else ""
-    blocks = [Formula(f"{name} = {terms}{number(total)}")]
+    terms = ""
+    if 1 < values.size <= MOST_TERMS:
+        written = map(fraction if exact else number, values.flat)
+        terms = " + ".join(f"({each})" if each[0] == "−" else each for each in written) + " = "
+    blocks = [Formula(f"{name} = {terms}{exactly(total) if exact else number(total)}")]
     if divisor != 1:
         blocks.append(Formula(f"{number(total)} / {term(divisor)} = {number(total / divisor)}"))
     return Working(blocks, total / divisor)

@@ -9,7 +9,17 @@ from dipstudio.core.explanation import number, term
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Mixing, Neighborhood
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Border, Channels, Number, Output, Sigma, When, WindowSize
+from dipstudio.core.parameters import (
+    Border,
+    Channels,
+    Number,
+    Output,
+    Sigma,
+    SignedOutput,
+    Start,
+    When,
+    WindowSize,
+)
 from dipstudio.ops.spatial.blur import gaussian_radius, gaussian_weights
 from dipstudio.ops.spatial.derivatives import (
     Neighbors,
@@ -31,7 +41,7 @@ def sharpen_laplacian(
     amount: Amount = 1.0,
     neighbors: Neighbors = 4,
     border: Border = "replicate",
-    output: Output = "clip",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
 ) -> Neighborhood:
     """Subtract the Laplacian, so that the bright side of an edge gets brighter and the dark darker.
@@ -51,6 +61,7 @@ def sharpen_laplacian(
         mixing=Mixing(
             lambda f, detail: f - np.float64(amount) * detail,
             lambda f, detail: f"{number(f)} − {number(amount)}·{term(detail)}",
+            lambda f, detail: {"∇²f": detail},
         ),
     )
 
@@ -61,7 +72,7 @@ def sharpen_gradient(
     amount: Annotated[Amount, Number(0, 1000, (0, 1))] = 0.25,
     operator: Operator = "sobel",
     border: Border = "replicate",
-    output: Output = "clip",
+    output: SignedOutput = "clip",
     channels: Channels = "each",
 ) -> Neighborhood:
     """Add the gradient's magnitude, so that edges light up.
@@ -83,6 +94,7 @@ def sharpen_gradient(
         mixing=Mixing(
             lambda f, slope: f + amount * slope,
             lambda f, slope: f"{number(f)} + {number(amount)}·{number(slope)}",
+            lambda f, slope: {"|∇f|": slope},
         ),
     )
 
@@ -91,7 +103,7 @@ def sharpen_gradient(
 def unsharp(
     image: Image,
     amount: Amount = 1.0,
-    blur: Literal["gaussian", "mean"] = "gaussian",
+    blur: Annotated[Literal["gaussian", "mean"], Start("mean", exercise=True)] = "gaussian",
     size: WindowSize | None = None,
     sigma: Annotated[Sigma, When("blur", "gaussian")] = 2.0,
     border: Border = "replicate",
@@ -131,6 +143,7 @@ def unsharp(
         mixing=Mixing(
             lambda f, smooth: f + amount * (f - smooth),
             lambda f, smooth: f"{number(f)} + {number(amount)}·({number(f)} − {term(smooth)})",
+            lambda f, smooth: {"Blurred": smooth, "Mask = f − blurred": f - smooth},
         ),
         approximate=not by_mean,
     )

@@ -1,6 +1,7 @@
 """Linear smoothing."""
 
 from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from dipstudio.core.explanation import Working
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Border, Channels, Kernel, Origin, Sigma, WindowSize
+from dipstudio.core.parameters import Border, Channels, Kernel, Origin, Sigma, Start, WindowSize
 from dipstudio.core.parameters.tone import ChannelAlphaRule
 from dipstudio.core.plans import Plan
 from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
@@ -73,8 +74,8 @@ def weighted_mean(
 @operation(Family.SPATIAL, title="Gaussian blur", keywords="smooth soften lowpass")
 def gaussian(
     image: Image,
-    sigma: Sigma = 2.0,
-    size: WindowSize | None = None,
+    sigma: Annotated[Sigma, Start(1.0, exercise=True)] = 2.0,
+    size: Annotated[WindowSize | None, Start(3, exercise=True)] = None,
     border: Border = "replicate",
     channels: Channels = "each",
     alpha: ChannelAlphaRule = "keep",

@@ -60,9 +60,9 @@ def test_huffman_shows_its_reductions_and_a_prefix_code():
     image = dip.Image([np.repeat([1, 2, 3, 4, 5, 6], [10, 40, 6, 10, 4, 30])], 3)
     tables = dip.ops.analyze_coding(image).tables
     assert tables["reductions"]["sum"] == pytest.approx([0.1, 0.2, 0.3, 0.6, 1])
-    assert tables["reductions"]["first"].tolist() == ["5", "1", "R1", "6", "2"]
+    assert tables["reductions"]["first"].tolist() == ["5", "R1", "1", "R3", "2"]
     words = tables["code"]["code"].tolist()
-    assert sum(a.startswith(b) for a in words for b in words) == len(words)
+    assert words == ["011", "1", "01010", "0100", "01011", "00"]
 
 
 def test_arithmetic_coding_narrows_the_interval():

@@ -1,0 +1,74 @@
+"""The symbols of an image or a typed table, by name, for the codes that are worked by hand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.count_table import parse_message
+from dipstudio.core.errors import Error, ParameterError, UnsuitableImage
+from dipstudio.core.explanation import Block, Formula, number
+from dipstudio.core.image import Image
+from dipstudio.core.notation import shares, sum_of
+from dipstudio.core.question import Question
+from dipstudio.core.statistics import histogram_of
+
+MOST_SYMBOLS = 32  # of a message that is followed symbol by symbol
+
+
+class Alphabet(NamedTuple):
+    """The symbols that occur, in their order, and how often."""
+
+    names: list[str]
+    counts: Array
+
+    @classmethod
+    def of(cls, image: Image) -> "Alphabet":
+        whole_levels(image)
+        return cls.counted(histogram_of(image).counts, image.question)
+
+    @classmethod
+    def counted(cls, counts: Array, question: Question | None) -> "Alphabet":
+        used = np.flatnonzero(counts)
+        return cls(list(map((question or Question()).name_of, used.tolist())), counts[used])
+
+    @property
+    def probabilities(self) -> list[str]:
+        return shares(self.counts, self.counts.sum())
+
+
+def whole_levels(image: Image) -> int:
+    """The depth of an image that is to be coded."""
+    if image.bits is None:
+        message = f"only whole levels can be coded without loss, and this is {image.kind}"
+        raise UnsuitableImage(message, "convert_depth", bits=16)
+    return image.bits
+
+
+def message_for(image: Image, typed: str | None, names: list[str]) -> list[str]:
+    """The typed message; else the selected pixels by rows, if they are few and have an order."""
+    question = image.question or Question()
+    if typed is None:
+        levels = image.pixels if image.selection is None else image.pixels[image.selection]
+        if question.form == "table" or levels.size > MOST_SYMBOLS:
+            return []
+        typed = ",".join(map(question.name_of, levels.ravel().tolist()))
+    try:
+        return parse_message(typed, names)
+    except Error as error:
+        raise ParameterError(f"in the message, {error}") from None
+
+
+def length_line(alphabet: Alphabet, lengths: Array) -> Formula:
+    terms = (f"{p}·{length}" for p, length in zip(alphabet.probabilities, lengths, strict=True))
+    average = alphabet.counts @ lengths / alphabet.counts.sum()
+    return Formula(f"average length = {sum_of(terms)} = {number(average)} bits")
+
+
+def gain_lines(bits: int, length: float) -> list[Block]:
+    """What a code gains over one of fixed length."""
+    ratio = number(bits / length)
+    return [
+        Formula(f"the code's ratio C = {bits} / {number(length)} = {ratio}"),
+        Formula(f"redundancy R = 1 − 1 / {ratio} = {number(1 - length / bits)}"),
+    ]

@@ -1,0 +1,144 @@
+"""Geometry at single points: a value between pixels, and points in space seen by a camera."""
+
+from typing import Annotated
+
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.errors import ParameterError
+from dipstudio.core.explanation import Block, Formula, Heading, number, numbers, term
+from dipstudio.core.image import Image
+from dipstudio.core.notation import exactly, place, subscript, sum_of
+from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Angle, Number
+from dipstudio.core.parameters.exercises import Position, WorldPoints
+from dipstudio.core.report import Marks, Report, Table
+from dipstudio.core.transforms import shift
+from dipstudio.ops.geometry.camera import Convention, camera_matrices, camera_working
+from dipstudio.ops.geometry.warp import Interpolation
+from dipstudio.ops.geometry.working import RADII, Sampler, explained
+
+Focal = Annotated[float, Number(-1e9, 1e9, (1, 1000))]
+Offset = Annotated[float, Number(-1e9, 1e9, (-500, 500))]
+
+_MOST_WORKED = 16  # points
+_SQUARE = [(-1, -1, 4), (1, -1, 4), (1, 1, 4), (-1, 1, 4)]
+
+
+@operation(
+    Family.GEOMETRY,
+    title="Interpolate at a point",
+    keywords="bilinear bicubic nearest between pixels subpixel value",
+    confined=False,
+    draft=False,
+)
+def interpolate(
+    image: Image,
+    point: Annotated[tuple[float, float], Position()],
+    interpolation: Interpolation = "bilinear",
+) -> Report:
+    """Estimate the level at a place between the pixels.
+
+        f = (1 − a)·(1 − b)·f₀₀ + a·(1 − b)·f₁₀ + (1 − a)·b·f₀₁ + a·b·f₁₁
+
+    a and b are the place's distances right of and below the pixel f₀₀. Use it to follow what
+    resizing and rotating do for every pixel. The border is replicated, and nothing is rounded.
+
+    Args:
+        point: The place; pixel centers lie at whole numbers.
+    """
+    x, y = point
+    if not image.box.holds(x + 0.5, y + 0.5):
+        raise ParameterError(f"{place(x, y)} lies outside the {image.width} × {image.height} image")
+    levels = Image.adopt(image.pixels.astype(np.float64), None)
+    sampler = Sampler(shift(x, y), np.empty(0), RADII[interpolation], (1, 1), True)
+    found = explained(levels, sampler, 0, 0)
+    blocks: list[Block] = found.blocks[2:]  # without the matrix, and the way to the place
+    if interpolation != "nearest":
+        left, top = np.floor(point)
+        offsets = f"a = {number(round(x - left, 9))}, b = {number(round(y - top, 9))}"
+        blocks.insert(0, f"{place(x, y)} lies right of and below {place(left, top)}: {offsets}.")
+    names = ("red", "green", "blue") if image.is_color else ("value",)
+    marks = [Marks("Point", "points", np.array([point]))]
+    return Report(dict(zip(names, found.value, strict=True)), marks=marks, working=blocks)
+
+
+@operation(
+    Family.GEOMETRY,
+    title="Project 3-D points",
+    keywords="pinhole camera perspective projection world homogeneous intrinsic extrinsic 3d",
+    confined=False,
+    draft=False,
+)
+def project_points(
+    image: Image,
+    points: Annotated[list[tuple[float, ...]] | None, WorldPoints()] = None,
+    focal_x: Focal = 1.0,
+    focal_y: Focal | None = None,
+    center_x: Offset = 0.0,
+    center_y: Offset = 0.0,
+    rotation_x: Angle = 0.0,
+    rotation_y: Angle = 0.0,
+    rotation_z: Angle = 0.0,
+    tx: Offset = 0.0,
+    ty: Offset = 0.0,
+    tz: Offset = 0.0,
+    convention: Convention = "right_handed",
+) -> Report:
+    """Find where a pinhole camera sees points in space.
+
+        s·(u, v, 1)ᵀ = K·[R|t]·(X, Y, Z, 1)ᵀ,   R = Rz·Ry·Rx
+
+    Type the points here, or as a matrix with a row X Y Z for each. With only a focal length this
+    is u = f·X / Z and v = f·Y / Z. A point in the camera's own plane has no image.
+
+    Args:
+        points: The points (X, Y, Z). By default the rows of a matrix of three columns.
+        focal_x: The focal length, in the unit that u is to have.
+        focal_y: The focal length along v. By default the same.
+        center_x: The u of the principal point.
+        center_y: The v of the principal point.
+        rotation_x: Degrees about the x axis.
+        rotation_y: Degrees about the y axis.
+        rotation_z: Degrees about the z axis.
+        tx: The x of the translation t.
+        ty: Its y.
+        tz: Its z.
+    """
+    own = _own_points(image)
+    world = np.array(points or (_SQUARE if own is None else own), np.float64)
+    intrinsics = focal_x, focal_x if focal_y is None else focal_y, center_x, center_y
+    angles = rotation_x, rotation_y, rotation_z
+    camera, pose = camera_matrices(intrinsics, angles, (tx, ty, tz), convention)
+    blocks = camera_working(camera, pose, angles, convention)
+    homogeneous = np.column_stack([world, np.ones(len(world))])
+    seen = (homogeneous @ pose.T).round(12) + 0.0
+    scaled = seen @ camera.T
+    with np.errstate(all="ignore"):
+        u, v = np.where(scaled[:, 2] != 0, scaled.T[:2] / scaled[:, 2], np.nan) + 0.0
+    values = {}
+    for n, (point, local, (su, sv, s)) in enumerate(
+        zip(homogeneous[:_MOST_WORKED], seen, scaled, strict=False)
+    ):
+        index = subscript(n + 1) if len(world) > 1 else ""
+        blocks.append(Heading(f"The point {numbers(point[:3])}"))
+        for name, row, value in zip(("s·u", "s·v", "s"), camera @ pose, (su, sv, s), strict=True):
+            terms = (f"{term(round(p, 9))}·{term(c)}" for p, c in zip(row, point, strict=True))
+            blocks.append(Formula(f"{name} = {sum_of(terms)} = {number(value)}"))
+        values |= {f"u{index}": float(u[n]), f"v{index}": float(v[n])}
+        if s:
+            blocks += [
+                Formula(f"u = {number(su)} / {term(s)} = {exactly(u[n])}"),
+                Formula(f"v = {number(sv)} / {term(s)} = {exactly(v[n])}"),
+            ]
+        where = "ahead of" if s > 0 else "behind" if s else "in the plane of"
+        blocks.append(f"From the camera it is at {numbers(local)}, {where} the pinhole.")
+    table = Table(dict(zip("XYZ", world.T, strict=True)) | {"s": scaled[:, 2], "u": u, "v": v})
+    notes = ["These are a square's corners. Type your own points."] * (not points and own is None)
+    return Report(values, {"points": table}, notes=notes, working=blocks)
+
+
+def _own_points(image: Image) -> Array | None:
+    """The typed triples, or a matrix's rows of three."""
+    is_triples = image.question is not None if image.is_color else image.width == 3
+    return image.pixels.reshape(-1, 3) if is_triples else None
