@@ -18,6 +18,7 @@ _NUMBER = r"-?(?:\d{1,15}(?:\.\d{0,15})?|\.\d{1,15})(?:/0*[1-9]\d{0,14}|%)?"
 _PAIR = re.compile(rf"([^\s,;:=]+) *[=:] *({_NUMBER})(?![^\s,;])")
 _INDEXED = re.compile(r"(?:p|pr|n|h)(?:r?(\d+)|\((?:r(?=\d))?(.+)\))", re.IGNORECASE)
 _TOTALS = ("total", "sum", "σ")
+_TITLE_WORDS = {"of", "per", "counts", "histogram", "probabilities"}
 _PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉−", "0123456789-")
 
 _Row = list[str]
@@ -156,8 +157,9 @@ def _one_row(row: _Row, before: list[_Row]) -> tuple[_Row, _Row]:
     """Counts under a row of names, or between their names, or alone."""
     weights = _tail(row)
     count, is_named = len(weights), len(weights) < len(row)
-    if before and count > 1 and count <= len(before[-1]) <= count + 3 * is_named:
-        return before[-1][-count:], weights
+    names = before[-1][-count:] if before and len(before[-1]) <= count + 3 * is_named else []
+    if len(names) == count > 1 and not _TITLE_WORDS & {name.lower() for name in names}:
+        return names, weights
     numbers = list(map(_is_number, row))
     if len(row) > 2 and numbers == [False, True] * (len(row) // 2):
         return row[::2], row[1::2]

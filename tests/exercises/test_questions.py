@@ -44,7 +44,7 @@ def test_counts_of_levels(text):
         "Symbol\tB\tA\tC\nProbability\t.5\t.25\t.25",
         "B 50% A 25 % C 25%",
         "P(B) = 0.5, P(A) = 0.25, P(C) = 0.25",
-        "| symbol | p | code |\n|---|---|---|\n| B | 0.5 | 0 |\n| A | 0.25 | 10 |\n| C | 0.25 | 11 |",
+        "| x | p | code |\n|---|---|\n| B | 0.5 | 0 |\n| A | 0.25 | 10 |\n| C | 0.25 | 11 |",
     ],
 )
 def test_probabilities_of_symbols_keep_their_order(text):

@@ -29,7 +29,8 @@ def drawn(seed, shape, top=8):
 
 
 def block(blocks, title):
-    return next(each for each in blocks if getattr(each, "title", "").startswith(title))
+    titled = (each for each in blocks if isinstance(each, Grid | Listing))
+    return next(each for each in titled if each.title.startswith(title))
 
 
 @few
@@ -41,7 +42,7 @@ def test_huffman_words_follow_from_the_columns_that_are_shown(weights, ties, dig
         [re.fullmatch(r"(.+?)(\*?) \((\d+)\)", c).groups() for c in col if c] for col in columns
     ]
     for column, following in itertools.pairwise(cells):
-        assert [Fraction(p) for p, _, _ in column] == sorted((Fraction(c[0]) for c in column))[::-1]
+        assert [Fraction(p) for p, _, _ in column] == sorted(Fraction(c[0]) for c in column)[::-1]
         ((total, _, word),) = (cell for cell in following if cell[1])
         assert Fraction(total) == Fraction(column[-2][0]) + Fraction(column[-1][0])
         assert [cell[2] for cell in column[-2:]] == [f"{word}{digit}", f"{word}{1 - digit}"]

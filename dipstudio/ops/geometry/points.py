@@ -1,6 +1,6 @@
 """Geometry at single points: a value between pixels, and points in space seen by a camera."""
 
-from typing import Annotated
+from typing import Annotated, get_args
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from dipstudio.core.parameters.exercises import Position, WorldPoints
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.transforms import shift
 from dipstudio.ops.geometry.camera import Convention, camera_matrices, camera_working
-from dipstudio.ops.geometry.warp import Interpolation
-from dipstudio.ops.geometry.working import RADII, Sampler, explained
+from dipstudio.ops.geometry.warp import Interpolation, Method
+from dipstudio.ops.geometry.working import Sampler, explained
 
 Focal = Annotated[float, Number(-1e9, 1e9, (1, 1000))]
 Offset = Annotated[float, Number(-1e9, 1e9, (-500, 500))]
@@ -51,7 +51,7 @@ def interpolate(
     if not image.box.holds(x + 0.5, y + 0.5):
         raise ParameterError(f"{place(x, y)} lies outside the {image.width} × {image.height} image")
     levels = Image.adopt(image.pixels.astype(np.float64), None)
-    sampler = Sampler(shift(x, y), np.empty(0), RADII[interpolation], (1, 1), True)
+    sampler = Sampler(shift(x, y), np.empty(0), get_args(Method).index(interpolation), (1, 1), True)
     found = explained(levels, sampler, 0, 0)
     blocks: list[Block] = found.blocks[2:]  # without the matrix, and the way to the place
     if interpolation != "nearest":

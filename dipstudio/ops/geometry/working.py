@@ -18,6 +18,7 @@ from dipstudio.core.explanation import (
 )
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
+from dipstudio.core.notation import place
 from dipstudio.ops.geometry.interpolation import (
     AREA,
     BILINEAR,
@@ -51,7 +52,7 @@ def explained(source: Image, sampler: Sampler, x: int, y: int) -> Explanation:
     if sampler.lens.size:
         blocks.append("The lens model then moves the point.")
         u, v = np.clip(distorted(sampler.lens, u, v), -FAR, FAR).tolist()
-    blocks.append(Formula(f"({x}, {y}) comes from ({number(u)}, {number(v)})"))
+    blocks.append(Formula(f"{place(x, y)} comes from {place(u, v)}"))
     nearest = int(np.floor(u + HALF)), int(np.floor(v + HALF))
     far = reach(sampler.method, 1)
     if far and -far < u < source.width - 1 + far and -far < v < source.height - 1 + far:
@@ -60,14 +61,16 @@ def explained(source: Image, sampler: Sampler, x: int, y: int) -> Explanation:
     if not source.box.holds(*nearest):
         return Explanation([*blocks, "That lies outside the picture, so the pixel is 0."], nothing)
     value = np.atleast_1d(source.pixels[nearest[::-1]]).tolist()
-    blocks.append(Formula(f"the nearest pixel, f{nearest} = {', '.join(map(number, value))}"))
+    blocks.append(
+        Formula(f"the nearest pixel, f{place(*nearest)} = {', '.join(map(number, value))}")
+    )
     return Explanation(blocks, tuple(value))
 
 
-def _weights(place: float, method: int, stretch: float) -> tuple[int, Array]:
+def _weights(at: float, method: int, stretch: float) -> tuple[int, Array]:
     far = reach(method, stretch)
-    first = int(np.floor(place - far)) + 1
-    t = np.abs(np.arange(first, np.floor(place + far) + 1) - place) / stretch
+    first = int(np.floor(at - far)) + 1
+    t = np.abs(np.arange(first, np.floor(at + far) + 1) - at) / stretch
     cubic = np.where(t < 1, 1.5 * t**3 - 2.5 * t**2 + 1, -0.5 * t**3 + 2.5 * t**2 - 4 * t + 2)
     weights = {
         BILINEAR: 1 - t,
@@ -93,7 +96,7 @@ def _interpolated(source: Image, sampler: Sampler, u: float, v: float) -> Explan
     planes = np.moveaxis(np.atleast_3d(cut(source.pixels, window, border)), 2, 0)
     parts = []
     for levels, fallback in zip(planes, nearest.tolist(), strict=True):
-        shown = [Grid(f"Neighbors, from ({left}, {top})", levels, outside=outside), *grids]
+        shown = [Grid(f"Neighbors, from {place(left, top)}", levels, outside=outside), *grids]
         lines, value = _mixed(levels, weights, fallback)
         blocks = [*(shown if levels.size <= MOST_CELLS else ()), *lines]
         parts.append(concluded(Working(blocks, value), source.bits))

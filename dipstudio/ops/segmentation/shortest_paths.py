@@ -6,8 +6,10 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
+from dipstudio.core.explanation import Block, Formula, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.notation import MOST_TERMS, coordinates, place
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import LevelValue, Numbers, Point
 from dipstudio.core.parameters.places import check_inside
@@ -63,6 +65,7 @@ def measure_distance(
         "chessboard": max(dx * spacing.x, dy * spacing.y),
         "unit": spacing.unit,
     }
+    working = _distance_lines(start, end)
     if values is None:
         corner = np.array([start, (end[0], start[1]), end])
         line = np.floor(np.linspace(start, end, max(dx, dy) + 1) + 0.5).astype(int)
@@ -72,9 +75,30 @@ def measure_distance(
         allowed = np.pad(mapped(lambda block: np.isin(block, levels), image.pixels), 1)
         paths = {kind: _shortest(allowed, start, end, kind) for kind in "48m"}
         found |= {f"path_{k}": len(path) - 1 if len(path) else None for k, path in paths.items()}
+        working += [_path_line(kind, path) for kind, path in paths.items()]
     marks = [Marks(f"{kind}-path", "path", path) for kind, path in paths.items()]
     straight = Marks("Straight line", "lines", np.array([start + end]))
-    return Report(found, marks=[*marks, straight], notes=unit_notes(image, calibrated))
+    notes = unit_notes(image, calibrated)
+    return Report(found, marks=[*marks, straight], notes=notes, working=working)
+
+
+def _distance_lines(start: tuple[int, int], end: tuple[int, int]) -> list[Block]:
+    pairs = list(zip(coordinates().shown(*start), coordinates().shown(*end), strict=True))
+    (first, second), (a, b) = (f"{p} − {q}" for p, q in pairs), (abs(p - q) for p, q in pairs)
+    squares = a * a + b * b
+    return [
+        f"From {place(*start)} to {place(*end)}, in pixels:",
+        Formula(f"Euclidean = √(({first})² + ({second})²) = √{squares} = {number(squares**0.5)}"),
+        Formula(f"D₄ = |{first}| + |{second}| = {a + b}"),
+        Formula(f"D₈ = max({a}, {b}) = {max(a, b)}"),
+    ]
+
+
+def _path_line(kind: str, path: Array) -> Block:
+    if not len(path):
+        return f"There is no {kind}-path on V."
+    places = [place(x, y) for x, y in path[:MOST_TERMS]] + ["…"] * (len(path) > MOST_TERMS)
+    return f"A shortest {kind}-path has the length {len(path) - 1}: {' → '.join(places)}."
 
 
 def _shortest(allowed: Array, start: tuple[int, int], end: tuple[int, int], kind: str) -> Array:
