@@ -55,9 +55,9 @@ def test_the_explanation_marks_the_row_of_the_pixel(name, bits):
     for x, y in [(0, 0), (7, 3), (22, 18)]:
         listing = next(b for b in plan.explain(x, y).blocks if isinstance(b, Listing))
         marked = list(listing.table)[listing.marked_row]
-        assert marked["level"] == image.pixels[y, x]
+        assert marked["r"] == image.pixels[y, x]
         assert marked["count"] == (image.pixels == image.pixels[y, x]).sum()
-        assert marked["mapping"] == plan.render().pixels[y, x]
+        assert [*marked.values()][-1] == plan.render().pixels[y, x]
 
 
 @given(counts, counts)

@@ -80,7 +80,7 @@ def test_a_seed_outside_the_image_is_refused():
 
 @pytest.mark.parametrize(
     ("name", "values", "first"),
-    [("grow_region", {"seeds": [(0, 0)]}, [1, 0, 0, 0, 0]), ("label", {}, [1, 1, 1, 0, 0])],
+    [("grow_region", {"seeds": [(0, 0)]}, [1, 0, 0, 0, 0]), ("label", {}, [0, 0, 0, 0, 0])],
 )
 def test_a_replay_runs_from_the_start_to_the_result(name, values, first):
     plan = dip.ops.find(name).plan(dip.Image([[1, 1, 1, 0, 1]], 1), values)
