@@ -87,17 +87,24 @@ def plot_points(plot: Plot) -> Table:
     return Table(
         {
             "curve": np.repeat([c.name for c in curves], [len(c.x) for c in curves]),
-            plot.x_label: np.concatenate([[], *(curve.x for curve in curves)]),
-            y_label: np.concatenate([[], *(curve.y for curve in curves)]),
+            plot.x_label: np.concatenate([curve.x for curve in curves] or [[]]),
+            y_label: np.concatenate([curve.y for curve in curves] or [[]]),
         }
     )
 
 
-def plot_figure(title: str, plot: Plot, width: float = 225, height: float = 145) -> Figure:
-    return Figure(title, chart(plot, width, height), table_sheet(Listing("", plot_points(plot))))
+def plot_figure(
+    title: str,
+    plot: Plot,
+    width: float = 225,
+    height: float = 145,
+    most_rows: int | None = MOST_ROWS,
+) -> Figure:
+    points = table_sheet(Listing("", plot_points(plot)), most_rows)
+    return Figure(title, chart(plot, width, height), points)
 
 
-def histogram_figure(title: str, image: Image) -> Figure:
+def histogram_figure(title: str, image: Image, most_rows: int | None = MOST_ROWS) -> Figure:
     names = _CHANNELS if image.is_color else ["count"]
     shares = bool(image.question and image.question.probabilities)
     bars = [
@@ -105,7 +112,7 @@ def histogram_figure(title: str, image: Image) -> Figure:
         for name, found in zip(names, histograms(image), strict=True)
     ]
     return plot_figure(
-        title, Plot("level", "probability" if shares else "pixels", bars), height=120
+        title, Plot("level", "probability" if shares else "pixels", bars), 225, 120, most_rows
     )
 
 

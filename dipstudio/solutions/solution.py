@@ -63,10 +63,10 @@ class Solution:
 
     @cached_property
     def elements(self) -> list[Element]:
-        return handout.handout(self.result, self._title, self.notes, self.question_only)
+        return handout.handout(self.result, self.heading, self.notes, self.question_only)
 
     @property
-    def _title(self) -> str:
+    def heading(self) -> str:
         return self.title or handout.default_title(self.result)
 
     def variant(self, seed: int) -> "Solution":
@@ -82,7 +82,7 @@ class Solution:
     def encode(self, format: str, assets: Assets | None = None) -> bytes:
         if format not in PAGE_FORMATS:
             raise Error(f"a solution's format is one of {', '.join(PAGE_FORMATS)}, not {format!r}")
-        data = PAGE_FORMATS[format].write(self.elements, self._title, assets or Assets())
+        data = PAGE_FORMATS[format].write(self.elements, self.heading, assets or Assets())
         return data if isinstance(data, bytes) else data.encode()
 
     def save(self, path: FilePath, format: str | None = None) -> Path | None:
@@ -106,7 +106,7 @@ class Solution:
         return text.body(self.elements)
 
     def __repr__(self) -> str:
-        return f"<Solution {self._title!r}>"
+        return f"<Solution {self.heading!r}>"
 
     def _repr_html_(self) -> str:
         return html.fragment(self.elements)

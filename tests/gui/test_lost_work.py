@@ -110,10 +110,9 @@ def test_a_recipe_a_script_and_a_copy_wait_too(user, slow_negative, tmp_path):
 def test_a_preview_that_is_left_out_is_named(user, tmp_path):
     open_file(user, put_project(tmp_path / "p.ora", "mine"))
     user.operation("negative")
-    for keys in ("Ctrl+S", "Ctrl+Shift+C"):
-        user.window.status.clearMessage()
-        user.press(keys)
-        assert "preview of Negative is not included" in user.window.status.currentMessage()
+    user.window.status.clearMessage()
+    user.press("Ctrl+S")
+    assert "preview of Negative is not included" in user.window.status.currentMessage()
     user.press("Ctrl+E")
     assert "preview of Negative is not included" in user.dialog(ExportDialog).losses.text()
 

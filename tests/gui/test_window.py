@@ -146,7 +146,7 @@ def test_a_lesson_opens_from_the_welcome_page(user, qtbot):
 
     menu.aboutToShow.connect(lambda: QTimer.singleShot(0, pick_first))  # the button waits for it
     user.click(button)
-    assert user.workspace.document.notes and user.workspace.layer.steps
+    assert user.workspace.picture.lesson.notes and user.workspace.layer.steps
 
 
 def test_work_for_a_widget_that_is_gone_calls_nobody(user):

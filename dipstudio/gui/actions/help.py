@@ -13,11 +13,27 @@ from dipstudio.gui.widgets.controls import message_box
 from dipstudio.gui.widgets.entries import Item, action, always
 
 
+@action("Help", "&Manual", 0, "F1", icon="book-open-outline", when=always)
+def manual(workspace: Workspace) -> None:
+    """Open the manual, at the operation that is being worked with."""
+    from dipstudio.gui.dialogs.manual import FIRST_PAGE, Manual
+
+    preview, step = workspace.preview, workspace.reporting_step
+    name = preview.operation.name if preview.operation and preview.active else None
+    name = name or (step.name if step and step.is_known else None)
+    opened = [each for each in workspace.window.findChildren(Manual) if each.isVisible()]
+    dialog = opened[0] if opened else Manual(workspace)
+    dialog.go_to(name or (preview.operation.name if preview.operation else FIRST_PAGE))
+    dialog.show()
+    dialog.activateWindow()
+
+
 @action("Help", "&Lessons", 0, icon="school-outline", when=always)
 def lesson_menu(workspace: Workspace) -> Iterator[Item]:
-    """Open a sample with its steps in place, and a few lines on what to try."""
+    """Open a sample with its steps in place, a few pages on what to try, and an exercise."""
     for lesson in lessons():
-        yield Item(lesson.title or "", partial(open_lesson, workspace, lesson), lesson.notes or "")
+        first_page = (lesson.notes or "").partition("\n")[0]
+        yield Item(lesson.title or "", partial(open_lesson, workspace, lesson), first_page)
 
 
 @action("Help", "&About DIP Studio", 9, icon="information-outline", when=always)

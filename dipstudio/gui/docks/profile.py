@@ -1,6 +1,7 @@
 """The values along a line, with their first and second derivatives."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject
@@ -8,10 +9,11 @@ from PySide6.QtGui import QGuiApplication, QMouseEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from dipstudio.core.box import Array
-from dipstudio.core.report import Table
+from dipstudio.core.report import Curve, Plot, Table
 from dipstudio.formats.tables import csv_text
 from dipstudio.gui.canvas.scene import Sprite
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.io import exhibits
 from dipstudio.gui.model.ids import PinId, Pixel, ToolId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
@@ -20,6 +22,7 @@ from dipstudio.gui.widgets.controls import button, column, icon_button, label, r
 from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.widgets.trace_plot import Trace, TracePlot
 from dipstudio.gui.workers import Lane
+from dipstudio.solutions.exhibits import plot_figure
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,7 @@ class ProfilePanel(Panel):
             plot.getAxis("left").setWidth(44)
             plot.getPlotItem().setContentsMargins(0, 5, 7, 4)
             plot.viewport().installEventFilter(self)
+            exhibits.offer(plot, workspace, partial(self._figure, plot is self.slopes))
         self.plot.restyled.connect(self._draw)
         self._draw()
         self.refresh_on(workspace.canvas.drawn, workspace.pinned, workspace.documents_changed)
@@ -156,6 +160,18 @@ class ProfilePanel(Panel):
             ]
         self.second.setStyleSheet(f"color: {colors.warning}" * (len(inks) == 1))
         _show(self.slopes, traces)
+
+    def _figure(self, derived: bool) -> exhibits.Make | None:
+        if (profile := self.profile) is None or not profile.exact:
+            return None
+        lines = {"f′": profile.first, "f″": profile.second} if derived else {"": profile.values}
+        names = ("red", "green", "blue") if len(profile.values) == 3 else ("",)
+        curves = [
+            Curve(f"{symbol} {name}".strip() or "f", np.arange(len(values)), values)
+            for symbol, rows in lines.items()
+            for name, values in zip(names, rows, strict=True)
+        ]
+        return partial(plot_figure, "", Plot("step", "level", curves), 360, 200, None)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent):

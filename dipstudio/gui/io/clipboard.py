@@ -20,6 +20,7 @@ from dipstudio.gui import settings
 from dipstudio.gui.canvas.display_mapping import DisplayMapping, as_qimage, pixels_of, screen_pixels
 from dipstudio.gui.dialogs.matrix import MatrixDialog
 from dipstudio.gui.io import files
+from dipstudio.gui.model.shown import read_shown
 from dipstudio.gui.model.snapshot import Snapshot
 from dipstudio.gui.model.workspace import Workspace
 
@@ -34,7 +35,7 @@ def _outgoing() -> Callable[[Image], Image]:
 
 
 def copy_picture(workspace: Workspace) -> None:
-    workspace.read(partial(_copy_picture, workspace))
+    read_shown(workspace, partial(_copy_picture, workspace), pixels_only=True)
 
 
 def _copy_picture(workspace: Workspace, snapshot: Snapshot) -> None:
@@ -59,7 +60,7 @@ def _copy_picture(workspace: Workspace, snapshot: Snapshot) -> None:
 
 
 def copy_matrix(workspace: Workspace) -> None:
-    workspace.read(partial(_copy_matrix, workspace))
+    read_shown(workspace, partial(_copy_matrix, workspace), pixels_only=True)
 
 
 def _copy_matrix(workspace: Workspace, snapshot: Snapshot) -> None:

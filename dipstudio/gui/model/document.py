@@ -172,6 +172,8 @@ class Document(QObject):
             if after != before and not self._is_closed:
                 if after.active == before.active and _has(after, self._latest.active):
                     after = replace(after, active=self._latest.active)  # chosen in the meantime
+                if before.lesson and not after.lesson:  # some commands build a picture anew
+                    after = replace(after, lesson=before.lesson)
                 self.history.push(_Change(self, command, before, after))
                 if remark := stranded_remark(before, after):
                     self.said.emit(remark)

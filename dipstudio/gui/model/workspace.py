@@ -207,6 +207,8 @@ class Workspace(QObject):
         operation = self.preview.operation
         if operation and self.document and operation.shows_report:
             self.panel_wanted.emit(PanelId.RESULTS)
+        elif operation and self.layer and self.layer.image.question:
+            self.panel_wanted.emit(PanelId.EXPLAIN)
 
     def choose_pixel(self, x: int, y: int, explain: bool = True) -> None:
         self.pixel = x, y

@@ -1,4 +1,4 @@
-"""Where the icon, the style and the lessons are."""
+"""Where the icon, the style, the lessons and the manual are."""
 
 from pathlib import Path
 
@@ -6,6 +6,14 @@ _PACKAGE = Path(__file__).parents[2]
 
 
 def resource(name: str) -> Path:
-    """A file of `resources/`: inside the package once installed, beside it in a checkout."""
-    folder = _PACKAGE / "resources"
-    return (folder if folder.is_dir() else _PACKAGE.parent / "resources") / name
+    """A file of `resources/`."""
+    return _folder("resources") / name
+
+
+def manual() -> Path:
+    return _folder("docs")
+
+
+def _folder(name: str) -> Path:
+    """Inside the package once installed, beside it in a checkout."""
+    return _PACKAGE / name if (_PACKAGE / name).is_dir() else _PACKAGE.parent / name

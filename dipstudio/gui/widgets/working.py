@@ -1,97 +1,94 @@
-"""An explanation as rich text."""
+"""A view of working: a page's elements, whose grids, tables and plots can be copied."""
 
-from html import escape
-from itertools import groupby
+from collections.abc import Sequence
+from functools import partial
 
-from dipstudio.core.explanation import Block, Explanation, Formula, Grid, Heading, Listing
+from PySide6.QtCore import QEvent, QUrl
+from PySide6.QtGui import QContextMenuEvent, QCursor, QFontInfo, QResizeEvent, QTextDocument
+from PySide6.QtWidgets import QMenu, QTextBrowser
+
+from dipstudio.gui.io import exhibits
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
-from dipstudio.solutions.exhibits import cell_text
+from dipstudio.gui.widgets.rich_text import RichText
+from dipstudio.gui.workers import Lane
+from dipstudio.solutions.elements import Element, Exhibit, Photo
 
-MOST_CELLS = 15  # to a side of a grid; a copy has them all
-MOST_ROWS = 257
-
-
-def as_html(explanation: Explanation) -> str:
-    parts = []
-    for is_grid, blocks in groupby(explanation.blocks, lambda block: isinstance(block, Grid)):
-        made = [_html(block) for block in blocks]
-        if is_grid:  # side by side, as they would stand on paper
-            made = [
-                "<table cellspacing=8><tr>",
-                *(f"<td class=bare>{m}</td>" for m in made),
-                "</tr></table>",
-            ]
-        parts += made
-    cells = f"td, th {{ white-space: nowrap; border: 1px solid {theme.current.line} }}"
-    style = f"p, h4 {{ margin: 3px 8px }} {cells} td.bare {{ border: none }}"
-    return f"<style>{style}</style>{''.join(parts)}"
+LARGE = 1.5  # times the usual type, for a projector
 
 
-def _html(block: Block) -> str:
-    match block:
-        case Heading(text):
-            return f"<h4>{escape(text)}</h4>"
-        case Formula(text):
-            return f"<p style='color: {theme.current.accent}'>{escape(text)}</p>"
-        case Grid():
-            return _grid(block)
-        case Listing():
-            return _listing(block)
-    return f"<p>{escape(block)}</p>"
+class WorkingView(QTextBrowser):
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        super().__init__(openLinks=False)
+        self._workspace = workspace
+        self._elements: Sequence[Element] = ()
+        self._exhibits: Sequence[Exhibit] = ()
+        self._look: object = None
+        self._keeps_place = True
+        self._lane = Lane(self)
+        self._usual_size = QFontInfo(self.font()).pixelSize()
+        self._size = self._usual_size
+        self.setAccessibleName(name)
+        self.anchorClicked.connect(self._follow)
 
+    def show_elements(self, elements: Sequence[Element], keep_place: bool = True) -> None:
+        self._elements, self._look = elements, None
+        self._keeps_place &= keep_place
+        self._lay_out()
 
-def _around(center: int, length: int, most: int) -> range:
-    start = max(min(center - most // 2, length - most), 0)
-    return range(start, min(start + most, length))
+    def magnify(self, factor: float) -> None:
+        self._size = round(self._usual_size * factor)
+        self._lay_out()
 
+    def _lay_out(self) -> None:
+        look = max(self.width() - 30, 200) // 40 * 40, self._size, self.devicePixelRatioF()
+        if (look, theme.current) != self._look:
+            self._look = look, theme.current
+            self._lane.newest(partial(RichText, self._elements, *look), self._take)
 
-def _marked() -> str:
-    # Opaque, because Qt paints a cell's color once more behind its text.
-    accent, base = (
-        bytes.fromhex(color[1:]) for color in (theme.current.accent, theme.current.base)
-    )
-    tint = bytes((a + 2 * b) // 3 for a, b in zip(accent, base, strict=True))
-    return f"background-color: #{tint.hex()};"
+    def _take(self, text: RichText) -> None:
+        bar, document, font = self.verticalScrollBar(), self.document(), self.font()
+        place, self._keeps_place = bar.value() * self._keeps_place, True
+        font.setPixelSize(self._size)
+        document.clear()
+        document.setDefaultFont(font)
+        for number, picture in text.pictures.items():
+            kind = QTextDocument.ResourceType.ImageResource
+            document.addResource(kind, QUrl(f"picture:{number}"), picture)
+        document.setHtml(text.html)
+        self._exhibits = text.exhibits
+        bar.setValue(place)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._lay_out()
 
-def _table(title: str, rows: list[str]) -> str:
-    caption = f"<span style='color: {theme.current.faint}'>{escape(title)}</span>"
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f"{caption}<table cellpadding=3 style='border-collapse: collapse'>{body}</table>"
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and vars(self).get("_look"):
+            self._lay_out()
 
+    def _add_copies(self, menu: QMenu, exhibit: Exhibit) -> None:
+        exhibits.add_items(menu, self._workspace, lambda: exhibit, isinstance(exhibit, Photo))
 
-def _grid(grid: Grid) -> str:
-    height, width = grid.cells.shape[:2]
-    center = grid.origin or (width // 2, height // 2)
-    if grid.origin is None and grid.marked is not None and grid.marked.any():
-        center = divmod(int(grid.marked.argmax()), width)[::-1]
-    columns, rows = _around(center[0], width, MOST_CELLS), _around(center[1], height, MOST_CELLS)
+    def _follow(self, link: QUrl) -> None:
+        menu = exhibits.passing_menu(self)
+        self._add_copies(menu, self._exhibits[int(link.path())])
+        menu.popup(QCursor.pos())
 
-    def cell(x: int, y: int) -> str:
-        style = "font-weight: bold; text-decoration: underline;" * ((x, y) == grid.origin)
-        if grid.outside is not None and grid.outside[y, x]:
-            faint, ground = theme.current.faint, theme.current.window
-            style += f"font-style: italic; color: {faint}; background-color: {ground};"
-        if grid.marked is not None and grid.marked[y, x]:
-            style += _marked()
-        text = escape(cell_text(grid.cells[y, x]))
-        return f"<td align=center style='{style}'>&nbsp;{text}&nbsp;</td>"
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = exhibits.passing_menu(self)
+        if exhibit := self._exhibit_at(self.cursorForPosition(event.pos()).position()):
+            self._add_copies(menu, exhibit)
+        menu.addAction("Copy Selected Text", self.copy).setEnabled(self.textCursor().hasSelection())
+        menu.popup(event.globalPos())
 
-    title = grid.title
-    if grid.outside is not None and grid.outside.any():
-        title += " (italic: border)"
-    if (len(rows), len(columns)) != (height, width):
-        title += f" (part of {width} × {height})"
-    return _table(title, ["".join(cell(x, y) for x in columns) for y in rows])
-
-
-def _listing(listing: Listing) -> str:
-    table, marked = listing.table, listing.marked_row
-    shown = _around(marked or 0, len(table), MOST_ROWS if marked is None else 17)
-    rows = ["".join(f"<th>{escape(name.replace('_', ' '))}</th>" for name in table.columns)]
-    for index in shown:
-        style = _marked() * (index == marked)
-        cells = (escape(cell_text(column[index])) for column in table.columns.values())
-        rows.append("".join(f"<td align=right style='{style}'>{text}</td>" for text in cells))
-    part = f" ({len(shown)} of {len(table):,} rows; a copy has all)" * (len(shown) < len(table))
-    return f"<p></p>{_table(listing.title + part, rows)}"
+    def _exhibit_at(self, position: int) -> Exhibit | None:
+        """The one whose caption, which holds its link, is the last before a place in the text."""
+        block = self.document().findBlock(position)
+        while block.isValid():
+            for part in block.textFormats():
+                if link := part.format.anchorHref():
+                    return self._exhibits[int(QUrl(link).path())]
+            block = block.previous()
+        return None

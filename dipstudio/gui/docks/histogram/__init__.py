@@ -1,5 +1,7 @@
 """The live histogram."""
 
+from functools import partial
+
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QSizePolicy
 
@@ -12,12 +14,14 @@ from dipstudio.gui.docks.histogram.highlight import LevelHighlight, LevelRange
 from dipstudio.gui.docks.histogram.plot import HistogramPlot
 from dipstudio.gui.docks.histogram.traces import AxisScale, bar_traces, main_traces
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.io import exhibits
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.channel_box import ChannelBox
 from dipstudio.gui.widgets.controls import column, described, icon_button, label, row, toggle
 from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.widgets.histogram_bars import Bars, snapped
 from dipstudio.gui.workers import Lane
+from dipstudio.solutions.exhibits import histogram_figure
 
 
 class HistogramPanel(Panel):
@@ -45,6 +49,8 @@ class HistogramPanel(Panel):
         rows.setSpacing(2)
         for place in (1, 2):
             rows.setStretch(place, 1)
+        for plot in (self.plot, self.apart):
+            exhibits.offer(plot, workspace, self._figure)
         self.select.hide()
         self.apart.hide()
         self.plot.restyled.connect(self._draw)
@@ -75,6 +81,10 @@ class HistogramPanel(Panel):
                 self._lane.newest(lambda: count(*asked), self._take)
             self._show_handles()
             self._show_marked()
+
+    def _figure(self) -> exhibits.Make | None:
+        image = self.workspace.image
+        return partial(histogram_figure, "", image, None) if image else None
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.plot.mark(None)

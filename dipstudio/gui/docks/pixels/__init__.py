@@ -1,5 +1,6 @@
 """The pixel inspector."""
 
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QTabWidget
@@ -9,6 +10,7 @@ from dipstudio.document import commands
 from dipstudio.document.step import Step
 from dipstudio.gui.docks.panel import Panel
 from dipstudio.gui.docks.pixels.tables import PLANES, ColorModels, NeighborhoodTable, Probes
+from dipstudio.gui.io import exhibits
 from dipstudio.gui.model.ids import PinId, Pixel
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import (
@@ -43,6 +45,7 @@ class PixelsPanel(Panel):
         self.tabs.setTabPosition(QTabWidget.TabPosition.South)
         for table in (self.neighborhood, self.models, self.probes):
             self.tabs.addTab(table, table.accessibleName())
+            exhibits.offer(table, workspace, partial(exhibits.as_seen, table))
         top = row(label("x"), self.column_box, label("y"), self.row_box, self.plane, None, self.pin)
         top.setSpacing(3)
         column(top, self.tabs, on=self, margin=4).setSpacing(3)

@@ -13,9 +13,13 @@ from dipstudio.gui.docks.results.pictures import PicturesPage
 from dipstudio.gui.docks.results.plots import PlotPage
 from dipstudio.gui.docks.results.tables import TablePage
 from dipstudio.gui.docks.results.values import ValuesPage
+from dipstudio.gui.docks.results.working import WorkingPage
+from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column, described, label, row
+from dipstudio.gui.widgets.cover import WholeWindow
 from dipstudio.gui.widgets.figures import heading
+from dipstudio.gui.widgets.working import LARGE
 from dipstudio.gui.workers import Lane
 
 HINT = "Figures, tables, plots and pictures appear here when an operation has some to report."
@@ -50,11 +54,14 @@ class ResultsPanel(Panel):
         header = row(self.tabs, self._tools)
         header.setStretch(0, 1)
         column(header, self._stack, on=self._right, margin=4).setStretch(1, 1)
+        self._whole, self._magnified = WholeWindow(workspace, self, PanelId.RESULTS), 1.0
+        self._whole.changed.connect(self._enlarge)
         self._parts = QSplitter(childrenCollapsible=False)
         self._parts.addWidget(self._left)
         self._parts.addWidget(self._right)
         self._parts.setStretchFactor(1, 1)
-        column(self.hint, self._parts, on=self)
+        content = column(self.hint, self._parts)
+        row(content, column(self._whole.button, None, margin=3), on=self).setSpacing(0)
         self._parts.hide()
         self.refresh_on(workspace.changed, workspace.preview.changed)
 
@@ -75,7 +82,11 @@ class ResultsPanel(Panel):
         elif report is self._report or (report is None and coming):
             return
         self._report = report
-        self._list_pages([] if report is None else _keys(report))
+        keys = _keys(report) if report else []
+        if report and report.working:  # for an exercise, that is what matters most
+            is_exercise = workspace.layer and workspace.layer.image.question
+            keys.insert(0 if is_exercise else len(keys), (WorkingPage, "working"))
+        self._list_pages(keys)
         has_values = bool(report and (report.values or report.notes))
         has_values &= _CAMERA not in self._keys  # the matrices hold them, and need the width
         if report:
@@ -114,6 +125,11 @@ class ResultsPanel(Panel):
             self._values_width = wanted
             self._parts.setSizes([wanted, max(self.width() - wanted, wanted)])
 
+    def _enlarge(self, large: bool) -> None:
+        self._magnified = LARGE if large else 1
+        for page in self._pages.values():
+            page.magnify(self._magnified)
+
     def _forget(self) -> None:
         self._list_pages([])
         for page in self._pages.values():
@@ -143,6 +159,7 @@ class ResultsPanel(Panel):
         key = kind, name = self._keys[self.tabs.currentIndex()]
         if key not in self._pages:
             self._pages[key] = kind(self.workspace, name)
+            self._pages[key].magnify(self._magnified)
             self._stack.addWidget(self._pages[key])
             self._tools.addWidget(self._pages[key].tools)
         for other, page in self._pages.items():

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dipstudio.core.box import Array
+from dipstudio.core.errors import Error
 from dipstudio.core.report import Report, Table
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.npy import bytes_from_array
@@ -13,6 +14,8 @@ from dipstudio.gui.docks.results.grid import SortedTable
 from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.widgets.controls import choice_box, column, label, row
 from dipstudio.gui.widgets.figures import heading
+from dipstudio.solutions.elements import Sheet
+from dipstudio.solutions.exhibits import sheet
 
 WIDEST = 256  # columns of an array that are shown
 
@@ -28,6 +31,7 @@ class ArraysPage(ResultsPage):
         self.grid = SortedTable("Array values")
         self.grid.copy_wanted.connect(self._copy)
         self.add_icon("content-copy", "Copy the array", self._copy)
+        self.add_copies(lambda: partial(_as_sheet, self._array))
         self.add_tool("CSV", "Export the array as CSV", self._export_csv)
         self.add_tool("NumPy", "Export the array as .npy", self._export_npy)
         column(row(self.box, self._shape, None), self.grid, on=self)
@@ -68,6 +72,12 @@ def _as_table(array: Array) -> Table:
         return Table({"value": np.ravel(array)})
     rows = array.reshape(int(np.prod(array.shape[:-1])), array.shape[-1])
     return Table({str(index): column for index, column in enumerate(rows.T)})
+
+
+def _as_sheet(array: Array) -> Sheet:
+    if not array.size:
+        raise Error("the array is empty")
+    return sheet("", np.atleast_1d(array).reshape(-1, array.shape[-1] if array.ndim else 1))
 
 
 def _write_npy(array: Array, path: Path) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from dipstudio.core.report import Report, Table
 from dipstudio.formats.tables import csv_text, write_csv
-from dipstudio.gui.io import files
+from dipstudio.gui.io import exhibits, files
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import described, icon_button, row
 
@@ -33,6 +33,9 @@ class ResultsPage(QWidget):
         """Take new contents, and keep the user's place in them."""
         raise NotImplementedError
 
+    def magnify(self, factor: float) -> None:
+        """Set its type to so many times the usual size, where it is read from afar."""
+
     @property
     def is_seen_elsewhere(self) -> bool:
         return False
@@ -51,6 +54,18 @@ class ResultsPage(QWidget):
 
     def add_icon(self, icon: str, name: str, clicked: Callable[[], object]) -> None:
         self._tools.addWidget(icon_button(icon, name, clicked, side=16))
+
+    def add_copies(self, maker: Callable[[], exhibits.Make]) -> None:
+        """A button whose menu copies the page as a picture, as SVG or as an office table."""
+
+        def pop_up() -> None:
+            menu = exhibits.passing_menu(self)
+            exhibits.add_items(menu, self.workspace, maker())
+            menu.popup(tool.mapToGlobal(tool.rect().bottomLeft()))
+
+        name = f"Copy {self.name.replace('_', ' ')} for a slide or document"
+        tool = icon_button("presentation", name, pop_up, side=16)
+        self._tools.addWidget(tool)
 
     def copy(self, table: Callable[[], Table]) -> None:
         """Put a table on the clipboard, with the tabs at which a spreadsheet splits it."""

@@ -1,21 +1,20 @@
 """The page for one of a report's plots."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QRectF, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QImage, QPaintDevice, QPainter
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
 
-from dipstudio.core.report import Curve, Plot, Report, Table
-from dipstudio.formats.atomic import replacing
+from dipstudio.core.report import Curve, Plot, Report
 from dipstudio.gui.docks.results.page import ResultsPage
+from dipstudio.gui.io import exhibits
 from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import column, described
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.widgets.plot import ThemedPlot
+from dipstudio.solutions.exhibits import plot_figure, plot_points
 
 # These follow the accent, and show on both themes.
 _COLORS = ("#e8730c", "#30a46c", "#d6409f", "#8e6be0", "#12a5b8", "#b59a00", "#8b8d98")
@@ -23,13 +22,12 @@ _NAMED_COLORS = dict(zip(("red", "green", "blue"), theme.CHANNEL_COLORS, strict=
 _MOST_BARS = 64  # more are drawn as one filled outline
 _MOST_DOTS = 16  # a line through no more points than this shows them
 _MOST_NAMES = 8  # in the legend
-_EXPORT_SIZE = (720, 440)
+_EXPORT_SIZE = (360, 220)  # points
 
 
 class Chart(ThemedPlot):
-    def __init__(self, name: str, magnified: int = 1) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._magnified = magnified  # pens are as wide as this says, however the plot is scaled
         self._plot = Plot("", "", [])
         self.legend = pg.LegendItem(verSpacing=-6, labelTextSize="8pt")
         self.plotItem.layout.addItem(self.legend, 2, 3)
@@ -52,7 +50,7 @@ class Chart(ThemedPlot):
             self.setLabel(side, _plain(text), color=theme.current.faint)
         for index, curve in enumerate(plot.curves):
             color = QColor(_NAMED_COLORS.get(curve.name.lower(), colors[index % len(colors)]))
-            item = _item(curve, color, 1.6 * self._magnified, alone=len(plot.curves) == 1)
+            item = _item(curve, color, 1.6, alone=len(plot.curves) == 1)
             self.addItem(item)
             if len(plot.curves) > 1 and index < _MOST_NAMES:
                 self.legend.addItem(item, _plain(curve.name.replace("_", " ")))
@@ -97,6 +95,8 @@ class PlotPage(ResultsPage):
         name = f"{heading(self.name)} plot"
         self.chart = described(Chart(name), name)
         self.add_icon("content-copy", "Copy the plot as a picture", self._copy)
+        self.add_copies(self._figure)
+        exhibits.offer(self.chart, self.workspace, self._figure)
         self.add_tool("PNG", "Export the plot as PNG", partial(self._export, "PNG"))
         self.add_tool("SVG", "Export the plot as SVG", partial(self._export, "SVG"))
         self.add_tool("CSV", "Export the plot's points as CSV", self._export_points)
@@ -106,70 +106,16 @@ class PlotPage(ResultsPage):
         self._plot = report.plots[self.name]
         self.chart.show_plot(self._plot)
 
-    def _paint(self, device: QPaintDevice) -> None:
-        """Draw the plot at a page's proportions, whatever shape the panel has."""
-        chart, area = (
-            Chart(self.name, round(device.devicePixelRatio())),
-            QRectF(0, 0, *_EXPORT_SIZE),
-        )
-        chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-        chart.resize(*_EXPORT_SIZE)
-        chart.show_plot(self._plot)
-        chart.show()
-        for _ in range(2):  # the axes learn their widths from being drawn
-            chart.grab()
-            chart.plotItem.layout.activate()
-        with QPainter(device) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.fillRect(area, QColor(theme.current.base))
-            chart.scene().render(painter, area, area)
-        chart.hide()
-        chart.deleteLater()
-
-    def _picture(self) -> QImage:
-        picture = QImage(2 * _EXPORT_SIZE[0], 2 * _EXPORT_SIZE[1], QImage.Format.Format_RGB32)
-        picture.setDevicePixelRatio(2)
-        self._paint(picture)
-        return picture
+    def _figure(self) -> exhibits.Make:
+        """On white and at a page's proportions, whatever the theme and the panel's shape."""
+        return partial(plot_figure, "", self._plot, *_EXPORT_SIZE, most_rows=None)
 
     def _copy(self) -> None:
-        QGuiApplication.clipboard().setImage(self._picture())
-        self.workspace.said.emit("Copied")
+        exhibits.copy(self.workspace, self._figure(), "Picture")
 
     def _export(self, kind: str) -> None:
-        buffer = QBuffer()
-        if kind == "PNG":
-            self._picture().save(buffer, kind)  # type: ignore[call-overload]
-        else:
-            area = QRectF(0, 0, *_EXPORT_SIZE).toRect()
-            drawing = QSvgGenerator()
-            drawing.setOutputDevice(buffer)
-            drawing.setSize(area.size())
-            drawing.setViewBox(area)
-            drawing.setResolution(self.logicalDpiX())
-            drawing.setTitle(heading(self.name))
-            self._paint(drawing)
-        self.export(
-            f"{self.name}.{kind.lower()}", kind, partial(_write, bytes(buffer.data().data()))
-        )
+        write = partial(exhibits.write, self._figure(), kind)
+        self.export(f"{self.name}.{kind.lower()}", kind, write)
 
     def _export_points(self) -> None:
-        self.export_csv(self.name, partial(_points, self._plot))
-
-
-def _write(data: bytes, path: Path) -> None:
-    with replacing(path) as file:
-        file.write(data)
-
-
-def _points(plot: Plot) -> Table:
-    """A row for each point, since curves need not share their x."""
-    curves = plot.curves
-    y_label = plot.y_label + " (y)" * (plot.y_label == plot.x_label)
-    return Table(
-        {
-            "curve": np.repeat([c.name for c in curves], [len(c.x) for c in curves]),
-            plot.x_label: np.concatenate([curve.x for curve in curves]),
-            y_label: np.concatenate([curve.y for curve in curves]),
-        }
-    )
+        self.export_csv(self.name, partial(plot_points, self._plot))

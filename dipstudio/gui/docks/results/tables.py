@@ -8,14 +8,17 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QToolButton
 
 from dipstudio import ops
+from dipstudio.core.explanation import Listing
 from dipstudio.core.parameters import Choice
 from dipstudio.core.report import Report
 from dipstudio.gui.docks.results.grid import SortedTable
 from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.docks.results.places import Places, RowHighlight, Spot, showing
+from dipstudio.gui.io import exhibits
 from dipstudio.gui.widgets.controls import column
 from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.workers import Lane
+from dipstudio.solutions.exhibits import table_sheet
 
 FILTER = "filter_regions"
 
@@ -36,6 +39,7 @@ class TablePage(ResultsPage):
         self._filter.setStyleSheet("padding-right: 10px")
         self._filter.setMenu(self._menu)
         self.add_icon("content-copy", "Copy the table", self._copy)
+        self.add_copies(self._sheet)
         self.add_tool("CSV", "Export the table as CSV", self._export)
         for part in (self.grid, self.grid.horizontalHeader()):
             part.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -113,6 +117,7 @@ class TablePage(ResultsPage):
             menu.addAction(f"Filter Objects by {heading(name)}", partial(self._filter_by, name))
         menu.addAction("Copy Table", self._copy)
         menu.addAction("Export as CSV…", self._export)
+        exhibits.add_items(menu, self.workspace, self._sheet())
         on_header = self.sender() is not self.grid
         menu.popup((self.grid if on_header else self.grid.viewport()).mapToGlobal(at))
 
@@ -124,6 +129,10 @@ class TablePage(ResultsPage):
         low = None if row is None else self.grid.table[measure][row]
         workspace.choose(FILTER)
         workspace.preview.values.set(**given | {"measure": measure, "low": low, "high": None})
+
+    def _sheet(self) -> exhibits.Make:
+        table = self.grid.as_shown()
+        return lambda: table_sheet(Listing("", table()), None)
 
     def _copy(self) -> None:
         self.copy(self.grid.as_shown())

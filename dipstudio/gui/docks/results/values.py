@@ -1,5 +1,9 @@
 """The page for a report's values and notes, which stays in view beside the others."""
 
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
 from dipstudio import ops
 from dipstudio.core.report import Report, Table
 from dipstudio.document.step import Step
@@ -9,21 +13,24 @@ from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.model.last_values import remember
 from dipstudio.gui.widgets.controls import button, column
 from dipstudio.gui.widgets.value_list import ValueList
+from dipstudio.solutions.exhibits import values_sheet
 
 
 class ValuesPage(ResultsPage):
     def build(self) -> None:
         self._table = Table({})
+        self._values: Mapping[str, Any] = {}
         self._next: Step | None = None
         self.list = ValueList()
         tip = "Go on with these values. They are also kept for the next picture."
         self._onward = button("Go On", tip, self._go_on)
         self.add_icon("content-copy", "Copy the values", self._copy)
+        self.add_copies(lambda: partial(values_sheet, self._values))
         self.add_tool("CSV", "Export the values as CSV", self._export)
         column(self.list, self._onward, on=self)
 
     def show_report(self, report: Report) -> None:
-        self._table = values_table(report.values)
+        self._table, self._values = values_table(report.values), report.values
         self.list.show_values(report.values, report.notes)
         self.tools.setVisible(bool(report.values))
         step, self._next = self.workspace.reporting_step, None

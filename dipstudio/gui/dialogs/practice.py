@@ -1,0 +1,135 @@
+"""Practice: the question with its answer hidden, boxes to fill in, and their marking."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QScrollArea, QSplitter, QWidget
+
+from dipstudio.core.errors import Error
+from dipstudio.gui.dialogs.solution import SolutionDialog
+from dipstudio.gui.model.ids import PanelId
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.answer_grid import AnswerGrid
+from dipstudio.gui.widgets.controls import NumberBox, button, column, label, row, sentence
+from dipstudio.gui.widgets.cover import Cover
+from dipstudio.gui.widgets.working import WorkingView
+from dipstudio.gui.workers import Lane
+from dipstudio.solutions import handout
+from dipstudio.solutions.blanks import Blank, blanks_of
+from dipstudio.solutions.elements import Element, Paragraph, Title
+from dipstudio.solutions.marking import Marking, mark
+from dipstudio.solutions.solution import Solution
+
+_HINT = "Fill in the boxes, and press Check. Enter goes on to the next box."
+
+
+class _Posed(NamedTuple):
+    solution: Solution
+    question: Sequence[Element]
+    blanks: Sequence[Blank]
+
+
+class Practice(Cover):
+    """It covers the window, since the canvas and the panels would give the answer away."""
+
+    def __init__(self, workspace: Workspace, solution: Solution) -> None:
+        super().__init__(workspace, {PanelId.OPERATIONS})
+        self._first = solution
+        self._posed: _Posed | None = None
+        self._lane = Lane(self)
+        self.grids: list[AnswerGrid] = []
+        self.question, self.marking = (WorkingView(workspace, n) for n in ("Question", "Marking"))
+        self.question.magnify(1.25)
+        self.marking.magnify(1.1)
+        self._boxes = QScrollArea(widgetResizable=True)
+        self._boxes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        right, parts = QSplitter(Qt.Orientation.Vertical), QSplitter()
+        for splitter, widgets in (
+            (right, (self._boxes, self.marking)),
+            (parts, (self.question, right)),
+        ):
+            splitter.setChildrenCollapsible(False)
+            for widget in widgets:
+                splitter.addWidget(widget)
+            splitter.setSizes([1000, 1000])
+        tip = "The same number gives everyone the same variant. 0 is the question as it was set."
+        self.seed = NumberBox("Variant", 0, 2**31, whole=True, tip=tip)
+        self.seed.valueChanged.connect(self._pose)
+        self._reveal = button("Show Solution", "Show the whole working and the answer", self._show)
+        self._reveal.setCheckable(True)
+        controls = row(
+            button("Close Practice", "Go back to the document, which shows the answer", self.leave),
+            None,
+            label("Variant"),
+            self.seed,
+            button("Another One", "The same steps on other numbers", self.seed.stepUp),
+            button("Export…", "Write this question or its solution to a file", self._export),
+            self._reveal,
+            button("Check", "Mark what is filled in", self._check, primary=True),
+        )
+        column(parts, controls, on=self, margin=8).setStretch(0, 1)
+        self._pose()
+
+    def _pose(self) -> None:
+        self._lane.cancel()
+        self._posed = None
+        work = partial(_posed, self._first, int(self.seed.value()))
+        self._lane.queue(work, self._take, self._refuse, title="Setting the question")
+
+    def _take(self, posed: _Posed) -> None:
+        self._posed, self.grids = posed, [AnswerGrid(each) for each in posed.blanks]
+        sheet = QWidget()
+        column(*self.grids, None, on=sheet, margin=12).setSpacing(14)
+        self._boxes.setWidget(sheet)
+        for grid in self.grids:
+            grid.finished.connect(self._check)
+        self._reveal.setChecked(False)
+        self._show()
+        nothing = "This step has no numbers to fill in. Work it on paper, and compare the solution."
+        self.marking.show_elements([Paragraph(_HINT if self.grids else nothing, faint=True)])
+        if self.grids:
+            self.grids[0].boxes[0][0].setFocus()
+
+    def _refuse(self, error: Exception) -> None:
+        if isinstance(error, Error):
+            self.marking.show_elements([Paragraph(sentence(error))])
+
+    def _show(self) -> None:
+        if (posed := self._posed) is None:
+            return
+        if self._reveal.isChecked():
+            self._lane.queue(
+                lambda: posed.solution.elements, self.question.show_elements, self._refuse
+            )
+        else:
+            self._lane.cancel()
+            self.question.show_elements(posed.question, keep_place=False)
+
+    def _check(self) -> None:
+        if posed := self._posed:
+            entries = [grid.entries for grid in self.grids]
+            work = partial(mark, posed.solution.result, posed.blanks, entries)
+            self._lane.queue(
+                work, partial(self._take_marking, entries), self._refuse, title="Marking"
+            )
+
+    def _take_marking(self, entries: list[list[list[str]]], marking: Marking) -> None:
+        for grid, typed, verdicts in zip(self.grids, entries, marking.verdicts, strict=True):
+            if grid.entries == typed:
+                grid.show_verdicts(verdicts)
+        self.marking.show_elements([Title(marking.summary, 2), *marking.elements[1:]], False)
+
+    def _export(self) -> None:
+        if self._posed:
+            SolutionDialog(self.workspace, replace(self._posed.solution, question_only=True)).open()
+
+
+def _posed(first: Solution, seed: int) -> _Posed:
+    solution = first.variant(seed)
+    words = [Title(solution.heading), *handout.paragraphs(solution.notes)]
+    return _Posed(
+        solution, [*words, *handout.question(solution.result)], blanks_of(solution.result)
+    )

@@ -1,0 +1,112 @@
+"""Export Worked Solution, and Save as Lesson."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QPlainTextEdit
+
+from dipstudio.document.commands import Command
+from dipstudio.document.lesson import Lesson
+from dipstudio.gui import settings
+from dipstudio.gui.io import files, saving
+from dipstudio.gui.model.snapshot import Snapshot
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.controls import button, choice_box, column, described, label, row
+from dipstudio.solutions.solution import PAGE_FORMATS, Solution
+
+_FORMAT = "solution/format"  # the setting
+
+
+class _WordsDialog(QDialog):
+    """A title and notes, above the rows that a subclass adds to `form`."""
+
+    def __init__(
+        self, workspace: Workspace, name: str, verb: str, title: str, notes: str, remark: str
+    ) -> None:
+        super().__init__(workspace.window)
+        self.workspace = workspace
+        self.setWindowTitle(name)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.title = described(QLineEdit(title), "Title")
+        self.notes = described(QPlainTextEdit(), "Notes", "Plain text. Each line is a paragraph.")
+        self.notes.setPlainText(notes)
+        self.notes.setTabChangesFocus(True)
+        self.form = QFormLayout()
+        self.form.addRow("Title", self.title)
+        self.form.addRow("Notes", self.notes)
+        go_on = button(f"{verb}…", "Choose the file", self.accept, primary=True)
+        go_on.setDefault(True)
+        cancel = button("Cancel", "Close without writing a file", self.reject)
+        self.remark = label(remark, "faint", wrap=True)
+        column(self.form, self.remark, row(None, cancel, go_on), on=self, margin=12)
+        self.resize(480, 330)
+
+
+class SolutionDialog(_WordsDialog):
+    def __init__(self, workspace: Workspace, solution: Solution, remark: str = "") -> None:
+        words = solution.title, solution.notes, remark
+        super().__init__(workspace, "Export Worked Solution", "Export", *words)
+        self._solution = solution
+        self.title.setPlaceholderText("From the steps")
+        self.notes.setPlaceholderText("Words above the question, or the aim of a lab report")
+        self.format = choice_box("Format", (), lambda name: settings.save(_FORMAT, name))
+        for name, each in PAGE_FORMATS.items():
+            self.format.addItem(each.title, name)
+        self.format.setCurrentIndex(max(self.format.findData(settings.load(_FORMAT, "pdf")), 0))
+        tip = "Leave out the working and the answer, and leave room to write"
+        self.question_only = described(QCheckBox("Question only"), "Question only", tip)
+        self.question_only.setChecked(solution.question_only)
+        self.form.addRow("Format", self.format)
+        self.form.addRow("", self.question_only)
+        self.accepted.connect(self._ask)
+
+    def _ask(self) -> None:
+        workspace, name = self.workspace, self.format.currentData()
+        solution = replace(
+            self._solution,
+            title=self.title.text().strip(),
+            notes=self.notes.toPlainText(),
+            question_only=self.question_only.isChecked(),
+        )
+
+        def write(path: Path) -> None:
+            def tell(folder: Path | None) -> None:
+                beside = f", and its pictures in {folder.name}" if folder else ""
+                workspace.said.emit(f"Exported {path.name}{beside}")
+
+            workspace.files.queue(
+                lambda: solution.save(path, name),
+                tell,
+                title=f"Exporting {path.name}",
+                cancellable=False,
+            )
+
+        def chosen(path: Path) -> None:
+            files.with_extension(workspace.window, path, format.suffixes, write)
+
+        format, document = PAGE_FORMATS[name], workspace.document
+        stem = Path(document.name).stem if document else "Exercise"
+        file = f"{stem}-{'question' if solution.question_only else 'solution'}{format.suffixes[0]}"
+        files.ask_to_save(workspace, self.windowTitle(), file, format.title, chosen)
+
+
+class LessonDialog(_WordsDialog):
+    def __init__(self, workspace: Workspace, snapshot: Snapshot, can_be_exercise: bool) -> None:
+        lesson = snapshot.picture.lesson or Lesson(Path(snapshot.document.name).stem)
+        remark = f"One file holds the picture, its steps and these notes. {snapshot.caveat}"
+        super().__init__(workspace, "Save as Lesson", "Save", lesson.title, lesson.notes, remark)
+        self._document = snapshot.document
+        self.notes.setPlaceholderText("Each line is a page, shown above the picture")
+        name, tip = "An exercise: it opens with the answer hidden", "For steps on a small matrix"
+        self.is_exercise = described(QCheckBox(name), "Exercise", tip)
+        self.is_exercise.setEnabled(can_be_exercise)
+        self.is_exercise.setChecked(can_be_exercise and lesson.is_exercise)
+        self.form.addRow("", self.is_exercise)
+        self.accepted.connect(self._save)
+
+    def _save(self) -> None:
+        words = self.title.text().strip(), self.notes.toPlainText().strip()
+        lesson = Lesson(*words, self.is_exercise.isChecked())
+        self._document.run(Command("Lesson notes", lambda p: replace(p, lesson=lesson), quick=True))
+        saving.save_as(self.workspace, self._document)

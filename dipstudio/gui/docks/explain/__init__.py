@@ -1,0 +1,248 @@
+"""The working behind the clicked pixel; for a small matrix, beside its grids."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QGuiApplication, QHideEvent, QPainter, QPainterPath
+from PySide6.QtWidgets import QSplitter, QWidget
+
+from dipstudio.core.box import Box
+from dipstudio.core.errors import Error
+from dipstudio.core.explanation import Explanation, numbers
+from dipstudio.core.notation import coordinates
+from dipstudio.core.plans import Plan
+from dipstudio.core.report import Report
+from dipstudio.document.explain import explain
+from dipstudio.document.step_cache import Result
+from dipstudio.gui.canvas.overlay import Overlay, draw_path
+from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.docks.explain.board import Board
+from dipstudio.gui.docks.explain.replay import ReplayBar
+from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.model.ids import PanelId, Pixel
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.controls import (
+    column,
+    icon_button,
+    label,
+    row,
+    sentence,
+    text_button,
+    toggle,
+)
+from dipstudio.gui.widgets.cover import WholeWindow
+from dipstudio.gui.widgets.entries import action_button, find_entry
+from dipstudio.gui.widgets.working import LARGE, WorkingView
+from dipstudio.gui.workers import Lane
+from dipstudio.solutions.elements import Element, Paragraph
+from dipstudio.solutions.explanations import STYLES, elements_of
+from dipstudio.solutions.solution import Solution
+from dipstudio.solutions.tableau import Tableau, tableau
+
+HINT = "Preview an operation or click a step, then click a pixel to see how its value comes about."
+PACE = 1200  # ms for each pixel that is played
+
+
+@dataclass(frozen=True)
+class Worked:
+    """`explanation` is None where `elements` are the whole solution."""
+
+    result: Result
+    plan: Plan | Report
+    at: Pixel | None
+    value: str
+    explanation: Explanation | None
+    elements: Sequence[Element]
+    tableau: Tableau | None
+
+
+class ExplainPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._worked: Worked | None = None
+        self._asked: object = None
+        self._stepped: Pixel | None = None  # the output is shown only as far as this pixel
+        self._lane, self._marker = Lane(self), _Marker()
+        self._timer = QTimer(self, interval=PACE)
+        self._timer.timeout.connect(self._advance)
+        self.view, self.board = WorkingView(workspace, "Explanation"), Board(workspace)
+        self.board.pixel_clicked.connect(self._choose)
+        self._parts = QSplitter(childrenCollapsible=False)
+        self._parts.addWidget(self.board)
+        self._parts.addWidget(self.view)
+        self._parts.setSizes([1000, 900])
+
+        self._play = icon_button("play", "Play the pixels", self._toggle_play, checkable=True)
+        back = icon_button("chevron-left", "Previous pixel", partial(self._step, -1))
+        onward = icon_button("chevron-right", "Next pixel", partial(self._step, 1))
+        self._stepper = QWidget()
+        row(back, self._play, onward, on=self._stepper).setSpacing(0)
+        self._replay = ReplayBar(workspace)
+        self.result = label(role="title")  # stays in sight, however long the working is
+        self.result.setMinimumWidth(1)
+        self._solution = toggle("Solution", "Show the worked solution of all steps", self.refresh)
+        self._copy = [
+            text_button(name, f"Copy the explanation as {name}", partial(self._copy_as, name))
+            for name in ("Text", "Markdown", "LaTeX")
+        ]
+        self._whole = WholeWindow(workspace, self, PanelId.EXPLAIN)
+        self._whole.changed.connect(self._enlarge)
+        entries = (find_entry(f"teaching.{name}") for name in ("practice", "export_solution"))
+        tools = row(label("Copy", "faint"), *self._copy, self._solution)
+        for widget in (*(action_button(workspace, each) for each in entries), self._whole.button):
+            tools.addWidget(widget)
+        tools.setSpacing(1)
+        controls = row(self._stepper, self.result, self._replay, None, tools)
+        column(self._parts, controls, on=self, margin=4).setStretch(0, 1)
+        self._take(None)
+        self.refresh_on(workspace.changed, workspace.preview.changed, workspace.pixel_chosen)
+
+    @property
+    def _corner(self) -> Pixel:
+        scene = self.workspace.canvas.scene
+        return (scene.subject.x, scene.subject.y) if scene and scene.subject else (0, 0)
+
+    def refresh(self) -> None:
+        workspace = self.workspace
+        workspace.canvas.add_overlay(self._marker)
+        result, plan = self._subject()
+        pixel, (left, top), at = workspace.pixel, self._corner, None
+        if result and pixel and result.box.holds(pixel[0] - left, pixel[1] - top):
+            at = pixel[0] - left, pixel[1] - top
+        self._marker.pixel = pixel if at else None
+        whole = self._solution.isChecked()
+        asked = result, at, whole, coordinates()
+        if asked == self._asked or (result is None and self._is_coming()):
+            return
+        self._asked, last = asked, self._worked
+        if result is None:
+            self._lane.cancel()
+            self._take(None)
+            return
+        plan = last.plan if last and last.result is result else plan
+        work = partial(_work, result, plan, at, whole)
+        self._lane.newest(work, self._take, self._refuse, title="Explaining")
+
+    def _is_coming(self) -> bool:
+        preview = self.workspace.preview
+        return preview.active and preview.problem is None
+
+    def _subject(self) -> tuple[Result | None, Plan | Report | None]:
+        """The previewed result, else the past one that is shown, else the layer's last."""
+        preview, layer = self.workspace.preview, self.workspace.layer
+        if preview.active:
+            outcome = preview.outcome
+            return (outcome.result, outcome.plan or outcome.report) if outcome else (None, None)
+        result = preview.past or (layer.result if layer else None)
+        return (result if result and result.step and result.step.enabled else None), None
+
+    def _take(self, worked: Worked | None) -> None:
+        last, self._worked = self._worked, worked
+        is_other = worked is None or last is None or worked.result is not last.result
+        if is_other:
+            self._replay.end()
+        if is_other or (worked and worked.at != self._stepped and not self._lane.jobs):
+            self._stop()
+        is_alike = bool(worked and last and bool(worked.explanation) == bool(last.explanation))
+        self.view.show_elements(worked.elements if worked else [Paragraph(HINT)], is_alike)
+        self.result.setText(worked.value if worked else "")
+        grids = worked.tableau if worked else None
+        self.board.show_tableau(
+            grids.up_to(self._stepped) if grids and self._stepped else grids, grids
+        )
+        self.board.setVisible(grids is not None)
+        self._stepper.setVisible(grids is not None)
+        self._replay.offer(getattr(worked and worked.plan, "replay", None))
+        for widget in self._copy:
+            widget.setEnabled(worked is not None)
+
+    def _refuse(self, error: Exception) -> None:
+        if isinstance(error, Error):
+            self._take(None)
+            self.view.show_elements([Paragraph(sentence(error))])
+
+    def _choose(self, x: int, y: int) -> None:
+        if self._worked and self._worked.result.box.holds(x, y):
+            left, top = self._corner
+            self.workspace.choose_pixel(x + left, y + top, explain=False)
+
+    def _step(self, by: int) -> None:
+        """Row by row, and around at the ends."""
+        if (worked := self._worked) is None:
+            return
+        box, at = worked.result.box, self._stepped or worked.at
+        index = at[1] * box.width + at[0] + by if at else min(by, 0)
+        y, x = divmod(index % (box.width * box.height), box.width)
+        self._stepped = x, y
+        self._solution.setChecked(False)
+        self._choose(x, y)
+
+    def _toggle_play(self) -> None:
+        self._timer.stop()
+        if self._play.isChecked():
+            self._timer.start()
+            self._step(1)
+
+    def _advance(self) -> None:
+        box = self._worked.result.box if self._worked else None
+        if box is None or self._stepped == (box.width - 1, box.height - 1):
+            self._stop()
+        else:
+            self._step(1)
+
+    def _stop(self) -> None:
+        self._timer.stop()
+        self._play.setChecked(False)
+        self._stepped = None
+
+    def _enlarge(self, large: bool) -> None:
+        self.view.magnify(LARGE if large else 1)
+        self.result.setStyleSheet("font-size: 20pt" * large)
+
+    def _copy_as(self, style: str) -> None:
+        def text(worked: Worked) -> str:
+            found = worked.explanation
+            return STYLES[style.lower()](
+                elements_of(found.blocks, False) if found else worked.elements
+            )
+
+        def done(made: str) -> None:
+            QGuiApplication.clipboard().setText(made)
+            self.workspace.said.emit("Copied the explanation")
+
+        if self._worked:
+            self.workspace.files.queue(partial(text, self._worked), done)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.workspace.canvas.remove_overlay(self._marker)
+        self._replay.end()
+        self._timer.stop()
+        self._play.setChecked(False)
+
+
+def _work(result: Result, plan: Plan | Report | None, at: Pixel | None, whole: bool) -> Worked:
+    assert result.step is not None and result.before is not None
+    plan = plan or result.before.plan(result.step)
+    found = explain(result.step, plan, at)
+    value = f"result = {numbers(found.value)}" if found.value else ""
+    grids = tableau(result, at, found)
+    if whole:
+        return Worked(result, plan, at, value, None, Solution(result).elements, grids)
+    hint = Paragraph("Click a pixel to see how its value comes about.", faint=True)
+    elements = elements_of(found.blocks) + [hint] * (at is None and isinstance(plan, Plan))
+    return Worked(result, plan, at, value, found, elements, grids)
+
+
+class _Marker(Overlay):
+    pixel: tuple[int, int] | None = None
+
+    def paint(self, painter: QPainter, viewport: Viewport) -> None:
+        if self.pixel is not None:
+            grow = max(4 - viewport.pixel_size / 2, 0)
+            frame = QPainterPath()
+            frame.addRect(
+                viewport.rectangle(Box(*self.pixel, 1, 1)).adjusted(-grow, -grow, grow, grow)
+            )
+            draw_path(painter, frame)

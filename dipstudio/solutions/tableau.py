@@ -1,0 +1,89 @@
+"""A small step at a glance: input, kernel and output, with the window on one pixel."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dipstudio.core.box import Box, Margin
+from dipstudio.core.explanation import Explanation, Grid
+from dipstudio.core.notation import is_small
+from dipstudio.document.step_cache import Result
+from dipstudio.solutions import exhibits, statement
+from dipstudio.solutions.elements import Cell, Sheet
+
+Pixel = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Tableau:
+    """`source` has empty cells around it, `margin` wide, for the window to reach into."""
+
+    source: Sheet
+    operands: tuple[Sheet, ...]
+    output: Sheet
+    margin: Margin
+
+    @property
+    def sheets(self) -> tuple[Sheet, ...]:
+        return self.source, *self.operands, self.output
+
+    def up_to(self, pixel: Pixel) -> "Tableau":
+        """With the output as far as someone has come who works row by row."""
+        rows = tuple(
+            tuple(cell if (y, x) <= pixel[::-1] else Cell(" ") for x, cell in enumerate(row))
+            for y, row in enumerate(self.output.rows)
+        )
+        return replace(self, output=replace(self.output, rows=rows))
+
+
+def tableau(result: Result, at: Pixel | None, found: Explanation) -> Tableau | None:
+    """None unless the step makes a small matrix of a small matrix. `found` explains the pixel."""
+    assert result.before and result.step
+    source, output = result.before.image, result.image
+    if result.step.operation.gives_report or statement.is_table(source):
+        return None
+    if not is_small(source.shape) or not is_small(output.shape):
+        return None
+    operands = [
+        each
+        for each in statement.operands(result)
+        if isinstance(each, Sheet) and is_small((len(each.rows), len(each.rows[0])))
+    ]
+    grids = (each for each in found.blocks if isinstance(each, Grid) and at)
+    window = next((each for each in grids if each.outside is not None and each.origin), None)
+    cells = np.array(exhibits.sheet("", source.pixels).rows, object)
+    margin = Margin(0, 0, 0, 0)
+    if at and window and is_small(window.cells.shape) and source.shape == output.shape:
+        assert window.origin is not None
+        margin = Margin.around(window.cells.shape[:2], window.origin)
+        cells = _with_window(cells, window, at, margin, source.is_color)
+    elif (
+        at
+        and source.shape == output.shape
+        and result.step.operation.aligned
+        and not result.step.moves
+    ):
+        cells[at[::-1]] = replace(cells[at[::-1]], marked=True, origin=True)
+    made = np.array(exhibits.sheet("", output.pixels).rows, object)
+    if at:
+        made[at[::-1]] = replace(made[at[::-1]], marked=True, origin=True)
+    first, last = (tuple(map(tuple, each)) for each in (cells, made))
+    return Tableau(Sheet("Input", first), tuple(operands[:3]), Sheet("Output", last), margin)
+
+
+def _with_window(
+    cells: np.ndarray, window: Grid, at: Pixel, margin: Margin, is_color: bool
+) -> np.ndarray:
+    inner = Box.of(cells.shape)
+    outer = inner.grown(margin)
+    padded = np.full(outer.shape, Cell(""), object)
+    padded[inner.inside(outer).slices] = cells
+    part = padded[at[1] :, at[0] :]
+    assert window.outside is not None
+    for y, x in np.ndindex(window.outside.shape):
+        is_beyond = bool(window.outside[y, x])
+        text = part[y, x].text
+        if is_beyond:  # for color, the window is that of one channel
+            text = "·" if is_color else exhibits.cell_text(window.cells[y, x])
+        part[y, x] = Cell(text, (x, y) == window.origin, True, is_beyond)
+    return padded
