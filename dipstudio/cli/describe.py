@@ -8,7 +8,6 @@ from typing import Any
 from dipstudio import formats, ops
 from dipstudio.cli import common
 from dipstudio.core.explanation import number
-from dipstudio.core.parameters import REQUIRED, Parameter
 from dipstudio.core.statistics import extremes
 from dipstudio.formats.catalog import HEAD_BYTES, recognize
 from dipstudio.formats.reading import decode_first
@@ -53,17 +52,10 @@ def operations(options: argparse.Namespace) -> None:
             for member in members:
                 print(f"  {member.name:<24} {member.summary}")
         return
+    from dipstudio.solutions.reference import default_text
+
     operation = ops.find(options.name)
     print(f"{operation.name} ({operation.family.value})\n\n{operation.help}")
     for parameter in operation.parameters.values():
         print(f"\n{parameter.name}: {parameter.kind.describe()}; {default_text(parameter)}")
         print(textwrap.fill(parameter.help, 96, initial_indent="    ", subsequent_indent="    "))
-
-
-def default_text(parameter: Parameter) -> str:
-    if parameter.default is REQUIRED:
-        return "required"
-    default = parameter.default
-    if isinstance(default, list | tuple):
-        default = ", ".join(map(str, default)) or "none"
-    return f"default {'auto' if default is None else str(default).lower()}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from dipstudio.solutions.drawing import Drawing, Label, Line, rectangle, text_width
 
@@ -100,7 +100,7 @@ class Figure:
     """A plot or a tree. `data` says the same as a table."""
 
     title: str
-    drawing: Drawing
+    drawing: Drawing = field(compare=False)
     data: Sheet
 
     @property

@@ -51,10 +51,14 @@ def paragraphs(notes: str) -> list[Element]:
 def question(result: Result) -> list[Element]:
     source, steps = source_of(result).image, steps_of(result)
     made: list[Element] = [Paragraph(statement.introduction(source)), *statement.given(source)]
+    if len(steps) == 1 and isinstance(first := made[-1], Row):
+        shown = statement.row_of([*first.items, *statement.operands(steps[0])])
+        return [*made[:-1], *shown, *statement.task(steps[0], "")]
     if len(steps) > 1:
         made.append(Paragraph("Carry out these steps, each on the result of the one before."))
     for index, each in enumerate(steps):
         made += statement.task(each, _letter(index, len(steps)))
+        made += statement.row_of([*statement.operands(each)])
     return made
 
 

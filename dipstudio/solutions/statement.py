@@ -1,7 +1,7 @@
 """How a question is put: what is given, what is to be done, and by which formula."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -173,18 +173,19 @@ def operands(result: Result) -> Iterator[Exhibit]:
 
 def task(result: Result, label: str) -> list[Element]:
     assert result.step
-    words = "; ".join(f"{name}: {value}" for name, value in settings(result))
+    words = "; ".join(f"{name}: {value}" for name, value in settings(result) if value != "no")
     made: list[Element] = [
         Paragraph(f"{label}{result.step.title}. {result.step.operation.summary}".replace("`", ""))
     ]
     made += [Paragraph(f"{words}.")] * bool(words)
-    shown = tuple(operands(result))
-    if shown:
-        made.append(Row(shown))
-    grids = [each for each in shown if isinstance(each, Sheet)]
-    if any(cell.origin for grid in grids for row in grid.rows for cell in row):
-        made.append(Paragraph("The cell in bold is the origin.", faint=True))
     return made
+
+
+def row_of(shown: Sequence[Exhibit]) -> list[Element]:
+    grids = (each for each in shown if isinstance(each, Sheet))
+    has_origin = any(cell.origin for grid in grids for row in grid.rows for cell in row)
+    note = Paragraph("The cell in bold is the origin.", faint=True)
+    return [Row(tuple(shown)), *[note] * has_origin] if shown else []
 
 
 def method(operation: Operation, values: Mapping[str, Any]) -> list[Element]:

@@ -13,7 +13,7 @@ def test_a_lesson_opens_with_its_steps_at_work_and_its_notes(user, lesson):
         (s, None) for s in lesson.steps
     ]
     notes = user.window.center.notes
-    assert notes.isVisible() and notes.text.text() == lesson.notes
+    assert notes.isVisible() and notes.text.text() == lesson.notes.splitlines()[0]
     assert user.window.docks["Results"].isVisible() or "Results panel" not in lesson.notes
     done, steps = rendered(user.canvas), user.find("Steps", user.window.docks["Steps"])
     user.click(steps.viewport(), steps.visualItemRect(steps.item(0)).center())

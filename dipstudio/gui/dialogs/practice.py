@@ -15,6 +15,7 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.answer_grid import AnswerGrid
 from dipstudio.gui.widgets.controls import NumberBox, button, column, label, row, sentence
 from dipstudio.gui.widgets.cover import Cover
+from dipstudio.gui.widgets.flow import Flow
 from dipstudio.gui.widgets.working import WorkingView
 from dipstudio.gui.workers import Lane
 from dipstudio.solutions import handout
@@ -82,7 +83,7 @@ class Practice(Cover):
     def _take(self, posed: _Posed) -> None:
         self._posed, self.grids = posed, [AnswerGrid(each) for each in posed.blanks]
         sheet = QWidget()
-        column(*self.grids, None, on=sheet, margin=12).setSpacing(14)
+        Flow(*self.grids, on=sheet)
         self._boxes.setWidget(sheet)
         for grid in self.grids:
             grid.finished.connect(self._check)

@@ -27,7 +27,7 @@ class AnswerGrid(QWidget):
         given, grid = len(blank.head) - width if blank.head else 0, QGridLayout()
         grid.setSpacing(3)
         for x, name in enumerate(blank.head):
-            grid.addWidget(label(name, "title"), 0, x, Qt.AlignmentFlag.AlignCenter)
+            grid.addWidget(label(f" {name} ", "title"), 0, x, Qt.AlignmentFlag.AlignCenter)
         for y, stub in enumerate(blank.stubs):
             for x, text in enumerate(stub):
                 grid.addWidget(label(f"{text}  "), y + 1, x, Qt.AlignmentFlag.AlignRight)
@@ -49,7 +49,7 @@ class AnswerGrid(QWidget):
                 box.installEventFilter(self)
                 grid.addWidget(box, y + 1, x + given, Qt.AlignmentFlag.AlignCenter)
         note = "" if blank.is_required else " (fill in what you were asked)"
-        column(label(blank.title + note, "faint"), row(grid, None), on=self)
+        column(label(blank.title + note, "faint"), row(grid, None), None, on=self, margin=14)
 
     @property
     def entries(self) -> list[list[str]]:

@@ -176,7 +176,6 @@ class ExplainPanel(Panel):
         index = at[1] * box.width + at[0] + by if at else min(by, 0)
         y, x = divmod(index % (box.width * box.height), box.width)
         self._stepped = x, y
-        self._solution.setChecked(False)
         self._choose(x, y)
 
     def _toggle_play(self) -> None:
@@ -198,6 +197,8 @@ class ExplainPanel(Panel):
         self._stepped = None
 
     def _enlarge(self, large: bool) -> None:
+        self._parts.setOrientation(Qt.Orientation.Vertical if large else Qt.Orientation.Horizontal)
+        self._parts.setSizes([1000, 900])
         self.view.magnify(LARGE if large else 1)
         self.result.setStyleSheet("font-size: 20pt" * large)
 
@@ -227,12 +228,11 @@ def _work(result: Result, plan: Plan | Report | None, at: Pixel | None, whole: b
     plan = plan or result.before.plan(result.step)
     found = explain(result.step, plan, at)
     value = f"result = {numbers(found.value)}" if found.value else ""
-    grids = tableau(result, at, found)
     if whole:
-        return Worked(result, plan, at, value, None, Solution(result).elements, grids)
+        return Worked(result, plan, at, value, None, Solution(result).elements, None)
     hint = Paragraph("Click a pixel to see how its value comes about.", faint=True)
     elements = elements_of(found.blocks) + [hint] * (at is None and isinstance(plan, Plan))
-    return Worked(result, plan, at, value, found, elements, grids)
+    return Worked(result, plan, at, value, found, elements, tableau(result, at, found))
 
 
 class _Marker(Overlay):
