@@ -1,12 +1,15 @@
 """Where the files of a batch are worked on: this machine's cores, or a Dask cluster."""
 
 import logging
+import pkgutil
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import dipstudio
 from dipstudio.batch.task import Product, Task
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
@@ -16,7 +19,9 @@ from dipstudio.formats.guard import one_line
 
 BYTES_PER_SAMPLE = 32  # what a step is taken to need: a few copies of the picture in float
 CONNECT_SECONDS = 10
+WORKER_SECONDS = 30  # that a batch waits when its last worker has gone
 POLL_SECONDS = 0.05
+_ROLL_CALL_SECONDS = 1
 _MOST_IN_FLIGHT = 256
 
 
@@ -97,16 +102,21 @@ def cluster(task: Task, address: str, jobs: int | None) -> Iterator[Engine]:
             client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
             raise Error(f"the Dask scheduler at {address} has no workers") from None
+        _check_versions(client)
+        workers = _Workers(client, address)
         # Unlike scattered data, the result of a call is made again if its worker dies.
         shared = client.submit(_first, [task], pure=False)
 
         def process(data: bytes, name: str) -> Product:
             try:
-                future = client.submit(Task.process, shared, data, name, pure=False)
+                future = client.submit(
+                    _process, dipstudio.__version__, shared, data, name, pure=False
+                )
                 ended = threading.Event()
                 future.add_done_callback(lambda _: ended.set())
                 while not ended.wait(POLL_SECONDS) and client.status == "running":
                     checkpoint()
+                    workers.check()
                 if client.status == "running":
                     return future.result()
             except distributed.KilledWorker:
@@ -114,10 +124,66 @@ def cluster(task: Task, address: str, jobs: int | None) -> Iterator[Engine]:
             except Exception:
                 if client.status == "running":
                     raise
-            raise ClusterLost(f"the connection to the scheduler at {address} is lost")
+            raise _lost(address)
 
         width = min(2 * sum(client.nthreads().values()), _MOST_IN_FLIGHT)
         yield Engine(jobs or width, lambda size: 4 * size, process)
+
+
+class _Workers:
+    """Notices, for all the threads that wait for a result, that no worker is left."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._asked = self._seen = time.monotonic()
+        self._is_empty = False
+        self._lock = threading.Lock()
+
+    def check(self) -> None:
+        with self._lock:
+            now = time.monotonic()
+            if now - self._asked > _ROLL_CALL_SECONDS:
+                try:
+                    is_empty = not self._client.nthreads()
+                except OSError:
+                    raise _lost(self._address) from None
+                if not (is_empty and self._is_empty):
+                    self._seen = now
+                self._asked, self._is_empty = now, is_empty
+            if self._is_empty and now - self._seen > WORKER_SECONDS:
+                raise ClusterLost(
+                    f"the Dask scheduler at {self._address} has had no workers for "
+                    f"{WORKER_SECONDS:g} seconds. Run the batch again to resume it"
+                )
+
+
+def _lost(address: str) -> ClusterLost:
+    return ClusterLost(f"the connection to the scheduler at {address} is lost")
+
+
+def _check_versions(client: Any) -> None:
+    """Asked through the standard library, which is there even where DIP Studio is not."""
+    question = pkgutil.resolve_name, "dipstudio:__version__"
+    try:
+        version = client.run_on_scheduler(*question)
+    except (ImportError, AttributeError):
+        version = None
+    _check_version("the Dask scheduler", version, dipstudio.__version__)
+    for worker, version in client.run(*question, on_error="return").items():
+        if not isinstance(version, OSError):  # which only says that it has just left
+            _check_version(f"the Dask worker at {worker}", version, dipstudio.__version__)
+
+
+def _check_version(who: str, version: object, wanted: str) -> None:
+    if version != wanted:
+        has = f"DIP Studio {version}" if isinstance(version, str) else "no DIP Studio"
+        raise ClusterLost(f"{who} has {has}, and this batch needs version {wanted}")
+
+
+def _process(version: str, task: Task, data: bytes, name: str) -> Product:
+    """Runs on a worker, which may have joined since the versions were checked."""
+    _check_version("a Dask worker", dipstudio.__version__, version)
+    return task.process(data, name)
 
 
 def _first(items: list[Any]) -> Any:

@@ -8,21 +8,27 @@ import hashlib
 import itertools
 import json
 import os
+import threading
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path, PurePosixPath
+from typing import TypeVar
 
 from dipstudio.batch.table import Sheets
 from dipstudio.core.errors import Error, FileError
-from dipstudio.formats.atomic import replacing
+from dipstudio.formats.atomic import HeldOpen, replacing
 from dipstudio.formats.json_text import checked
 
 RECORDS = ".dipstudio-batch"
 _LONGEST_STEM = 230  # bytes, which leaves room for a number and an extension
 _TEXTS = ("key", "stem", "file", "made_from", "suffix", "digest")
 _LISTS = ("owned", "remarks", "columns")
+# The CSV has a record like a result's, so that its name is as safe; and so has its stand-in.
+REPORT_KEY, _STAND_IN_KEY = "", "/"
+
+T = TypeVar("T")
 
 
 def digest(data: bytes) -> str:
@@ -40,6 +46,7 @@ class Record:
     digest: str = ""
     remarks: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
+    earlier: list[str] = field(default_factory=list)  # the digests of results that may remain
 
     @property
     def result(self) -> str:
@@ -60,6 +67,7 @@ class Folder:
         self.records = {record.key: record for record in found if record}
         self._taken = {_folded(record.stem) for record in self.records.values()}
         self._claimed: set[str] = set()
+        self._naming = threading.Lock()
         self._listings: dict[PurePosixPath, dict[str, list[Path]]] = {}
 
     def key(self, file: Path) -> str:
@@ -82,14 +90,18 @@ class Folder:
         if old and self._is_still_own(old, name.parent, inputs):
             self._claimed.add(_folded(old.stem))
             return old
+        return self._fresh(key, name)
+
+    def _fresh(self, key: str, name: PurePosixPath) -> Record:
         short = os.fsencode(name.stem)[:_LONGEST_STEM].decode(errors="ignore") or "picture"
         numbered = (f"{short}-{number}" for number in itertools.count(2))
-        stem = next(
-            stem
-            for stem in (name.with_name(each) for each in itertools.chain([short], numbered))
-            if _folded(stem) not in self._taken and not self._files_named(stem)
-        )
-        self._taken.add(_folded(stem))
+        with self._naming:
+            stem = next(
+                stem
+                for stem in (name.with_name(each) for each in itertools.chain([short], numbered))
+                if _folded(stem) not in self._taken and not self._files_named(stem)
+            )
+            self._taken.add(_folded(stem))
         return Record(key, str(stem))
 
     def _is_still_own(self, record: Record, parent: PurePosixPath, inputs: set[str]) -> bool:
@@ -121,6 +133,40 @@ class Folder:
         except (OSError, ValueError):
             return False
 
+    def ready_for(self, record: Record, suffix: str) -> tuple[Record, list[str]]:
+        """A record under which a result with this extension replaces nobody's work.
+
+        If the earlier result has been retouched, it has a new name, and a remark says so.
+        """
+        paths = (self.path / (record.stem + each) for each in {*record.owned, suffix} - {""})
+        present = {path.suffix: found for path in paths if (found := _digest_of(path))}
+        own = {record.digest, *record.earlier} & set(present.values())
+        # A CSV's digest is known only once it is written, and release 0.1 kept none.
+        is_unknown = record.key in (REPORT_KEY, _STAND_IN_KEY) and not record.digest
+        if suffix not in present or present[suffix] in own or is_unknown:
+            owned = sorted({*record.owned, suffix} - {""})
+            return replace(record, owned=owned, suffix=suffix, earlier=sorted(own)), []
+        name = record.stem + suffix
+        fresh = replace(self._fresh(record.key, PurePosixPath(name)), owned=[suffix], suffix=suffix)
+        return fresh, [f"{name} has been changed since it was written, so it is kept."]
+
+    def write_report(self, record: Record, write: Callable[[Path], T]) -> tuple[Path, T, list[str]]:
+        """Have the CSV written. Gives its path, what `write` gave, and why it has another name."""
+        record, remarks = self.ready_for(record, ".csv")
+        path = self.path / record.result
+        self.store(replace(record, digest=""), {})
+        try:
+            found = write(path)
+        except HeldOpen:
+            self.store(record, {})
+            if record.key == _STAND_IN_KEY:
+                raise
+            stand_in = self.claim(_STAND_IN_KEY, PurePosixPath(record.result), set())
+            path, found, more = self.write_report(stand_in, write)
+            return path, found, [f"{record.result} is open in another program.", *more]
+        self.store(replace(record, digest=_digest_of(path)), {})
+        return path, found, remarks
+
     def store(self, record: Record, sheets: Sheets, result: bytes | None = None) -> None:
         with replacing(self._record_path(record)) as file:
             file.write(f"{json.dumps(asdict(record))}\n{json.dumps(sheets)}\n".encode())
@@ -138,15 +184,29 @@ class Folder:
         return self.path / RECORDS / f"{digest(os.fsencode(record.key))[:32]}.jsonl"
 
 
+def _digest_of(path: Path) -> str:
+    """Empty where there is no file. One that cannot be read is like no other."""
+    try:
+        return digest(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        return ""
+    except OSError:
+        return "unreadable"
+
+
 def _read(path: Path) -> Record | None:
     """A damaged record counts as none: its input is done again, under a new name."""
     types = dict.fromkeys(_TEXTS, str) | dict.fromkeys(_LISTS, list)
     try:
         with path.open("rb") as file:
-            fields = checked(json.loads(file.readline()), "a record", types, *types)
+            fields = checked(
+                json.loads(file.readline()), "a record", types | {"earlier": list}, *types
+            )
     except (OSError, ValueError, Error):
         return None
-    words: Iterable[object] = (word for name in _LISTS for word in fields[name])
+    words: Iterable[object] = (
+        word for name in (*_LISTS, "earlier") for word in fields.get(name, ())
+    )
     return Record(**fields) if all(isinstance(word, str) for word in words) else None
 
 

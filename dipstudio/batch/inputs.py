@@ -22,8 +22,8 @@ class InputFile:
 def find_inputs(inputs: Sequence[Path], results: Path) -> tuple[list[InputFile], list[Path]]:
     """The files named and the pictures in the folders named, each once; and the other files there.
 
-    Hidden files and the folder of `results` are left out. A file that does not exist or a folder
-    that cannot be listed is among the sources, so that it fails like any other bad file.
+    Links are followed. Hidden files and the folder of `results` are left out. A file that does not
+    exist or a folder that cannot be listed is among the sources, and fails like any other bad file.
     """
     found: dict[str, InputFile] = {}
     others = []
@@ -43,12 +43,20 @@ def find_inputs(inputs: Sequence[Path], results: Path) -> tuple[list[InputFile],
 
 
 def _files(top: Path, results: str) -> Iterator[Path]:
+    """Linked folders come last, so that a folder that is reached twice goes by its own name."""
     closed: list[OSError] = []
-    for folder, below, names in os.walk(top, onerror=closed.append):
-        checkpoint()
-        shown = sorted(name for name in below if not name.startswith("."))
-        below[:] = [name for name in shown if os.path.realpath(Path(folder, name)) != results]
-        yield from (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+    roots, seen = [top], set[str]()
+    for root in roots:
+        for folder, below, names in os.walk(root, onerror=closed.append):
+            checkpoint()
+            real = os.path.realpath(folder)
+            if real in seen or (real == results and seen):
+                below.clear()
+                continue
+            seen.add(real)
+            below[:] = sorted(name for name in below if not name.startswith("."))
+            roots += [path for name in below if (path := Path(folder, name)).is_symlink()]
+            yield from (Path(folder, name) for name in sorted(names) if not name.startswith("."))
     yield from (Path(error.filename) for error in closed)
 
 

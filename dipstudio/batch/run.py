@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from queue import Empty, SimpleQueue
 
 from dipstudio.batch import engines
-from dipstudio.batch.folder import Folder, digest
+from dipstudio.batch.folder import REPORT_KEY, Folder, digest
 from dipstudio.batch.inputs import InputFile, find_inputs
 from dipstudio.batch.table import Sheets, write_table
 from dipstudio.batch.task import Task
@@ -17,8 +17,6 @@ from dipstudio.core.errors import Error, memory_errors
 from dipstudio.core.progress import Cancelled, Monitor, checkpoint, watched
 from dipstudio.formats.guard import one_line, reading
 from dipstudio.formats.reading import load
-
-_REPORT_KEY = ""  # the CSV has a record like a result's, so that its name is as safe
 
 
 @dataclass(frozen=True)
@@ -45,6 +43,7 @@ class Summary:
     others: list[Path] = field(default_factory=list)
     table: Path | None = None
     mixed_units: list[str] = field(default_factory=list)
+    table_remarks: list[str] = field(default_factory=list)  # why it has another name
 
     @property
     def failures(self) -> list[FileOutcome]:
@@ -62,7 +61,7 @@ class Summary:
         words = ", ".join([done, *(f"{count} {word}" for word, count in counts.items() if count)])
         if self.mixed_units:
             words += f". The files' units differ ({', '.join(self.mixed_units)}): mind each row's"
-        return f"{words}. The report is {self.table}"
+        return " ".join([f"{words}.", *self.table_remarks, f"The report is {self.table}"])
 
 
 @dataclass
@@ -105,7 +104,7 @@ class Batch:
             finally:
                 work.stop()
                 with watched(Monitor()):
-                    self.summary.table, self.summary.mixed_units = work.write_table()
+                    work.write_table(self.summary)
         return self.summary
 
 
@@ -127,7 +126,7 @@ class _Work:
         keyed = {folder.key(source.path): source for source in sources}
         keyed = {key: each for key, each in keyed.items() if key not in own or each.path in named}
         inputs = set(keyed)
-        self._report = folder.claim(_REPORT_KEY, PurePosixPath("report.csv"), inputs)
+        self._report = folder.claim(REPORT_KEY, PurePosixPath("report.csv"), inputs)
         self.claims = {each: folder.claim(key, each.name, inputs) for key, each in keyed.items()}
 
     def outcomes(self) -> Iterator[FileOutcome]:
@@ -172,21 +171,20 @@ class _Work:
         if record.made_from == made_from and self._folder.is_whole(record):
             return FileOutcome(source.path, record.result, remarks=record.remarks, kept=True)
         product = self._engine.process(data, name)
+        record, renamed = self._folder.ready_for(record, product.suffix)
         record = replace(
             record,
-            owned=sorted({*record.owned, product.suffix} - {""}),
             file=name,
             made_from=made_from,
-            suffix=product.suffix,
             digest=digest(product.data or b""),
-            remarks=product.remarks,
+            remarks=product.remarks + renamed,
             columns=[column for sheet in product.sheets.values() for column in sheet],
         )
         self._folder.store(record, product.sheets, product.data)
         return FileOutcome(source.path, record.result, remarks=record.remarks)
 
-    def write_table(self) -> tuple[Path, list[str]]:
-        """The CSV of all that this task has ever made in the folder, and the units it mixes."""
+    def write_table(self, summary: Summary) -> None:
+        """Write the CSV of all that this task has ever made in the folder, and note it."""
         folder = self._folder
         records = {
             key: record
@@ -205,10 +203,8 @@ class _Work:
             except (OSError, ValueError):
                 return facts | {"problem": "its findings are lost; run it again"}, {}
 
-        report = replace(self._report, owned=[".csv"], suffix=".csv")
-        folder.store(report, {})
-        columns = (column for record in records.values() for column in record.columns)
-        mixed = write_table(
-            folder.path / report.result, columns, map(rows, sorted({*records, *self._problems}))
+        columns = [column for record in records.values() for column in record.columns]
+        keys = sorted({*records, *self._problems})
+        summary.table, summary.mixed_units, summary.table_remarks = folder.write_report(
+            self._report, lambda path: write_table(path, columns, map(rows, keys))
         )
-        return folder.path / report.result, mixed
