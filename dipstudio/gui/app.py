@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from dipstudio.document import spill
 from dipstudio.gui import faults, settings
 from dipstudio.gui.io import files
+from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
 from dipstudio.gui.style.resources import resource
 from dipstudio.gui.window.main_window import Window
@@ -43,6 +44,7 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
     prepare(application)
     window = Window()
     _autosave_on_signals(window)
+    _collect_after_closing(window.workspace)
     files.open_paths(window.workspace, paths)
     if settings.load("geometry", ""):
         window.show()
@@ -52,6 +54,20 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
     window.workspace.files.queue(spill.clear_leftovers)
     gc.freeze()  # what is loaded by now stays, and need not be searched for cycles again
     return window
+
+
+def _collect_after_closing(workspace: Workspace) -> None:
+    """Pixels that are caught in a cycle would else wait long: the collector counts objects."""
+    timer, count = QTimer(workspace, singleShot=True, interval=500), 0
+
+    def follow() -> None:
+        nonlocal count
+        if len(workspace.documents) < count:
+            timer.start()
+        count = len(workspace.documents)
+
+    timer.timeout.connect(lambda: gc.collect())
+    workspace.documents_changed.connect(follow)
 
 
 def _autosave_on_signals(window: Window) -> None:

@@ -87,7 +87,9 @@ class ExportDialog(QDialog):
         self.width_box = NumberBox("Width", 0, _WIDEST, True, "Scale to this width; 0 for its own")
         self.width_box.valueChanged.connect(self._take_width)
         tip = "Write zero where the picture is fully transparent, so that erased parts stay so"
-        self.clears = QCheckBox("Clear transparent pixels", checked=True, visible=False)
+        self.clears = QCheckBox("Clear transparent pixels")
+        self.clears.setChecked(True)
+        self.clears.hide()
         described(self.clears, self.clears.text(), tip).clicked.connect(self._refresh)
         self.form: Form | None = None
         self.views = LinkedViews(2)
