@@ -10,8 +10,9 @@ from typing import NoReturn
 
 from dipstudio import __version__
 from dipstudio.cli import apply, batch, describe, explain, selftest, solve
-from dipstudio.cli.common import require_display, say
+from dipstudio.cli.common import require_display, say, warn
 from dipstudio.core.errors import Error, memory_errors, nearest_hint
+from dipstudio.formats import collected_remarks
 
 
 class Parser(argparse.ArgumentParser):
@@ -42,8 +43,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _refuse_mistyped(arguments[:1], commands.choices)
             return _open_window([Path(argument) for argument in arguments])
         options = parser.parse_args(arguments)
-        with memory_errors():
+        with memory_errors(), collected_remarks(named=True) as remarks:
             status = options.run(options) or 0
+        warn(remarks)
         print(end="", flush=True)  # here, where a failure can still be told
         return status
     except Error as error:

@@ -19,6 +19,7 @@ from dipstudio.formats.base import FilePath
 from dipstudio.formats.catalog import HEAD_BYTES, recognize
 from dipstudio.formats.questions import image_from_question, proposed_bits
 from dipstudio.formats.reading import decode_first, load
+from dipstudio.formats.remarks import remark
 from dipstudio.formats.text import CSV, TEXT, text_from_bytes
 from dipstudio.solutions.solution import Solution
 from dipstudio.solutions.statement import is_table
@@ -50,7 +51,10 @@ def of_bytes(data: bytes, name: str, bits: int | None) -> Image:
                 return image
     except Error:
         pass  # reading it as a file names the cause
-    return decode_first(data, name, bits=bits)[0]
+    image, left_out = decode_first(data, name, bits=bits)
+    for sentence in left_out:
+        remark(sentence)
+    return image
 
 
 def of_file(path: FilePath, bits: int | None) -> Solution:

@@ -145,6 +145,16 @@ def test_an_error_is_one_line_and_leaves_nothing(run, words, steps, message):
     assert [path.name for path in Path().iterdir()] == ["m.txt"]
 
 
+def test_info_gives_the_pixel_size_and_remarks_go_to_standard_error(run):
+    dip.write(dip.Image([[1]], spacing=dip.Spacing(0.5, 0.25, "um")), "a.tif")
+    assert "pixel size 0.5 × 0.25 µm" in run("info a.tif")[1]
+    Path("odd.pgm").write_text("P2 3 2 100 0 1 2 3 4 100")
+    said = "The values 0..100 are stretched to 0..127.\n"
+    assert run("info odd.pgm")[2] == f"dipstudio: warning: odd.pgm: {said}"
+    assert run("apply odd.pgm -o -")[2] == f"dipstudio: warning: {said}"
+    assert f"odd.pgm: {said}" in run("apply m.txt --bits 7 -o -", "add other=odd.pgm")[2]
+
+
 def test_info(run):
     assert "3 × 2, gray 3-bit, values 0 to 7" in run("info m.txt --bits 3")[1]
 
