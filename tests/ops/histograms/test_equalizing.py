@@ -56,7 +56,7 @@ def test_the_explanation_marks_the_row_of_the_pixel(name, bits):
         listing = next(b for b in plan.explain(x, y).blocks if isinstance(b, Listing))
         marked = list(listing.table)[listing.marked_row]
         assert marked["r"] == image.pixels[y, x]
-        assert marked["count"] == (image.pixels == image.pixels[y, x]).sum()
+        assert marked["n"] == (image.pixels == image.pixels[y, x]).sum()
         assert [*marked.values()][-1] == plan.render().pixels[y, x]
 
 
