@@ -45,9 +45,9 @@ _chosen = "xy"
 
 
 def use_coordinates(name: str) -> None:
-    """Choose one of `COORDINATES` for the whole program."""
+    """Choose one of `COORDINATES` for the whole program; any other name is (x, y)."""
     global _chosen
-    _chosen = name
+    _chosen = name if name in COORDINATES else "xy"
 
 
 def coordinates() -> Coordinates:
@@ -59,11 +59,11 @@ def place(x: Any, y: Any) -> str:
     return f"({', '.join(map(number, coordinates().shown(x, y)))})"
 
 
-def named_place(x: Any, y: Any) -> str:
+def named_place(x: Any, y: Any, separator: str = ", ") -> str:
     """A pixel's place in words: "x 2, y 0" or "row 0, column 2"."""
     way = coordinates()
     pairs = zip(way.axes, way.shown(x, y), strict=True)
-    return ", ".join(f"{axis} {number(value)}" for axis, value in pairs)
+    return separator.join(f"{axis} {number(value)}" for axis, value in pairs)
 
 
 def is_small(shape: tuple[int, ...]) -> bool:

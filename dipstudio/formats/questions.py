@@ -21,12 +21,14 @@ from dipstudio.core.explanation import Block, Formula, Grid, Listing, numbers
 from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.markup import without_markup
 from dipstudio.core.matrix import parse_numbers
+from dipstudio.core.notation import fraction
 from dipstudio.core.question import Form, Question
 from dipstudio.core.report import Table
 from dipstudio.core.statistics import histograms
 from dipstudio.formats.text import check_length, image_from_text
 
 MOST_PIXELS = 1 << 26  # that the counts of a table may add up to
+_LISTED = 16  # symbols of a summary
 _NAME = re.compile(r"\A\s*[^\W\d][\w'′(), \[\]]{0,20}=(?!=)")  # such as "f(x, y) ="
 _COLOR = re.compile(r"#([0-9a-f]{6})\b|[(\[]([^()\[\]]*\d[^()\[\]]*)[)\]]", re.IGNORECASE)
 
@@ -54,6 +56,21 @@ def question_blocks(image: Image) -> list[Block]:
     if image.is_color:
         return [Grid("Colors", np.array([list(map(numbers, row)) for row in image.pixels]))]
     return [Grid("f", image.pixels)]
+
+
+def summary_of(image: Image) -> str:
+    """How a question was read, in a line or two by which to check it."""
+    question, size = image.question or Question(), f"{image.width} × {image.height}"
+    if question.form == "message":
+        return f"{image.width} symbols, {len(np.unique(image.pixels))} different; {image.bits}-bit"
+    if question.form != "table":
+        return f"{size}, {image.kind}"
+    (found,) = histograms(image)
+    used = np.flatnonzero(found.counts).tolist()
+    weights = list(map(fraction, found.pdf[used])) if question.probabilities else found.counts[used]
+    pairs = [f"{question.name_of(r)}: {w}" for r, w in zip(used[:_LISTED], weights, strict=False)]
+    total = "Probabilities" if question.probabilities else f"{found.total:,} pixels"
+    return f"{total}, {image.bits}-bit. {',  '.join(pairs)}{',  …' * (len(used) > _LISTED)}"
 
 
 def proposed_bits(highest: int) -> int:

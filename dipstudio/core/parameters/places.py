@@ -8,6 +8,7 @@ import numpy as np
 from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error, ParameterError
 from dipstudio.core.image import Image
+from dipstudio.core.notation import place
 from dipstudio.core.parameters.base import Kind
 from dipstudio.core.parameters.numbers import Length, reals
 from dipstudio.core.transforms import carried, magnification, outline
@@ -30,7 +31,7 @@ def check_inside(image: Image, points: list[tuple[int, int]], what: str) -> None
     for x, y in points:
         if not image.box.holds(x, y):
             raise ParameterError(
-                f"{what} ({x}, {y}) lies outside the {image.width} × {image.height} image"
+                f"{what} {place(x, y)} lies outside the {image.width} × {image.height} image"
             )
 
 

@@ -23,6 +23,12 @@ def new_from_matrix(workspace: Workspace) -> None:
     MatrixDialog(workspace).open()
 
 
+@action("File", "New from &Table…", 0, icon="table", when=always)
+def new_from_table(workspace: Workspace) -> None:
+    """Type or paste counts or probabilities, a message, a sequence or colors."""
+    MatrixDialog(workspace, form="table").open()
+
+
 @action("File", "&Open…", 0, "Ctrl+O", icon="folder-open-outline", when=always)
 def open_files(workspace: Workspace) -> None:
     """Open pictures or projects."""

@@ -26,6 +26,9 @@ def paint_grid(painter: QPainter, scene: Scene, viewport: Viewport, frame: QImag
         return
     image = scene.subject.image
     digits = 7 if image.bits is None else max(len(str(image.peak)), 2)
+    question = image.question
+    if question and question.names:
+        digits = max(digits, *map(len, question.names))
     rows = 3 if image.is_color else 1
     size = int(min(viewport.pixel_size / max(0.75 * digits, 1.35 * rows), 18))
     if size < SMALLEST_TEXT:
@@ -39,6 +42,8 @@ def paint_grid(painter: QPainter, scene: Scene, viewport: Viewport, frame: QImag
                 cell = viewport.rectangle(Box(x, y, 1, 1))
                 values = np.atleast_1d(sprite.image.pixels[y - sprite.y, x - sprite.x]).tolist()
                 text = "\n".join(f"{v:.4g}" if isinstance(v, float) else str(v) for v in values)
+                if question and question.names:
+                    text = question.name_of(values[0])
                 painter.setPen(_ink(frame, cell, viewport.ratio))
                 painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, text)
 

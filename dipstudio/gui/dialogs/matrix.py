@@ -1,29 +1,63 @@
-"""New from Matrix."""
+"""New from Matrix and New from Table: a question, typed or pasted as it is printed."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QDialog, QPlainTextEdit
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTabBar
 
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.formats.text import image_from_text
+from dipstudio.core.question import FORMS, Form
+from dipstudio.formats.questions import image_from_question, summary_of
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets import controls
 from dipstudio.gui.widgets.controls import button, column, described, label, row
 from dipstudio.gui.workers import Lane
 
-EXAMPLE = "6 7 7 7 3\n5 1 1 2 2\n5 0 5 0 3"
+
+class _Page(NamedTuple):
+    prompt: str
+    example: str
+
+
+_PAGES: dict[Form, _Page] = {
+    "matrix": _Page(
+        "Type or paste numbers, a row of pixels to a line.", "6 7 7 7 3\n5 1 1 2 2\n5 0 5 0 3"
+    ),
+    "sequence": _Page("Type or paste the samples of a 1-D signal.", "0 0 0 7 7 7 0 0"),
+    "table": _Page(
+        "Type or paste levels or symbols with their counts or probabilities, across or down.",
+        "790 1023 850 656 329 245 122 81\n\nor\n\na1 0.4\na2 0.35\na3 1/4",
+    ),
+    "message": _Page("Type or paste symbols, or the letters of a word.", "a1 a2 a3 a3 a4"),
+    "colors": _Page("Type or paste color triples.", "(29, 104, 215)\n(255, 128, 0)"),
+}
 
 
 class MatrixDialog(QDialog):
-    def __init__(self, workspace: Workspace, text: str = "") -> None:
+    """`take` gets the image; by default it is opened as a new document."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        text: str = "",
+        form: Form = "matrix",
+        take: Callable[[Image], object] | None = None,
+    ) -> None:
         super().__init__(workspace.window)
-        self._workspace = workspace
+        self._workspace, self._receiver = workspace, take
         self._image: Image | None = None
         self._lane = Lane(self)
-        self.setWindowTitle("New from Matrix")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.text = described(QPlainTextEdit(text, placeholderText=EXAMPLE), "Matrix")
+        self.forms = described(QTabBar(expanding=False), "Kind of question")
+        for each in FORMS:
+            self.forms.addTab(each.capitalize())
+        self.forms.setCurrentIndex(FORMS.index(form))
+        self.forms.currentChanged.connect(self._choose_form)
+        self._prompt = label(wrap=True)
+        self.text = described(QPlainTextEdit(text), "Question")
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setTabChangesFocus(True)
@@ -31,29 +65,36 @@ class MatrixDialog(QDialog):
         tip = "The depth: a 3-bit image has the levels 0 to 7"
         self.bits = controls.choice_box("Bits", [None, *range(1, 17)], lambda _: self._read(), tip)
         self.verdict = label(role="faint", wrap=True)
-        self.ok = button("Create", "Open the matrix as a picture", self.accept, primary=True)
+        self.ok = button("Create", "Take the question as it is read", self.accept, primary=True)
         self.ok.setDefault(True)
         cancel = button("Cancel", "Close without a new picture", self.reject)
-        column(
-            label("Type or paste numbers, a row of pixels to a line."),
-            self.text,
-            self.verdict,
-            row(label("Bits"), self.bits, None, cancel, self.ok),
-            on=self,
-            margin=12,
-        )
-        self.resize(440, 320)
+        buttons = row(label("Bits"), self.bits, None, cancel, self.ok)
+        column(self.forms, self._prompt, self.text, self.verdict, buttons, on=self, margin=12)
+        self.resize(520, 380)
+        self._choose_form()
+
+    @property
+    def _form(self) -> Form:
+        return FORMS[self.forms.currentIndex()]
+
+    def _choose_form(self) -> None:
+        self.setWindowTitle(f"New from {self._form.capitalize()}")
+        self._prompt.setText(_PAGES[self._form].prompt)
+        self.text.setPlaceholderText(_PAGES[self._form].example)
+        self.text.setFocus()
         self._read()
 
     def _read(self) -> None:
-        text, bits = self.text.toPlainText(), self.bits.currentData()
+        text, form, bits = self.text.toPlainText(), self._form, self.bits.currentData()
+
+        def read() -> tuple[Image, str]:
+            image = image_from_question(text, form, bits)
+            return image, summary_of(image)
+
         self._lane.cancel()
         self._show(None, "")
         if text.strip():
-            self._lane.queue(lambda: image_from_text(text, bits), self._take, self._refuse)
-
-    def _take(self, image: Image) -> None:
-        self._show(image, f"{image.width} × {image.height}, {image.kind}")
+            self._lane.queue(read, lambda found: self._show(*found), self._refuse)
 
     def _refuse(self, error: Exception) -> None:
         if isinstance(error, Error):
@@ -67,5 +108,8 @@ class MatrixDialog(QDialog):
     def done(self, result: int) -> None:
         self._lane.cancel()
         if result == QDialog.DialogCode.Accepted and self._image is not None:
-            self._workspace.add_unsaved("Matrix", self._image)
+            if self._receiver:
+                self._receiver(self._image)
+            else:
+                self._workspace.add_unsaved(self._form.capitalize(), self._image)
         super().done(result)

@@ -77,7 +77,9 @@ class MaskEditor(Editor):
         self.clear = icon_button(
             "backspace-outline", "Remove all strokes", lambda: self.commit(None)
         )
-        hint = "Paint on the spectrum; red is blocked. The right button does the opposite."
+        hint = (
+            "Paint on the spectrum; what is tinted is blocked. The right button does the opposite."
+        )
         brush = row(self.mode, label("Brush radius"), self.radius)
         column(brush, row(label(hint, "faint", wrap=True), self.undo, self.clear), on=self)
         self.workspace.panel_wanted.emit(PanelId.SPECTRUM)

@@ -12,6 +12,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.parameters import OtherImage, OtherImages
 from dipstudio.core.progress import stage
 from dipstudio.gui.canvas.display_mapping import thumbnail
+from dipstudio.gui.dialogs.matrix import MatrixDialog
 from dipstudio.gui.editors.base import Editor, edits
 from dipstudio.gui.io import files
 from dipstudio.gui.model.sources import ImageSource, name_of, sources_for_step
@@ -31,9 +32,19 @@ class ImageEditor(Editor):
         )
         self.box = self.picker.box
         self.picker.picked.connect(self.commit)
-        row(self.picker, on=self)
+        self.typed = icon_button(
+            "matrix", f"Type {parameter.label.lower()} as a matrix", self._type
+        )
+        row(self.picker, self.typed, on=self).setStretch(0, 1)
+
+    def _type(self) -> None:
+        question = self.source.question if self.source else None
+        MatrixDialog(
+            self.workspace, form=question.form if question else "matrix", take=self.commit
+        ).open()
 
     def refresh(self) -> None:
+        self.typed.setVisible(bool(self.source and self.source.question))
         self.picker.show_image(self.value)
 
 
@@ -56,11 +67,18 @@ class ImagesEditor(Editor):
         self._add = button("Add Open", "Add open layers and documents", lambda: None)
         self._add.setMenu(self._menu)
         browse = button("Add Files…", "Add pictures from files", self._browse)
+        self.typed = icon_button("matrix", "Type a matrix to add", self._type)
         self._remove = icon_button("trash-can-outline", "Remove the selected images", self._drop)
-        column(self.list, self._count, row(self._add, browse, None, self._remove), on=self)
+        column(
+            self.list, self._count, row(self._add, browse, self.typed, None, self._remove), on=self
+        )
         self._enable()
 
+    def _type(self) -> None:
+        MatrixDialog(self.workspace, take=lambda image: self._append([image])).open()
+
     def refresh(self) -> None:
+        self.typed.setVisible(bool(self.source and self.source.question))
         images = self.value or []
         if images == self._images:
             return

@@ -3,13 +3,15 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
+from dipstudio.core.errors import Error
+from dipstudio.core.notation import coordinates
 from dipstudio.core.parameters import OnePoint, PointList
-from dipstudio.core.parameters.places import GridCorner
+from dipstudio.core.parameters.places import GridCorner, pairs
 from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_handle
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.editors.base import edits
-from dipstudio.gui.editors.simple import TextEditor
-from dipstudio.gui.widgets.controls import column, icon_button, label, row
+from dipstudio.gui.editors.simple import TextEditor, as_text
+from dipstudio.gui.widgets.controls import column, icon_button, label, row, toggle
 
 Points = list[tuple[int, int]]
 
@@ -25,7 +27,21 @@ class PointsEditor(TextEditor):
         self._single = isinstance(self.parameter.kind, OnePoint)
         self.overlay = _Handles(self)
         clear = icon_button("backspace-outline", "Remove all points", lambda: self.set_points([]))
-        column(row(self.make_line(), clear), label(self.hint(), "faint", wrap=True), on=self)
+        tip = "While this is down, a click on the picture explains the pixel and adds no point"
+        self.explains = toggle("Explain", tip, lambda: None)
+        self._hint = label(role="faint", wrap=True)
+        column(row(self.make_line(), clear, self.explains), self._hint, on=self)
+
+    def take_text(self, text: str) -> None:
+        self.commit(_meant(text))
+
+    def refresh(self) -> None:
+        way, held = coordinates(), self.values[self.parameter.name]
+        self._hint.setText(self.hint())
+        self.line.setPlaceholderText(way.title if not self.parameter.optional else "Auto")
+        if _meant(self.line.text()) not in (held, [held]):
+            shown = [list(way.shown(*point)) for point in self.points]
+            self.line.setText(as_text(shown if self.value is not None else held))
 
     def hint(self) -> str:
         if self._single:
@@ -53,6 +69,15 @@ class PointsEditor(TextEditor):
         return len(points) - 1
 
 
+def _meant(text: str) -> list[list[float]] | str | None:
+    """The points (x, y) that were typed; or else the text, for the form to say what is wrong."""
+    try:
+        places = [coordinates().meant(*pair) for pair in pairs(text)]
+    except Error:
+        return text
+    return [[int(n) if n.is_integer() else round(n, 9) for n in place] for place in places] or None
+
+
 class _Handles(Overlay):
     def __init__(self, editor: PointsEditor) -> None:
         self._editor = editor
@@ -78,6 +103,8 @@ class _Handles(Overlay):
             draw_handle(painter, viewport.pixel_center(*point))
 
     def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
+        if self._editor.explains.isChecked():
+            return Qt.CursorShape.WhatsThisCursor
         if self._under(pointer) is not None:
             return Qt.CursorShape.SizeAllCursor
         return Qt.CursorShape.CrossCursor if self._pixel(pointer) else None
@@ -85,6 +112,8 @@ class _Handles(Overlay):
     def press(self, pointer: Pointer) -> bool:
         editor, under, pixel = self._editor, self._under(pointer), self._pixel(pointer)
         self._held = None
+        if editor.explains.isChecked() and pointer.is_left:
+            return False
         if under is not None and not pointer.is_left:
             editor.set_points([p for index, p in enumerate(editor.points) if index != under])
         elif under is not None:

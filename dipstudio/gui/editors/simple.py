@@ -64,8 +64,11 @@ class TextEditor(Editor):
         tip = f"{parameter.help} Type {parameter.kind.describe()}."
         self.line = described(QLineEdit(), parameter.label, tip)
         self.line.setPlaceholderText("Auto" if parameter.optional else parameter.kind.describe())
-        self.line.textEdited.connect(lambda text: self.commit(text if text.strip() else None))
+        self.line.textEdited.connect(self.take_text)
         return self.line
+
+    def take_text(self, text: str) -> None:
+        self.commit(text if text.strip() else None)
 
     def refresh(self) -> None:
         text = as_text(plain(self.values[self.parameter.name]))

@@ -21,15 +21,20 @@ _PORTABLE = (
 )
 
 
-def remember(step: Step) -> None:
+def _key(name: str, image: Image | None) -> str:
+    """Exercises keep their values apart, so that a photo never starts with signed output."""
+    return f"{'exercises' if image and image.question else 'operations'}/{name}"
+
+
+def remember(step: Step, image: Image | None = None) -> None:
     declared = step.operation.parameters
     values = {k: v for k, v in step.parameters.items() if isinstance(declared[k].kind, _PORTABLE)}
-    settings.save(f"operations/{step.name}", {"bits": step.bits, "values": values})
+    settings.save(_key(step.name, image), {"bits": step.bits, "values": values})
 
 
 def recall(operation: Operation, image: Image | None) -> dict[str, Any]:
     """The values that are still legal; levels only if the image has the depth they were for."""
-    saved = settings.load(f"operations/{operation.name}", {})
+    saved = settings.load(_key(operation.name, image), {})
     same_depth = image is not None and saved.get("bits") == (image.bits or 0)
     values, recalled = saved.get("values"), {}
     for name, value in values.items() if isinstance(values, dict) else ():
@@ -40,6 +45,8 @@ def recall(operation: Operation, image: Image | None) -> dict[str, Any]:
             continue
         if operation.moves and isinstance(parameter.kind, kinds.Number):
             continue  # a turn or a size belongs to one picture, so these open at no change
+        if image and image.question and any(start.exercise for start in parameter.starts):
+            continue  # each exercise starts as textbooks work
         if same_depth or not isinstance(parameter.kind, kinds.LevelAmount):
             recalled[name] = value
     return recalled

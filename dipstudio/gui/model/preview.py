@@ -240,7 +240,7 @@ class Preview(QObject):
         except Error as error:
             announce(error)
             return
-        remember(step)
+        remember(step, source)
         self._is_changed = False
         finished = self.outcome.result if self.outcome and self.is_settled else None
         if reopened:

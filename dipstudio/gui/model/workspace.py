@@ -9,6 +9,7 @@ from PySide6.QtGui import QUndoGroup
 from PySide6.QtWidgets import QWidget
 
 from dipstudio import ops
+from dipstudio.core import notation
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation
@@ -19,6 +20,7 @@ from dipstudio.document.commands import Command
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
+from dipstudio.gui import settings
 from dipstudio.gui.canvas.canvas import Canvas
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.ids import PanelId, PinId, Pixel
@@ -46,6 +48,7 @@ class Workspace(QObject):
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
+        notation.use_coordinates(settings.load("coordinates", "xy"))
         self.window = window  # the parent for dialogs
         self.documents: list[Document] = []
         self.document: Document | None = None
@@ -201,7 +204,8 @@ class Workspace(QObject):
             self.preview.set_whole_picture(True)
 
     def starting_values(self, operation: Operation) -> dict[str, Any]:
-        return operation.starting_values()
+        is_exercise = bool(self.layer and self.layer.image.question)
+        return operation.starting_values(exercise=is_exercise)
 
     def _offer_results(self) -> None:
         operation = self.preview.operation

@@ -8,6 +8,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from dipstudio.core.image import Image
+from dipstudio.core.notation import named_place
 from dipstudio.core.pyramid import sampled
 from dipstudio.core.statistics import extremes
 from dipstudio.gui.canvas.canvas import Canvas
@@ -64,7 +65,7 @@ class View(QWidget):
             self.readout.clear()
         else:
             x, y = pixel
-            self.readout.setText(f"x {x}  y {y}    {cell_text(image.pixels[y, x])}")
+            self.readout.setText(f"{named_place(x, y, '  ')}    {cell_text(image.pixels[y, x])}")
 
 
 class LinkedViews(QWidget):

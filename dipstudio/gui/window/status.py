@@ -7,6 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from dipstudio.core.image import Image
+from dipstudio.core.notation import named_place
 from dipstudio.gui.actions.operations import cancel
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import button, described, label, row
@@ -59,7 +60,9 @@ class StatusBar(QStatusBar):
         subjects = [scene.subject for scene in (canvas.scene.before, canvas.scene) if scene]
         sprites = [sprite for each in subjects if each and (sprite := each.exact_at(x, y))]
         readings = "   →   ".join(reading(s.image, x - s.x, y - s.y) for s in sprites)
-        self.value.setText(f"x {x}  y {y}     {readings}" if canvas.scene.box.holds(x, y) else "")
+        self.value.setText(
+            f"{named_place(x, y, '  ')}     {readings}" if canvas.scene.box.holds(x, y) else ""
+        )
 
     def _show_layer(self) -> None:
         image = self._workspace.layer and self._workspace.layer.image

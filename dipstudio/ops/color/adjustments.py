@@ -91,10 +91,10 @@ def pseudocolor(
 ) -> Pixelwise:
     """Give each gray level a color, smoothly or in slices.
 
-        color = map[round(255·r / P)]
+        color = map[round(255·r / (L − 1))]
 
     Use it to show differences that the eye misses in gray. The result is 8-bit RGB, in which a
-    value that is not a number is black. Above 8 bits, 0..P stands for the levels in use.
+    value that is not a number is black. Above 8 bits, the map spans the levels in use.
 
     Args:
         colors: The color map.

@@ -150,7 +150,7 @@ def merge_channels(
 
     Use it to put channels back together after working on one, or to give three bands false
     colors. A float channel is read in the units of `extract_channel`. For one with whole levels,
-    0..P stands for the channel's full range, such as 0..360° of hue.
+    0..L − 1 stands for the channel's full range, such as 0..360° of hue.
 
     Args:
         second: The model's second channel.

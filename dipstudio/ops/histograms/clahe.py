@@ -45,7 +45,7 @@ def equalize_local(
 ) -> Plan:
     """Equalize each tile of the picture on its own, with a limit on the contrast.
 
-        s = P·Σ w·CDF_tile(r), over the four nearest tiles, weighted by nearness
+        s = (L − 1)·Σ w·CDF_tile(r), over the four nearest tiles, weighted by nearness
 
     Use it where shadows and highlights both hold detail that one curve cannot bring out. What the
     limit cuts off a tile's histogram is spread evenly over all its bins. Above 8 bits, and for

@@ -10,6 +10,7 @@ from dipstudio.core.box import Box, Margin
 from dipstudio.core.explanation import Block, Formula, Grid, Replay, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import foreground
+from dipstudio.core.neighborhood import beyond
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Length
 from dipstudio.core.plans import Finished
@@ -17,7 +18,6 @@ from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.ops.morphology.bit_parallel import Peeling, Rule
 from dipstudio.ops.morphology.distance import distances
-from dipstudio.ops.morphology.erode_dilate import beyond
 from dipstudio.ops.morphology.objects import EditedLabels, by_object, indexed
 from dipstudio.ops.segmentation.priority_flood import from_markers
 

@@ -37,7 +37,7 @@ def merge_exposures(
 ) -> Finished:
     """Merge aligned exposures of one scene into a picture that holds both shadows and highlights.
 
-        radiance = Σ w(z)·light(z) / t  /  Σ w(z), with z = r / P and w(z) = min(z, 1 − z)
+        radiance = Σ w(z)·light(z) / t  /  Σ w(z), z = r / (L − 1), w(z) = min(z, 1 − z)
 
     Use it on a bracketed series. With the times t it gives the radiance as float, ready for
     `tone_map`; where every exposure is white, the shortest one counts. Without them it gives a

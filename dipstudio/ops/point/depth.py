@@ -30,7 +30,7 @@ def quantize(
 ) -> Plan:
     """Replace each level by the nearest of a few that are spread evenly from black to white.
 
-        s = step·round(r / step), with step = P / (levels − 1)
+        s = step·round(r / step), with step = (L − 1) / (levels − 1)
 
     Use it to see false contours appear in smooth areas, and dithering trade them for grain. The
     depth stays as it is.
@@ -108,7 +108,7 @@ def _diffuse(values: Array, errors: Array, top: int) -> None:
 def convert_depth(image: Image, bits: Bits | None = 8, rescale: bool = True) -> Pointwise:
     """Store the picture with another number of bits, or as float.
 
-        s = r·P' / P, where P' is the new peak (1 for float)
+        s = r·(L′ − 1) / (L − 1), where L′ − 1 is the new peak (1 for float)
 
     Use it to make room before a chain of operations, or to fit a result to a file format.
 

@@ -61,23 +61,23 @@ def add_noise(
         periodic:     z = A·sin(2π·(u·x + v·y) + phase)
 
     Use it to try a noise filter on a picture whose true values you know. These models add z to each
-    value. Impulse noise replaces values by P or 0, and Poisson noise by a count of photons.
-    In the defaults, P is the range of the levels in use.
+    value. Impulse noise replaces values by L − 1 or 0, and Poisson noise by a photon count.
+    In the defaults, R is the range of the levels in use.
 
     Args:
         model: The kind of noise.
         mean: The mean of the Gaussian; by default 0.
-        sigma: Its standard deviation; by default P / 20.
-        salt: The chance that a value becomes P.
+        sigma: Its standard deviation; by default R / 20.
+        salt: The chance that a value becomes L − 1.
         pepper: The chance that a value becomes 0.
-        photons: The mean count at the level P; fewer are noisier. By default P, and 255 for float.
-        rate: The a of exponential noise (mean 1 / a) and gamma noise (b / a); by default 20 / P.
+        photons: The mean count at white; fewer are noisier. By default R, and 255 for float.
+        rate: The a of exponential noise (mean 1 / a) and gamma noise (b / a); by default 20 / R.
         shape: The b of gamma noise, whose variance is b / a².
         start: The a of Rayleigh noise, whose mean is a + √(πb / 4); by default 0.
-        spread: Its b, which makes the variance b·(4 − π) / 4; by default (P / 10)².
-        low: The a of uniform noise; by default −P / 10.
-        high: Its b; by default P / 10.
-        amplitude: A, the height of each wave; by default P / 10.
+        spread: Its b, which makes the variance b·(4 − π) / 4; by default (R / 10)².
+        low: The a of uniform noise; by default −R / 10.
+        high: Its b; by default R / 10.
+        amplitude: A, the height of each wave; by default R / 10.
         spots: The frequency (u, v) of each wave, in cycles per pixel.
         phase: The waves' phase at the top left pixel, in degrees.
     """

@@ -33,7 +33,7 @@ def levels(
 ) -> Pointwise:
     """Choose the levels that become black and white, and brighten or darken those between.
 
-        s = P·((r − black) / (white − black))^(1 / gamma)
+        s = (L − 1)·((r − black) / (white − black))^(1 / gamma)
 
     Use it for a dull photograph: drag the outer handles on the histogram to where its bars begin
     and end, or press Auto. Red, green and blue get the same curve, so the colors keep their
@@ -41,7 +41,7 @@ def levels(
 
     Args:
         black: This level and all below it become 0. By default 0.
-        white: This level and all above it become P. By default P.
+        white: This level and all above it become L − 1, which is the default.
         gamma: Above 1 brightens the midtones, below 1 darkens them.
         auto: Take black and white from the histogram, giving up 0.1% at each end.
     """
@@ -81,7 +81,7 @@ def curves(
 
     Use an S shape for more contrast, or one channel to remove a color cast. The curve is the
     monotone cubic of Fritsch and Butland (1984), which never overshoots the points on either side.
-    It runs from (0, 0) to (P, P) unless those ends are given.
+    It runs from (0, 0) to (L − 1, L − 1) unless those ends are given.
 
     Args:
         points: What the curve passes through: an old level r and its new level s.
@@ -112,7 +112,7 @@ def exposure(
 ) -> Pointwise:
     """Brighten or darken as a longer or shorter exposure would have.
 
-        s = P·sRGB(2^stops·sRGB⁻¹(r / P))
+        s = (L − 1)·sRGB(2^stops·sRGB⁻¹(r / (L − 1)))
 
     The levels are taken as sRGB, and it is the light behind them that is multiplied. For values
     that are linear already, use the gain of `linear`.

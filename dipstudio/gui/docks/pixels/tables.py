@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from dipstudio.core.box import Array
+from dipstudio.core.notation import coordinates
 from dipstudio.core.statistics import span
 from dipstudio.gui.canvas.scene import Scene
 from dipstudio.gui.model.ids import Pixel
@@ -89,7 +90,8 @@ class NeighborhoodTable(_Table):
             self._corner = columns[0], rows[0]
             self.setRowCount(0)  # so that a half-typed value cannot land on another pixel
         cells = [[_written(value_at(scene, (x, y), plane)) for x in columns] for y in rows]
-        self.fill(list(map(str, columns)), list(map(str, rows)), cells)
+        top, side = ([str(n + coordinates().first) for n in axis] for axis in (columns, rows))
+        self.fill(top, side, cells)
         triggers, flag = self.EditTrigger, Qt.ItemFlag.ItemIsEditable
         typing = triggers.DoubleClicked | triggers.AnyKeyPressed | triggers.EditKeyPressed
         self.setEditTriggers(typing if editable else triggers.NoEditTriggers)
@@ -138,7 +140,14 @@ class Probes(_Table):
     def show_probes(self, scene: Scene, probes: list[Pixel]) -> None:
         scenes = {"Before": scene.before, "After": scene} if scene.before else {"Value": scene}
         cells = [
-            [f"{x}, {y}", *(_written(value_at(each, (x, y))) for each in scenes.values())]
+            [
+                ", ".join(map(str, coordinates().shown(x, y))),
+                *(_written(value_at(each, (x, y))) for each in scenes.values()),
+            ]
             for x, y in probes
         ]
-        self.fill(["x, y", *scenes], [str(number + 1) for number in range(len(probes))], cells)
+        self.fill(
+            [", ".join(coordinates().axes), *scenes],
+            [str(number + 1) for number in range(len(probes))],
+            cells,
+        )

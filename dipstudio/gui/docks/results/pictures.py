@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
-from PySide6.QtGui import QImage, QResizeEvent
+from PySide6.QtGui import QColor, QImage, QPainter, QResizeEvent
 from PySide6.QtWidgets import QDialog, QListWidget, QWidget
 
 from dipstudio.core.image import Image
@@ -30,6 +30,20 @@ def _title(name: str) -> str:
 
 def _mapping(name: str, image: Image | None) -> DisplayMapping | None:
     return difference_mapping(image) if image and name == "error" else None
+
+
+def _framed(square: QImage, part: QRect, image: Image) -> QImage:
+    """A thumbnail's part, with a line around the picture: a white one would have no edge."""
+    size = QSize(image.width, image.height).scaled(
+        square.size(), Qt.AspectRatioMode.KeepAspectRatio
+    )
+    edge = QRect(
+        QPoint((square.width() - size.width()) // 2, (square.height() - size.height()) // 2), size
+    )
+    with QPainter(square) as painter:
+        painter.setPen(QColor("gray"))
+        painter.drawRect(edge.intersected(part).adjusted(0, 0, -1, -1))
+    return square.copy(part)
 
 
 class PicturesPage(ResultsPage):
@@ -93,7 +107,7 @@ class PicturesPage(ResultsPage):
             shown = reduced(image, max(max(image.shape) // pixels, 1)) if mapping else image
             square, part = thumbnail(shown, pixels, mapping), QRect(QPoint(), size * ratio)
             part.moveCenter(square.rect().center())
-            return square.copy(part), value_range(image)
+            return _framed(square, part, image), value_range(image)
 
         names = list(self._images)
         self._lane.newest(lambda: list(map(draw, names, images)), partial(self._take, size, cell))

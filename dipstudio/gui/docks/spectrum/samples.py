@@ -15,6 +15,7 @@ from dipstudio.core.statistics import extremes
 from dipstudio.ops.frequency.spectra import COMPONENTS, half_spectrum, selected_box, unfolded
 
 SPIKE = 5  # times the median of its surroundings
+_FEW = 1024  # pixels, of which no wave stands out from the noise of rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +97,9 @@ def _brightness(
     """From F to 0..1."""
     if component == "phase":
         return lambda block: 0.5 + COMPONENTS[component](block) / 360
+    if component == "log_magnitude" and count <= _FEW:
+        highest = float(np.log1p(np.abs(half).max())) or 1.0
+        return lambda block: COMPONENTS[component](block) / highest
     if component == "log_magnitude":
         # Black is the noise of rounding to 256 levels, and white a strong wave. As neither depends
         # on the spectrum, a filter leaves what it passes as bright as it was.

@@ -1,0 +1,159 @@
+"""Questions are typed into the window as they are printed, and worked there."""
+
+import numpy as np
+import pytest
+
+import dipstudio as dip
+from dipstudio.core import notation
+from dipstudio.core.parameters import OtherImage, OtherImages, plain
+from dipstudio.document import project
+from dipstudio.gui.editors.simple import as_text
+from tests.exercises.exercise import check_answer
+from tests.exercises.test_exercises import EXERCISES
+from tests.gui.user import rendered
+
+SAMPLE = (
+    "A: two-pass labelling",
+    "B: the median is not",
+    "C: matching with ties",
+    "C: full convolution of 2 × 2",
+    "C: region growing",
+    "D: Huffman coding",
+    "D: RGB to HSI",
+    "E: bilinear interpolation",
+)
+
+
+@pytest.fixture(autouse=True)
+def usual_coordinates():
+    yield
+    notation.use_coordinates("xy")
+
+
+def enter(user, text, form=None, bits=None):
+    """Fill in the dialog that is showing, and close it."""
+    dialog = user.dialog()
+    if form:
+        tabs = [dialog.forms.tabText(n).lower() for n in range(dialog.forms.count())]
+        user.click(dialog.forms, dialog.forms.tabRect(tabs.index(form)).center())
+    dialog.text.insertPlainText(text)
+    if bits:
+        user.pick(dialog.bits, str(bits))
+    user.wait()
+    verdict = dialog.verdict.text()
+    user.click(dialog.ok)
+    return verdict
+
+
+def ask(user, text, form="matrix", bits=None):
+    user.menu("File", "New from Table…")
+    return enter(user, text, form, bits)
+
+
+def paste(user, line, text):
+    line.selectAll()
+    line.insert(text)
+    user.wait()
+
+
+def fill_in(user, name, value):
+    editor = user.sheet.form.editors[name]
+    kind = editor.parameter.kind
+    if isinstance(kind, OtherImage | OtherImages):
+        for text in [value] if isinstance(value, str) else value:
+            user.click(editor.typed)
+            enter(user, text)
+    elif kind.is_place:
+        points = np.reshape(kind.parse(value), (-1, 2)).tolist()
+        user.type(editor.line, as_text([list(notation.coordinates().shown(*p)) for p in points]))
+    elif hasattr(editor, "line"):
+        paste(user, editor.line, as_text(plain(value)))
+    else:
+        user.set(**{name: value})
+
+
+def work(user, exercise):
+    """Go through an exercise, and give the result and the working that the window shows."""
+    user.menu("View", "Coordinates", notation.COORDINATES[exercise.coordinates].title)
+    ask(user, exercise.given, exercise.form, exercise.bits)
+    for done, (name, typed) in enumerate(exercise.steps.items()):
+        if done:
+            user.click(user.sheet.apply)
+        user.operation(name)
+        for key, value in typed.items():
+            fill_in(user, key, value)
+    assert user.preview.problem is None
+    panel = user.panel("Explain")
+    is_report = user.preview.operation.gives_report
+    return user.workspace.report if is_report else user.workspace.image, panel.view.toPlainText()
+
+
+@pytest.mark.parametrize("name", SAMPLE)
+def test_an_exercise_is_worked_in_the_window(user, name):
+    exercise = next(each for each in EXERCISES if each.name == name)
+    result, working = work(user, exercise)
+    check_answer(exercise, result)
+    pieces = exercise.working[0].replace(": ", ";", 1).replace("|", ";").split(";")
+    shown = " ".join(working.split())
+    assert [word for piece in pieces for word in piece.split() if word not in shown] == []
+
+
+def test_the_dialog_says_how_it_reads_a_table_and_a_project_keeps_it(user, tmp_path):
+    assert ask(user, "B 0.5\nA 1/3\nC 1/6", "table") == (
+        "Probabilities, 2-bit. B: 0.5,  A: 1/3,  C: 1/6"
+    )
+    project.save(user.picture, tmp_path / "question.ora")
+    question = dip.read(tmp_path / "question.ora").question
+    assert (question.names, question.probabilities) == (("B", "A", "C"), True)
+
+
+def test_exercises_and_photos_start_their_forms_apart(user):
+    assert ask(user, "0 7\n7 0") == "2 × 2, gray 3-bit"
+    user.apply("laplacian", border="wrap")
+    assert user.image.pixels.tolist() == [[28, -28], [-28, 28]]
+    user.open([[0, 7], [7, 0]])
+    user.apply("laplacian")
+    assert user.image.pixels.tolist() == [[14, 0], [0, 14]]
+
+
+def test_places_are_typed_and_read_as_rows_and_columns(user):
+    ask(user, "1 1 5\n5 5 5")
+    user.operation("grow_region", seeds="1 0", tolerance=0)
+    user.menu("View", "Coordinates", "(row, column), counted from 1")
+    editor = user.sheet.form.editors["seeds"]
+    assert editor.line.text() == "1 2"
+    user.set(seeds="(2, 3)")
+    assert user.workspace.image.pixels.tolist() == [[0, 0, 1], [1, 1, 1]]
+    user.hover(2, 0)
+    assert user.window.statusBar().value.text().startswith("row 1  column 3")
+
+
+def test_a_click_can_explain_without_adding_a_seed(user):
+    ask(user, "1 1 5\n5 5 5")
+    user.operation("grow_region", tolerance=1)
+    user.click_pixel(0, 0)
+    user.click(user.sheet.form.editors["seeds"].explains)
+    user.click_pixel(2, 1)
+    assert user.preview.values["seeds"] == [[0, 0]]
+    assert "|5 − 1| = 4" in user.panel("Explain").view.toPlainText()
+
+
+def test_a_small_matrix_has_a_spectrum_of_several_grays(user):
+    ask(user, "6 4 5\n3 3 2\n1 5 4")
+    view = user.panel("Spectrum").view
+    seen = rendered(view)[view.height() // 2, :, 0]
+    assert len(np.unique(view.spectrum.levels)) >= 4 and (seen == 255).mean() < 0.4
+
+
+def test_a_white_bit_plane_has_a_frame(user):
+    ask(user, "255 255\n255 255")
+    user.operation("bit_planes")
+    results = user.panel("Results")
+    titles = [results.tabs.tabText(n) for n in range(results.tabs.count())]
+    user.click(results.tabs, results.tabs.tabRect(titles.index("Pictures")).center())
+    user.wait()
+    icons = results.page.list
+    picture = icons.item(0).icon().pixmap(icons.iconSize()).toImage()
+    middle = picture.height() // 2
+    assert picture.pixelColor(picture.width() // 2, middle).name() == "#ffffff"
+    assert picture.pixelColor(0, middle).name() == "#808080"
