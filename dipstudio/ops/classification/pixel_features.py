@@ -13,6 +13,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.parameters.examples import Example
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.visibility import filled_in
 from dipstudio.ops.spatial.rough import finite_pixels
 
 
@@ -54,7 +55,7 @@ def reach(names: Sequence[str]) -> int:
 def features_in(image: Image, box: Box, names: Sequence[str]) -> Array:
     """The float32 planes of these features in a box. Levels count as shares of the peak."""
     margin = reach(names)
-    pixels = image.pixels
+    pixels = filled_in(image).pixels
     if image.is_float:
         pixels = memoized(image.select(None), "finite pixels", lambda: finite_pixels(image))
     block = cut(pixels, box.grown(Margin.radius(margin)), "mirror").astype(np.float32)

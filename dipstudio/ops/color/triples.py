@@ -15,6 +15,7 @@ from dipstudio.core.parameters import Choice
 from dipstudio.core.report import Report, Table
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import span
+from dipstudio.core.visibility import visible
 from dipstudio.ops.color import spaces
 from dipstudio.ops.color.formulas import channel_working, scaling_line
 from dipstudio.ops.color.spaces import SPACES, SpaceName
@@ -47,9 +48,8 @@ def convert_colors(
     Args:
         given: The model that the triples are in.
     """
-    pixels = (
-        image.pixels[:_MOST_COLORS] if image.selection is None else image.pixels[image.selection]
-    )
+    counted = visible(image).selection
+    pixels = image.pixels[:_MOST_COLORS] if counted is None else image.pixels[counted]
     colors = pixels.reshape(-1, 3)[:_MOST_COLORS].astype(np.float64)
     if not len(colors := colors[np.isfinite(colors).all(axis=1)]):
         raise ParameterError("there is no selected color with finite values to convert")

@@ -13,7 +13,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Number, Output, SignedOutput, Start
 from dipstudio.core.parameters.frequencies import BandWidth, Padding, RadialFrequency, Unit
 from dipstudio.core.plans import Finished
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import span, used_range
 from dipstudio.ops.frequency.filtering import (
     Mode,
     Order,
@@ -200,7 +200,7 @@ def homomorphic(
         H = γL + (γH − γL)·H_highpass
 
     Use it on unevenly lit pictures: the logarithm turns illumination × reflectance into a sum that
-    a filter can part. At any depth, f is counted on a scale of 0 to 255.
+    a filter can part. The levels in use are counted on a scale of 0 to 255.
 
     Args:
         low_gain: γL, the gain of the illumination; below 1 evens it out.
@@ -208,13 +208,13 @@ def homomorphic(
         keep_brightness: Leave the mean of the logarithm unfiltered. Otherwise γL below 1 darkens
             the whole picture, which then needs the output "scale".
     """
-    black, white = span(image)
+    black, white = span(image)[0], used_range(image)[1]
     step = (white - black) / 255
     transfer = _slope(_squares(image, cutoff, unit, padding), shape, order, low_gain, high_gain)
 
     def logarithm(index: int) -> tuple[Array, float]:
         logs = mapped(
-            lambda block: np.log1p((block.astype(np.float32) - black) / step),
+            lambda block: np.log1p(np.maximum(block.astype(np.float32) - black, 0) / step),
             plane_of(image, index),
         )
         mean = float(logs.mean(dtype=np.float64)) if keep_brightness else 0.0

@@ -8,7 +8,7 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.levels import as_color, at_depth, luma, without_labels
+from dipstudio.core.levels import as_bytes, as_color, luma, without_labels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
 from dipstudio.core.parameters import Angle, Number, Others, Start, Whole
@@ -222,7 +222,7 @@ def _table(matrix: Array) -> Table:
 
 def _chessboard(view: Image, pattern: tuple[int, int]) -> Array | None:
     """The inner corners, row by row and to a fraction of a pixel, if all of them are seen."""
-    gray = at_depth(luma(view), 8).pixels
+    gray = as_bytes(luma(view))
     small, factors = shrunk(gray, SEARCH_SIDE)
     if min(small.shape) < 8 * min(pattern):
         return None
@@ -238,7 +238,7 @@ def _chessboard(view: Image, pattern: tuple[int, int]) -> Array | None:
 
 
 def _drawn(view: Image, corners: Array, pattern: tuple[int, int]) -> Image:
-    small, factors = shrunk(at_depth(view, 8).pixels, SEARCH_SIDE // 2)
+    small, factors = shrunk(as_bytes(view), SEARCH_SIDE // 2)
     canvas = as_color(Image(small)).pixels.copy()
     places = ((corners + 0.5) / factors - 0.5).astype(np.float32)
     cv2.drawChessboardCorners(canvas, pattern, places[:, None], True)

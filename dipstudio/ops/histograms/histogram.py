@@ -27,8 +27,9 @@ def histogram(image: Image, channels: Channels = "intensity") -> Report:
         entropy = −Σ PDF(r)·log2 PDF(r)
 
     Use it to judge exposure and contrast before choosing a cure. The shape is read as dark,
-    bright, low contrast, bimodal, flat or balanced. The standard deviation divides by N. Float
-    values are counted in 256 bins, but their mean, median and range come from the values
+    bright, low contrast, bimodal, flat or balanced. The standard deviation divides by N. Wholly
+    transparent pixels do not count. Float values are counted in 256 bins over the levels in use,
+    far outliers in the first or last, but their mean, median and range come from the values
     themselves. With each channel, the values pool all three and a table holds them apart. The
     storage size is that of what is counted, so choose each channel for a color picture's.
     """
@@ -37,7 +38,7 @@ def histogram(image: Image, channels: Channels = "intensity") -> Report:
         np.sum([h.counts for h in found], axis=0), found[0].levels, found[0].bin_width
     )
     if pooled.total == 0:
-        raise UnsuitableImage("there is no selected pixel with a finite value to count")
+        raise UnsuitableImage("there is no visible, selected pixel with a finite value to count")
     named = dict(zip(CHANNEL_NAMES if image.is_color else ["count"], found, strict=True))
     columns = {name: h.counts for name, h in named.items()} | {"count": pooled.counts}
     tables = {

@@ -18,6 +18,7 @@ from dipstudio.core.parameters import Other
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
+from dipstudio.core.visibility import filled_in, invisible, visible
 from dipstudio.ops.multi_image.compatibility import alike
 
 _RADIUS = 5  # of the window of SSIM
@@ -48,7 +49,10 @@ def fidelity(image: Image, other: Other) -> Report:
     Args:
         other: The copy, of the same size and depth.
     """
-    original, copy = alike(image, [other])
+    original, copy = alike(visible(image), [other])
+    if invisible(original) is not None:  # so that SSIM's windows see no difference there
+        original = filled_in(original)
+        copy = filled_in(copy.replace(alpha=original.alpha))
     error = np.empty(original.pixels.shape, np.float32)
 
     def of_strip(strip: Box) -> _Sums:
@@ -64,7 +68,7 @@ def fidelity(image: Image, other: Other) -> Report:
         parts = np.array(by_strips(of_strip, image.box, thin=True))
     sums = _Sums(*parts.sum(axis=0).tolist())
     if not sums.size:
-        raise UnsuitableImage("there is no selected pixel with finite values to compare")
+        raise UnsuitableImage("there is no visible, selected pixel with finite values to compare")
     low, high = span(original)
     mse = sums.squared / sums.size
     with stage(1, 2):

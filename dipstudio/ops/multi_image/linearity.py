@@ -16,6 +16,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Number, Other
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
+from dipstudio.core.visibility import visible
 from dipstudio.ops.multi_image.compatibility import check_same_size
 
 Factor = Annotated[float, Number(-1e9, 1e9, (-5, 5))]
@@ -59,8 +60,8 @@ def check_linearity(
     check_same_size(image, other)
     f, g = (each.pixels.astype(np.float64) for each in (image, luma(without_labels(other))))
     counted = np.isfinite(f) & np.isfinite(g)
-    if image.selection is not None:
-        counted &= image.selection
+    if (chosen := visible(image).selection) is not None:
+        counted &= chosen
     if not counted.any():
         raise UnsuitableImage("there is no selected pixel with finite values to compare")
     windows = {"a·f + b·g": a * f[counted] + b * g[counted], "f": f[counted], "g": g[counted]}

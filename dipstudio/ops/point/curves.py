@@ -10,7 +10,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Level, LevelAmount, Number
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.report import Report
-from dipstudio.core.statistics import span
+from dipstudio.core.statistics import span, used_range
 
 
 @operation(Family.POINT, title="Brightness and contrast", keywords="linear gain offset")
@@ -152,13 +152,14 @@ def sigmoid(
     Use it to add contrast without clipping shadows and highlights abruptly.
 
     Args:
-        midpoint: The level that becomes middle gray. By default (L − 1) / 2.
-        slope: How steep the curve is, per level. By default 10 / (L − 1).
+        midpoint: The level that becomes middle gray. By default the middle of those in use.
+        slope: How steep the curve is, per level. By default 10 over the range in use.
     """
     low, high = span(image)
     peak = high - low
-    middle = (low + high) / 2 if midpoint is None else midpoint
-    steepness = 10 / peak if slope is None else slope
+    first, last = used_range(image)
+    middle = (first + last) / 2 if midpoint is None else midpoint
+    steepness = 10 / (last - first) if slope is None else slope
 
     def formula(r: float) -> str:
         power = f"−{term(steepness)}·({number(r)} − {term(middle)})"

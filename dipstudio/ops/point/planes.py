@@ -17,7 +17,7 @@ from dipstudio.core.parameters.numbers import PlaneSet
 from dipstudio.core.plans import Pixelwise, Pointwise
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report, Table
-from dipstudio.core.statistics import extremes, histograms
+from dipstudio.core.statistics import extremes, histograms, used_range
 from dipstudio.ops.multi_image.compatibility import check_same_size, integer_bits
 
 _PLANE = Whole(0, 15, (0, 7), one_depth=True)
@@ -33,10 +33,10 @@ def bit_plane(image: Image, plane: Annotated[int, _PLANE] | None = None) -> Poin
     noise. A color picture gives that plane of each of its channels.
 
     Args:
-        plane: 0 is the least significant bit. By default the most significant one.
+        plane: 0 is the least significant bit. By default the most significant one in use.
     """
     bits = integer_bits(image, "bit_plane")
-    chosen = bits - 1 if plane is None else plane
+    chosen = _bits_in_use(image) - 1 if plane is None else plane
     _check_planes(bits, [chosen])
     return Pointwise(
         image,
@@ -84,10 +84,11 @@ def keep_planes(
     Use it to see how few planes give a picture that still looks right.
 
     Args:
-        planes: The planes to keep; 0 is the least significant. By default the upper half.
+        planes: The planes to keep; 0 is the least significant. By default the upper half of
+            those in use.
     """
     bits = integer_bits(image, "keep_planes")
-    kept = planes or range(bits // 2, bits)
+    kept = planes or range(_bits_in_use(image) // 2, bits)
     _check_planes(bits, kept)
     mask = sum(1 << plane for plane in set(kept))
     return Pointwise(
@@ -134,6 +135,10 @@ def embed_plane(
         return Working([f"The mark's bit, {bit}, goes into plane {plane}.", *lines], news)
 
     return Pixelwise(image, compute, [mark], working=working)
+
+
+def _bits_in_use(image: Image) -> int:
+    return int(used_range(image)[1]).bit_length()
 
 
 def _check_planes(bits: int, planes: Sequence[int]) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError, UnsuitableImage
-from dipstudio.core.explanation import Block, counted_from, number, term
+from dipstudio.core.explanation import Block, compared, counted_from, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
@@ -16,7 +16,14 @@ from dipstudio.core.parameters.curves import CurvePoints, with_ends
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
-from dipstudio.core.statistics import finite_values, histogram_of, histograms, span
+from dipstudio.core.statistics import (
+    finite_values,
+    histogram_of,
+    histograms,
+    no_data,
+    span,
+    used_range,
+)
 
 Corner = tuple[float, float]
 
@@ -30,13 +37,12 @@ def set_mean(image: Image, mean: Level | None = None, channels: Channels = "each
     Use it to give several pictures the same brightness. Clipping can leave the mean a little off.
 
     Args:
-        mean: The mean to reach. By default L / 2.
+        mean: The mean to reach. By default the middle of the levels in use, such as L / 2.
     """
     present = histogram_of(image).mean
-    middle = (image.peak + 1) / 2
+    middle = (sum(used_range(image)) + (not image.is_float)) / 2
     if image.is_float:
         present = memoized(image, "mean", lambda: finite_values(image).mean(dtype=np.float64))
-        middle = sum(span(image)) / 2
     wanted = middle if mean is None else mean
     return Pointwise(
         image,
@@ -87,16 +93,25 @@ def trimmed_range(image: Image, percent: float) -> tuple[float, float]:
     """The minimum and maximum without a percentage of the values at each end."""
     counts = np.sum([each.counts for each in histograms(image)], axis=0)
     if not (total := int(counts.sum())):
-        raise UnsuitableImage("there is no selected pixel with a finite value to count")
-    spared = int(total * percent / 100 + 1e-9)
-    ranks = [spared, total - 1 - spared]
+        raise UnsuitableImage("there is no visible, selected pixel with a finite value to count")
     if image.is_float:
-        ends = memoized(
-            image, ("trimmed", spared), lambda: np.partition(finite_values(image), ranks)[ranks]
-        )
-    else:
-        ends = np.searchsorted(np.cumsum(counts), ranks, side="right")
+        return memoized(image, ("trimmed", percent), lambda: _trimmed_floats(image, percent))
+    ends = np.searchsorted(np.cumsum(counts), _end_ranks(total, percent), side="right")
     return float(ends[0]), float(ends[1])
+
+
+def _trimmed_floats(image: Image, percent: float) -> tuple[float, float]:
+    values = finite_values(image)
+    if (marks := no_data(image)) and (known := values[~np.isin(values, marks)]).size:
+        values = known
+    ranks = _end_ranks(values.size, percent)
+    least, most = np.partition(values, ranks)[ranks].tolist()
+    return least, most
+
+
+def _end_ranks(total: int, percent: float) -> list[int]:
+    spared = int(total * percent / 100 + 1e-9)
+    return [spared, total - 1 - spared]
 
 
 @operation(Family.POINT, title="Piecewise linear curve", keywords="curves contrast stretching")
@@ -158,12 +173,13 @@ def slice_levels(
     Use it to make one material stand out, such as water in a satellite picture.
 
     Args:
-        low: The lowest level of the range. By default a third of L − 1.
-        high: The highest level of the range. By default two thirds of L − 1.
+        low: The lowest level of the range. By default a third of the way up those in use.
+        high: The highest level of the range. By default two thirds of the way.
         keep_background: Leave the other levels as they are. If off, they become 0.
     """
     black, white = span(image)
-    first, last = (2 * black + white) / 3, (black + 2 * white) / 3
+    least, most = used_range(image)
+    first, last = (2 * least + most) / 3, (least + 2 * most) / 3
     first = (first if high is None else min(first, high)) if low is None else low
     last = max(last, first) if high is None else high
     if first > last:
@@ -179,7 +195,8 @@ def slice_levels(
 
     def steps(r: float) -> list[Block]:
         place = "inside" if bottom <= r <= top else "outside"
-        return [f"{number(r)} lies {place} {number(first)}..{number(last)}."]
+        own, start, end = compared(r, bottom, top)
+        return [f"{own} lies {place} {start}..{end}."]
 
     return Pointwise(
         image, sliced, formula, steps=steps, report=Report({"low": first, "high": last})

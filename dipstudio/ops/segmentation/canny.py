@@ -8,7 +8,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Margin
 from dipstudio.core.errors import ParameterError
-from dipstudio.core.explanation import Formula, Grid, Working, number
+from dipstudio.core.explanation import Formula, Grid, Working, compared, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
 from dipstudio.core.memo import memoized
@@ -20,6 +20,7 @@ from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.ops.segmentation.edge_linking import AHEAD, linked
 from dipstudio.ops.segmentation.edge_responses import (
+    Noise,
     Response,
     Smoothing,
     edge_level,
@@ -67,7 +68,7 @@ def canny(
         high: The least magnitude of a strong edge; by default twice the root mean square.
         stage: The stage to show. Magnitude, angle (in degrees) and suppressed are float.
     """
-    noise = rounding_noise(image)
+    noise = rounding_noise(image, sigma)
     local = {
         "smoothed": Response("level", lambda f: f, Margin(), lambda f: Working([], f.item())),
         "magnitude": steepness(),
@@ -85,13 +86,16 @@ def canny(
     if stage in local:
         return Finished(image, Image.adopt(pixels, plan.layout.bits), working=so_far)
     if high is None:
-        high = max(edge_level(steepness().after_smoothing(sigma), image, border), low or 0)
+        high = max(edge_level("sobel", sigma, image, border), low or 0)
     if low is not None and low > high:
         raise ParameterError(f"low ({number(low)}) must not lie above high ({number(high)})")
-    weak, strong = (max(t, noise) for t in (0.4 * high if low is None else low, high))
-    grades = mapped(
-        lambda m: (m >= weak) * np.uint8(_WEAK) | (m >= strong) * np.uint8(_STRONG), pixels
-    )
+    weak, strong = 0.4 * high if low is None else low, high
+
+    def graded(sizes: Array) -> Array:
+        reaches = [(sizes >= np.float64(level)) & (sizes > 0) for level in (weak, strong)]
+        return reaches[0] * np.uint8(_WEAK) | reaches[1] * np.uint8(_STRONG)
+
+    grades = mapped(graded, pixels)
     result = (
         Image.binary(linked(grades, grades == _STRONG))
         if stage == "linked"
@@ -100,9 +104,9 @@ def canny(
 
     def working(x: int, y: int) -> Working:
         blocks, size = so_far(x, y)
-        grade = _STRONG if size >= strong else _WEAK if size >= weak else 0
+        grade = int(graded(np.asarray(size)))
         name = {_STRONG: "a strong edge", _WEAK: "a weak edge", 0: "no edge"}[grade]
-        words = f"With low {number(weak)} and high {number(strong)}, {number(size)} is {name}."
+        words = "With low {} and high {}, {} is {}.".format(*compared(weak, strong, size), name)
         if stage == "linked" and grade == _WEAK:
             grade = result.pixels[y, x]
             words += f" It is {'' if grade else 'not '}connected to a strong one."
@@ -116,29 +120,35 @@ def _gradient_at(window: Array, x: int, y: int) -> list[float]:
     return [(part * kernel).sum() for kernel in GRADIENT_KERNELS["sobel"]]
 
 
-def _angle(noise: float) -> Response:
+def _angle(noise: Noise) -> Response:
     """The gradient's direction, which is 0 where the picture is flat."""
 
-    def degrees(pair: Sequence[Any]) -> Array:
-        gx, gy = (np.where(np.abs(part) > noise, part, 0) for part in pair)
+    def degrees(pair: Sequence[Any], least: Array) -> Array:
+        gx, gy = (np.where(np.abs(part) > least, part, 0) for part in pair)
         return np.degrees(np.arctan2(gy, gx))
 
     def working(window: Array) -> Working:
         gx, gy = _gradient_at(window, 1, 1)
-        angle = float(degrees((gx, gy)))
+        angle = float(degrees((gx, gy), noise(window)[1, 1]))
         line = Formula(f"α = atan2({number(gy)}, {number(gx)}) = {number(angle)}°")
         return Working([line], angle)
 
-    return Response("angle", lambda block: degrees(gradient_pair(block)), Margin.radius(1), working)
+    return Response(
+        "angle",
+        lambda block: degrees(gradient_pair(block), noise(block)),
+        Margin.radius(1),
+        working,
+    )
 
 
-def _suppression(noise: float) -> Response:
+def _suppression(noise: Noise) -> Response:
     """The magnitude where it is a maximum across the edge. Of equal ones the first stays."""
 
     def compute(block: Array) -> Array:
         gx, gy = gradient_pair(block)
         sizes = length(gx, gy)
-        raised, (height, width) = np.pad(sizes + noise, 1), sizes.shape
+        slack, (height, width) = noise(block), sizes.shape
+        raised, lowered = sizes + slack, sizes - slack
         slope = np.float32(np.tan(np.pi / 8))
         level, upright = np.abs(gy) <= slope * np.abs(gx), np.abs(gx) < slope * np.abs(gy)
         slanted, falling = ~(level | upright), (gx > 0) == (gy > 0)
@@ -146,8 +156,8 @@ def _suppression(noise: float) -> Response:
         sectors = level, slanted & falling, upright, slanted & ~falling
         for sector, (dx, dy) in zip(sectors, AHEAD, strict=True):
             ahead = padded[1 + dy :, 1 + dx :][:height, :width]
-            behind = raised[1 - dy :, 1 - dx :][:height, :width]
-            kept |= sector & (raised[1:-1, 1:-1] >= ahead) & (sizes > behind)
+            behind = padded[1 - dy :, 1 - dx :][:height, :width]
+            kept |= sector & (raised >= ahead) & (lowered > behind)
         return sizes * kept
 
     def working(window: Array) -> Working:
@@ -158,9 +168,10 @@ def _suppression(noise: float) -> Response:
         across = np.zeros((3, 3), bool)
         across[[1 - dy, 1 + dy], [1 - dx, 1 + dx]] = True
         behind, here, ahead = sizes[1 - dy, 1 - dx], sizes[1, 1], sizes[1 + dy, 1 + dx]
-        value = here if behind + noise < here >= ahead - noise else 0
+        slack = noise(window)[2, 2]
+        value = here if behind + slack < here >= ahead - slack else 0
         verdict = "is the maximum, and stays" if value else "is no maximum, and becomes 0"
-        words = f"Between {number(behind)} and {number(ahead)}, {number(here)} {verdict}."
+        words = "Between {} and {}, {} {}.".format(*compared(behind, ahead, here), verdict)
         return Working([*lines, Grid("Magnitude", sizes, (1, 1), across), words], value)
 
     return Response("suppressed", compute, Margin.radius(2), working)

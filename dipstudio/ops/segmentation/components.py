@@ -55,7 +55,7 @@ def raster_ranks(owners: Array) -> Array:
 
 @operation(
     Family.SEGMENTATION,
-    Takes.BINARY,
+    Takes.OBJECTS,
     title="Label components",
     keywords="connected labeling labelling count objects blobs",
     draft=False,
@@ -68,7 +68,14 @@ def label(image: Image, connectivity: Connectivity = 8) -> Finished:
     Use it to count objects and to tell them apart. The background is 0. MATLAB scans by columns,
     and OpenCV by default in blocks of 2 × 2, so their numbers differ.
     """
-    numbers, count = components(selected_part(image), connectivity)
+    if image.is_labels:
+        from skimage import measure
+
+        numbers, count = measure.label(selected_part(image), 0, True, connectivity // 4)
+    else:
+        numbers, count = components(selected_part(image), connectivity)
+
+    by_hand = is_small(image.shape) and not image.is_labels  # the two passes know only 0 and 1
 
     def working(x: int, y: int) -> Working:
         own = int(numbers[y, x])
@@ -82,7 +89,7 @@ def label(image: Image, connectivity: Connectivity = 8) -> Finished:
             f"The pixel is {connectivity}-connected to {place(column, row)}, where the scan first "
             f"meets its object. Objects met before: {before}.",
         ]
-        if is_small(image.shape):
+        if by_hand:
             blocks.insert(0, FirstPass(numbers, connectivity).listing((x, y)))
         return Working(blocks, before + 1)
 
@@ -93,7 +100,7 @@ def label(image: Image, connectivity: Connectivity = 8) -> Finished:
         image,
         Image.labels(numbers),
         working=working,
-        whole=lambda: two_pass_working(numbers, connectivity) if is_small(image.shape) else [],
+        whole=lambda: two_pass_working(numbers, connectivity) if by_hand else [],
         replay=(lambda: Replay(count + 1, frame, "component")) if count else None,
         report=Report({"count": count}),
     )

@@ -16,9 +16,11 @@ from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.ops.segmentation.color_distance import or_share
 from dipstudio.ops.segmentation.edge_responses import (
+    Noise,
     Response,
     Smoothing,
     edge_level,
+    faintest,
     rounding_noise,
     steepness,
 )
@@ -74,7 +76,7 @@ def detect_points(
     """
     response = _strongest({"Laplacian": _LAPLACIAN}, absolute=True)
     if threshold is None:
-        threshold = max(0.9 * response.sizes(image, border)[1], rounding_noise(image))
+        threshold = max(0.9 * response.sizes(image, border)[1], faintest(image, 0))
     return response.at_least(threshold, image, border)
 
 
@@ -130,16 +132,16 @@ def detect_edges(
         operator: The pair of kernels that give the gradient.
     """
     response = steepness(operator).after_smoothing(sigma)
-    level = edge_level(response, image, border) if threshold is None else threshold
+    level = edge_level(operator, sigma, image, border) if threshold is None else threshold
     return response.at_least(level, image, border)
 
 
-def _crossings(noise: float) -> Response:
+def _crossings(noise: Noise) -> Response:
     """The jump of the Laplacian where it changes sign, on the negative side; elsewhere 0."""
 
     def compute(block: Array) -> Array:
-        values = cv2.filter2D(block.astype(np.float32, copy=False), -1, _LAPLACIAN)
-        values *= np.abs(values) > noise
+        values = cv2.filter2D(block, -1, _LAPLACIAN)
+        values *= np.abs(values) > noise(block)
         highest = cv2.dilate(values, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
         jumps = (highest - values) * ((values < 0) & (highest > 0))
         for plane, out in ((values, jumps), (values.T, jumps.T)):
@@ -152,7 +154,7 @@ def _crossings(noise: float) -> Response:
         values = np.array(
             [[(window[y:, x:][:3, :3] * _LAPLACIAN).sum() for x in range(3)] for y in range(3)]
         )
-        values[np.abs(values) <= noise] = 0
+        values[np.abs(values) <= noise(window)[1:-1, 1:-1]] = 0
         (_, up, _), (left, here, right), (_, down, _) = values
         pairs = [(here, other) for other in (up, left, right, down) if here < 0]
         pairs += [(up, down), (left, right)] if here == 0 else []
@@ -186,10 +188,10 @@ def marr_hildreth(
     Args:
         threshold: T; by default a tenth of the largest jump.
     """
-    noise = rounding_noise(image)
-    response = _crossings(noise).after_smoothing(sigma)
-    level = 0.1 * response.sizes(image, border)[1] if threshold is None else threshold
-    return response.at_least(max(level, noise), image, border)
+    response = _crossings(rounding_noise(image, sigma)).after_smoothing(sigma)
+    if threshold is None:
+        threshold = 0.1 * response.usual_sizes(image, border)[1]
+    return response.at_least(threshold, image, border, positive=True)
 
 
 @operation(Family.SEGMENTATION, Takes.GRAY, keywords="rules membership logic boundary")
@@ -208,7 +210,8 @@ def fuzzy_edges(
     their rules. Use it for a soft edge map that needs no threshold.
 
     Args:
-        spread: How large a difference still counts as about zero; by default 4% of the range.
+        spread: How large a difference still counts as about zero; by default 4% of the range
+            in use.
         rules: Black needs all four differences to be zero, or just two adjacent ones, such as up
             and right. The latter is Gonzalez and Woods's; it passes over a sharp, straight step.
     """

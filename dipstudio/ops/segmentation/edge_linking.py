@@ -16,6 +16,7 @@ from dipstudio.core.plans import Finished
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import extremes
+from dipstudio.core.visibility import filled_in
 from dipstudio.ops.multi_image.compatibility import check_same_size
 from dipstudio.ops.segmentation.components import components, renamed
 
@@ -57,7 +58,7 @@ def suppress_nonmaxima(
     eighths = np.floor(degrees % 180 / 45 + 0.5).astype(np.int8)
     turned = {"right_to_down": eighths, "right_to_up": -eighths, "down_to_right": 2 - eighths}
     sectors = np.broadcast_to(turned[measured] % 4, image.shape)
-    sizes, (height, width) = image.pixels, image.shape
+    sizes, (height, width) = filled_in(image).pixels, image.shape
     padded, lower = np.pad(sizes, 1), np.zeros(image.shape, bool)
     for sector, (dx, dy) in enumerate(AHEAD):
         for sign in (1, -1):

@@ -8,20 +8,30 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dipstudio.core.box import Array, Box, Margin
-from dipstudio.core.explanation import Formula, Grid, Working, number, term
+from dipstudio.core.explanation import Formula, Grid, Working, compared, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Length
 from dipstudio.core.report import Report
-from dipstudio.core.statistics import extremes
-from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
+from dipstudio.core.statistics import bulk, has_outliers
+from dipstudio.core.visibility import visible
+from dipstudio.ops.spatial.blur import gaussian_radius, gaussian_weights
 from dipstudio.ops.spatial.differences import GRADIENT_KERNELS, gradient_margin, gradient_pair
+from dipstudio.ops.spatial.linear import separable
 
 Smoothing = Annotated[
     float, Length(0, 50, (0, 8), help="The Gaussian that smooths first; 0 for none.")
 ]
+
+
+_WIDEST_IN_FLOAT32 = 4  # the sigma up to which float32 resolves an edge of one 8-bit level
+_FLOAT32_NOISE = 1e-3  # levels, in the sums of 8-bit values
+_FLOAT64_NOISE = 1e-12  # as a share of the values summed
+
+# For each of some smoothed values, how much of a response there may be nothing but rounding.
+Noise = Callable[[Array], Array]
 
 
 class Response(NamedTuple):
@@ -41,11 +51,17 @@ class Response(NamedTuple):
         )
 
     def after_smoothing(self, sigma: float) -> "Response":
-        if sigma == 0:
-            return self
         weights = gaussian_weights(sigma)
 
+        def compute(block: Array) -> Array:
+            values = block.astype(np.float32 if _fits_float32(block, sigma) else np.float64)
+            return self.compute(
+                separable(values, weights, weights, direct=True) if sigma else values
+            )
+
         def working(window: Array) -> Working:
+            if sigma == 0:
+                return self.working(window)
             for axis in (0, 1):
                 window = sliding_window_view(window, len(weights), axis) @ weights
             blocks, value = self.working(window)
@@ -54,20 +70,34 @@ class Response(NamedTuple):
 
         return Response(
             (self.key, sigma),
-            lambda block: self.compute(gaussian_blur(block, sigma)),
+            compute,
             self.margin.then(Margin.radius(gaussian_radius(sigma))),
             working,
         )
 
+    def usual_sizes(self, image: Image, border: str) -> tuple[float, float]:
+        """As `sizes`, away from hot pixels and no-data marks, beside which all edges are faint."""
+        if not has_outliers(image):
+            return self.sizes(image, border)
+
+        def without_outliers() -> tuple[float, float]:
+            (low, high), values = bulk(image), image.pixels.astype(np.float32)
+            values[(values < low) | (values > high)] = np.nan
+            found = self.sizes(image.replace(pixels=values, bits=None), border)
+            return found if found[1] else self.sizes(image, border)
+
+        return memoized(image, ("usual response", self.key, border), without_outliers)
+
     def sizes(self, image: Image, border: str) -> tuple[float, float]:
         """The root mean square and the largest size of the response at the selected pixels."""
         plan = self.plan(image, "replicate" if border == "keep" else border)
+        chosen = visible(image).selection
 
         def of_strip(strip: Box) -> tuple[float, float, float]:
             values = plan.block(strip)
             counted = np.isfinite(values)
-            if image.selection is not None:
-                counted &= image.selection[strip.slices]
+            if chosen is not None:
+                counted &= chosen[strip.slices]
             norms = (cv2.NORM_L2SQR, cv2.NORM_INF)
             squares, most = (cv2.norm(values, norm, counted.view(np.uint8)) for norm in norms)
             return int(np.count_nonzero(counted)), squares, most
@@ -78,16 +108,19 @@ class Response(NamedTuple):
 
         return memoized(image, ("response", self.key, border), compute)
 
-    def at_least(self, threshold: float, image: Image, border: str) -> Neighborhood:
-        """The binary image of the pixels whose response reaches a threshold."""
+    def at_least(
+        self, threshold: float, image: Image, border: str, positive: bool = False
+    ) -> Neighborhood:
+        """The binary image of the pixels whose response reaches a threshold, and is `positive`."""
+        reaches, sign = (np.greater, ">") if positive and not threshold else (np.greater_equal, "≥")
 
         def compute(block: Array) -> Array:
-            return self.compute(block) >= np.float64(threshold)
+            return reaches(self.compute(block), np.float64(threshold))
 
         def working(window: Array) -> Working:
             blocks, response = self.working(window)
-            value = int(response >= threshold)
-            line = Formula(f"s = [{number(response)} ≥ {number(threshold)}] = {value}")
+            value = int(reaches(response, threshold))
+            line = Formula(f"s = [{f' {sign} '.join(compared(response, threshold))}] = {value}")
             return Working([*blocks, line], value)
 
         report = Report({"threshold": threshold})
@@ -96,15 +129,30 @@ class Response(NamedTuple):
         )
 
 
-def rounding_noise(image: Image) -> float:
-    """A response this small may be nothing but the rounding of float32 sums."""
-    return 4e-6 * (max(map(abs, extremes(image))) or 1)
+def _fits_float32(pixels: Array, sigma: float) -> bool:
+    return pixels.dtype == np.uint8 and sigma <= _WIDEST_IN_FLOAT32
 
 
-def edge_level(response: Response, image: Image, border: str) -> float:
-    """A response that only edges reach: twice the typical one, and at most half the largest."""
-    typical, most = response.sizes(image, border)
-    return max(min(2 * typical, most / 2), rounding_noise(image))
+def rounding_noise(image: Image, sigma: float) -> Noise:
+    """The noise in differences of the smoothed picture. Only the values nearby decide it."""
+    if _fits_float32(image.pixels, sigma):
+        return lambda values: np.broadcast_to(np.float32(_FLOAT32_NOISE), values.shape)
+    # Float pixels were rounded when they were stored. The kernels' weights add up to about this.
+    share = _FLOAT64_NOISE + image.is_float * 2.0**-24 * 16 / (1 + sigma**2)
+    return lambda values: share * cv2.dilate(np.abs(values), np.ones((3, 3), np.uint8))
+
+
+def faintest(image: Image, sigma: float) -> float:
+    """The least threshold to choose, so that a flat picture has nothing to find."""
+    if _fits_float32(image.pixels, sigma):
+        return _FLOAT32_NOISE
+    return _FLOAT64_NOISE * (max(map(abs, bulk(image))) or 1)
+
+
+def edge_level(operator: str, sigma: float, image: Image, border: str) -> float:
+    """A steepness that only edges reach: twice the typical one, and at most half the largest."""
+    typical, most = steepness(operator).after_smoothing(sigma).usual_sizes(image, border)
+    return max(min(2 * typical, most / 2), faintest(image, sigma))
 
 
 def steepness(operator: str = "sobel") -> Response:

@@ -94,6 +94,10 @@ def find_objects(
             )
         cut = _Cut(relief, 0.8 - 0.6 * sensitivity, relief.faintest * 4 ** (1 - 2 * sensitivity))
         numbers = _objects(cut, size / factor, depth, image.shape)
+    if image.is_labels:  # what was apart stays so
+        from skimage.measure import label
+
+        numbers = label(np.where(numbers > 0, (numbers.astype(np.int64) << 32) + image.pixels, 0))
     if chosen is not None:
         numbers = numbers * chosen
     count = int(numbers.max()) + 1

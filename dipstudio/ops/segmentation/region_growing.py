@@ -19,9 +19,12 @@ from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Marks, Report
+from dipstudio.core.visibility import invisible, visible
 from dipstudio.ops.segmentation.color_distance import distance_working, or_share, within
-from dipstudio.ops.segmentation.components import STEPS
+from dipstudio.ops.segmentation.components import STEPS, components
 from dipstudio.ops.segmentation.growth_working import growth_working
+
+_FLOODED_SIDE = 65_535  # OpenCV's flood fill keeps its places in 16 bits
 
 
 @operation(Family.SEGMENTATION, keywords="region growing seed magic wand flood", draft=False)
@@ -42,7 +45,7 @@ def grow_region(
 
     Args:
         seeds: The pixels from which the regions start.
-        tolerance: The largest difference that joins; by default a tenth of the range.
+        tolerance: The largest difference that joins; by default a tenth of the range in use.
         reference: What a pixel is compared with: the seed, the mean of the region so far, or
             the neighbor from which it is reached.
         labels: Give each seed's region its own number. Where regions overlap, the first one wins.
@@ -96,23 +99,35 @@ class _Growth:
     connectivity: int
     reference: str
 
+    def _ground(self, x: int, y: int) -> Image:
+        """What a seed grows on: the visible pixels, or else the invisible ones, all alike."""
+        image, hidden = self.image, invisible(self.image)
+        if hidden is None or not hidden[y, x]:
+            return visible(image)
+        chosen = hidden if image.selection is None else hidden & image.selection
+        return image.replace(pixels=np.zeros_like(image.pixels), selection=chosen)
+
     def region(self, x: int, y: int) -> Array:
         """The mask of what grows from one seed."""
         if self.reference != "seed":
             return self.rings(x, y) > 0
-        color = np.atleast_1d(self.image.pixels[y, x])
-        alike = mapped(lambda block: within(block, color, self.tolerance), self.image.pixels)
-        if self.image.selection is not None:
-            alike &= self.image.selection
+        image = self._ground(x, y)
+        color = np.atleast_1d(image.pixels[y, x])
+        alike = mapped(lambda block: within(block, color, self.tolerance), image.pixels)
+        if image.selection is not None:
+            alike &= image.selection
         if not alike[y, x]:
             return np.zeros_like(alike)
         flooded = alike.view(np.uint8)
+        if max(image.shape) > _FLOODED_SIDE:
+            numbers, _ = components(flooded, self.connectivity)
+            return numbers == numbers[y, x]
         cv2.floodFill(flooded, None, (x, y), 2, flags=self.connectivity)
         return np.equal(flooded, 2, out=alike)
 
     def rings(self, x: int, y: int) -> Array:
         """For each pixel the ring in which it joins, the seed's being 1; 0 if it never does."""
-        image = self.image
+        image = self._ground(x, y)
         rings = np.zeros(image.shape, np.int32)
         if image.selection is not None:
             rings[~image.selection] = _BARRED
@@ -131,7 +146,7 @@ class _Growth:
             ring = self.rings(*seed)[y, x]
             fate = f"joins in round {ring - 1}" if ring else "is never reached"
             return [f"{rule} From the seed {place(*seed)} the pixel {fate}."]
-        pixels = self.image.pixels
+        pixels = self._ground(*seed).pixels
         distance = distance_working(pixels[y, x], pixels[seed[1], seed[0]])
         return [f"{rule} From the seed {place(*seed)}:", *distance.blocks]
 

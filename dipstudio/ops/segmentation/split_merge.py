@@ -18,6 +18,7 @@ from dipstudio.core.plans import Finished
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report
 from dipstudio.core.runner import Takes
+from dipstudio.core.visibility import visible
 from dipstudio.ops.segmentation.color_distance import or_share
 from dipstudio.ops.segmentation.components import Paint, raster_ranks, renamed
 from dipstudio.ops.segmentation.quadtree_working import MOST_LEAVES, Predicate, quadtree_working
@@ -43,7 +44,7 @@ def split_and_merge(
     Args:
         criterion: What makes a region uniform.
         tolerance: The largest standard deviation or range of a uniform region; by default 5% or
-            20% of the image's range.
+            20% of the range in use.
         smallest: Blocks up to this side are never split; by default 1/128 of the image.
         merge: Switch it off to see the blocks alone.
     """
@@ -66,8 +67,8 @@ def split_and_merge(
     def working(x: int, y: int) -> Working:
         leaf = leaves[y, x]
         left, top, width, height = boxes[leaf]
-        members = renamed(leaves, ranks == ranks[leaf]) & np.isfinite(image.pixels)
-        values = image.pixels[members if image.selection is None else members & image.selection]
+        levels = _counted(image)
+        values = levels[renamed(leaves, ranks == ranks[leaf]) & np.isfinite(levels)]
         values = values.astype(np.float64) if len(values) else np.zeros(1)
         spread = f"range = {number(np.ptp(values))}" if by_range else f"σ = {number(values.std())}"
         blocks: list[Block] = [
@@ -83,8 +84,9 @@ def split_and_merge(
         test = Predicate(_counted(image), by_range, limit)
         return quadtree_working(test, boxes, _joins(test, boxes) if merge else None, ranks)
 
+    shown = ranks if image.selection is None else ranks[leaves[image.selection]]
     values = {
-        "count": int(ranks.max()),
+        "count": int(np.count_nonzero(np.bincount(shown))),
         "blocks": len(boxes),
         "tolerance": limit,
         "smallest": smallest,
@@ -94,10 +96,10 @@ def split_and_merge(
 
 
 def _counted(image: Image) -> Array:
-    """The levels, with NaN for those that are not selected."""
-    levels = image.pixels.astype(np.float32)
-    if image.selection is not None:
-        levels[~image.selection] = np.nan
+    """The levels, with NaN for those that are not selected or not visible."""
+    levels, counted = image.pixels.astype(np.float32), visible(image).selection
+    if counted is not None:
+        levels[~counted] = np.nan
     return levels
 
 

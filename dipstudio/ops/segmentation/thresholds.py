@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from dipstudio.core.box import Array, Box
-from dipstudio.core.explanation import Formula, number
+from dipstudio.core.explanation import Formula, compared, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
@@ -46,10 +46,11 @@ class _Comparison(Pointwise):
             level = min(max(level, -1), source.peak + 1)
             level = math.ceil(level) if inclusive else math.floor(level)
         self._compare, self._level = compare, level
+        against = level if source.is_float else found.threshold
         super().__init__(
             source,
             lambda r: compare(r, level),
-            lambda r: f"[{number(r)} {sign} {number(found.threshold)}]",
+            lambda r: f"[{f' {sign} '.join(compared(r, against))}]",
             bits=1,
             steps=lambda r: found.blocks,
             report=found.report,

@@ -7,25 +7,35 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import LABEL_TYPE, Image
-from dipstudio.core.levels import at_depth, foreground, mapped, to_levels
+from dipstudio.core.levels import (
+    foreground,
+    luma,
+    mapped,
+    stretched,
+    to_levels,
+    without_labels,
+)
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Connectivity, Number, PointList, When
 from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Marks, Report
 from dipstudio.core.runner import Takes
-from dipstudio.core.statistics import extremes
+from dipstudio.core.statistics import bulk, extremes, has_outliers, used_range
+from dipstudio.core.visibility import visible
 from dipstudio.ops.morphology.distance import distance_transform
-from dipstudio.ops.segmentation.edge_responses import Smoothing, rounding_noise, steepness
+from dipstudio.ops.morphology.objects import objects_of
+from dipstudio.ops.segmentation.components import renamed
+from dipstudio.ops.segmentation.edge_responses import Smoothing, faintest, steepness
 from dipstudio.ops.segmentation.priority_flood import from_markers, from_minima
 
-_GRADIENT_LEVELS = 1023
+_GRADIENT_BITS = 10
 _STEPS_IN_A_PIXEL = 16
 
 
 @operation(
     Family.SEGMENTATION,
-    Takes.GRAY,
+    Takes.LABELS_TOO,
     keywords="separate split touching objects basins markers flooding",
     draft=False,
 )
@@ -44,43 +54,82 @@ def watershed(
 
     Use it on a binary image to part touching objects at their necks, and on a photograph to find
     regions bounded by edges. Without markers, every hollow that is deep enough starts a basin.
+    Labels are parted further, and never joined. A color image is taken by its luma (BT.601).
 
     Args:
         markers: One pixel in each region, numbered in this order. On a photograph mark the
             background too; in a binary image an object without a marker is left out.
         relief: What is flooded: the objects, deepest where the distance from the background is
-            largest; the gradient; or the levels. Auto is distance if binary, else gradient.
+            largest; the gradient; or the levels. Auto is distance for binary and labels, else
+            gradient.
         depth: Without markers, a basin no deeper than this joins its neighbor. It is a share of
             the object's radius (and at least a pixel), or of the relief's height.
         lines: Leave a line of background between the basins.
     """
     if relief == "auto":
-        relief = "distance" if image.is_binary else "gradient"
-    if relief == "distance":
-        inside = foreground(image).pixels != 0
-        heights, overflows = _sunken_objects(foreground(image).select(None), depth)
-    else:
-        inside = np.isfinite(image.pixels)
-        heights = _slopes(image, sigma) if relief == "gradient" else _levels(image)
-        top = int(heights.max())
-        overflows = np.arange(top + 1) + int(depth * (top - int(heights.min())))
-    if image.selection is not None:
-        inside &= image.selection
+        relief = "distance" if image.is_binary or image.is_labels else "gradient"
+    seeds = None
     if markers:
         check_inside(image, markers, "marker")
         seeds = np.zeros(image.shape, LABEL_TYPE)
         seeds[tuple(np.transpose(markers)[::-1])] = np.arange(1, len(markers) + 1)
-        count = np.count_nonzero(seeds[inside])
-        numbers = from_markers(heights, inside, seeds, connectivity)
+    if image.is_labels and relief == "distance":
+        heights, numbers = _basins_of_each(image, seeds, depth, connectivity)
     else:
-        numbers = from_minima(heights, inside, overflows, connectivity)
-        count = numbers.max()
+        gray = luma(without_labels(image))
+        heights, numbers = _basins(gray, seeds, relief, depth, sigma, connectivity)
+    if lines:
+        numbers = _parted(numbers)
+    given = np.bincount(numbers.ravel(), minlength=len(markers or ()) + 1) > 0
+    given[0] = False
+    if not markers and not given[1:].all():  # a line can take all of a thin basin
+        numbers = renamed(numbers, (np.cumsum(given) * given).astype(LABEL_TYPE))
+    lost = [str(n) for n in range(1, len(markers or ()) + 1) if not given[n]]
     report = Report(
-        {"count": int(count)},
+        {"count": int(given.sum())},
         images={"relief": Image(heights, max(int(heights.max()).bit_length(), 2))},
         marks=[Marks("Markers", "points", np.array(markers))] if markers else [],
+        notes=[f"These markers are left without a basin: {', '.join(lost)}."] if lost else [],
     )
-    return Finished(image, Image.labels(_parted(numbers) if lines else numbers), report=report)
+    return Finished(image, Image.labels(numbers), report=report)
+
+
+def _basins(
+    gray: Image, seeds: Array | None, relief: str, depth: float, sigma: float, connectivity: int
+) -> tuple[Array, Array]:
+    """The relief, and the number of each pixel's basin."""
+    counted = visible(gray).selection
+    if relief == "distance":
+        inside = foreground(gray).pixels != 0
+        heights, overflows = _sunken_objects(foreground(gray).select(None), depth)
+    else:
+        inside = np.isfinite(gray.pixels)
+        heights = _slopes(gray, sigma) if relief == "gradient" else _levels(gray)
+        # The gradient has lost its outliers already.
+        measure = extremes if relief == "gradient" else bulk
+        low, high = measure(Image.adopt(heights, gray.bits or 16, gray.alpha))
+        overflows = np.arange(int(heights.max()) + 1) + int(depth * (high - low))
+    if counted is not None:
+        inside &= counted
+    if seeds is None:
+        return heights, from_minima(heights, inside, overflows, connectivity)
+    return heights, from_markers(heights, inside, seeds, connectivity)
+
+
+def _basins_of_each(
+    labels: Image, seeds: Array | None, depth: float, connectivity: int
+) -> tuple[Array, Array]:
+    """As `_basins`, flooding each object alone."""
+    heights, numbers = np.zeros(labels.shape, np.uint16), np.zeros(labels.shape, LABEL_TYPE)
+    count = 0
+    for _, area, alone in objects_of(labels, 1):
+        own_seeds = None if seeds is None else seeds[area.slices]
+        relief, found = _basins(alone, own_seeds, "distance", depth, 0, connectivity)
+        np.copyto(heights[area.slices], relief, where=alone.pixels > 0)
+        np.copyto(numbers[area.slices], found + count, where=found > 0)
+        count += int(found.max()) if seeds is None else 0
+    heights[labels.pixels == 0] = heights.max()
+    return heights, numbers
 
 
 def _sunken_objects(binary: Image, depth: float) -> tuple[Array, Array]:
@@ -95,13 +144,18 @@ def _sunken_objects(binary: Image, depth: float) -> tuple[Array, Array]:
 
 
 def _slopes(image: Image, sigma: float) -> Array:
-    sizes = steepness().after_smoothing(sigma).plan(image, "replicate").render()
-    gain = _GRADIENT_LEVELS / max(extremes(sizes)[1], _GRADIENT_LEVELS * rounding_noise(image))
-    return mapped(lambda block: to_levels(block * gain, 16), sizes.pixels)
+    response = steepness().after_smoothing(sigma)
+    sizes = response.plan(image, "replicate").render()
+    whole = image.select(None)
+    most = response.usual_sizes(whole, "replicate")[1] if has_outliers(image) else None
+    most = max(most or extremes(sizes)[1], 2**_GRADIENT_BITS * faintest(image, sigma))
+    return stretched(sizes.pixels, (0, most), _GRADIENT_BITS)
 
 
 def _levels(image: Image) -> Array:
-    return at_depth(image, 16, rescale=image.is_float).pixels.astype(np.uint16, copy=False)
+    if image.is_float:
+        return stretched(image.pixels, used_range(image), 16)
+    return image.pixels.astype(np.uint16, copy=False)
 
 
 def _parted(numbers: Array) -> Array:
