@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -29,16 +30,18 @@ class compiled:
     def _compile(self) -> Callable[..., Any]:
         import numba
 
+        from dipstudio.core.loop_cache import LoopCache
+
         with _lock:
             if self._dispatcher is None:
                 scope = self._function.__globals__
                 for name in self._function.__code__.co_names:
                     if isinstance(scope.get(name), compiled):
                         scope[name] = scope[name]._compile()
-                try:
-                    self._dispatcher = numba.njit(cache=True, nogil=True)(self._function)
-                except RuntimeError:  # no folder for the cache can be written
-                    self._dispatcher = numba.njit(nogil=True)(self._function)
+                dispatcher = numba.njit(nogil=True)(self._function)
+                with suppress(RuntimeError, OSError):  # no folder for the cache can be written
+                    dispatcher._cache = LoopCache(self._function)
+                self._dispatcher = dispatcher
             return self._dispatcher
 
 
