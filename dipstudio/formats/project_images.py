@@ -71,7 +71,8 @@ def _question_of(record: Record) -> Question | None:
         return None
     kinds = {"form": str, "names": list, "probabilities": bool}
     fields = checked(record["question"], "an image's question", kinds, "form")
-    return Question(**fields | {"names": tuple(fields.get("names", ()))})
+    names = tuple(fields.get("names", ()))
+    return Question(fields["form"], names=names, probabilities=fields.get("probabilities", False))
 
 
 def as_arrays(image: Image, stem: str, add: Add) -> Record:
