@@ -37,7 +37,7 @@ class Command:
     gesture: Hashable = None
 
 
-def _layer(picture: Picture, layer_id: str) -> Layer:
+def layer_of(picture: Picture, layer_id: str) -> Layer:
     for layer in picture.layers:
         if layer.id == layer_id:
             return layer
@@ -64,7 +64,7 @@ def apply_step(
     """Add a step to a layer, or to a copy of it. A `finished` preview of it is used if it fits."""
 
     def apply(picture: Picture) -> Picture:
-        layer = _layer(picture, layer_id)
+        layer = layer_of(picture, layer_id)
         fits = finished is not None and finished.before is layer.result
         result = finished if finished and fits else layer.result.then(step)
         dx, dy = corner_shift(layer.box, result.transform, result.box.shape)
@@ -82,12 +82,12 @@ def apply_steps(name: str, layer_id: str, steps: Sequence[Step], remarks: list[s
     """Add steps that were made on another picture, all or none. `remarks` gains theirs."""
 
     def apply(picture: Picture) -> Picture:
-        had = _layer(picture, layer_id).result.number  # what was their source is this result
+        had = layer_of(picture, layer_id).result.number  # what was their source is this result
         for index, each in enumerate(steps):
             step = replace(
                 each.with_references(lambda old: old.to(old.number + had)), id=new_id(), drawn=None
             )
-            layer = _layer(picture, layer_id)
+            layer = layer_of(picture, layer_id)
             with stage(index, len(steps)):
                 if step.enabled:
                     remarks.extend(step.remarks(layer.image))
@@ -104,7 +104,7 @@ def change_steps(name: str, layer_id: str, change: Callable[[list[Step]], list[S
     """Edit, switch, reorder or delete a layer's steps, and compute what follows."""
 
     def apply(picture: Picture) -> Picture:
-        layer = _layer(picture, layer_id)
+        layer = layer_of(picture, layer_id)
         steps = change(layer.steps)
         return picture if steps == layer.steps else whole_picture.with_steps(picture, layer, steps)
 
@@ -158,7 +158,7 @@ def add_empty_layer() -> Command:
 
 def duplicate_layer(layer_id: str) -> Command:
     def apply(picture: Picture) -> Picture:
-        layer = _layer(picture, layer_id)
+        layer = layer_of(picture, layer_id)
         copy = replace(layer, name=f"{layer.name} copy", id=new_id())
         stack = list(picture.layers)
         stack.insert(picture.index(layer_id) + 1, copy)
@@ -169,7 +169,7 @@ def duplicate_layer(layer_id: str) -> Command:
 
 def delete_layer(layer_id: str) -> Command:
     def apply(picture: Picture) -> Picture:
-        doomed = _layer(picture, layer_id)
+        doomed = layer_of(picture, layer_id)
         rest = tuple(layer for layer in picture.layers if layer is not doomed)
         if not rest:
             raise Error("the only layer cannot be deleted")
@@ -184,14 +184,14 @@ def set_layer(name: str, layer_id: str, gesture: Hashable = None, /, **changes: 
     """Change a layer's name, place, opacity, visibility, blend mode or mask."""
 
     def apply(picture: Picture) -> Picture:
-        return picture.with_layer(replace(_layer(picture, layer_id), **changes))
+        return picture.with_layer(replace(layer_of(picture, layer_id), **changes))
 
     return Command(name, apply, quick=True, gesture=gesture)
 
 
 def reorder_layer(layer_id: str, index: int) -> Command:
     def apply(picture: Picture) -> Picture:
-        moved = _layer(picture, layer_id)
+        moved = layer_of(picture, layer_id)
         stack = [layer for layer in picture.layers if layer is not moved]
         stack.insert(max(index, 0), moved)
         return replace(picture, layers=tuple(stack))
@@ -201,7 +201,7 @@ def reorder_layer(layer_id: str, index: int) -> Command:
 
 def merge_down(layer_id: str) -> Command:
     def apply(picture: Picture) -> Picture:
-        upper, index = _layer(picture, layer_id), picture.index(layer_id)
+        upper, index = layer_of(picture, layer_id), picture.index(layer_id)
         if index == 0:
             raise Error("there is no layer below to merge with")
         lower = picture.layers[index - 1]
@@ -240,7 +240,7 @@ def select_foreground(
     """Select the non-zero pixels of an image that is made from a layer and lies where it does."""
 
     def mask(picture: Picture) -> Array:
-        layer = _layer(picture, layer_id)
+        layer = layer_of(picture, layer_id)
         found = foreground(image(layer)).pixels.view(bool)
         return cut(found, picture.box.inside(layer.box), "zero")
 

@@ -136,7 +136,7 @@ def test_another_programs_project_is_not_proposed_for_replacing(user, tmp_path):
 def test_typed_and_pasted_matrices_are_unsaved_and_told_apart(user, tmp_path):
     QGuiApplication.clipboard().setText("6 7 7\n5 1 1")
     for _ in range(2):
-        user.press("Ctrl+V")
+        user.press("Ctrl+Shift+V")
         user.click(user.dialog().ok)
     assert [each.name for each in user.workspace.documents] == ["Matrix", "Matrix 2"]
     assert len(autosaved(user, tmp_path)) == 2

@@ -72,7 +72,7 @@ def test_copy_gives_others_a_picture_and_ourselves_the_exact_values(user, clipbo
     assert clipboard.image().pixelColor(2, 1).getRgb()[:3] == tuple(
         np.round(image.pixels[1, 2] / 257)
     )
-    user.menu("Edit", "Paste")
+    user.menu("Edit", "Paste as New Picture")
     assert len(user.workspace.documents) == 2 and same(user.image, image)
 
 

@@ -33,6 +33,17 @@ class AlphaChoice(Choice):
     """What becomes of alpha. It matters only on an image that has one."""
 
 
+@dataclass(frozen=True)
+class SelectionFlag(Flag):
+    """It matters only while something is selected."""
+
+
+WithinSelection = Annotated[
+    bool,
+    SelectionFlag(help="Mix only selected pixels, so that what is left sharp casts no halo."),
+    Start(True),
+    Start(False, exercise=True),
+]
 AlphaRule = Annotated[
     Literal["keep", "blur"],
     AlphaChoice(help="Keep the outline of what is opaque, or soften it along with the colors."),

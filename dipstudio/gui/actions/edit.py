@@ -21,10 +21,22 @@ def redo(workspace: Workspace) -> None:
     workspace.histories.redo()
 
 
+@action("Edit", "Cu&t", 1, "Ctrl+X", icon="content-cut")
+def cut(workspace: Workspace) -> None:
+    """Copy the active layer's selected pixels, and make them transparent."""
+    clipboard.copy_layer(workspace, cuts=True)
+
+
 @action("Edit", "&Copy", 1, "Ctrl+C", icon="content-copy")
 def copy(workspace: Workspace) -> None:
     """Copy the picture as it is seen, or its selected part."""
     clipboard.copy_picture(workspace)
+
+
+@action("Edit", "Copy from &Layer", 1)
+def copy_from_layer(workspace: Workspace) -> None:
+    """Copy the active layer alone, or its selected part."""
+    clipboard.copy_layer(workspace)
 
 
 @action("Edit", "Copy as &Matrix", 1, "Ctrl+Shift+C")
@@ -35,11 +47,11 @@ def copy_as_matrix(workspace: Workspace) -> None:
 
 @action("Edit", "&Paste", 1, "Ctrl+V", icon="content-paste", when=always)
 def paste(workspace: Workspace) -> None:
-    """Open the picture, files or matrix on the clipboard as a new document."""
+    """Add the picture, files or matrix on the clipboard as a layer, or open it if nothing is."""
+    clipboard.paste(workspace, as_layer=workspace.document is not None)
+
+
+@action("Edit", "Paste as &New Picture", 1, "Ctrl+Shift+V", when=always)
+def paste_as_new(workspace: Workspace) -> None:
+    """Open what is on the clipboard as a new document."""
     clipboard.paste(workspace, as_layer=False)
-
-
-@action("Edit", "Paste as &Layer", 1, "Ctrl+Shift+V")
-def paste_as_layer(workspace: Workspace) -> None:
-    """Add what is on the clipboard to this document."""
-    clipboard.paste(workspace, as_layer=True)

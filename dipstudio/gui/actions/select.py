@@ -1,6 +1,14 @@
 """The Select menu."""
 
-from dipstudio.document import commands
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QInputDialog
+
+from dipstudio.core.box import Array
+from dipstudio.document import commands, editing, selection_edges
+from dipstudio.document.selection import HALF
+from dipstudio.gui import settings
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.entries import action, has_selection
 
@@ -11,7 +19,7 @@ def select_all(workspace: Workspace) -> None:
     workspace.run(commands.select_all())
 
 
-@action("Select", "&None", 0, "Ctrl+Shift+A", icon="selection-off", when=has_selection)
+@action("Select", "&None", 0, "Ctrl+D", "Ctrl+Shift+A", icon="selection-off", when=has_selection)
 def select_none(workspace: Workspace) -> None:
     """Let operations act everywhere again."""
     workspace.run(commands.select_none())
@@ -31,6 +39,13 @@ def from_layer(workspace: Workspace) -> None:
     workspace.run(commands.select_foreground(name, workspace.layer.id, lambda layer: layer.image))
 
 
+@action("Select", "From &Opacity", 1)
+def from_opacity(workspace: Workspace) -> None:
+    """Select the active layer as far as it is opaque."""
+    assert workspace.layer is not None
+    workspace.run(editing.select_opaque(workspace.layer.id))
+
+
 def _has_regions(workspace: Workspace) -> bool:
     preview = workspace.preview
     outcome, source = preview.outcome, preview.source
@@ -47,3 +62,53 @@ def from_preview(workspace: Workspace) -> None:
     workspace.preview.stop()
     name = f"Select by {outcome.step.title.lower()}"
     workspace.run(commands.select_foreground(name, layer.id, lambda _: outcome.image))
+
+
+def _by_radius(
+    workspace: Workspace, verb: str, change: Callable[[Array, int], Array], start: int
+) -> None:
+    """Ask for a radius, and change the selection by it."""
+    key, name = f"selection/{verb.lower()}", f"{verb} selection"
+
+    def run(radius: int) -> None:
+        settings.save(key, radius)
+        workspace.run(editing.change_selection(name, lambda coverage: change(coverage, radius)))
+
+    dialog = QInputDialog(workspace.window)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setWindowTitle(name.title())
+    dialog.setLabelText("Radius in pixels")
+    dialog.setIntRange(1, selection_edges.MOST_RADIUS)
+    dialog.setIntValue(settings.load(key, start))
+    dialog.intValueSelected.connect(run)
+    dialog.open()
+
+
+@action("Select", "&Feather…", 2, "Shift+F6", icon="feather", when=has_selection)
+def feather(workspace: Workspace) -> None:
+    """Let the selection fade out at its edge."""
+    _by_radius(workspace, "Feather", selection_edges.feathered, 5)
+
+
+@action("Select", "&Grow…", 2, when=has_selection)
+def grow(workspace: Workspace) -> None:
+    """Move the selection's edge outward."""
+    _by_radius(workspace, "Grow", selection_edges.grown, 1)
+
+
+@action("Select", "&Shrink…", 2, when=has_selection)
+def shrink(workspace: Workspace) -> None:
+    """Move the selection's edge inward."""
+    _by_radius(workspace, "Shrink", selection_edges.shrunk, 1)
+
+
+@action("Select", "S&mooth…", 2, when=has_selection)
+def smooth(workspace: Workspace) -> None:
+    """Round the selection's corners, and drop its specks and pinholes."""
+    _by_radius(workspace, "Smooth", selection_edges.smoothed, 4)
+
+
+@action("Select", "&Harden", 2, when=has_selection)
+def harden(workspace: Workspace) -> None:
+    """Select wholly the pixels that are selected at least half, and no others."""
+    workspace.run(editing.change_selection("Harden selection", lambda coverage: coverage >= HALF))

@@ -1,24 +1,31 @@
-"""The list of layers, with the active one's blend mode and opacity."""
+"""The list of layers and their masks, with the active one's blend mode and opacity."""
 
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QIcon, QPixmap
-from PySide6.QtWidgets import QListWidgetItem, QSlider
+from PySide6.QtCore import QEvent, QObject, QRect, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QColor, QIcon, QImage, QMouseEvent, QPainter, QPen, QPixmap
+from PySide6.QtWidgets import QListWidgetItem, QSlider, QStyle, QStyleOptionViewItem
 
-from dipstudio.document import commands
+from dipstudio.document import commands, editing
 from dipstudio.document.picture import Layer
 from dipstudio.formats.blend_modes import BLENDS
 from dipstudio.gui.canvas.display_mapping import thumbnail
 from dipstudio.gui.docks.panel import Panel
 from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets import controls
 from dipstudio.gui.widgets.controls import column, described, label, row
-from dipstudio.gui.widgets.entries import action_button, find_entry
+from dipstudio.gui.widgets.entries import action_button, find_entry, submenu
 from dipstudio.gui.widgets.reorder_list import ReorderList
+from dipstudio.gui.workers import Lane
 
 THUMBNAIL = 28
+_GAP = 4  # between a layer's thumbnail and its mask's
 
+_MASK_TIP = (
+    "\nClick the layer's or the mask's picture to paint on it."
+    "\nOn the mask: Alt-click shows it, Shift-click disables it, Ctrl-click selects it."
+)
 _BUTTONS = ("new_layer", "import_layer", "duplicate", "merge_down")
 
 
@@ -28,7 +35,10 @@ class LayersPanel(Panel):
         self._layers: list[Layer] = []  # as listed, from the top down
         self._gesture: object = None
         self.list = described(ReorderList(), "Layers", "Drag to reorder, double-click to rename")
-        self.list.setIconSize(QSize(THUMBNAIL, THUMBNAIL))
+        self.list.setIconSize(QSize(2 * THUMBNAIL + _GAP, THUMBNAIL))
+        self.list.viewport().installEventFilter(self)
+        self._looks: list[object] = []  # what each row's icon is of
+        self._lane = Lane(self)
         self.list.currentRowChanged.connect(self._activate)
         self.list.itemChanged.connect(self._edit)
         self.list.moved.connect(self._reorder)
@@ -43,17 +53,25 @@ class LayersPanel(Panel):
         self._percent.setMinimumWidth(self.fontMetrics().horizontalAdvance("100%"))
         first = [find_entry(f"layer.{name}") for name in _BUTTONS]
         buttons = [action_button(workspace, each) for each in first]
+        entry = find_entry("mask.mask")
+        self.masks = submenu(workspace, entry, self)
+        self._mask = controls.icon_button(entry.icon, "Mask", self._offer_masks)
+        self.blend.setMaxVisibleItems(len(BLENDS))
+        self.blend.setMinimumContentsLength(9)
+        self.blend.view().setMinimumWidth(
+            self.fontMetrics().horizontalAdvance("Destination atop") + 40
+        )
         column(
             row(self.blend, self.opacity, self._percent),
             self.list,
-            row(*buttons, None, action_button(workspace, find_entry("layer.delete"))),
+            row(*buttons, self._mask, None, action_button(workspace, find_entry("layer.delete"))),
             on=self,
             margin=6,
         )
         self.refresh_on(workspace.changed)
 
     def refresh(self) -> None:
-        picture, old = self.workspace.picture, self._layers
+        picture = self.workspace.picture
         self.setEnabled(picture is not None)
         self._layers = list(reversed(picture.layers)) if picture else []
         self.list.blockSignals(True)
@@ -62,7 +80,7 @@ class LayersPanel(Panel):
         for index, layer in enumerate(self._layers):
             if index == self.list.count():
                 self.list.addItem(QListWidgetItem())
-            self._show(self.list.item(index), layer, old[index] if index < len(old) else None)
+            self._show(self.list.item(index), layer)
         if picture:
             self.list.setCurrentRow(len(self._layers) - 1 - picture.index(picture.active))
             controls.show_choice(self.blend, picture.layer.blend)
@@ -71,19 +89,73 @@ class LayersPanel(Panel):
             self.opacity.blockSignals(False)
         self._percent.setText(f"{self.opacity.value()}%")
         self.list.blockSignals(False)
+        self._ask_for_icons()
 
-    def _show(self, item: QListWidgetItem, layer: Layer, before: Layer | None) -> None:
+    def _show(self, item: QListWidgetItem, layer: Layer) -> None:
         image = layer.image
         item.setText(layer.name)
         item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
         item.setCheckState(Qt.CheckState.Checked if layer.visible else Qt.CheckState.Unchecked)
-        item.setToolTip(f"{image.width} × {image.height} {image.kind} at {layer.x}, {layer.y}")
+        tip = f"{image.width} × {image.height} {image.kind} at {layer.x}, {layer.y}"
+        item.setToolTip(tip + _MASK_TIP * (layer.mask is not None))
         item.setSizeHint(QSize(0, THUMBNAIL + 4))
-        if before is None or before.result is not layer.result:
-            picture = QPixmap.fromImage(thumbnail(image, 2 * THUMBNAIL))
-            icon = QIcon(picture)
-            icon.addPixmap(picture, QIcon.Mode.Selected)  # untinted
-            item.setIcon(icon)
+
+    def _ask_for_icons(self) -> None:
+        document, layers = self.workspace.document, self._layers
+        painted = document.picture.active if document and document.mask_mode else None
+        looks: list[object] = [(each.result, each.mask, each.id == painted) for each in layers]
+        if looks != self._looks:
+            self._looks = looks
+            self._lane.newest(
+                lambda: [_icon(each, each.id == painted) for each in layers], self._show_icons
+            )
+
+    def _show_icons(self, pictures: list[QImage]) -> None:
+        with QSignalBlocker(self.list):
+            for index, picture in enumerate(pictures[: self.list.count()]):
+                pixmap = QPixmap.fromImage(picture)
+                pixmap.setDevicePixelRatio(2)
+                icon = QIcon(pixmap)
+                icon.addPixmap(pixmap, QIcon.Mode.Selected)  # untinted
+                self.list.item(index).setIcon(icon)
+
+    def _offer_masks(self) -> None:
+        self.masks.popup(self._mask.mapToGlobal(self._mask.rect().bottomLeft()))
+
+    def thumbnails(self, index: int) -> tuple[QRect, QRect]:
+        """Where a row shows its layer, and its mask."""
+        option, place = QStyleOptionViewItem(), self.list.model().index(index, 0)
+        self.list.initViewItemOption(option)
+        self.list.itemDelegate().initStyleOption(option, place)  # type: ignore[attr-defined]
+        option.rect = self.list.visualRect(place)  # type: ignore[attr-defined]
+        part = QStyle.SubElement.SE_ItemViewItemDecoration
+        own = self.list.style().subElementRect(part, option, self.list)
+        own.setWidth(THUMBNAIL)
+        return own, own.translated(THUMBNAIL + _GAP, 0)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A click on a thumbnail chooses what the tools paint on."""
+        if not isinstance(event, QMouseEvent) or event.type() != QEvent.Type.MouseButtonPress:
+            return False
+        point, document = event.position().toPoint(), self.workspace.document
+        index, held = self.list.indexAt(point).row(), event.modifiers()
+        if document is None or index < 0 or event.button() != Qt.MouseButton.LeftButton:
+            return False
+        layer, (own, mask) = self._layers[index], self.thumbnails(index)
+        on_mask = layer.mask is not None and mask.contains(point)
+        if not (on_mask or own.contains(point)):
+            return False
+        if Qt.KeyboardModifier.ControlModifier in held:
+            self.workspace.run(
+                (editing.select_mask if on_mask else editing.select_opaque)(layer.id)
+            )
+            return True
+        if on_mask and layer.mask and Qt.KeyboardModifier.ShiftModifier in held:
+            self.workspace.run(editing.switch_mask(layer.id, not layer.mask.enabled))
+            return True
+        shows = Qt.KeyboardModifier.AltModifier in held and document.mask_mode != "show"
+        document.set_mask_mode(layer.id, "" if not on_mask else "show" if shows else "paint")
+        return False
 
     def _activate(self, index: int) -> None:
         if self.workspace.document and 0 <= index < len(self._layers):
@@ -112,3 +184,23 @@ class LayersPanel(Panel):
         if layer := self.workspace.layer:
             key = gesture and (gesture, layer.id)
             self.workspace.run(commands.set_layer(name, layer.id, key, **changes))
+
+
+def _icon(layer: Layer, on_mask: bool) -> QImage:
+    """At twice its size. Beside a mask, the one that the tools paint on has a frame."""
+    side = 2 * THUMBNAIL
+    own = thumbnail(layer.image, side)
+    if layer.mask is None:
+        return own
+    both = own.copy(0, 0, 2 * (side + _GAP), side)
+    mask = QRect(side + 2 * _GAP, 0, side, side)
+    with QPainter(both) as painter:
+        painter.fillRect(mask, QColor("gray"))
+        painter.drawImage(mask, thumbnail(layer.mask.image(layer.result.box), side))
+        painter.setPen(QPen(QColor(theme.MARK_COLORS[0]), 4))
+        painter.drawRect((mask if on_mask else own.rect()).adjusted(2, 2, -2, -2))
+        if not layer.mask.enabled:
+            painter.setPen(QPen(QColor(theme.CHANNEL_COLORS[0]), 5))
+            painter.drawLine(mask.topLeft(), mask.bottomRight())
+            painter.drawLine(mask.topRight(), mask.bottomLeft())
+    return both

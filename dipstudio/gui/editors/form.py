@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QComboBox, QFor
 
 from dipstudio.core.parameters import Parameter
 from dipstudio.core.parameters.base import Stage
-from dipstudio.core.parameters.tone import AlphaChoice
+from dipstudio.core.parameters.tone import AlphaChoice, SelectionFlag
 from dipstudio.gui.editors.base import Editor, editor_for
 from dipstudio.gui.model.values import Values
 from dipstudio.gui.model.workspace import Workspace
@@ -55,6 +55,10 @@ class Form(QWidget):
         if parameter.name == "channels" and source is not None and not source.is_color:
             return False
         if isinstance(parameter.kind, AlphaChoice) and source and source.alpha is None:
+            return False
+        if isinstance(parameter.kind, SelectionFlag) and not (
+            source and source.selection is not None
+        ):
             return False
         return parameter.is_active(self._values.all())
 

@@ -1,6 +1,11 @@
 """Editors for a 3 × 3 matrix and for four corners. Their handles belong to the transform."""
 
-from dipstudio.core.parameters.projective import FourCorners, TransformMatrix
+import numpy as np
+
+from dipstudio.core.box import Array
+from dipstudio.core.parameters.projective import FourCorners, Motion, TransformMatrix
+from dipstudio.core.transforms import shift
+from dipstudio.gui.canvas.transform_box import Placed, TransformBox
 from dipstudio.gui.editors.base import Editor, edits
 from dipstudio.gui.editors.simple import TextEditor
 from dipstudio.gui.editors.transforms.pose import corner_pixels
@@ -25,6 +30,34 @@ class TransformEditor(TextEditor):
             self.line.setCursorPosition(0)
         if (matrix := self.value) is not None:
             self.grid.show_numbers(matrix)
+
+
+@edits(Motion)
+class MotionEditor(TransformEditor):
+    """With a box on the canvas, around the pixels that it moves."""
+
+    presentation = "result"
+
+    def build(self) -> None:
+        super().build()
+        self.overlay = TransformBox(self._placed, self._move)
+
+    @property
+    def value(self) -> Array | None:
+        return None if (rows := super().value) is None else np.array(rows)
+
+    def _placed(self) -> Placed | None:
+        preview, picture, matrix = self.workspace.preview, self.workspace.picture, self.value
+        if matrix is None or picture is None or self.source is None or not np.linalg.det(matrix):
+            return None
+        (x, y), step = preview.origin, preview.reopened
+        selection = step.selection if step else picture.selection_in(picture.layer)
+        box = selection.box if selection else self.source.box
+        return box.moved(x, y), shift(x, y) @ matrix @ shift(-x, -y)
+
+    def _move(self, matrix: Array) -> None:
+        x, y = self.workspace.preview.origin
+        self.commit((shift(-x, -y) @ matrix @ shift(x, y)).round(9) + 0.0)
 
 
 @edits(FourCorners)

@@ -1,6 +1,8 @@
 """Pictures and matrices to and from the clipboard, and what is dropped on the window."""
 
+import struct
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,10 +11,11 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication, QImage, QImageReader, QPixmap
 
 from dipstudio import formats
+from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.limits import MAX_PIXELS
-from dipstudio.document import commands, export
+from dipstudio.document import commands, editing, export
 from dipstudio.document.composite import flattened, selected_part
 from dipstudio.document.picture import Layer
 from dipstudio.formats.text import image_from_text, text_of
@@ -20,13 +23,18 @@ from dipstudio.gui import settings
 from dipstudio.gui.canvas.display_mapping import DisplayMapping, as_qimage, pixels_of, screen_pixels
 from dipstudio.gui.dialogs.matrix import MatrixDialog
 from dipstudio.gui.io import files
+from dipstudio.gui.model.ids import ToolId
+from dipstudio.gui.model.painting import can_paint
 from dipstudio.gui.model.shown import read_shown
 from dipstudio.gui.model.snapshot import Snapshot
 from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.workers import announce
 
 MOST_MATRIX_PIXELS = 4_000_000
 # Other programs get 8 bits, as shown; another DIP Studio document gets the exact values.
 EXACT = "application/x-dipstudio-tiff"
+PLACE = "application/x-dipstudio-place"
+_PLACE = struct.Struct("<6q")  # the box that was copied, and the size of its canvas
 CLEARS = "copy/clear_transparent"  # the setting
 
 
@@ -38,11 +46,30 @@ def copy_picture(workspace: Workspace) -> None:
     read_shown(workspace, partial(_copy_picture, workspace), pixels_only=True)
 
 
-def _copy_picture(workspace: Workspace, snapshot: Snapshot) -> None:
+def copy_layer(workspace: Workspace, cuts: bool = False) -> None:
+    """Copy the active layer's selected part; if it `cuts`, delete that too."""
+
+    def copy(snapshot: Snapshot) -> None:
+        layer, selection = snapshot.picture.layer, snapshot.picture.selection
+        if selection and selection.box.overlap(layer.box).is_empty:
+            raise Error("the selection lies outside the active layer")
+        _copy_picture(workspace, snapshot, layer)
+        if cuts:
+            clear = editing.paint(layer.id, "clear", lambda _: {})
+            snapshot.document.run(replace(clear, name="Cut"))
+
+    if not cuts or can_paint(workspace):
+        workspace.read(copy)
+
+
+def _copy_picture(workspace: Workspace, snapshot: Snapshot, layer: Layer | None = None) -> None:
     picture, outgoing = snapshot.picture, _outgoing()
+    whole, selection = layer.box if layer else picture.box, picture.selection
+    place = selection.box.overlap(whole) if selection else whole
 
     def work() -> tuple[QImage, bytes]:
-        image = outgoing(selected_part(flattened(picture), picture.selection))
+        image = layer.masked if layer else flattened(picture)
+        image = outgoing(selected_part(image, selection and selection.moved(-whole.x, -whole.y)))
         return as_qimage(screen_pixels(image, DisplayMapping(), image.box)), formats.encode(
             image, "tiff"
         )
@@ -51,6 +78,7 @@ def _copy_picture(workspace: Workspace, snapshot: Snapshot) -> None:
         data = QMimeData()
         data.setImageData(made[0])
         data.setData(EXACT, made[1])
+        data.setData(PLACE, _PLACE.pack(*place, picture.width, picture.height))
         QGuiApplication.clipboard().setMimeData(data)
         workspace.said.emit(
             snapshot.remark(f"Copied {made[0].width()} × {made[0].height()} pixels")
@@ -80,10 +108,20 @@ def _copy_matrix(workspace: Workspace, snapshot: Snapshot) -> None:
 
 
 def paste(workspace: Workspace, as_layer: bool) -> None:
+    if any(job.title == "Copying" for job in workspace.files.jobs):
+        workspace.files.queue(lambda: None, lambda _: _paste_later(workspace, as_layer))
+        return
     data = QGuiApplication.clipboard().mimeData()
     if data is None or not can_take(data):
         raise Error("the clipboard holds no picture, file or matrix")
     take(workspace, data, as_layer)
+
+
+def _paste_later(workspace: Workspace, as_layer: bool) -> None:
+    try:
+        paste(workspace, as_layer and workspace.document is not None)
+    except Error as error:
+        announce(error)
 
 
 def can_take(data: QMimeData) -> bool:
@@ -104,14 +142,29 @@ def take(workspace: Workspace, data: QMimeData, as_layer: bool = False) -> None:
         picture = found.toImage() if isinstance(found, QPixmap) else QImage(found)
         read = partial(_from_qimage, picture)
     elif as_layer:
-        read = partial(image_from_text, data.text())
+        text = data.text()
+        make = commands.add_layers("Paste", lambda _: [Layer.of("Pasted", image_from_text(text))])
+        workspace.run(make)
+        return
     else:
         MatrixDialog(workspace, data.text()).open()
         return
     if as_layer:
-        workspace.run(commands.add_layers("Paste as layer", lambda _: [Layer.of("Pasted", read())]))
+        workspace.preview.stop()
+        view = workspace.canvas.viewport.visible
+        workspace.run(editing.paste(read, _place(workspace, data), view))
+        workspace.tool_wanted.emit(ToolId.MOVE)
     else:
         workspace.files.queue(read, lambda image: workspace.add_unsaved("Pasted", image))
+
+
+def _place(workspace: Workspace, data: QMimeData) -> Box | None:
+    """Where it was copied from, if that was a canvas of this size."""
+    packed, picture = bytes(data.data(PLACE).data()), workspace.picture
+    if picture is None or len(packed) != _PLACE.size:
+        return None
+    *box, width, height = _PLACE.unpack(packed)
+    return Box(*box) if (width, height) == (picture.width, picture.height) else None
 
 
 def _is_cells(data: QMimeData) -> bool:

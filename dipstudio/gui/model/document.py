@@ -50,6 +50,7 @@ class Document(QObject):
         self._homes: WeakKeyDictionary[Result, tuple[int | None, Range | None]] = (
             WeakKeyDictionary()  # by a layer's source, so that its copies look alike
         )
+        self._mask_modes: dict[str, str] = {}  # by layer
         self.pins: dict[PinId, list[Pixel]] = {}
         self._waiting: deque[tuple[Command, Callable[[bool], object]]] = deque()
         self._commands, self._memory = Lane(), Lane()
@@ -104,6 +105,16 @@ class Document(QObject):
 
     def set_mapping(self, layer: Layer, bits: int | None, mapping: DisplayMapping) -> None:
         self._mappings[layer.id, bits] = mapping
+        self.changed.emit()
+
+    @property
+    def mask_mode(self) -> str:
+        """It is "paint" while tools act on the active layer's mask, "show" if that is shown too."""
+        layer = self._latest.layer
+        return self._mask_modes.get(layer.id, "") if layer.mask else ""
+
+    def set_mask_mode(self, layer_id: str, mode: str) -> None:
+        self._mask_modes[layer_id] = mode
         self.changed.emit()
 
     def activate(self, layer_id: str) -> None:
@@ -235,6 +246,7 @@ class _Change(QUndoCommand):
         if not isinstance(other, _Change) or other._gesture != self._gesture:
             return False
         self._after = other._after
+        del other._before, other._after  # PySide keeps the merged command for as long as the stack
         return True
 
     def undo(self) -> None:

@@ -24,6 +24,7 @@ class ToolId(Enum):
     """A tool that panels and editors can ask for."""
 
     POINTER = auto()
+    MOVE = auto()
     PROFILE_LINE = auto()
     STRAIGHTEN = auto()
     TEXT = auto()

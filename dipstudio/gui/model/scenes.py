@@ -27,6 +27,12 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
     """The document with the preview in place of the active layer."""
     before, outcome, source = document_scene(document), preview.outcome, preview.source
     layer = _previewed_layer(document, preview)
+    if layer.mask and document.mask_mode and not (preview.active or preview.past or outcome):
+        if document.mask_mode == "paint":
+            return replace(before, badge="Tools paint on the mask")
+        stencil = Stencil(layer.mask, layer.result.box, is_shown=True)
+        shown = Sprite(layer.image, layer.x, layer.y, stencil=stencil)
+        return replace(before, sprites=(shown,), subject=None, badge="Mask")
     if source is not None and preview.is_on_canvas:
         whole = Sprite(source, mapping=document.mapping(layer, source.bits))
         whole = _masked(whole, document, preview)

@@ -1,92 +1,178 @@
-"""Selecting by rectangle, ellipse and lasso."""
+"""Selecting by rectangle, ellipse, lasso and polygon."""
 
+from collections.abc import Callable
+
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from dipstudio.core.box import Array, Box
-from dipstudio.document import commands, selection
+from dipstudio.document import commands, selection, selection_edges
+from dipstudio.document.picture import Picture
 from dipstudio.document.selection import Mode
-from dipstudio.gui.canvas.overlay import Pointer, draw_path, is_drag
+from dipstudio.gui.canvas.overlay import Pointer, draw_badge, draw_handle, draw_path, is_drag
 from dipstudio.gui.canvas.viewport import Viewport
-from dipstudio.gui.tools.base import Group, Tool
-from dipstudio.gui.widgets.controls import choice_box, label
+from dipstudio.gui.model.ids import Pixel
+from dipstudio.gui.model.painting import is_exact
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.tools.base import Group, Keys, Tool
+from dipstudio.gui.tools.options import ByKind
+from dipstudio.gui.widgets.controls import NumberBox, choice_box, label, toggle
 
-Track = list[tuple[int, int]]
+RATIOS = ("free", "1:1", "4:3", "3:2", "16:9", "3:4", "2:3", "9:16")
 
 
 class SelectionTool(Tool):
     """A tool that replaces the selection, adds to it (Shift) or subtracts from it (Alt)."""
 
-    _mode: Mode = "replace"
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        tip = "How this joins the selection. Shift adds, Alt subtracts, and both intersect."
+        modes = ("replace", "add", "subtract", "intersect")
+        self.joining = choice_box("Selection mode", modes, lambda _: None, tip)
+        tip = "Let the edge cover pixels in part. When this is off, each is selected or not."
+        self.smooth = toggle("Smooth", tip, lambda: self._smooth.keep(self.smooth.isChecked()))
+        tip = "How far the edge fades to each side, in pixels"
+        self.feather = NumberBox("Feather", 0, selection_edges.MOST_RADIUS, True, tip)
+        self.feather.setFixedWidth(self.feather.fontMetrics().horizontalAdvance("250") + 32)
+        self.feather.setEnabled(False)
+        self.smooth.toggled.connect(self.feather.setEnabled)
+        self._smooth = ByKind(
+            workspace,
+            is_exact,
+            lambda on: not is_exact(on),
+            lambda v: self.smooth.setChecked(v > 0),
+        )
 
     def options(self) -> list[QWidget]:
-        modes = ("replace", "add", "subtract", "intersect")
-        tip = "How this joins the selection. Shift adds and Alt subtracts."
-        box = choice_box("Selection mode", modes, lambda mode: setattr(self, "_mode", mode), tip)
-        return [label("Mode"), box]
+        return [self.joining, self.smooth, label("Feather"), self.feather]
 
     def mode(self, pointer: Pointer) -> Mode:
-        return "add" if pointer.shift else "subtract" if pointer.alt else self._mode
+        if pointer.shift:
+            return "intersect" if pointer.alt else "add"
+        return "subtract" if pointer.alt else self.joining.currentData()
+
+    def select(self, coverage: Callable[[Picture, bool], Array], mode: Mode) -> None:
+        """`coverage` is told whether its edge is to be smooth."""
+        smooth = self.smooth.isChecked()
+        radius = self.feather.value() * smooth
+
+        def made(picture: Picture) -> Array:
+            found = coverage(picture, smooth)
+            return selection_edges.feathered(found, radius) if radius else found
+
+        self.workspace.run(commands.select(self.title, made, mode))
+
+    def select_inside(self, corners: list[Pixel], mode: Mode) -> None:
+        def coverage(picture: Picture, smooth: bool) -> Array:
+            shape = selection_edges.smooth_polygon if smooth else selection.polygon
+            return shape(picture.box.shape, corners)
+
+        self.select(coverage, mode)
 
 
-class _Dragged(SelectionTool):
-    _track: Track | None = None
+class _Drawn(SelectionTool):
+    """Its `track` is what has been drawn so far. Esc drops that."""
 
-    def mask(self, shape: tuple[int, int], track: Track) -> Array:
-        raise NotImplementedError
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.track: list[Pixel] = []
+        workspace.documents_changed.connect(self.deactivate)
 
-    def outline(self, path: QPainterPath, track: Track, viewport: Viewport) -> None:
+    def keys(self) -> Keys:
+        return {"Esc": self.deactivate} if self.track else {}
+
+    def deactivate(self) -> None:
+        self.track = []
+
+
+class _Dragged(_Drawn):
+    def finish(self, mode: Mode) -> None:
         raise NotImplementedError
 
     def press(self, pointer: Pointer) -> bool:
-        self._track = [pointer.pixel] if pointer.is_left else None
-        self._start = pointer
+        self.track, self._start = [pointer.pixel] * pointer.is_left, pointer
         return pointer.is_left
 
     def drag(self, pointer: Pointer) -> None:
         moved = is_drag(self._start.position, pointer.position)
-        if self._track and (moved or len(self._track) > 1):
-            self._track.append(pointer.pixel)
+        if self.track and (moved or len(self.track) > 1):
+            self.track.append(pointer.pixel)
 
     def release(self, pointer: Pointer) -> None:
-        track, self._track, mode = self._track, None, self.mode(self._start)
-        if track and len(track) > 1:
-            command = commands.select(self.title, lambda p: self.mask(p.box.shape, track), mode)
-            self.workspace.run(command)
-        elif mode == "replace":
+        mode = self.mode(self._start)
+        if len(self.track) > 1:
+            self.finish(mode)
+        elif self.track and mode == "replace":
             self.workspace.run(commands.select_none())
+        self.track = []
+
+
+class _Boxed(_Dragged):
+    """Shift, pressed once the drag has begun, makes it as wide as it is high."""
+
+    is_round = False
+    _is_square = False
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        tip = "Width to height. Shift, pressed during the drag, gives 1:1."
+        self.ratio = choice_box("Selection ratio", RATIOS, lambda _: None, tip)
+        self.ratio.setMinimumContentsLength(3)
+
+    def options(self) -> list[QWidget]:
+        return [*super().options(), label("Ratio"), self.ratio]
+
+    def drag(self, pointer: Pointer) -> None:
+        picture = self.workspace.picture
+        adds = self._start.shift and bool(picture and picture.selection)
+        self._is_square = pointer.shift and not adds
+        super().drag(pointer)
+
+    def _box(self) -> Box:
+        (x, y), (u, v), picture = self.track[0], self.track[-1], self.workspace.picture
+        ratio = "1:1" if self._is_square else self.ratio.currentData()
+        if ratio == "free" or picture is None:
+            return Box.spanning((x, y), (u, v))
+        across, down = map(int, ratio.split(":"))
+        unit = max((abs(u - x) + 1) / across, (abs(v - y) + 1) / down)
+        if not self.is_round:  # it stops at the picture's edge, which would spoil its ratio
+            x, y = min(max(x, 0), picture.width - 1), min(max(y, 0), picture.height - 1)
+            room = x + 1 if u < x else picture.width - x, y + 1 if v < y else picture.height - y
+            unit = min(unit, room[0] / across, room[1] / down)
+        width, height = max(round(unit * across), 1), max(round(unit * down), 1)
+        return Box(x - (width - 1) * (u < x), y - (height - 1) * (v < y), width, height)
+
+    def finish(self, mode: Mode) -> None:
+        box, is_round = self._box(), self.is_round
+
+        def coverage(picture: Picture, smooth: bool) -> Array:
+            oval = selection_edges.smooth_ellipse if smooth else selection.ellipse
+            return (oval if is_round else selection.rectangle)(picture.box.shape, box)
+
+        self.select(coverage, mode)
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
-        if self._track and len(self._track) > 1:
-            path = QPainterPath()
-            self.outline(path, self._track, viewport)
+        if len(self.track) > 1:
+            path, box = QPainterPath(), self._box()
+            (path.addEllipse if self.is_round else path.addRect)(viewport.rectangle(box))
             draw_path(painter, path, "white")
+            draw_badge(painter, f"{box.width} × {box.height}", QPointF(8, 8))
 
 
-class RectangleSelect(_Dragged):
+class RectangleSelect(_Boxed):
     """Drag a rectangle to confine operations and the histogram. A click selects nothing."""
 
     title, icon, key = "Select rectangle", "selection", "R"
     group = Group.SELECT
 
-    def mask(self, shape: tuple[int, int], track: Track) -> Array:
-        return selection.rectangle(shape, Box.spanning(track[0], track[-1]))
 
-    def outline(self, path: QPainterPath, track: Track, viewport: Viewport) -> None:
-        path.addRect(viewport.rectangle(Box.spanning(track[0], track[-1])))
-
-
-class EllipseSelect(_Dragged):
+class EllipseSelect(_Boxed):
     """Drag an ellipse to confine operations and the histogram."""
 
     title, icon, key = "Select ellipse", "selection-ellipse", "O"
     group, order = Group.SELECT, 1
-
-    def mask(self, shape: tuple[int, int], track: Track) -> Array:
-        return selection.ellipse(shape, Box.spanning(track[0], track[-1]))
-
-    def outline(self, path: QPainterPath, track: Track, viewport: Viewport) -> None:
-        path.addEllipse(viewport.rectangle(Box.spanning(track[0], track[-1])))
+    is_round = True
 
 
 class Lasso(_Dragged):
@@ -95,9 +181,61 @@ class Lasso(_Dragged):
     title, icon, key = "Lasso", "lasso", "L"
     group, order = Group.SELECT, 2
 
-    def mask(self, shape: tuple[int, int], track: Track) -> Array:
-        return selection.polygon(shape, track)
+    def finish(self, mode: Mode) -> None:
+        self.select_inside(self.track, mode)
 
-    def outline(self, path: QPainterPath, track: Track, viewport: Viewport) -> None:
-        path.addPolygon(QPolygonF([viewport.pixel_center(*pixel) for pixel in track]))
-        path.closeSubpath()
+    def paint(self, painter: QPainter, viewport: Viewport) -> None:
+        _draw_track(painter, viewport, self.track + self.track[:1])
+
+
+class PolygonSelect(_Drawn):
+    """Click the corners of an area. The first corner, a double click or Enter closes it."""
+
+    title, icon, key = "Select polygon", "vector-polygon", "Shift+L"
+    group, order = Group.SELECT, 3
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        workspace.canvas.hovered.connect(lambda: self.track and workspace.canvas.update())
+
+    def keys(self) -> Keys:
+        own = {"Return": self._close, "Backspace": self.track.pop, "Del": self.track.pop}
+        return {**super().keys(), **own} if self.track else {}
+
+    def press(self, pointer: Pointer) -> bool:
+        if not pointer.is_left:
+            return False
+        ends = self.track[:1] + self.track[-1:]
+        on_end = any(
+            at == pointer.pixel or pointer.is_near(pointer.viewport.pixel_center(*at))
+            for at in ends
+        )
+        if len(self.track) > 2 and on_end:
+            self._close()
+            return True
+        if not self.track:
+            self._mode = self.mode(pointer)
+        self.track.append(pointer.pixel)
+        return True
+
+    def drag(self, pointer: Pointer) -> None:
+        if self.track:
+            self.track[-1] = pointer.pixel
+
+    def _close(self) -> None:
+        corners, self.track = self.track, []
+        if len(set(corners)) > 2:
+            self.select_inside(corners, self._mode)
+
+    def paint(self, painter: QPainter, viewport: Viewport) -> None:
+        if self.track:
+            pointer = self.workspace.canvas.pointer
+            _draw_track(painter, viewport, self.track + ([pointer.pixel] if pointer else []))
+            draw_handle(painter, viewport.pixel_center(*self.track[0]), "white")
+            draw_badge(painter, "Enter closes it, Backspace takes a corner back", QPointF(8, 8))
+
+
+def _draw_track(painter: QPainter, viewport: Viewport, track: list[Pixel]) -> None:
+    path = QPainterPath()
+    path.addPolygon(QPolygonF([viewport.pixel_center(*pixel) for pixel in track]))
+    draw_path(painter, path, "white")

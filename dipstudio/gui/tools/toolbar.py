@@ -18,7 +18,15 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
 )
-from PySide6.QtWidgets import QLabel, QMenu, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QAbstractSlider,
+    QLabel,
+    QMenu,
+    QToolBar,
+    QToolButton,
+    QWidget,
+)
 
 from dipstudio.gui import tools
 from dipstudio.gui.model.ids import ToolId
@@ -29,6 +37,7 @@ from dipstudio.gui.widgets.controls import row, tooltip
 from dipstudio.gui.widgets.flow import Flow
 
 HOLD = 350  # ms that a button is held down until its other tools are offered
+_ARROWS = Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down
 
 
 def found_tools() -> list[type[Tool]]:
@@ -193,6 +202,9 @@ class _Keys(QObject):
             typed = name == "Return" and self._options.isAncestorOf(focus)
             if typed or focus is not self._canvas:
                 return self._canvas.setFocus if typed else None
+        if isinstance(focus, QAbstractItemView | QAbstractSlider) and event.key() in _ARROWS:
+            return None
         keys = tool.keys() if isinstance(tool, Tool) and self._canvas.scene else {}
-        composed = bool(event.modifiers() & Qt.KeyboardModifier.AltModifier)  # as AltGr+8 gives [
-        return keys.get(name) or (keys.get(event.text()) if composed else None)
+        # A character counts however it is typed: with Shift, or with AltGr, which is Ctrl+Alt.
+        is_command = name.startswith("Ctrl+") and "Alt+" not in name
+        return keys.get(name) or (None if is_command else keys.get(event.text()))

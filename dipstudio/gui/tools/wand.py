@@ -1,67 +1,71 @@
-"""Selecting by region growing."""
+"""Selecting the pixels that are like a clicked one."""
 
 from PySide6.QtWidgets import QWidget
 
-from dipstudio import ops
-from dipstudio.core.image import Image, peak_for
+from dipstudio.core.box import Array, cut
 from dipstudio.document import commands
-from dipstudio.document.picture import Layer
+from dipstudio.document.picture import Picture
+from dipstudio.document.selection_edges import antialiased
 from dipstudio.gui.canvas.overlay import Pointer
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.base import Group
+from dipstudio.gui.tools.options import ToleranceBox
 from dipstudio.gui.tools.select import SelectionTool
-from dipstudio.gui.widgets.controls import NumberBox, choice_box, label
+from dipstudio.gui.widgets.controls import choice_box, label
+from dipstudio.ops.paint.fills import alike
 
 
-class Wand(SelectionTool):
-    """Click to select the connected pixels that are like the clicked one."""
-
-    title, icon, key = "Magic wand", "magic-staff", "W"
-    group = Group.SELECT_ALIKE
+class _Alike(SelectionTool):
+    word = ""  # with which its options' names begin
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        tip = "The largest difference from the clicked pixel, in levels"
-        self.tolerance = NumberBox("Wand tolerance", 0, 1e15, False, tip)
-        self.tolerance.valueChanged.connect(self._keep_tolerance)
-        tip = "Whether diagonal neighbors touch (8) or not (4)"
-        self.connectivity = choice_box("Wand connectivity", (8, 4), lambda _: None, tip)
-        self.connectivity.setMinimumContentsLength(1)
-        self._tolerances: dict[int | None, float] = {}  # levels mean another thing at each depth
-        self._bits: int | None = 8
-        workspace.changed.connect(self._follow_depth)
+        self.tolerance = ToleranceBox(workspace, f"{self.word} tolerance")
 
     def options(self) -> list[QWidget]:
-        tolerance = label("Tolerance"), self.tolerance
-        return [*super().options(), *tolerance, label("Neighbors"), self.connectivity]
+        return [*super().options(), label("Tolerance"), self.tolerance]
 
-    def _keep_tolerance(self, tolerance: float) -> None:
-        self._tolerances[self._bits] = tolerance
-
-    def _follow_depth(self) -> None:
-        if layer := self.workspace.layer:
-            bits = self._bits = layer.image.bits
-            tenth = peak_for(bits) // 10 if bits else 0.1
-            self.tolerance.show_value(self._tolerances.get(bits, tenth))
-            self.tolerance.setSingleStep(1 if bits else 0.01)
+    def neighbors(self) -> int | None:
+        return None
 
     def press(self, pointer: Pointer) -> bool:
         layer, (x, y), mode = self.workspace.layer, pointer.pixel, self.mode(pointer)
         if layer is None or not pointer.is_left:
             return False
-        given = {
-            "seeds": [(x - layer.x, y - layer.y)],
-            "tolerance": self.tolerance.value(),
-            "connectivity": self.connectivity.currentData(),
-        }
+        asked = (x - layer.x, y - layer.y), self.tolerance.value(), self.neighbors()
 
-        def grown(layer: Layer) -> Image:
-            region = ops.find("grow_region").run(layer.image, given)
-            assert isinstance(region, Image)
-            return region
+        def coverage(picture: Picture, smooth: bool) -> Array:
+            found = cut(alike(layer.image, *asked), picture.box.inside(layer.box), "zero")
+            return antialiased(found) if smooth else found
 
         if layer.box.holds(x, y):
-            self.workspace.run(commands.select_foreground(self.title, layer.id, grown, mode))
+            self.select(coverage, mode)
         elif mode == "replace":
             self.workspace.run(commands.select_none())
         return True
+
+
+class Wand(_Alike):
+    """Click to select the connected pixels that are like the clicked one."""
+
+    title, icon, key, word = "Magic wand", "magic-staff", "W", "Wand"
+    group = Group.SELECT_ALIKE
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        tip = "Whether diagonal neighbors touch (8) or not (4)"
+        self.connectivity = choice_box("Wand connectivity", (8, 4), lambda _: None, tip)
+        self.connectivity.setMinimumContentsLength(1)
+
+    def options(self) -> list[QWidget]:
+        return [*super().options(), label("Neighbors"), self.connectivity]
+
+    def neighbors(self) -> int | None:
+        return self.connectivity.currentData()
+
+
+class ColorSelect(_Alike):
+    """Click to select all pixels of about that color, wherever they are."""
+
+    title, icon, key, word = "Select by color", "select-color", "Shift+W", "Color"
+    group, order = Group.SELECT_ALIKE, 1

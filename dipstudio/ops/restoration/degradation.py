@@ -7,7 +7,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, LevelAmount, Seed
-from dipstudio.core.parameters.tone import ChannelAlphaRule
+from dipstudio.core.parameters.tone import ChannelAlphaRule, WithinSelection
 from dipstudio.core.plans import Plan
 from dipstudio.ops.restoration import psf
 from dipstudio.ops.restoration.noise_models import drawing
@@ -32,6 +32,7 @@ def degrade(
     border: Border = "replicate",
     channels: Channels = "each",
     alpha: ChannelAlphaRule = "keep",
+    within_selection: WithinSelection = False,
 ) -> Plan:
     """Blur the picture as a camera would, and add Gaussian noise.
 
@@ -67,4 +68,4 @@ def degrade(
         corrupt = additive(drawing("gaussian", {"mean": 0, "sigma": noise}))
         return Noisy(image, corrupt, seed, "Gaussian noise η is added.", report, smooth)
 
-    return blurred(image, alpha, plan)
+    return blurred(image, alpha, plan, within_selection)

@@ -11,7 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Kernel, Origin, Sigma, Start, WindowSize
-from dipstudio.core.parameters.tone import ChannelAlphaRule
+from dipstudio.core.parameters.tone import ChannelAlphaRule, WithinSelection
 from dipstudio.core.plans import Plan
 from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
 from dipstudio.ops.spatial.fast_gaussian import quick_gaussian
@@ -27,6 +27,7 @@ def mean(
     border: Border = "replicate",
     channels: Channels = "each",
     alpha: ChannelAlphaRule = "keep",
+    within_selection: WithinSelection = False,
 ) -> Plan:
     """Replace each pixel by the average of its window.
 
@@ -45,7 +46,7 @@ def mean(
             working=mean_working,
         )
 
-    return blurred(image, alpha, plan)
+    return blurred(image, alpha, plan, within_selection)
 
 
 @operation(Family.SPATIAL, keywords="average blur smooth binomial", draft=False)
@@ -56,6 +57,7 @@ def weighted_mean(
     border: Border = "replicate",
     channels: Channels = "each",
     alpha: ChannelAlphaRule = "keep",
+    within_selection: WithinSelection = False,
 ) -> Plan:
     """Average each window with weights of your choice.
 
@@ -68,7 +70,7 @@ def weighted_mean(
     def plan(source: Image) -> Neighborhood:
         return kernel_plan(source, weights, margin, border, normalize=True, title="Weights")
 
-    return blurred(image, alpha, plan)
+    return blurred(image, alpha, plan, within_selection)
 
 
 @operation(Family.SPATIAL, title="Gaussian blur", keywords="smooth soften lowpass")
@@ -79,6 +81,7 @@ def gaussian(
     border: Border = "replicate",
     channels: Channels = "each",
     alpha: ChannelAlphaRule = "keep",
+    within_selection: WithinSelection = False,
 ) -> Plan:
     """Average each window with weights that fall off as a bell curve.
 
@@ -102,7 +105,7 @@ def gaussian(
             approximate=True,
         )
 
-    return blurred(image, alpha, plan)
+    return blurred(image, alpha, plan, within_selection)
 
 
 def mean_working(window: Array) -> Working:

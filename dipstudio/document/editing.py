@@ -1,0 +1,173 @@
+"""Commands that edit by hand: painting on a layer or its mask, masks, and moving a selection."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dipstudio import ops
+from dipstudio.core.box import Array, Box, cut
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.transforms import shift
+from dipstudio.document.commands import Command, apply_step, layer_of, select
+from dipstudio.document.mask import Mask
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.selection import FULL, NOTHING, Selection
+from dipstudio.document.step import Step
+
+Values = Callable[[Image], Mapping[str, Any]]  # an operation's, for the image that it paints on
+
+
+def paint(
+    layer_id: str, name: str, values: Values, *, on_mask: bool = False, step_id: str | None = None
+) -> Command:
+    """A painting step inside the selection. With the last step's id, it takes that one's place."""
+    title = ops.find(name).title + " on mask" * on_mask
+
+    def apply(picture: Picture) -> Picture:
+        layer = layer_of(picture, layer_id)
+        image = _mask_of(layer).image(layer.result.box) if on_mask else layer.image
+        step = Step.made_for(image, name, values(image), picture.selection_in(layer))
+        step = replace(step, id=step_id or step.id)
+        if on_mask:
+            mask = _mask_of(layer).with_stroke(step, layer.result.box)
+            return picture.with_layer(replace(layer, mask=mask))
+        return picture.with_layer(layer.with_result(layer.result.without(step).then(step)))
+
+    return Command(title, apply, gesture=step_id)
+
+
+def move_selection(
+    picture: Picture, selection: Selection, matrix: Array, step_id: str | None = None
+) -> Picture:
+    """The picture with a selection moved; with the id of a step for it, its pixels too."""
+    if step_id is not None:
+        layer = picture.layer
+        own = shift(-layer.x, -layer.y) @ matrix @ shift(layer.x, layer.y)
+        values, lifted = {"matrix": own.round(9) + 0.0}, selection.moved(-layer.x, -layer.y)
+        step = replace(Step.made_for(layer.image, "move_pixels", values, lifted), id=step_id)
+        picture = picture.with_layer(layer.with_result(layer.result.without(step).then(step)))
+    return replace(picture, selection=selection.transformed(matrix, picture.box))
+
+
+def change_selection(name: str, change: Callable[[Array], Array]) -> Command:
+    """Replace the selection by a function of its coverage. One that would vanish is kept."""
+
+    def changed(picture: Picture) -> Array:
+        if picture.selection is None:
+            raise Error("nothing is selected")
+        if not (coverage := change(picture.selection.coverage(picture.box))).any():
+            raise Error("that would leave nothing selected")
+        return coverage
+
+    return select(name, changed)
+
+
+def select_opaque(layer_id: str) -> Command:
+    def coverage(picture: Picture) -> Array:
+        layer = layer_of(picture, layer_id)
+        image = layer.masked
+        shown = (
+            np.full(image.shape, FULL) if image.alpha is None else image.alpha / image.peak * FULL
+        )
+        return _on_canvas(np.rint(shown).astype(np.uint8), layer.box, picture)
+
+    return select("Select opaque pixels", coverage)
+
+
+def select_mask(layer_id: str) -> Command:
+    def coverage(picture: Picture) -> Array:
+        layer = layer_of(picture, layer_id)
+        return _on_canvas(_mask_of(layer).coverage(layer.result.box), layer.box, picture)
+
+    return select("Select from mask", coverage)
+
+
+def _on_canvas(coverage: Array, box: Box, picture: Picture) -> Array:
+    return cut(coverage, picture.box.inside(box), "zero")
+
+
+def _mask_of(layer: Layer) -> Mask:
+    if layer.mask is None:
+        raise Error(f"{layer.name} has no mask")
+    return layer.mask
+
+
+def add_mask(layer_id: str, *, shows: bool, from_selection: bool) -> Command:
+    """A mask that shows or hides the selection, which it uses up; or else all of the layer."""
+
+    def apply(picture: Picture) -> Picture:
+        layer = layer_of(picture, layer_id)
+        if from_selection and (selection := picture.selection_in(layer)):
+            mask = Mask(selection, inverted=not shows)
+            picture = replace(picture, selection=None)
+        else:
+            mask = Mask(NOTHING, inverted=shows)
+        return picture.with_layer(replace(layer, mask=mask))
+
+    return Command("Add mask", apply, quick=True)
+
+
+def _change_mask(name: str, layer_id: str, change: Callable[[Mask], Mask | None]) -> Command:
+    def apply(picture: Picture) -> Picture:
+        layer = layer_of(picture, layer_id)
+        return picture.with_layer(replace(layer, mask=change(_mask_of(layer))))
+
+    return Command(name, apply)
+
+
+def invert_mask(layer_id: str) -> Command:
+    return _change_mask(
+        "Invert mask", layer_id, lambda m: replace(m.packed, inverted=not m.inverted)
+    )
+
+
+def switch_mask(layer_id: str, enabled: bool) -> Command:
+    name = "Enable mask" if enabled else "Disable mask"
+    return _change_mask(name, layer_id, lambda mask: replace(mask, enabled=enabled))
+
+
+def delete_mask(layer_id: str) -> Command:
+    return _change_mask("Delete mask", layer_id, lambda _: None)
+
+
+def apply_mask(layer_id: str) -> Command:
+    """Turn a mask into a step that clears what it hides."""
+
+    def apply(picture: Picture) -> Picture:
+        layer = layer_of(picture, layer_id)
+        hidden, image = Selection.of(FULL - _mask_of(layer).coverage(layer.result.box)), layer.image
+        picture = picture.with_layer(replace(layer, mask=None))
+        if hidden is None:
+            return picture
+        if image.is_binary and image.alpha is None:  # it would get background instead
+            picture = apply_step(layer_id, Step("add_alpha")).apply(picture)
+        return apply_step(layer_id, Step.made_for(image, "clear", {}, hidden)).apply(picture)
+
+    return Command("Apply mask", apply)
+
+
+def paste(read: Callable[[], Image], place: Box | None, view: Box) -> Command:
+    """A new layer: at the `place` that it was copied from if that is in `view`, else amid that."""
+
+    def apply(picture: Picture) -> Picture:
+        image, seen = read(), view.overlap(picture.box)
+        seen = picture.box if seen.is_empty else seen
+        if place and not place.overlap(seen).is_empty:
+            x, y = place.x, place.y
+        else:
+            x = _amid(seen.x, seen.width, image.width, picture.width)
+            y = _amid(seen.y, seen.height, image.height, picture.height)
+        layer, above = Layer.of("Pasted", image, x, y), picture.index(picture.active) + 1
+        layers = (*picture.layers[:above], layer, *picture.layers[above:])
+        return replace(picture, layers=layers, active=layer.id, selection=None)
+
+    return Command("Paste", apply)
+
+
+def _amid(start: int, seen: int, length: int, canvas: int) -> int:
+    """Where a length begins that is centered in what is seen, and on the canvas if it fits."""
+    centered = start + (seen - length) // 2
+    return min(max(centered, 0), canvas - length) if length <= canvas else centered

@@ -1,0 +1,142 @@
+"""A box with handles, by which a part of the picture is moved, scaled and turned."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
+
+from dipstudio.core.box import Array, Box
+from dipstudio.core.transforms import carried, outline, shift
+from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_handle, draw_path, is_drag
+from dipstudio.gui.canvas.viewport import Viewport
+
+Placed = tuple[Box, Array]  # a box of the canvas, and the matrix that has moved it
+
+_KNOB = 8  # the handle that turns; those before it go around the box, from its top left corner
+_STALK = 24  # from the box to that handle, in the widget
+_SNAP = 15  # degrees
+
+
+@dataclass
+class _Press:
+    pointer: Pointer
+    handle: int | None
+    box: Box
+    start: Array
+    matrix: Array
+
+
+class TransformBox(Overlay):
+    """A corner keeps the proportions unless Shift is held; Shift also snaps moves and turns."""
+
+    def __init__(
+        self, placed: Callable[[], Placed | None], moved: Callable[[Array], object]
+    ) -> None:
+        self._placed, self._moved = placed, moved
+        self._press: _Press | None = None
+
+    def _shown(self) -> Placed | None:
+        return (self._press.box, self._press.matrix) if self._press else self._placed()
+
+    def _handles(self, placed: Placed, viewport: Viewport) -> list[QPointF]:
+        places = carried(placed[1], _around(placed[0])).tolist()
+        points = [viewport.pixel_center(x, y) for x, y in places]
+        stalk = QLineF(points[5], points[1])
+        stalk.setLength(stalk.length() + _STALK)
+        return [*points, stalk.p2()]
+
+    def _under(self, placed: Placed, pointer: Pointer) -> int | None:
+        points = self._handles(placed, pointer.viewport)
+        is_tiny = min(QLineF(points[n], points[n + 4]).length() for n in (1, 3)) < _STALK
+        if is_tiny and QPolygonF(points[:_KNOB]).containsPoint(
+            pointer.position, Qt.FillRule.OddEvenFill
+        ):
+            return None
+        return next((index for index, point in enumerate(points) if pointer.is_near(point)), None)
+
+    def paint(self, painter: QPainter, viewport: Viewport) -> None:
+        if (placed := self._shown()) is None:
+            return
+        points, path = self._handles(placed, viewport), QPainterPath()
+        path.addPolygon(QPolygonF([points[_KNOB], *points[1:_KNOB], *points[:2]]))
+        draw_path(painter, path)
+        for point in points[:_KNOB]:
+            draw_handle(painter, point)
+        draw_handle(painter, points[_KNOB], "white")
+
+    def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
+        if (placed := self._shown()) is None:
+            return None
+        on_handle = self._under(placed, pointer) is not None
+        return Qt.CursorShape.PointingHandCursor if on_handle else Qt.CursorShape.SizeAllCursor
+
+    def press(self, pointer: Pointer) -> bool:
+        if not pointer.is_left or (placed := self._placed()) is None:
+            return False
+        self._press = _Press(pointer, self._under(placed, pointer), *placed, placed[1])
+        return True
+
+    def drag(self, pointer: Pointer) -> None:
+        press = self._press
+        if press is None:
+            return
+        if press.matrix is press.start and not is_drag(press.pointer.position, pointer.position):
+            return
+        first, now = (np.array([each.x, each.y]) - 0.5 for each in (press.pointer, pointer))
+        if press.handle is None:
+            by = (now - first).round()
+            if pointer.shift:
+                by[np.abs(by).argmin()] = 0
+            matrix = shift(*by) @ press.start
+        elif press.handle == _KNOB:
+            matrix = _turned(press, first, now, pointer.shift)
+        else:
+            matrix = _scaled(press, press.handle, first, now, pointer.shift)
+        if not np.array_equal(matrix, press.matrix):
+            press.matrix = matrix
+            self._moved(matrix)
+
+    def release(self, pointer: Pointer) -> None:
+        self._press = None
+
+
+def _around(box: Box) -> Array:
+    """A box's corners, and the middle of a side after each."""
+    corners = outline(box)
+    return np.stack([corners, (corners + np.roll(corners, -1, axis=0)) / 2], axis=1).reshape(8, 2)
+
+
+def _about(point: Array, linear: Array) -> Array:
+    matrix = np.eye(3)
+    matrix[:2, :2] = linear
+    return shift(*point) @ matrix @ shift(*-point)
+
+
+def _turned(press: _Press, first: Array, now: Array, snaps: bool) -> Array:
+    center = carried(press.start, outline(press.box)).mean(axis=0)
+    before, after = (math.degrees(math.atan2(y, x)) for x, y in (first - center, now - center))
+    angle = after - before
+    if snaps:
+        had = math.degrees(math.atan2(press.start[1, 0], press.start[0, 0]))
+        angle = _SNAP * round((had + angle) / _SNAP) - had
+    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    return _about(center, np.array([[cos, -sin], [sin, cos]]).round(12)) @ press.start
+
+
+def _scaled(press: _Press, handle: int, first: Array, now: Array, freely: bool) -> Array:
+    """The opposite handle stays in its place."""
+    places = _around(press.box)
+    anchor = places[(handle + 4) % 8]
+    arm = places[handle] - anchor
+    before, after = carried(np.linalg.inv(press.start), np.array([first, now]))
+    wanted = (arm + after - before).round()
+    factors = np.divide(wanted, arm, out=np.ones(2), where=arm != 0)
+    if arm.all() and not freely:
+        factors[:] = wanted @ arm / (arm @ arm)
+    least = 1 / np.array(press.box[2:]) / np.hypot(*press.start[:2, :2])
+    return press.start @ _about(
+        anchor, np.diag(np.copysign(np.maximum(abs(factors), least), factors))
+    )

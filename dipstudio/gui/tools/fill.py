@@ -1,0 +1,145 @@
+"""The bucket, the gradient and the color picker."""
+
+import math
+
+import numpy as np
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from dipstudio.core.statistics import span
+from dipstudio.gui.canvas.overlay import Pointer, draw_handle, draw_path
+from dipstudio.gui.canvas.viewport import Viewport
+from dipstudio.gui.model.ids import Pixel
+from dipstudio.gui.model.painting import Color, levels_for, paint
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.tools.base import Group, Keys, Tool
+from dipstudio.gui.tools.options import PercentBox, ToleranceBox, color_of, color_swatch, ink
+from dipstudio.gui.widgets.controls import choice_box, label, toggle
+from dipstudio.gui.widgets.swatch import Swatch
+
+
+class Bucket(Tool):
+    """Click to paint the pixels that are like the clicked one."""
+
+    title, icon, key = "Bucket", "format-color-fill", "Shift+G"
+    group = Group.FILL
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.tolerance = ToleranceBox(workspace, "Bucket tolerance", masks=True)
+        self.opacity = PercentBox("Bucket opacity", "How fully it covers", 1)
+        self.contiguous = toggle("Contiguous", "Paint only what is joined to it", lambda: None)
+        self.contiguous.setChecked(True)
+
+    def options(self) -> list[QWidget]:
+        numbers = label("Tolerance"), self.tolerance, label("Opacity"), self.opacity
+        return [*numbers, self.contiguous, color_swatch(self.workspace)]
+
+    def press(self, pointer: Pointer) -> bool:
+        layer, (x, y), color = self.workspace.layer, pointer.pixel, self.workspace.color
+        if layer and pointer.is_left and layer.box.holds(x, y):
+            given = {
+                "point": (x - layer.x, y - layer.y),
+                "tolerance": self.tolerance.value(),
+                "contiguous": self.contiguous.isChecked(),
+                "opacity": self.opacity.share,
+            }
+            paint(self.workspace, "flood_fill", lambda on: given | {"color": levels_for(color, on)})
+        return pointer.is_left
+
+
+class Gradient(Tool):
+    """Drag from where one color is to be to where the other is. Shift keeps to steps of 45°."""
+
+    title, icon, key = "Gradient", "gradient-horizontal", "G"
+    group, order = Group.FILL, 1
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._ends: list[Pixel] = []
+        self._end_color: Color = 0.0, 0.0, 0.0
+        self.shape = choice_box("Gradient shape", ("linear", "radial"), lambda _: None)
+        self.end = Swatch("End color", "Choose the color at the end", self._choose)
+        self.end.show_color(ink(self._end_color))
+        tip = "Let the first color fade away, instead of turning into the second"
+        self.fade = toggle("Fade", tip, lambda: self.end.setDisabled(self.fade.isChecked()))
+        self.opacity = PercentBox("Gradient opacity", "How fully it covers", 1)
+
+    def options(self) -> list[QWidget]:
+        colors = color_swatch(self.workspace), label("to"), self.end, self.fade
+        return [self.shape, *colors, label("Opacity"), self.opacity]
+
+    def _choose(self, chosen: QColor) -> None:
+        self._end_color = color_of(chosen)
+        self.end.show_color(chosen)
+
+    def keys(self) -> Keys:
+        return {"Esc": self._ends.clear} if self._ends else {}
+
+    def press(self, pointer: Pointer) -> bool:
+        self._ends = [pointer.pixel] * 2 * pointer.is_left
+        return pointer.is_left
+
+    def drag(self, pointer: Pointer) -> None:
+        if self._ends:
+            (x, y), (right, down) = self._ends[0], np.subtract(pointer.pixel, self._ends[0])
+            if pointer.shift:
+                turn = round(math.atan2(down, right) / (math.pi / 4)) * math.pi / 4
+                right, down = math.hypot(right, down) * np.array([math.cos(turn), math.sin(turn)])
+            self._ends[1] = x + round(right), y + round(down)
+
+    def release(self, pointer: Pointer) -> None:
+        ends, self._ends, layer = self._ends, [], self.workspace.layer
+        if layer is None or len(set(ends)) < 2:
+            return
+        start, end = ((x - layer.x, y - layer.y) for x, y in ends)
+        colors = {"color": self.workspace.color, "end_color": self._end_color}
+        given = {
+            "start": start,
+            "end": end,
+            "shape": self.shape.currentData(),
+            "fade": self.fade.isChecked(),
+            "opacity": self.opacity.share,
+        }
+        paint(
+            self.workspace,
+            "fill_gradient",
+            lambda image: given | {name: levels_for(each, image) for name, each in colors.items()},
+        )
+
+    def paint(self, painter: QPainter, viewport: Viewport) -> None:
+        if points := [viewport.pixel_center(*end) for end in self._ends]:
+            line = QPainterPath()
+            line.addPolygon(QPolygonF(points))
+            draw_path(painter, line, "white")
+            for point, color in zip(points, (self.workspace.color, self._end_color), strict=True):
+                draw_handle(painter, point, ink(color).name())
+
+
+class Picker(Tool):
+    """Take the color to paint with from the active layer."""
+
+    title, icon, key = "Color picker", "eyedropper", "I"
+    group = Group.PICKER
+
+    def options(self) -> list[QWidget]:
+        return [color_swatch(self.workspace)]
+
+    def press(self, pointer: Pointer) -> bool:
+        self.drag(pointer)
+        return True
+
+    def drag(self, pointer: Pointer) -> None:
+        layer, document, (x, y) = self.workspace.layer, self.workspace.document, pointer.pixel
+        if not (layer and document and layer.box.holds(x, y)):
+            return
+        image, here = layer.image, (y - layer.y, x - layer.x)
+        if layer.mask and document.mask_mode == "show":
+            image = layer.mask.image(layer.result.box)
+        if image.alpha is not None and not image.alpha[here]:
+            self.workspace.said.emit("There is nothing to pick: that pixel is transparent.")
+            return
+        low, high = span(image)
+        values = np.broadcast_to(image.pixels[here], 3).astype(float)
+        red, green, blue = np.nan_to_num((values - low) / (high - low), posinf=1, neginf=0)
+        self.workspace.set_color((float(red), float(green), float(blue)))
