@@ -94,6 +94,18 @@ def test_text_is_typed_corrected_moved_and_scaled_as_one_step(user):
     assert not steps(user) and user.canvas.hasFocus()
 
 
+def test_the_caret_keeps_its_column_between_lines(user):
+    user.press("T")
+    user.click_pixel(30, 50)
+    for line in ("0000", "", "00"):
+        write(user, line)
+        user.press("Return" if line != "00" else "Up")
+    user.press("Up")
+    user.press("Shift+Right")
+    write(user, "x")
+    assert steps(user)[0].parameters["text"] == "00x0\n\n00"
+
+
 def test_a_click_without_typing_leaves_nothing(user):
     user.press("T")
     user.click_pixel(30, 50)
@@ -119,11 +131,14 @@ def test_arabic_is_joined_and_runs_from_the_right(user):
     if not QFontDatabase.families(QFontDatabase.WritingSystem.Arabic):
         pytest.skip("no font has Arabic")
 
-    def lettering(text):
-        return Lettering(dip.ops.find("draw_text").arguments({"text": text}))
+    def lettering(text, **style):
+        return Lettering(dip.ops.find("draw_text").arguments({"text": text, **style}))
 
     word = lettering("بببب")
     assert word.frame.width() < 0.7 * 4 * lettering("ب").frame.width()
+    assert lettering("بببب", italic=True).frame.width() < 1.2 * word.frame.width()
+    second = lettering("a\nبب!")
+    assert second.caret(5).x1() < second.caret(2).x1(), "each line has its own direction"
     assert word.caret(0).x1() > word.caret(2).x1() > word.caret(4).x1()
 
 

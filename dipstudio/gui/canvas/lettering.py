@@ -1,15 +1,20 @@
 """Text as Qt sets it, with shaping, both directions and stand-in fonts, in outline units."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QTextLayout, QTextLine, QTextOption
 
 from dipstudio.core.parameters.lettering import ALIGNMENTS, EM, SHAPING
 
-_LINE_BREAK = "\u2028"
 _ROOM = 10_000 * EM  # for a line, which is never wrapped
+
+
+class _Line(NamedTuple):
+    start: int  # the position of its first character
+    layout: QTextLayout
+    line: QTextLine
 
 
 class Lettering:
@@ -23,21 +28,18 @@ class Lettering:
         font.setBold(bold)
         font.setItalic(italic)
         font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-        option = QTextOption(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute)
-        option.setWrapMode(QTextOption.WrapMode.NoWrap)
-        option.setUseDesignMetrics(True)
-        option.setTabStopDistance(2 * EM)
-        self._layout = layout = QTextLayout(text.replace("\n", _LINE_BREAK), font)
-        layout.setTextOption(option)
-        layout.setCacheEnabled(True)
-        self._lines: list[QTextLine] = []
-        layout.beginLayout()
-        while (line := layout.createLine()).isValid():
-            line.setLineWidth(_ROOM)
-            self._lines.append(line)
-        layout.endLayout()
-        width, height = max(line.naturalTextWidth() for line in self._lines), 0.0
-        for line in self._lines:
+        upright = QFont(font)
+        upright.setItalic(False)
+        self._lines: list[_Line] = []
+        start = 0
+        for words in text.split("\n"):  # each on its own, since each has its own direction
+            layout = _set(words, font)
+            if italic and _lacks_glyphs(layout):  # Qt does not try a family's other faces
+                layout = _set(words, upright)
+            self._lines.append(_Line(start, layout, layout.lineAt(0)))
+            start += layout.lineAt(0).textLength() + 1
+        width, height = max(line.naturalTextWidth() for _, _, line in self._lines), 0.0
+        for _, _, line in self._lines:
             line.setPosition(QPointF(ALIGNMENTS[align] * (width - line.naturalTextWidth()), height))
             height += line.height()
         self.frame = QRectF(0, 0, width, height)
@@ -46,26 +48,48 @@ class Lettering:
         """The value of a `GlyphOutlines`."""
         contours = [
             [round(part) for point in polygon.toList() for part in (point + place).toTuple()]
-            for run in self._layout.glyphRuns()
+            for _, layout, _ in self._lines
+            for run in layout.glyphRuns()
             for glyph, place in zip(run.glyphIndexes(), run.positions(), strict=True)
             for polygon in run.rawFont().pathForGlyph(glyph).toSubpathPolygons()
         ]
         return {"of": self._of, "contours": contours}
 
     def caret(self, position: int) -> QLineF:
-        starts = (line for line in reversed(self._lines) if line.textStart() <= position)
-        line = next(starts)
-        x = line.cursorToX(position)[0]  # type: ignore[index]
+        start, _, line = next(each for each in reversed(self._lines) if each.start <= position)
+        x = line.cursorToX(position - start)[0]  # type: ignore[index]
         return QLineF(x, line.y(), x, line.y() + line.height())
 
     def position_at(self, point: QPointF) -> int:
-        above = (line for line in reversed(self._lines) if line.y() <= point.y())
-        return next(above, self._lines[0]).xToCursor(point.x())
+        above = (each for each in reversed(self._lines) if each.line.y() <= point.y())
+        start, _, line = next(above, self._lines[0])
+        return start + line.xToCursor(point.x())
 
-    def spans(self, start: int, end: int) -> Iterator[QRectF]:
+    def spans(self, first: int, last: int) -> Iterator[QRectF]:
         """What the characters between two positions take up."""
-        for run in self._layout.glyphRuns(start, end - start) if end > start else ():
-            yield run.boundingRect()
+        for start, layout, line in self._lines:
+            begin, end = max(first - start, 0), min(last - start, line.textLength())
+            for run in layout.glyphRuns(begin, end - begin) if begin < end else ():
+                yield run.boundingRect()
+
+
+def _set(words: str, font: QFont) -> QTextLayout:
+    option = QTextOption(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute)
+    option.setTextDirection(Qt.LayoutDirection.LayoutDirectionAuto)
+    option.setWrapMode(QTextOption.WrapMode.NoWrap)
+    option.setUseDesignMetrics(True)
+    option.setTabStopDistance(2 * EM)
+    layout = QTextLayout(words, font)
+    layout.setTextOption(option)
+    layout.setCacheEnabled(True)
+    layout.beginLayout()
+    layout.createLine().setLineWidth(_ROOM)
+    layout.endLayout()
+    return layout
+
+
+def _lacks_glyphs(layout: QTextLayout) -> bool:
+    return any(0 in run.glyphIndexes() for run in layout.glyphRuns())
 
 
 def outlines_for(values: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -222,7 +222,7 @@ class AnnotationTool(Tool):
             elif live is None or live.wanted.step.id != found.step.id:
                 self.take(found)
         self._pressed, self._has_moved = pointer, False
-        self._held = self.live and (self._handle_under(pointer), self.live.values)
+        self._held = (self._handle_under(pointer), self.live.values) if self.live else None
         return True
 
     def drag(self, pointer: Pointer) -> None:

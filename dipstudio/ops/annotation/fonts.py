@@ -23,6 +23,10 @@ class Face(NamedTuple):
     path: Path
     number: int  # in a file of several
 
+    @property
+    def is_slanted(self) -> bool:
+        return bool(self.style & {"italic", "oblique"})
+
     def at(self, size: float) -> Any:
         from PIL import ImageFont
 
@@ -60,14 +64,13 @@ def best_face(text: str, family: str, bold: bool, italic: bool) -> Face | None:
 
     def distance(face: Face) -> tuple[int, ...]:
         rank = wanted.index(face.family) if face.family in wanted else len(wanted)
-        slanted = bool(face.style & {"italic", "oblique"})
-        wrong = (("bold" in face.style) != bold) + (slanted != italic)
+        wrong = (("bold" in face.style) != bold) + (face.is_slanted != italic)
         return rank, wrong, len(face.style - _PLAIN_WORDS)
 
-    lacking: dict[str, tuple[int, Face]] = {}
+    lacking: dict[tuple[str, bool], tuple[int, Face]] = {}  # italics often cover fewer scripts
     for face in sorted(faces(), key=distance):
-        if face.family not in lacking:
-            lacking[face.family] = face.lacks(text), face
-            if not lacking[face.family][0]:
+        if (kind := (face.family, face.is_slanted)) not in lacking:
+            lacking[kind] = face.lacks(text), face
+            if not lacking[kind][0]:
                 break
     return min(lacking.values(), key=lambda each: each[0])[1] if lacking else None

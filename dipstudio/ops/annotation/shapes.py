@@ -49,7 +49,7 @@ def draw_arrow(
     head = min(HEAD * width, 0.6 * length)
     barb = length - head + 1j * max(0.4 * head, width / 2)
     side = np.array([barb, length - head + 0.5j * width])
-    points = [[length], side, 1j * _arc(width / 2, np.pi), side[::-1].conj()]
+    points = [np.array([length]), side, 1j * _arc(width / 2, np.pi), side[::-1].conj()]
     return Drawing(image, _laid(np.concatenate(points), start, end), color)
 
 

@@ -59,7 +59,8 @@ class _SoftAlpha(Plan):
         return self._opacity.render(box).pixels.clip(0, self.source.peak)
 
     def explain(self, x: int, y: int) -> Explanation | None:
-        colors, opacity = self._colors.explain(x, y), self._opacity and self._opacity.explain(x, y)
+        colors = self._colors.explain(x, y)
+        opacity = self._opacity.explain(x, y) if self._opacity else None
         if colors is None or opacity is None:
             return colors
         return Explanation([*colors.blocks, Heading("Alpha"), *opacity.blocks], colors.value)
