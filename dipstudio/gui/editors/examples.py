@@ -5,6 +5,7 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+from PySide6.QtGui import QColor, QPixmap
 from PySide6.QtWidgets import QButtonGroup, QLineEdit, QRadioButton, QWidget
 
 from dipstudio.core.image import Image
@@ -45,7 +46,9 @@ class _ClassRow(QWidget):
         tip = "The class that new examples go to"
         self.choice = described(QRadioButton(str(number)), f"Choose class {number}", tip)
         self.name = described(QLineEdit(), f"Name of class {number}")
-        self.name.setStyleSheet(f"border-left: 14px solid {label_color(number)}")
+        swatch = QPixmap(14, 14)
+        swatch.fill(QColor(label_color(number)))
+        self.choice.setIcon(swatch)
         self.name.editingFinished.connect(lambda: editor.rename(index, self.name.text().strip()))
         self.name.cursorPositionChanged.connect(self._follow_focus)
         self.count = described(label(role="faint"), f"Examples of class {number}")

@@ -40,6 +40,8 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
     elif source is not None and preview.past:
         past = _masked(_sprite(document, layer, source), document, preview)
         before = _with_subject(before, past, alone=document.picture.is_one_layer)
+    if preview.active and source and preview.backdrop and preview.backdrop.shape == source.shape:
+        before = _over_backdrop(before, _sprite(document, layer, preview.backdrop))
     if preview.frame is not None and source is not None:
         state = _masked(_sprite(document, layer, preview.frame), document, preview)
         if outcome and preview.presentation == "tint" and is_regions(preview.frame):
@@ -67,6 +69,16 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
     alone = not same_size and (preview.is_on_canvas or document.picture.is_one_layer)
     scene = replace(_with_subject(before, after, alone), badge=badge)
     return replace(scene, before=before) if same_size and preview.presentation == "split" else scene
+
+
+def _over_backdrop(scene: Scene, backdrop: Sprite) -> Scene:
+    """The scene with the active layer's objects as outlines on the picture that they came from."""
+    subject = scene.subject
+    if subject is None or not is_regions(subject.image):
+        return scene
+    outlines = replace(subject, mapping=DisplayMapping(style="outline"), blend="normal")
+    pairs = ([backdrop, outlines] if each is subject else [each] for each in scene.sprites)
+    return replace(scene, sprites=tuple(each for pair in pairs for each in pair), subject=outlines)
 
 
 def keeps_size(source: Image, outcome: Outcome) -> bool:

@@ -14,7 +14,7 @@ from dipstudio.core.parameters.examples import MOST_CLASSES, Classes
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.ops.classification.classifiers import Classifier, Samples, held_out
 
-Keep = Annotated[int | None, Whole(1, MOST_CLASSES, (1, MOST_CLASSES))]
+Keep = Annotated[int, Whole(0, MOST_CLASSES, (0, MOST_CLASSES))]
 # For a feature's name and values: its resolution and its cost.
 Rating = Callable[[str, Array], tuple[float, float]]
 
@@ -33,8 +33,8 @@ class Learned:
         self.classifier = Classifier(self.samples, method, neighbors)
         self._neighbors = neighbors
 
-    def check(self, keep: int | None) -> None:
-        if keep is not None and keep >= len(self.names):
+    def check(self, keep: int) -> None:
+        if keep >= len(self.names):
             raise ParameterError(
                 f"keep is {keep}, but there are only {len(self.names) - 1} classes"
             )

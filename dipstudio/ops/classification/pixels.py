@@ -27,7 +27,7 @@ STROKES = Examples(measure=under_stroke, painted=True)
 
 
 class _Classified(Plan):
-    def __init__(self, source: Image, learned: Learned, keep: int | None, report: Report) -> None:
+    def __init__(self, source: Image, learned: Learned, keep: int, report: Report) -> None:
         super().__init__(source, Layout.of(source, 1 if keep else "labels", False), report)
         self._learned, self._keep = learned, keep
         self._names = learned.classifier.features
@@ -68,13 +68,13 @@ def classify_pixels(
     neighbors: Neighbors = 5,
     features: Annotated[list[str] | None, Subset(GROUPS)] = None,
     scale: Literal[1, 2, 4, 8] = 8,
-    keep: Keep = None,
+    keep: Keep = 0,
 ) -> Plan:
     """Paint a few strokes for each class, and give every other pixel the class that it is like.
 
-        minimum distance: the least ‖z − m‖
-        Bayes: the least (z − m)ᵀ·C⁻¹·(z − m) + ln|C|
-        nearest neighbors: the vote of the k nearest examples
+        minimum distance: least ‖z−m‖
+        Bayes: least (z−m)ᵀC⁻¹(z−m) + ln|C|
+        nearest neighbors: vote of k examples
 
     Use it where no threshold parts the materials. Of the pixels' brightness, color, smoothness,
     edges and texture, at sigmas up to 8, the two to six features that best tell the classes apart
@@ -86,7 +86,7 @@ def classify_pixels(
         classes: The classes, numbered from 1, each with its strokes.
         features: The kinds of feature that may be taken; by default all.
         scale: The largest sigma that may be taken. A smaller one keeps finer detail.
-        keep: Give the binary image of the class with this number; by default labels for all.
+        keep: Give the binary image of the class with this number; 0 gives labels for all.
     """
     allowed = [
         name
@@ -105,9 +105,11 @@ def classify_pixels(
 
 
 def _rating(name: str, values: Array) -> tuple[float, float]:
-    """A wide feature blurs the borders between classes, so it must earn its place."""
+    """A wide feature blurs the borders between classes, and a short stroke has a direction by
+    chance, so these must earn their place.
+    """
     feature = FEATURES[name]
     is_direction = feature.measure in ("uprightness", "slant")
     resolution = 0.1 if is_direction else 0.02 * float(np.sqrt(np.mean(values**2)))
     is_level = feature.group in ("brightness", "color")
-    return resolution, (0.002 if is_level else 0.004) * feature.sigma
+    return resolution, (0.002 if is_level else 0.004) * feature.sigma + 0.1 * is_direction

@@ -99,15 +99,15 @@ def classify_regions(
     classifier: Method = "nearest_neighbors",
     neighbors: Neighbors = 1,
     features: Annotated[list[str] | None, Subset(_GROUPS)] = None,
-    keep: Keep = None,
+    keep: Keep = 0,
     connectivity: Connectivity = 8,
     calibrated: InOwnUnits = False,
 ) -> Finished:
     """Click a few objects of each class, and give every other object the class that it is like.
 
-        minimum distance: the least ‖z − m‖
-        Bayes: the least (z − m)ᵀ·C⁻¹·(z − m) + ln|C|
-        nearest neighbors: the vote of the k nearest examples
+        minimum distance: least ‖z−m‖
+        Bayes: least (z−m)ᵀC⁻¹(z−m) + ln|C|
+        nearest neighbors: vote of k examples
 
     Use it on a binary or label image, such as `find_objects` gives, to count each kind apart. Of
     the objects' size, shape, brightness, color and texture, the two to six features that best tell
@@ -119,8 +119,8 @@ def classify_regions(
         classes: The classes, numbered from 1, each with a point in each of its examples.
         other: The picture that gives the objects their brightness, color and texture.
         features: The kinds of feature that may be taken; by default all.
-        keep: Leave only the objects of the class with this number, with their own labels. By
-            default each object gets the number of its class.
+        keep: Leave only the objects of the class with this number, with their own labels. With 0,
+            each object gets the number of its class.
     """
     arguments: dict[str, Any] = {
         "other": other,

@@ -7,7 +7,7 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Block, Formula, Listing, number
-from dipstudio.core.image import Image
+from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import mapped, to_levels
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parameters import LevelAmount
@@ -71,13 +71,13 @@ def find_maxima(
         Formula(f"kept if |level − pass| > {number(prominence)}"),
         Listing("The first that are kept", Table({k: v[:_LISTED] for k, v in first.items()})),
     ]
-    points = np.zeros(image.shape, bool)
-    points[y, x] = True
+    points = np.zeros(image.shape, LABEL_TYPE)
+    points[y, x] = np.arange(1, len(x) + 1)
     name = "minima" if minima else "maxima"
     return Report(
         {"count": len(x), "prominence": prominence},
         {name: table},
-        images={"points": Image.binary(points)},
+        images={"points": Image.labels(points)},
         marks=[Marks(name.capitalize(), "points", np.column_stack([x, y]))],
         working=working,
     )

@@ -20,7 +20,13 @@ from dipstudio.core.report import Report
 from dipstudio.core.visibility import visible
 from dipstudio.ops.segmentation.components import renamed
 from dipstudio.ops.segmentation.necks import parted
-from dipstudio.ops.segmentation.object_masks import Relief, are_distinct, relief_of, without_holes
+from dipstudio.ops.segmentation.object_masks import (
+    Relief,
+    are_distinct,
+    relief_of,
+    without_bays,
+    without_holes,
+)
 from dipstudio.ops.segmentation.object_survey import survey
 from dipstudio.ops.spatial.rough import blurred, enlarged, finite_pixels, sample_of, shrunk
 
@@ -84,7 +90,7 @@ def find_objects(
     if gray.is_binary:
         cut, mask = None, gray.pixels == (sign > 0)
         small = shrunk(mask.view(np.uint8) * np.uint8(255), factor) > 0
-        numbers = _spread(parted(small, depth, size / factor / 2), mask)
+        numbers = _spread(parted(small, depth, size / factor), mask)
     else:
         with stage(1, 4):
             relief = memoized(
@@ -145,8 +151,10 @@ def _objects(cut: _Cut, size: float, depth: float, shape: tuple[int, int]) -> Ar
         shades = blurred(np.where(holes, peaks, heights), max(size / 10, 0.5))
         shades = 0.65 + 0.35 * np.clip(cv2.divide(shades, np.maximum(peaks, 1e-30)), 0, 1)
     with stage(3, 4):
-        numbers = parted(mask, depth, size / 2, shades)
+        numbers = parted(mask, depth, size, shades)
         numbers *= renamed(numbers, are_distinct(numbers, heights, levels))
+        numbers = without_bays(numbers, heights > levels / 2, size)
+        holes = (numbers > 0) & ~above
     if mask.shape == shape:
         return numbers
     return _spread(numbers, enlarged(np.where(holes, levels, heights - levels), shape) > 0)

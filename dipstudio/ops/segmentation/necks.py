@@ -17,10 +17,10 @@ _STEPS_IN_A_PIXEL = 32
 _LEAST_RADIUS = 10  # in a thinner object, the pixels' own steps would count as necks
 
 
-def parted(mask: Array, depth: float, radius: float, shades: Array | None = None) -> Array:
+def parted(mask: Array, depth: float, size: float, shades: Array | None = None) -> Array:
     """The mask's objects, numbered, and cut where a neck is deeper than a share of their radius.
 
-    `radius` is that of a typical one. `shades` are 1 on an object's top, and less along a darker
+    `size` is a typical one's width. `shades` are 1 on an object's top, and less along a darker
     seam, which so deepens the neck that it runs through.
     """
     if depth >= 1 or mask.all():
@@ -32,7 +32,7 @@ def parted(mask: Array, depth: float, radius: float, shades: Array | None = None
     gain = min(_STEPS_IN_A_PIXEL, 65534 / highest)
     top = math.ceil(highest * gain)
     bottoms = np.arange(top + 1)
-    shallow = depth * np.maximum(top - bottoms, max(radius, _LEAST_RADIUS) * gain)
+    shallow = depth * np.maximum(top - bottoms, max(0.4 * size, _LEAST_RADIUS) * gain)
     sunken = mapped(lambda block: to_levels(top - block * gain, 16), relief)
     return from_minima(sunken, mask, bottoms + shallow.astype(int), 8)
 

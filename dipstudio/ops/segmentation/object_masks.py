@@ -112,6 +112,17 @@ def without_holes(mask: Array, heights: Array, levels: Array, size: float) -> Ar
     return mask | renamed(holes, closed & is_hole & (area < 2 * size**2))
 
 
+def without_bays(numbers: Array, raised: Array, size: float) -> Array:
+    """The objects with those narrow inlets closed that are `raised`: dim parts at their rims."""
+    window = np.ones((2 * int(size / 5) + 1,) * 2, np.uint8)
+    own = numbers.astype(np.uint16 if numbers.max() < 65535 else np.float64)
+    closed = cv2.morphologyEx(own, cv2.MORPH_CLOSE, window)
+    alone = cv2.dilate(own, window) == cv2.erode(np.where(own > 0, own, own.max()), window)
+    bays = ((closed > 0) & (own == 0) & raised & alone).view(np.uint8)
+    wide = cv2.dilate(_opened(bays, 1), _AROUND) & bays
+    return np.where(wide, closed, own).astype(numbers.dtype)
+
+
 def are_distinct(numbers: Array, heights: Array, levels: Array) -> Array:
     """For each number, whether its outline is nearly as steep as the others', unlike a glow's."""
     inside, (height, width) = (numbers > 0).view(np.uint8), numbers.shape

@@ -1,7 +1,7 @@
 """The ways of choosing a threshold from a histogram."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -12,7 +12,10 @@ from dipstudio.core.memo import memoized
 from dipstudio.core.notation import MOST_TERMS, exactly, fraction, shares, sum_of
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.core.statistics import Histogram, finite_values, histogram_of
+from dipstudio.ops.segmentation.threshold_entropies import cross_entropies, entropy_sums
 
+MethodName = Literal["otsu", "iterative", "triangle", "mean", "median", "li", "entropy"]
+METHODS: tuple[str, ...] = get_args(MethodName)
 FLOAT_BINS = 1 << 16
 LISTED_ROWS = 256
 
@@ -32,6 +35,10 @@ def chosen(image: Image, method: str, initial: float | None = None) -> Found:
         return _otsu(histogram, bin_tops(image, histogram))
     if method == "triangle":
         return _triangle(histogram, bin_tops(image, histogram))
+    if method == "li":
+        return _li(histogram, bin_tops(image, histogram))
+    if method == "entropy":
+        return _entropy(histogram, bin_tops(image, histogram))
     if method == "iterative":
         mean = _middle(image, "mean")
         return _iterative(histogram, mean if initial is None else initial, mean)
@@ -193,11 +200,49 @@ def _iterative(histogram: Histogram, threshold: float, mean: float) -> Found:
     return Found(threshold, report, blocks)
 
 
-def _triangle(histogram: Histogram, thresholds: Array) -> Found:
-    # A deep histogram is too ragged to have a shape, so it is taken in 256 groups at most.
+def _li(histogram: Histogram, thresholds: Array) -> Found:
+    scores = cross_entropies(histogram.counts) * histogram.bin_width
+    formula = "D(T) = Σ p(r)·r·ln(r / μ), with μ the mean of r's class and r counted from the least"
+    return _extreme(histogram.counts, thresholds, scores, "cross_entropy", formula, "least")
+
+
+def _entropy(histogram: Histogram, thresholds: Array) -> Found:
+    counts, thresholds = _grouped(histogram, thresholds)
+    formula = "H(T) = −Σ (p(r) / ω)·log₂(p(r) / ω), with ω the share of r's class"
+    return _extreme(counts, thresholds, entropy_sums(counts), "entropy_sum", formula, "largest")
+
+
+def _extreme(
+    counts: Array, thresholds: Array, scores: Array, name: str, formula: str, aim: str
+) -> Found:
+    """The first occupied level at which a criterion is "least" or "largest"."""
+    tried, symbol = np.flatnonzero(counts[:-1]), formula[0]
+    if not tried.size:
+        value = float(thresholds[-1])
+        return Found(value, Report({"threshold": value}), ["There is only one level, which is T."])
+    thresholds, scores = thresholds[tried], scores[tried]
+    goal = scores.min() if aim == "least" else scores.max()
+    best = int(np.isclose(scores, goal, 1e-12, 1e-12 * np.abs(scores).max()).argmax())
+    value, words = float(thresholds[best]), name.replace("_", " ").capitalize()
+    blocks: list[Block] = [
+        Formula(formula),
+        _listing(f"{words} for each threshold", Table({"T": thresholds, symbol: scores}), best),
+        Formula(f"{symbol} is {aim}, {number(scores[best])}, at T = {number(value)}"),
+    ]
+    plot = Plot("Threshold", words, [Curve(words, thresholds, scores)], over_histogram=True)
+    values = {"threshold": value, name: float(scores[best])}
+    return Found(value, Report(values, plots={name: plot}), blocks)
+
+
+def _grouped(histogram: Histogram, thresholds: Array) -> tuple[Array, Array]:
+    """A deep histogram is too ragged to have a shape, so it is taken in 256 groups at most."""
     starts = np.arange(0, len(thresholds), -(-len(thresholds) // 256))
     counts = np.add.reduceat(histogram.counts, starts)
-    thresholds = thresholds[np.append(starts[1:], len(thresholds)) - 1]
+    return counts, thresholds[np.append(starts[1:], len(thresholds)) - 1]
+
+
+def _triangle(histogram: Histogram, thresholds: Array) -> Found:
+    counts, thresholds = _grouped(histogram, thresholds)
     peak, last = int(counts.argmax()), len(counts) - 1
     end = last if peak < last - peak else 0
     tail = np.arange(peak + 1, last + 1) if end else np.arange(max(peak, 1))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 
@@ -16,10 +16,10 @@ from dipstudio.core.parameters.numbers import ThresholdLevel
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
-from dipstudio.ops.segmentation.threshold_methods import Found, chosen
+from dipstudio.ops.segmentation.threshold_methods import Found, MethodName, chosen
 
 Method = Annotated[
-    Literal["otsu", "iterative", "triangle", "mean", "median"],
+    MethodName,
     Choice(help="How the threshold is found in the histogram."),
 ]
 Initial = Annotated[
@@ -89,15 +89,22 @@ def threshold(
     return _Comparison(image, found, inclusive, invert)
 
 
-@operation(Family.SEGMENTATION, Takes.GRAY, keywords="otsu iterative isodata triangle variance")
+@operation(
+    Family.SEGMENTATION,
+    Takes.GRAY,
+    keywords="otsu iterative isodata triangle variance li entropy kapur",
+)
 def find_threshold(image: Image, method: Method = "otsu", initial: Initial = None) -> Report:
     """Find the level that best parts the histogram into a dark and a bright class.
 
         otsu: the smallest T that maximizes σ²B = ω₀·ω₁·(μ₀ − μ₁)²
         iterative: T ← (μ₀ + μ₁) / 2, until it stands
+        li: the least cross entropy with the two means
+        entropy: the largest sum of the classes' entropies
 
     Class 0 holds the levels up to T and class 1 those above; ω is a class's share and μ its mean.
     Use Otsu or the iteration for two humps, and the triangle for one hump with a long tail.
+    Li's keeps more of dim objects; Kapur's entropy suits few small ones.
     Separability, σ²B / σ², is 1 for a picture of two levels. Of equally good thresholds MATLAB
     takes the mean. A float image is counted in 65,536 bins.
     """

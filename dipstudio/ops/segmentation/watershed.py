@@ -63,7 +63,7 @@ def watershed(
             largest; the gradient; or the levels. Auto is distance for binary and labels, else
             gradient.
         depth: Without markers, a basin no deeper than this joins its neighbor. It is a share of
-            the object's radius (and at least a pixel), or of the relief's height.
+            the object's radius (from 0.1 up, a pixel at least), or of the relief's height.
         lines: Leave a line of background between the basins.
     """
     if relief == "auto":
@@ -140,7 +140,9 @@ def _sunken_objects(binary: Image, depth: float) -> tuple[Array, Array]:
     top = int(largest * gain)
     heights = mapped(lambda block: to_levels(top - block * gain, 16), distances.pixels)
     bottoms = np.arange(top + 1)
-    return heights, bottoms + np.maximum(depth * (top - bottoms), gain).astype(int)
+    return heights, bottoms + np.maximum(depth * (top - bottoms), min(10 * depth, 1) * gain).astype(
+        int
+    )
 
 
 def _slopes(image: Image, sigma: float) -> Array:

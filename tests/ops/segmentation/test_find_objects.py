@@ -52,6 +52,12 @@ def test_two_disks_that_overlap_by_half_are_two_and_long_objects_one(angle, gray
     assert dip.ops.find_objects(images[0], split=0).pixels.max() == 1
 
 
+def test_a_shallower_watershed_parts_these_disks_too():
+    y, x = np.indices((40, 50)) - 20
+    pair = dip.Image(np.minimum(np.hypot(x, y), np.hypot(x - 11, y)) <= 10)
+    assert dip.ops.watershed(pair, depth=0.05).pixels[20, [20, 31]].tolist() == [1, 2]
+
+
 def test_the_coins_are_24_and_an_empty_picture_has_nothing():
     noise = np.random.default_rng(1).normal(size=(150, 150))
     pictures = data.coins(), 255 - data.coins(), np.full((40, 40), 7), noise

@@ -49,7 +49,8 @@ class Chart(ThemedPlot):
         for side, text in (("bottom", plot.x_label), ("left", plot.y_label)):
             self.setLabel(side, _plain(text), color=theme.current.faint)
         for index, curve in enumerate(plot.curves):
-            color = QColor(_NAMED_COLORS.get(curve.name.lower(), colors[index % len(colors)]))
+            usual = _NAMED_COLORS.get(curve.name.lower(), colors[index % len(colors)])
+            color = QColor(curve.color or usual)
             item = _item(curve, color, 1.6, alone=len(plot.curves) == 1)
             self.addItem(item)
             if len(plot.curves) > 1 and index < _MOST_NAMES:

@@ -20,7 +20,7 @@ from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.workers import Lane
 from dipstudio.solutions.exhibits import table_sheet
 
-FILTER = "filter_regions"
+FILTER, COLOR, MEASURE = "filter_regions", "color_regions", "measure_regions"
 
 
 class TablePage(ResultsPage):
@@ -115,6 +115,15 @@ class TablePage(ResultsPage):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if name in self._measures():
             menu.addAction(f"Filter Objects by {heading(name)}", partial(self._filter_by, name))
+            color = partial(self._start, COLOR, measure=name, low=None, high=None)
+            menu.addAction(f"Color Objects by {heading(name)}", color)
+            plot = partial(self._start, MEASURE, plot="histogram", plot_x=name)
+            menu.addAction(f"Histogram of {heading(name)}", plot)
+            against = menu.addMenu(f"Plot {heading(name)} Against")
+            for x in self._measures():
+                plot = partial(self._start, MEASURE, plot="scatter", plot_x=x, plot_y=name)
+                against.addAction(heading(x), plot)
+            menu.addSeparator()
         menu.addAction("Copy Table", self._copy)
         menu.addAction("Export as CSV…", self._export)
         exhibits.add_items(menu, self.workspace, self._sheet())
@@ -122,13 +131,19 @@ class TablePage(ResultsPage):
         menu.popup((self.grid if on_header else self.grid.viewport()).mapToGlobal(at))
 
     def _filter_by(self, measure: str) -> None:
-        """Measure as the table did, and start from the selected object's value."""
-        workspace, row, step = self.workspace, self.grid.chosen_row, self.workspace.reporting_step
-        parameters = ops.find(FILTER).parameters
-        given = {k: v for k, v in step.parameters.items() if k in parameters} if step else {}
+        """Start from the selected object's value."""
+        row = self.grid.chosen_row
         low = None if row is None else self.grid.table[measure][row]
-        workspace.choose(FILTER)
-        workspace.preview.values.set(**given | {"measure": measure, "low": low, "high": None})
+        self._start(FILTER, measure=measure, low=low, high=None)
+
+    def _start(self, name: str, **values: object) -> None:
+        """Preview an operation that measures as the table did."""
+        workspace, step = self.workspace, self.workspace.reporting_step
+        parameters = ops.find(name).parameters
+        given = {k: v for k, v in step.parameters.items() if k in parameters} if step else {}
+        if not (workspace.preview.active and workspace.preview.operation is ops.find(name)):
+            workspace.choose(name)
+        workspace.preview.values.set(**given | values)
 
     def _sheet(self) -> exhibits.Make:
         table = self.grid.as_shown()
