@@ -72,7 +72,8 @@ def apply_step(
         if as_new_layer:
             if result.box.shape != layer.box.shape:
                 x, y = max(x, 0), max(y, 0)
-            return _inserted(picture, [Layer(step.title, result, x, y)])
+            mask = layer.with_result(result).mask
+            return _inserted(picture, [Layer(step.title, result, x, y, mask=mask)])
         return picture.with_layer(replace(layer.with_result(result), x=x, y=y))
 
     return Command(f"{step.title} as new layer" if as_new_layer else step.title, apply)

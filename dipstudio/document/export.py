@@ -26,7 +26,7 @@ class Forecast:
 
 def image_of_part(picture: Picture, part: str) -> Image:
     if part == "active_layer":
-        return picture.layer.image
+        return picture.layer.masked
     return selected_part(flattened(picture), picture.selection if part == "selection" else None)
 
 

@@ -12,7 +12,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.progress import stage
 from dipstudio.core.spacing import Spacing
 from dipstudio.core.stack import Position, Stack
-from dipstudio.core.transforms import IDENTITY, whole_shift
+from dipstudio.core.transforms import IDENTITY, bounds, whole_shift
 from dipstudio.document.lesson import Lesson
 from dipstudio.document.mask import Mask
 from dipstudio.document.planes import Planes
@@ -116,7 +116,17 @@ class Replay:
     def followed(self, step: Step) -> Step:
         """A step with its places on the same content as before, to be added next."""
         before = self._inputs.get(step.id)
-        return step.followed(before.frame, self.result.frame, self.result.box) if before else step
+        if before is None:
+            return step
+        frame, box = self.result.frame, self.result.box
+        if (
+            step.selection
+            and (back := frame.to(before.frame)) is not None
+            and not back[2, :2].any()
+        ):
+            wider = step.selection.continued(before.box, bounds(back, box))
+            step = step if wider is step.selection else replace(step, selection=wider)
+        return step.followed(before.frame, frame, box)
 
     def add(self, step: Step) -> Result:
         number = self.result.number + 1

@@ -13,7 +13,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut, occupied
 from dipstudio.core.image import Image
-from dipstudio.core.limits import check_size
+from dipstudio.core.limits import MAX_PIXELS, check_size
 from dipstudio.core.transforms import bounds, shift, whole_shift
 
 Mode = Literal["replace", "add", "subtract", "intersect"]
@@ -57,6 +57,19 @@ class Selection:
 
     def moved(self, dx: int, dy: int) -> Selection:
         return replace(self, box=self.box.moved(dx, dy))
+
+    def continued(self, frame: Box, wanted: Box) -> Selection:
+        """A background, which holds most of its picture's rim, goes on over what is wanted too."""
+        known = self.box.union(frame)
+        if (whole := known.union(wanted)) == known or self.box.overlap(frame).is_empty:
+            return self
+        mask = self.mask(frame)
+        rim = np.concatenate([mask[0], mask[-1], mask[:, 0], mask[:, -1]])
+        is_band = self.mask(self.box).all() and not rim.all()  # a rectangle means just itself
+        if rim.mean() <= 0.5 or is_band or whole.width * whole.height > MAX_PIXELS:
+            return self
+        coverage = cut(self.coverage(known), whole.inside(known), "replicate")
+        return Selection.of(coverage, whole.x, whole.y) or self
 
     def transformed(self, matrix: Array, within: Box) -> Selection:
         """Carried by a 3 × 3 matrix; a hard one stays hard. Beyond `within` it may be cut off."""

@@ -1,13 +1,18 @@
 """A stroke costs its area, and nothing that was made before it changes."""
 
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import dipstudio as dip
 from dipstudio.core.box import Box
 from dipstudio.core.patches import patched
 from dipstudio.core.statistics import extremes, histograms
+from dipstudio.document import commands, editing
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.selection import rectangle
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
 from dipstudio.gui.canvas.display_mapping import DisplayMapping, screen_pixels
@@ -72,3 +77,41 @@ def test_strokes_take_no_memory_of_the_layers_size_and_can_all_be_undone():
         same(result.image, image)
         for result, image in zip(results[::-1], expected[::-1], strict=True)
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("brush", {"path": [(4, 3), (9, 3)], "color": 7, "size": 5, "hardness": 0.3}),
+        ("clone", {"path": [(4, 3), (9, 3)], "source": (2, 9), "size": 3}),
+        ("flood_fill", {"point": (4, 3), "color": 7, "tolerance": 90}),
+        ("fill_gradient", {"start": (4, 3), "end": (12, 7), "color": 200}),
+        ("inpaint", {}),
+        ("move_pixels", {"matrix": [[0, -1, 20], [1, 0, 2]]}),
+    ],
+)
+def test_an_edit_turns_with_its_content_when_an_earlier_step_does(name, values):
+    picture = Picture.of([Layer.of("a", noise())])
+    area = rectangle((19, 23), Box(2, 1, 11, 8))
+    for command in (
+        commands.transform_picture("rotate", {"angle": 0}),
+        commands.select("Select", lambda _: area),
+        editing.paint(picture.active, name, lambda _: values),
+    ):
+        picture = command.apply(picture)
+    turn = replace(picture.layer.steps[0], parameters={"angle": 90})
+    before, after = (
+        picture.layer.image,
+        commands.replace_step(picture.active, turn).apply(picture).layer.image,
+    )
+    assert not np.array_equal(before.pixels, noise().pixels)
+    np.testing.assert_allclose(
+        after.pixels.astype(int), np.rot90(before.pixels), atol=name == "inpaint"
+    )
+
+
+def test_a_blur_within_the_selection_is_the_mean_of_the_selected_pixels():
+    image = dip.Image([[10, 20, 60, 250, 250]]).select([[1, 1, 1, 0, 0]])
+    assert dip.ops.mean(image, 3).pixels.tolist() == [[13, 30, 110, 250, 250]]
+    within = dip.ops.mean(image, 3, within_selection=True)
+    assert (within.pixels.tolist(), within.alpha) == ([[13, 30, 40, 250, 250]], None)

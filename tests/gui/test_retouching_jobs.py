@@ -69,6 +69,7 @@ def test_blur_the_background_and_heal_and_then_change_the_first_step(user):
     assert after.shape == (97, 130)
     moved, inner = after.pixels[4:94, 8:128].astype(int), np.s_[12:-12, 12:-12]
     np.testing.assert_allclose(moved[inner], before.pixels[inner], atol=2)
+    assert np.ptp(after.pixels[30:60, 4:8, 1]) <= 12, "what the crop now shows is background too"
     assert tuple(moved[10, 10]) == RED and user.seen(18, 14) == RED
     layer = user.workspace.layer
     assert same(Recipe.of(layer).run(layer.results[0].image).image, after)

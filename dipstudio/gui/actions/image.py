@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from dipstudio import ops
+from dipstudio.core.errors import Error
 from dipstudio.document import commands
 from dipstudio.document.commands import transform_picture
 from dipstudio.gui.dialogs.scale import ScaleDialog
@@ -36,7 +37,10 @@ def crop(workspace: Workspace) -> None:
 def crop_to_selection(workspace: Workspace) -> None:
     """Keep the box around the selection."""
     assert workspace.picture and workspace.picture.selection
-    workspace.run(transform_picture("crop", {"box": workspace.picture.selection.box}))
+    box = workspace.picture.selection.box.overlap(workspace.picture.box)
+    if box.is_empty:
+        raise Error("the selection lies outside the picture")
+    workspace.run(transform_picture("crop", {"box": box}))
 
 
 @action("Image", "Resi&ze…", 0, icon="resize")

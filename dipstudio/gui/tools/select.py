@@ -7,9 +7,11 @@ from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from dipstudio.core.box import Array, Box
+from dipstudio.core.parameters.framing import quotient_of
 from dipstudio.document import commands, selection, selection_edges
 from dipstudio.document.picture import Picture
 from dipstudio.document.selection import Mode
+from dipstudio.gui.canvas.box_handles import ANYWHERE, resized
 from dipstudio.gui.canvas.overlay import Pointer, draw_badge, draw_handle, draw_path, is_drag
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.model.ids import Pixel
@@ -18,8 +20,7 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.base import Group, Keys, Tool
 from dipstudio.gui.tools.options import ByKind
 from dipstudio.gui.widgets.controls import NumberBox, choice_box, label, toggle
-
-RATIOS = ("free", "1:1", "4:3", "3:2", "16:9", "3:4", "2:3", "9:16")
+from dipstudio.gui.widgets.ratio_box import RatioBox
 
 
 class SelectionTool(Tool):
@@ -116,9 +117,8 @@ class _Boxed(_Dragged):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        tip = "Width to height. Shift, pressed during the drag, gives 1:1."
-        self.ratio = choice_box("Selection ratio", RATIOS, lambda _: None, tip)
-        self.ratio.setMinimumContentsLength(3)
+        self._ratio: str | None = None
+        self.ratio = RatioBox("Selection ratio", lambda ratio: setattr(self, "_ratio", ratio))
 
     def options(self) -> list[QWidget]:
         return [*super().options(), label("Ratio"), self.ratio]
@@ -131,17 +131,15 @@ class _Boxed(_Dragged):
 
     def _box(self) -> Box:
         (x, y), (u, v), picture = self.track[0], self.track[-1], self.workspace.picture
-        ratio = "1:1" if self._is_square else self.ratio.currentData()
-        if ratio == "free" or picture is None:
+        ratio = "1:1" if self._is_square else self._ratio
+        if ratio is None or picture is None:
             return Box.spanning((x, y), (u, v))
-        across, down = map(int, ratio.split(":"))
-        unit = max((abs(u - x) + 1) / across, (abs(v - y) + 1) / down)
-        if not self.is_round:  # it stops at the picture's edge, which would spoil its ratio
-            x, y = min(max(x, 0), picture.width - 1), min(max(y, 0), picture.height - 1)
-            room = x + 1 if u < x else picture.width - x, y + 1 if v < y else picture.height - y
-            unit = min(unit, room[0] / across, room[1] / down)
-        width, height = max(round(unit * across), 1), max(round(unit * down), 1)
-        return Box(x - (width - 1) * (u < x), y - (height - 1) * (v < y), width, height)
+        # A rectangle stops at the picture's edge, which would spoil its ratio.
+        bounds = ANYWHERE if self.is_round else picture.box
+        left = min(max(x + (u < x), bounds.x), bounds.right)
+        top = min(max(y + (v < y), bounds.y), bounds.bottom)
+        corner = u + (u >= x), v + (v >= y)
+        return resized(Box(left, top, 0, 0), (1, 1), corner, quotient_of(ratio), bounds)
 
     def finish(self, mode: Mode) -> None:
         box, is_round = self._box(), self.is_round
