@@ -30,7 +30,8 @@ def resized(
     """The box with a handle dragged to a place, in a ratio of width to height. It may be empty."""
     fixed = place_of(box, (1 - handle[0], 1 - handle[1]))
     limits = (bounds.x, bounds.right), (bounds.y, bounds.bottom)
-    sides, rooms, backward = [], [], []  # the last is the share that lies before the fixed place
+    sides, rooms = list[float](), list[float]()
+    backward = []  # the share of each side that lies before the fixed place
     for share, start, end, (low, high), own in zip(handle, fixed, to, limits, box[2:], strict=True):
         if share == 0.5:
             sides.append(0 if ratio else own)
