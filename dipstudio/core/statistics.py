@@ -131,7 +131,8 @@ def bulk(image: Image) -> Range:
             return low, high
         least, most = max(least, low), min(most, high)
         planes = np.atleast_3d(image.pixels)
-        far = ((planes >= low) & (planes < least) | (planes > most) & (planes <= high)).any(axis=2)
+        beyond = (planes >= low) & (planes < least) | (planes > most) & (planes <= high)
+        far = np.asarray(beyond.any(axis=2))
         if not _is_scattered(far if hidden is None else far & ~hidden):
             return low, high
         near = values[(values >= least) & (values <= most)]
@@ -145,7 +146,7 @@ def _is_scattered(mask: Array) -> bool:
     around = cv2.boxFilter(
         mask.view(np.uint8), -1, (3, 3), normalize=False, borderType=cv2.BORDER_CONSTANT
     )
-    return 2 * np.count_nonzero(around[mask] > 2) <= np.count_nonzero(mask)
+    return bool(2 * np.count_nonzero(around[mask] > 2) <= np.count_nonzero(mask))
 
 
 def has_outliers(image: Image) -> bool:

@@ -29,7 +29,7 @@ class LabelOffer(QWidget):
         image = layer.result.at_hand if layer else None
         if image is not None and self._asked and image is self._asked():
             return
-        self._asked = image and ref(image)
+        self._asked = None if image is None else ref(image)
         self._lane.cancel()
         self.hide()
         if image is not None:
