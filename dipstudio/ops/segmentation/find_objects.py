@@ -77,7 +77,7 @@ def find_objects(
     """
     gray = foreground(image) if image.is_labels else image
     chosen = visible(image).selection
-    plane = memoized(gray.select(None), "object plane", lambda: _plane(gray))
+    plane = memoized(gray.select(None), "object plane", lambda: _without_spikes(_plane(gray)))
     box = image.box if chosen is None else occupied(chosen)
     with stage(0, 4):
         surveyed = plane if box.is_empty else plane[box.slices]
@@ -138,6 +138,15 @@ def _plane(image: Image) -> Array:
     axis = np.linalg.eigh(colors.T @ colors)[1][:, -1]
     axis = (axis / np.copysign(np.abs(axis).sum(), axis @ (0.299, 0.587, 0.114))).astype(np.float32)
     return mapped(lambda block: block.astype(np.float32) @ axis, pixels)
+
+
+def _without_spikes(plane: Array) -> Array:
+    """The plane without hot pixels, which would outweigh all else."""
+    medians = cv2.medianBlur(plane, 3)
+    contrast = float(medians.max()) - float(medians.min())
+    if contrast:
+        np.copyto(plane, medians, where=cv2.absdiff(plane, medians) > 3 * contrast)
+    return plane
 
 
 def _objects(cut: _Cut, size: float, depth: float, shape: tuple[int, int]) -> Array:

@@ -34,13 +34,29 @@ class Relief(NamedTuple):
 def relief_of(plane: Array, size: float) -> Relief:
     sigma = max(min(max(smoothing_for(plane, 35), size / 30), size / 6), 0.5)
     white = noise_of(plane) / (2 * math.sqrt(math.pi) * sigma)
-    heights = blurred(plane, sigma)
-    factor = max(size / 8, 1)
-    heights -= enlarged(_background(shrunk(heights, factor), size / factor, white), plane.shape)
+    smooth, factor = blurred(plane, sigma), max(size / 8, 1)
+    background = _background(shrunk(smooth, factor), size / factor, white)
+    heights = smooth - enlarged(background, plane.shape)
     sample = sample_of(heights)
     below = -sample[sample < 0]  # the noise on its own, even where it is not white
     noise = max(float(np.median(below)) / 0.6745 if below.size else 0, white)
-    return Relief(heights, _local_peaks(heights, size), max(_otsu(heights) / 2, 3.5 * noise))
+    faintest = max(_parting(heights) / 2, 3.5 * noise)
+    low, middle, high = np.percentile(sample, (3, 50, 97))
+    if middle - low > max(1.15 * (high - middle), 8 * white) and 3.5 * noise > 0.6 * sample.max():
+        # Nothing stands out, but much cuts in: the objects are packed, with only seams between.
+        lowest = shrunk(cv2.erode(smooth, np.ones((math.ceil(factor),) * 2, np.uint8)), factor)
+        heights = smooth - enlarged(blurred(_under_clumps(lowest, size / factor), 4), plane.shape)
+        faintest = 0.6 * float(np.median(sample_of(heights)))
+    return Relief(heights, _local_peaks(heights, size), faintest)
+
+
+def _under_clumps(plane: Array, size: float) -> Array:
+    """The opening by a square that no clump of objects holds."""
+    reach = min(math.ceil(_CLUMP * size / 2), max(plane.shape))
+    # Continued outward, a slope keeps its end; but an object in a corner would fill the frame's.
+    framed = cv2.copyMakeBorder(_opened(plane, reach // 2), *[reach] * 4, cv2.BORDER_REPLICATE)
+    framed[reach:-reach, reach:-reach] = plane
+    return _opened(framed, reach)[reach:-reach, reach:-reach]
 
 
 def _background(plane: Array, size: float, noise: float) -> Array:
@@ -48,15 +64,11 @@ def _background(plane: Array, size: float, noise: float) -> Array:
 
     The opening alone would run below the noise, and cut off the peak of the light.
     """
-    reach = min(math.ceil(_CLUMP * size / 2), max(plane.shape))
-    # Continued outward, a slope keeps its end; but an object in a corner would fill the frame's.
-    framed = cv2.copyMakeBorder(_opened(plane, reach // 2), *[reach] * 4, cv2.BORDER_REPLICATE)
-    framed[reach:-reach, reach:-reach] = plane
-    background = _opened(framed, reach)[reach:-reach, reach:-reach]
+    background = _under_clumps(plane, size)
     for _ in range(2):
         checkpoint()
         rest = plane - background
-        parting, sample = _otsu(rest), sample_of(rest)
+        parting, sample = _parting(rest), sample_of(rest)
         level = np.median(sample[sample <= max(parting, sample.min())])
         found = rest > level + max(0.6 * (parting - level), 2.5 * noise)
         free = cv2.dilate(found.view(np.uint8), _AROUND) == 0
@@ -72,8 +84,19 @@ def _opened(plane: Array, reach: int) -> Array:
     return cv2.morphologyEx(plane, cv2.MORPH_OPEN, np.ones((2 * reach + 1,) * 2, np.uint8))
 
 
-def _otsu(plane: Array) -> float:
+def _parting(plane: Array) -> float:
+    """Otsu's threshold; or that below it, where a few brilliant objects outshine many clear ones."""
     values = sample_of(plane)
+    first = _otsu(values)
+    if not (rest := values[values <= first]).size:
+        return first
+    second = _otsu(rest[None])
+    dark, dim = rest[rest <= second], rest[rest > second]
+    is_many = dark.size > dim.size > 4 * (values.size - rest.size)
+    return second if is_many and dim.mean() - dark.mean() > 5 * dark.std() else first
+
+
+def _otsu(values: Array) -> float:
     low, high = np.percentile(values, (0, 99.99)).tolist()
     levels = to_levels((values.astype(np.float64) - low) * (255 / ((high - low) or 1)), 8)
     return low + (chosen(Image.adopt(levels, 8), "otsu").threshold + 0.5) * (high - low) / 255

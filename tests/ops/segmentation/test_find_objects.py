@@ -34,6 +34,27 @@ def test_objects_are_found_at_any_size_under_noise_and_uneven_light(zoom, polari
     assert_found(dip.Image(1e4 * levels), truth, polarity)
 
 
+def test_hot_pixels_do_not_hide_the_objects():
+    truth, levels = spots()
+    levels[5::31, 7::43] = 80
+    assert_found(dip.Image(levels), truth, "bright")
+
+
+def test_one_brilliant_object_does_not_hide_the_others():
+    truth, levels = spots()
+    levels[10:18, 140:148] = 25
+    assert dip.ops.find_objects(dip.Image(levels), 24).report.values["count"] == 8
+
+
+def test_grains_that_fill_the_picture_are_parted_along_their_seams():
+    y, x = np.indices((120, 150))
+    grains = y // 30 * 5 + x // 30
+    seams = ndimage.morphological_gradient(grains, 3) > 0
+    levels = ndimage.gaussian_filter(np.where(seams, 0.2, 0.7 + grains % 3 / 8), 1)
+    found = dip.ops.find_objects(dip.Image(levels)).pixels
+    assert sorted(found[15::30, 15::30].flat) == list(range(1, 21)) and found.max() == 20
+
+
 def test_objects_that_differ_only_in_hue_are_found():
     truth, levels = spots()
     colors = (60, 160, 90) + levels[..., None] * (120, -60, 0)
