@@ -7,7 +7,7 @@ from dipstudio.core.report import Report
 from dipstudio.core.spacing import Spacing
 from dipstudio.core.stack import Stack
 from dipstudio.document.recipe import load_recipe
-from dipstudio.formats import read, write
+from dipstudio.formats import read, read_stack, write
 from dipstudio.solutions.library import explain, solve
 
 __version__ = "0.1.0"
@@ -24,6 +24,7 @@ __all__ = [
     "load_recipe",
     "ops",
     "read",
+    "read_stack",
     "solve",
     "write",
 ]

@@ -12,9 +12,12 @@ from dipstudio import formats
 from dipstudio.batch.table import Sheets, sheets_of
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.document.recipe import Recipe, recipe_text
+from dipstudio.core.stack import Stack
+from dipstudio.document.recipe import Recipe, Run, StackRun, recipe_text
 from dipstudio.formats.catalog import HEAD_BYTES, format_named, recognize
 from dipstudio.formats.reading import decode_first
+from dipstudio.formats.stack_reading import decode_stack
+from dipstudio.formats.writing import encoded
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,14 @@ class Task:
     """Without a `format`, a result gets its input's; PNG or TIFF if that would lose something.
 
     `options` go to each format that has them. `bits` is the depth of text matrices.
+    Steps that need a stack get `all_planes` unasked.
     """
 
     recipe: Recipe
     format: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     bits: int | None = None
+    all_planes: bool = False
 
     def check(self) -> None:
         """Refuse what would fail on every file."""
@@ -53,24 +58,34 @@ class Task:
         """It changes whenever the results may."""
         steps = recipe_text(Recipe([step for step in self.recipe.steps if step.enabled]))
         facts = [dipstudio.__version__, steps, self.format, dict(self.options), self.bits]
+        facts += ["all planes"] * self.all_planes
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
     def process(
         self, data: bytes, name: str, admit: Callable[[Image], object] = lambda _: None
     ) -> Product:
         """`admit` sees the picture before the work on it begins, and may hold it up."""
-        image, remarks = decode_first(data, name, bits=self.bits)
-        admit(image)
-        run = self.recipe.run(image, many=True)
+        run: Run | StackRun
+        if self.all_planes or self.recipe.needs_stack:
+            with formats.collected_remarks() as remarks:
+                stack = decode_stack(data, name, bits=self.bits)
+            admit(stack.plane())
+            run = self.recipe.run_on_planes(stack, many=True)
+        else:
+            image, remarks = decode_first(data, name, bits=self.bits)
+            admit(image)
+            run = self.recipe.run(image, many=True)
         sheets, remarks = sheets_of(run.reports), remarks + run.remarks
         if self.recipe.only_measures:
             return Product(None, "", sheets, remarks)
         format, suffix = self._format(run.image, data, PurePath(name).suffix.lower())
         options = {key: value for key, value in self.options.items() if key in format.options}
-        remarks += formats.losses(run.image, format, **options)
-        return Product(formats.encode(run.image, format, **options), suffix, sheets, remarks)
+        made, lost = encoded(run.image, format, options)
+        return Product(made, suffix, sheets, remarks + lost)
 
-    def _format(self, result: Image, data: bytes, suffix: str) -> tuple[formats.Format, str]:
+    def _format(
+        self, result: Image | Stack, data: bytes, suffix: str
+    ) -> tuple[formats.Format, str]:
         if self.format is not None:
             chosen = format_named(self.format)
             return chosen, chosen.extensions[0]
@@ -79,7 +94,9 @@ class Task:
         # One reader can serve several formats, such as text and CSV, which the name tells apart.
         kin = (each for each in formats.FORMATS.values() if each.decode is own.decode)
         own = next((each for each in kin if suffix in each.extensions), own)
-        chosen = next((each for each in (own, png) if _holds(each, result)), tiff)
+        image = result if isinstance(result, Image) else result.plane()
+        flat = (own, png) if isinstance(result, Image) or len(result) == 1 else ()
+        chosen = next((each for each in flat if _holds(each, image)), tiff)
         return chosen, suffix if suffix in chosen.extensions else chosen.extensions[0]
 
 

@@ -12,12 +12,14 @@ from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import plain
 from dipstudio.core.report import Report
-from dipstudio.document.recipe import Recipe, load_recipe, save_recipe
+from dipstudio.core.stack import Stack
+from dipstudio.document.recipe import Recipe, Run, StackRun, load_recipe, save_recipe
 from dipstudio.document.step_text import parse_step
 from dipstudio.formats.catalog import format_named
 from dipstudio.formats.overwriting import refuse_to_reduce
 from dipstudio.formats.reading import decode_first
 from dipstudio.formats.tables import csv_text
+from dipstudio.formats.writing import encoded
 
 _REMEDY = "Choose another name, or add --force."
 
@@ -42,6 +44,7 @@ def add_commands(commands: Any) -> None:
         "--force", action="store_true", help="replace a file even by less than it holds"
     )
     common.add_bits(parser)
+    common.add_all_planes(parser)
     common.add_format_options(parser, "the one that the extension names")
     parser.set_defaults(run=run)
 
@@ -57,21 +60,34 @@ def run(options: argparse.Namespace) -> None:
     if options.save_recipe is not None and not options.force:
         _check_recipe_path(options.save_recipe, options.output)
 
-    image, left_out = decode_first(*common.read_input(options.input), bits=options.bits)
-    common.warn(left_out)
-    done = Recipe(steps).run(image)
+    done = _run(Recipe(steps), options)
     common.warn(done.remarks)
     for label, report in done.reports.items():
         if text := report_text(report):
             print(f"[{label}]\n{text}", file=sys.stderr if options.output == "-" else None)
+    result = done.image
+    if isinstance(result, Stack) and len(result) == 1:
+        result = result.plane()
     if options.output == "-":
-        _print(done.image, format, settings)
+        _print(result, format, settings)
     elif options.output is not None:
         if not options.force:
-            refuse_to_reduce(options.output, done.image, "add --force")
-        common.warn(formats.write(done.image, options.output, format=format, **settings))
+            refuse_to_reduce(options.output, result, "add --force")
+        common.warn(formats.write(result, options.output, format=format, **settings))
     if options.save_recipe is not None:
         save_recipe(replace(recipe, steps=done.steps), options.save_recipe)
+
+
+def _run(recipe: Recipe, options: argparse.Namespace) -> Run | StackRun:
+    if not (options.all_planes or recipe.needs_stack):
+        image, left_out = decode_first(*common.read_input(options.input), bits=options.bits)
+        common.warn(left_out)
+        return recipe.run(image)
+    with formats.collected_remarks() as remarks:
+        source = sys.stdin.buffer if options.input == "-" else options.input
+        stack = formats.read_stack(source, bits=options.bits)
+    common.warn(remarks)
+    return recipe.run_on_planes(stack)
 
 
 def _check_recipe_path(name: str, output: str | None) -> None:
@@ -90,9 +106,9 @@ def _format(options: argparse.Namespace) -> formats.Format:
     return format_named(options.format or "text")
 
 
-def _print(image: Image, format: formats.Format, settings: dict[str, Any]) -> None:
-    data = formats.encode(image, format, **settings)
-    common.warn(formats.losses(image, format, **settings))
+def _print(result: Image | Stack, format: formats.Format, settings: dict[str, Any]) -> None:
+    data, lost = encoded(result, format, settings)
+    common.warn(lost)
     sys.stdout.buffer.write(data)
 
 

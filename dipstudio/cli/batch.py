@@ -36,6 +36,7 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     common.add_bits(parser)
+    common.add_all_planes(parser)
     common.add_format_options(parser, "the input's, or PNG or TIFF where that would lose something")
     parser.set_defaults(run=run)
 
@@ -54,7 +55,9 @@ def run(options: argparse.Namespace) -> int:
     from dipstudio.batch import Batch, FileOutcome, Task
 
     recipe = load_recipe(options.recipe)
-    task = Task(recipe, options.format, common.format_options(options), options.bits)
+    task = Task(
+        recipe, options.format, common.format_options(options), options.bits, options.all_planes
+    )
     memory = options.memory and max(int(options.memory * 1e9), 1)
     inputs = [path for given in options.inputs for path in _expanded(given)]
     batch = Batch(task, inputs, options.output, options.jobs, memory, options.scheduler)

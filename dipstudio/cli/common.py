@@ -38,6 +38,11 @@ def read_input(name: str) -> tuple[bytes, str]:
     return (sys.stdin.buffer.read(), "standard input") if name == "-" else (load(name)[1], name)
 
 
+def add_all_planes(parser: argparse.ArgumentParser) -> None:
+    help = "work on every channel, slice and frame, and not just on the first"
+    parser.add_argument("--all-planes", action="store_true", help=help)
+
+
 def add_bits(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bits", type=int, choices=range(1, 17), metavar="N", help="the depth of a text matrix"

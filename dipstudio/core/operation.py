@@ -141,7 +141,8 @@ class Operation:
         if not self.confined:
             image = image.select(None)
         if self.takes is Takes.STACK:
-            return Finished(image, self.on_stack(as_stack(image), given).plane())
+            made = self.on_stack(as_stack(image), given)
+            return made if isinstance(made, Report) else Finished(image, made.plane())
         arguments = self.arguments(given)
         for name, value in arguments.items():
             if isinstance(self.parameters[name].kind, OtherImage | OtherImages):
@@ -154,17 +155,18 @@ class Operation:
                 plan.transform = None
         return plan
 
-    def on_stack(self, stack: Stack, given: Mapping[str, Any]) -> Stack:
+    def on_stack(self, stack: Stack, given: Mapping[str, Any]) -> Stack | Report:
         """The result of one that takes a whole stack. Its planes are computed when asked for."""
-        made = self.function(stack, **self.arguments(given))
-        assert isinstance(made, Stack)
-        return made
+        return self.function(
+            stack if self.confined else stack.select(None), **self.arguments(given)
+        )
 
     def run_on_planes(self, stack: Stack, given: Mapping[str, Any]) -> Stack | Image | Report:
         """Where a stack has become one plane, that is given as an image."""
         if self.takes is not Takes.STACK:
             return on_each_plane(self.run, stack, given)
-        made = self.on_stack(stack, given)
+        if isinstance(made := self.on_stack(stack, given), Report):
+            return made
         return Stack.of(made.axes, list(made)) if len(made) > 1 else made.plane()
 
     def run(self, image: Image, given: Mapping[str, Any]) -> Image | Report:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from weakref import WeakKeyDictionary
 
 from dipstudio.core.cache import trim
 from dipstudio.core.errors import Error
@@ -13,6 +14,7 @@ from dipstudio.core.plans import Finished, Plan
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
 from dipstudio.core.stack import Axes, Position, Stack
+from dipstudio.document.selection import selected
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
 
@@ -29,6 +31,7 @@ class Planes:
         self.before = before
         self.source = source
         self.model: Result
+        self._made: WeakKeyDictionary[Step, Stack | Report] = WeakKeyDictionary()
         self._results: dict[Position, Result] = {}
 
     @classmethod
@@ -46,8 +49,9 @@ class Planes:
         """Make a result, whose input is one of these planes, the model for its step."""
         assert result.before is not None and result.step is not None
         axes = self.axes
-        if result.acts and result.step.takes_stack:
-            axes = self._made_by(result.step).axes
+        if result.acts and result.step.takes_stack and not result.step.operation.gives_report:
+            made = self._made_by(result.step)
+            axes = made.axes if isinstance(made, Stack) else axes
         planes = Planes(axes, self, self.source)
         planes.model = planes._keep(result, axes.nearest(result.before.position))
 
@@ -93,7 +97,8 @@ class Planes:
         """The plan of a further step on one of these planes."""
         image, position = before.image, before.position
         if step.takes_stack:
-            made = self._made_by(step)
+            if isinstance(made := self._made_by(step), Report):
+                return made
             at = made.axes.nearest(position)
             working = made.working and partial(made.working, at)
             plane = made.plane(*at)
@@ -109,15 +114,29 @@ class Planes:
             raise Error(f"{step.name} changes the size, so it must act on all channels")
         return plan
 
-    def _made_by(self, step: Step) -> Stack:
-        return step.operation.on_stack(self.stack, step.parameters)
+    def _made_by(self, step: Step) -> Stack | Report:
+        """Once for all planes."""
+        if step not in self._made:
+            selection = step.selection  # so that the value does not hold its key
+            stack = Stack.lazy(self.axes, lambda at: selected(self.image(at), selection))
+            self._made[step] = step.operation.on_stack(stack, step.parameters)
+        return self._made[step]
+
+    @property
+    def reporting(self) -> list[Position]:
+        """The planes on which the step finds something of their own."""
+        step = self.model.step
+        if step is None or not self.model.acts:
+            return []
+        if step.takes_stack:
+            return [self.model.position]
+        return [at for at in self.axes if step.channel in (None, at.c)]
 
     def report(self, tables: bool = True) -> Report | None:
         """What the step found on all the planes that it acts on; without `tables`, the values."""
-        step, reports = self.model.step, {}
-        if step is None or not self.model.acts:
-            return None
-        positions = [at for at in self.axes if step.channel in (None, at.c)]
+        if self.model.step and self.model.step.takes_stack:
+            return self.model.image.report
+        positions, reports = self.reporting, {}
         for done, position in enumerate(positions):
             with stage(done, len(positions)):
                 result = self.at(position)

@@ -9,6 +9,7 @@ from dipstudio.core.errors import Error, FileError, OutOfMemory, lacks_memory
 from dipstudio.core.image import Image
 from dipstudio.core.palette import colored_labels
 from dipstudio.core.progress import Cancelled
+from dipstudio.core.stack import Stack
 from dipstudio.document.composite import flattened
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.serialization import Pixels, described, picture_of
@@ -17,6 +18,8 @@ from dipstudio.formats.archive import Writer, open_archive
 from dipstudio.formats.base import FilePath
 from dipstudio.formats.guard import one_line, reading
 from dipstudio.formats.project_index import INDEX, index_bytes, index_of
+from dipstudio.formats.stack_reading import stack_or_pages
+from dipstudio.formats.stack_writing import with_ranges
 
 SUFFIX = ".ora"
 _PLAIN = "Only its plain layers are opened, without their steps and at up to 16 bits."
@@ -81,14 +84,17 @@ def _key(image: Image) -> tuple[int, int, int | None]:
 
 
 def open_file(path: FilePath) -> Opened:
-    """Any picture file. Of several pages, the first shows and the others are hidden."""
+    """Any picture file, or a folder as a stack. Of unlike pages, all but the first are hidden."""
     with formats.collected_remarks() as remarks:
         opened = _open_archive(path) if _is_archive(path) else _open_pages(path)
     return replace(opened, remark=" ".join([opened.remark, *remarks]).strip())
 
 
 def _open_pages(path: FilePath) -> Opened:
-    first, *rest = formats.read_pages(path)
+    found = stack_or_pages(path)
+    if isinstance(found, Stack):
+        return Opened(Picture.of([Layer.of_stack(Path(path).stem, with_ranges(found))]))
+    first, *rest = found
     pages = [first, *(replace(page, visible=False) for page in rest)]
     return Opened(Picture.of([Layer.of_page(page) for page in pages]))
 

@@ -1,5 +1,6 @@
 """Saving an image: fitting it to a format, and saying what that loses."""
 
+import io
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from dipstudio.core.errors import Error, FileError, ParameterError, lacks_memory
 from dipstudio.core.image import Image, Metadata
 from dipstudio.core.levels import at_depth, luma
 from dipstudio.core.progress import Cancelled, checkpoint
+from dipstudio.core.stack import Stack
 from dipstudio.core.statistics import extremes, span
 from dipstudio.formats.arrays import over_white
 from dipstudio.formats.atomic import replacing
@@ -17,15 +19,21 @@ from dipstudio.formats.catalog import format_for, format_named
 from dipstudio.formats.exif import exif_for_export
 from dipstudio.formats.guard import one_line, quiet
 from dipstudio.formats.profiles import fits
+from dipstudio.formats.stack_writing import write_stack
 
 _SCREEN_DPI = (72, 72), (96, 96)  # what programs state when they know none
 
 
 def write(
-    image: Image, path: FilePath, *, format: str | Format | None = None, **options: Any
+    image: Image | Stack, path: FilePath, *, format: str | Format | None = None, **options: Any
 ) -> list[str]:
     """Save in the format that the extension names. Gives a sentence for each thing lost."""
     chosen = format_for(path) if format is None else format_named(format)
+    if isinstance(image, Stack):
+        if len(image) > 1:
+            with replacing(path) as file:
+                return write_stack(image, file, chosen, _parsed(chosen, options))
+        image = image.plane()
     try:
         data = encode(image, chosen, **options)
     except ParameterError:
@@ -36,6 +44,17 @@ def write(
     with replacing(path) as file:
         file.write(data)
     return losses(image, chosen, **options)
+
+
+def encoded(
+    result: Image | Stack, format: Format, options: dict[str, Any]
+) -> tuple[bytes, list[str]]:
+    """The bytes of an image or a stack, and what they lose."""
+    if isinstance(result, Stack) and len(result) > 1:
+        lost = write_stack(result, buffer := io.BytesIO(), format, _parsed(format, options))
+        return buffer.getvalue(), lost
+    image = result.plane() if isinstance(result, Stack) else result
+    return encode(image, format, **options), losses(image, format, **options)
 
 
 def encode(image: Image, format: str | Format, **options: Any) -> bytes:

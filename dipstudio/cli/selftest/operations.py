@@ -89,7 +89,8 @@ def _result(
     operation: Operation, picture: Callable[[int], Image], values: dict[str, Any]
 ) -> Image | Report:
     if operation.takes is Takes.STACK:
-        return operation.on_stack(Stack([picture(view) for view in range(3)]), values).plane()
+        made = operation.on_stack(Stack([picture(view) for view in range(3)]), values)
+        return made.plane() if isinstance(made, Stack) else made
     return operation.run(picture(0), values)
 
 

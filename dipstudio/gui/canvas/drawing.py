@@ -57,7 +57,7 @@ def _sheet(width: int, height: int, color: Qt.GlobalColor = Qt.GlobalColor.trans
 
 
 def _is_plain(sprite: Sprite) -> bool:
-    return sprite.stencil is None and stands_alone(sprite.opacity, sprite.blend)
+    return not (sprite.stencil or sprite.channels) and stands_alone(sprite.opacity, sprite.blend)
 
 
 def _resolved(sprite: Sprite) -> Sprite:
@@ -76,6 +76,8 @@ def _page(sprite: Sprite, viewport: Viewport, area: QRect) -> Page:
     if place.isEmpty():
         return Page("", Image([[[0, 0, 0, 0]]]), blend=sprite.blend)
     pixels, alpha = _resampled(sprite, viewport, place)
+    for channel in sprite.channels:
+        pixels = cv2.add(pixels, _resampled(channel, viewport, place)[0])
     if sprite.stencil:
         coverage = _coverage(sprite.stencil, sprite, viewport, place)
         alpha = coverage if alpha is None else cv2.multiply(alpha, coverage, scale=1 / 255)

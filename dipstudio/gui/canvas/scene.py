@@ -30,7 +30,10 @@ class Stencil:
 
 @dataclass(frozen=True)
 class Sprite:
-    """An image on the canvas, each of its pixels `scale` wide. `detail` replaces a part of it."""
+    """An image on the canvas, each of its pixels `scale` wide. `detail` replaces a part of it.
+
+    `channels` are the other channels of a composite, whose colors add to its own.
+    """
 
     image: Image
     x: int = 0
@@ -41,6 +44,7 @@ class Sprite:
     scale: int = 1
     detail: Sprite | None = None
     stencil: Stencil | None = None
+    channels: tuple[Sprite, ...] = ()
 
     @property
     def box(self) -> Box:

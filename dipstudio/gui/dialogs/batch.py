@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
+    QCheckBox,
     QDialog,
     QFileDialog,
     QFormLayout,
@@ -71,6 +72,10 @@ class Setup(QWidget):
         rows.addRow("Pictures", row(self.inputs, choosers))
         rows.addRow("Results", row(self.folder, _chooser("Choose the folder", pick_results)))
         rows.addRow("Format", self._place)
+        tip = "Work on every channel, slice and frame of a stack, and not just on the first"
+        self.all_planes = described(QCheckBox("All planes of a stack"), "All planes", tip)
+        self.all_planes.setChecked(bool(workspace.layer and workspace.layer.is_stack))
+        rows.addRow("", self.all_planes)
         rows.addRow("Cluster", self.cluster)
         self._show_options()
         self._follow_layer()
@@ -115,6 +120,7 @@ class Setup(QWidget):
         own = Recipe.of(layer) if layer and layer.result.step else None
         inputs, scheduler = self._paths(), self.cluster.text().strip() or None
         format, options = self.format.currentData(), self._values.all()
+        all_planes = self.all_planes.isChecked()
         if not (path or own):
             raise Error("choose a recipe")
         if not inputs:
@@ -125,7 +131,12 @@ class Setup(QWidget):
         def make() -> Batch:
             recipe = own if own and not path else load_recipe(Path(path).expanduser())
             results = Path(folder).expanduser().absolute()
-            return Batch(Task(recipe, format, options), inputs, results, scheduler=scheduler)
+            return Batch(
+                Task(recipe, format, options, None, all_planes),
+                inputs,
+                results,
+                scheduler=scheduler,
+            )
 
         return make
 

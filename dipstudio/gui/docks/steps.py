@@ -76,6 +76,10 @@ class StepsPanel(Panel):
         step, before = result.step, result.before
         if step is None or before is None:
             return
+        if (document := self.workspace.document) and step.channel not in (None, before.position.c):
+            before = before.at(before.position._replace(c=step.channel or 0))
+            document.look_at(c=before.position.c)
+            result = result.at(before.position)
 
         def reopen(values: Mapping[str, Any]) -> None:
             if self.workspace.layer and result in self.workspace.layer.results:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
@@ -13,6 +15,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from dipstudio.core import cache
 from dipstudio.core.errors import Error
+from dipstudio.core.stack import Position
 from dipstudio.document.commands import Command
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.step_cache import Result
@@ -22,6 +25,7 @@ from dipstudio.gui.canvas.display_mapping import DisplayMapping
 from dipstudio.gui.canvas.ranges import Range, home_range
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.model.ids import PinId, Pixel
+from dipstudio.gui.model.stack_view import StackView
 from dipstudio.gui.workers import Lane, announce
 
 
@@ -46,7 +50,8 @@ class Document(QObject):
         # A click in History passes through every state between; only the last is shown.
         self.history.indexChanged.connect(self._catch_up)
         self.viewport: Viewport | None = None
-        self._mappings: dict[tuple[str, int | None], DisplayMapping] = {}
+        self._mappings: dict[tuple[str, int, int | None], DisplayMapping] = {}
+        self._stack_views: dict[str, StackView] = {}
         self._homes: WeakKeyDictionary[Result, tuple[int | None, Range | None]] = (
             WeakKeyDictionary()  # by a layer's source, so that its copies look alike
         )
@@ -57,6 +62,8 @@ class Document(QObject):
         self._has_lost_file = self._is_closed = False
         self._latest = picture
         self._show(picture)
+        if any(layer.is_stack for layer in picture.layers):
+            self._catch_up()
 
     @property
     def is_modified(self) -> bool:
@@ -97,15 +104,36 @@ class Document(QObject):
             self.changed.emit()
 
     def mapping(self, layer: Layer, bits: int | None) -> DisplayMapping:
-        """How a layer is shown while it has this depth."""
-        depth, home = self._homes.get(layer.results[0], (None, None))
-        return self._mappings.get(
-            (layer.id, bits), DisplayMapping(home=home if bits == depth else None)
-        )
+        """How a layer, or its channel in view, is shown while it has this depth."""
+        depth, home = self._homes.get(_origin(layer), (None, None))
+        mapping = DisplayMapping(home=home if bits == depth else None)
+        result = layer.result
+        if result.planes:
+            channel = result.axes.channels[result.position.c]
+            # One range for all planes, so that they can be compared; steps take float anywhere.
+            is_fixed = bits == depth and (bits is not None or result.step is None)
+            colors = _ramp(channel.color) if "c" in result.axes.used else None
+            mapping = replace(mapping, range=channel.range if is_fixed else None, colors=colors)
+        own = self._mappings.get((layer.id, result.position.c, bits), mapping)
+        return own if isinstance(own.colors, str) else replace(own, colors=mapping.colors)
 
     def set_mapping(self, layer: Layer, bits: int | None, mapping: DisplayMapping) -> None:
-        self._mappings[layer.id, bits] = mapping
+        self._mappings[layer.id, layer.result.position.c, bits] = mapping
         self.changed.emit()
+
+    def stack_view(self, layer: Layer) -> StackView:
+        return self._stack_views.get(layer.id) or StackView(layer.results[0].position)
+
+    def change_stack_view(self, **changes: Any) -> None:
+        """Look at the active layer's stack in another way. That changes no content."""
+        layer = self._latest.layer
+        self._stack_views[layer.id] = replace(self.stack_view(layer), **changes)
+        self._catch_up()
+
+    def look_at(self, **places: int) -> None:
+        """Go to another plane of the active layer, as in `look_at(z=4)`."""
+        position = self.stack_view(self._latest.layer).position
+        self.change_stack_view(position=position._replace(**places))
 
     @property
     def mask_mode(self) -> str:
@@ -201,26 +229,57 @@ class Document(QObject):
 
     def _catch_up(self) -> None:
         picture = self._latest
-        if all(layer.result.at_hand for layer in picture.layers):
+        if any(layer.result.planes for layer in picture.layers):
+            layers = tuple(each.at(self.stack_view(each).position) for each in picture.layers)
+            picture = self._latest = replace(picture, layers=layers)
+        needed = self._needed(picture)
+        if all(result.at_hand for result in needed):
+            self._memory.cancel()
             self._show(picture)
             return
+
+        def show(_: object) -> None:
+            # An outdated plane is shown too, so that a moving slider shows something.
+            if picture.has_content_of(self._latest):
+                self._show(
+                    picture
+                    if picture is self._latest
+                    else replace(self._latest, layers=picture.layers)
+                )
+
         self._memory.newest(
-            lambda: [layer.image for layer in picture.layers],
-            lambda _: self._show(picture) if picture is self._latest else None,
-            title="Restoring",
-            cancellable=False,
+            lambda: [result.image for result in needed], show, title="Restoring", cancellable=False
         )
+
+    def _needed(self, picture: Picture) -> list[Result]:
+        """With all channels of a stack's place, so that going to another takes no time."""
+        results = [layer.result for layer in picture.layers]
+        return results + [c for r in results if r.planes for c in r.planes.channels_at(r.position)]
 
     def _show(self, picture: Picture) -> None:
         self.picture = picture  # its images are in memory, so the window may read them
         self._pinned = [layer.image for layer in picture.layers]
+        self._pinned += [image for each in self._needed(picture) if (image := each.at_hand)]
         for layer in picture.layers:
-            if (source := layer.results[0]) not in self._homes:
-                image = source.image if source.at_hand else layer.image
+            if (source := _origin(layer)) not in self._homes:
+                image = source.at_hand or layer.image
                 self._homes[source] = image.bits, home_range(image)
         self.changed.emit()
         if cache.is_over_budget():
             self._memory.queue(cache.trim)
+
+
+def _origin(layer: Layer) -> Result:
+    """A layer's source; of a stack, the same plane whichever is in view."""
+    return layer.results[0].at(Position())
+
+
+@lru_cache(maxsize=32)
+def _ramp(color: str) -> bytes:
+    """The display table from black to a color."""
+    return bytes(
+        round(part * level / 255) for level in range(256) for part in bytes.fromhex(color[1:])
+    )
 
 
 def _has(picture: Picture, layer_id: str) -> bool:

@@ -11,7 +11,7 @@ from dipstudio.core.box import Box
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.operation import Operation
+from dipstudio.core.operation import Family, Operation, Takes
 from dipstudio.core.parameters import REQUIRED
 from dipstudio.document import commands, whole_picture
 from dipstudio.document.composite import flattened
@@ -62,6 +62,7 @@ class Preview(QObject):
         self.frame: Image | None = None  # a state of an iterative method, shown for the result
         self.backdrop: Image | None = None  # the picture that the source's objects are shown over
         self.whole_picture = False
+        self.one_channel = False  # of a stack: the one in view
         self.presentation = "split"  # or "result", "source"; or "tint", "outline" over the source
         self.source: Image | None = None
         self.origin = (0, 0)  # where the source lies on the canvas
@@ -151,7 +152,31 @@ class Preview(QObject):
             )
         self.whole_picture = False
         self.past, self.reopened = (instead.before, instead.step) if instead else (None, None)
+        if self.reopened:
+            self.one_channel = self.reopened.channel is not None
+        elif self._document:
+            layer = self._document.picture.layer
+            finds = operation.family is Family.SEGMENTATION
+            self.one_channel = finds or layer.image.is_labels or layer.image.is_binary
         self.carry_on(operation, given)
+
+    @property
+    def offers_channel(self) -> bool:
+        """Whether the operation could act on one channel of several."""
+        operation, result = self.operation, self._input and self._input[0]
+        if not (operation and result) or operation.moves or operation.takes is Takes.STACK:
+            return False
+        return "c" in result.axes.used
+
+    @property
+    def channel(self) -> int | None:
+        """The only channel that the operation acts on."""
+        is_chosen = self.one_channel and self.offers_channel
+        return self._input[0].position.c if self._input and is_chosen else None
+
+    def set_one_channel(self, one: bool) -> None:
+        self.one_channel = one
+        self.resume()
 
     def take_back(self) -> None:
         """Preview again what was dropped."""
@@ -261,7 +286,8 @@ class Preview(QObject):
 
     def _new_step(self, source: Image, selection: Selection | None) -> Step:
         assert self.operation is not None
-        return Step.made_for(source, self.operation.name, self.values.all(), selection)
+        step = Step.made_for(source, self.operation.name, self.values.all(), selection)
+        return replace(step, channel=self.channel)
 
     def _drop(self) -> None:
         self._drafts.cancel()

@@ -17,6 +17,7 @@ from dipstudio.gui import settings
 from dipstudio.gui.canvas.marks import MarksOverlay
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.io import saving
+from dipstudio.gui.model.composite import with_channels
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.scenes import preview_scene
 from dipstudio.gui.model.workspace import Workspace
@@ -26,6 +27,7 @@ from dipstudio.gui.window.color_bar import ColorBar
 from dipstudio.gui.window.label_offer import LabelOffer
 from dipstudio.gui.window.notes import NotesBar
 from dipstudio.gui.window.region_bar import RegionsBar
+from dipstudio.gui.window.stack_bar import StackBar
 from dipstudio.gui.window.welcome import Welcome
 
 LEAST = 240, 200  # whatever bars it holds, so that none can push the window off a small screen
@@ -59,6 +61,8 @@ class CentralArea(QStackedWidget):
         column.addWidget(top)
         column.addWidget(self.notes)
         column.addWidget(workspace.canvas, 1)
+        self.stack_bar = StackBar(workspace)
+        column.addWidget(self.stack_bar)
         start = QScrollArea(widgetResizable=True)
         start.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         start.setFrameShape(QFrame.Shape.NoFrame)
@@ -114,7 +118,13 @@ class CentralArea(QStackedWidget):
             self._shown = document
             canvas.clear()
             canvas.set_viewport((document and document.viewport) or Viewport())
-        scene = self.regions.over_source(preview_scene(document, preview)) if document else None
+        scene = (
+            self.regions.over_source(
+                with_channels(preview_scene(document, preview), document, preview)
+            )
+            if document
+            else None
+        )
         canvas.show_scene(scene)
         report, subject = workspace.report, scene and scene.subject
         self._marks.marks = report.marks if report and settings.load("marks", True) else ()

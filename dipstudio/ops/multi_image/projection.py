@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from dipstudio.core.progress import stage
 from dipstudio.core.stack import AXIS_NAMES, Channel, Position, Stack, check_alike
 
 _SHOWN = 24  # of the values under a pixel, in its working
-_FORMULAS: dict[str, Callable[..., Array]] = {
+_FORMULAS: dict[str, Callable[..., Any]] = {
     "max": np.nanmax,
     "min": np.nanmin,
     "mean": np.nanmean,

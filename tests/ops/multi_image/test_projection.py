@@ -37,3 +37,11 @@ def test_nan_is_left_out(method, expected):
 def test_one_plane_is_no_stack():
     with pytest.raises(dip.UnsuitableImage, match="needs several slices"):
         dip.ops.project_stack(dip.Image([[1]]))
+
+
+def test_a_profile_is_the_mean_of_the_selection_or_a_pixel():
+    stack, mask = dip.Stack(VALUES[0], "zc"), np.eye(5, 6, dtype=bool)
+    means = dip.ops.profile_stack(stack.select(mask)).tables["profile"]["mean"]
+    np.testing.assert_allclose(means, VALUES[0][:, :, mask].mean(axis=2).ravel())
+    curves = dip.ops.profile_stack(stack, (4, 2)).plots["profile"].curves
+    assert [each.y.tolist() for each in curves] == VALUES[0, :, :, 2, 4].T.tolist()

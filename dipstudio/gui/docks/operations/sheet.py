@@ -48,6 +48,9 @@ class Sheet(QWidget):
         self.remedy = button("Convert", "Convert the layer so that it suits", self._convert)
         self.whole = described(QCheckBox("Whole picture"), "Whole picture", "Act on all layers")
         self.whole.clicked.connect(preview.set_whole_picture)
+        self.channels = controls.choice_box("Acts on", (), preview.set_one_channel)
+        self.channels.addItem("On all channels", False)
+        self.channels.addItem("", True)
         self.reset = button("Reset", "Go back to the default values", self._reset)
         self.as_layer = button(
             "As New Layer", "Apply as a new layer (Ctrl+Shift+Enter)", lambda: preview.apply(True)
@@ -56,7 +59,7 @@ class Sheet(QWidget):
         header = row(self.title, self.show_as)
         header.setStretch(0, 1)
         buttons = row(self.reset, None, self.as_layer, self.apply)
-        below = ResponseView(preview), self.message, self.remedy, self.whole, buttons
+        below = ResponseView(preview), self.message, self.remedy, self.whole, self.channels, buttons
         column(header, self._scroll, *below, on=self, margin=6)
         preview.chosen.connect(self._build)
         preview.changed.connect(self._refresh)
@@ -123,6 +126,11 @@ class Sheet(QWidget):
         layered = picture is not None and not picture.is_one_layer and not preview.reopened
         self.whole.setVisible(layered and operation.moves)
         self.whole.setChecked(preview.whole_picture)
+        self.channels.setVisible(preview.offers_channel)
+        if picture and preview.offers_channel:
+            result = preview.past or picture.layer.result
+            self.channels.setItemText(1, f"Only on {result.axes.channels[result.position.c].name}")
+            controls.show_choice(self.channels, preview.one_channel)
         ready = picture is not None and problem is None and not preview.is_incomplete
         self.apply.setEnabled(ready)
         alone = operation.gives_report or preview.reopened or preview.whole_picture

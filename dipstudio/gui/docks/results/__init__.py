@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
 from dipstudio.core.report import Report
 from dipstudio.document.step_cache import Result
 from dipstudio.gui.docks.panel import Panel
+from dipstudio.gui.docks.results.all_planes import AllPlanes
 from dipstudio.gui.docks.results.arrays import ArraysPage
 from dipstudio.gui.docks.results.camera import MATRICES, CameraPage
 from dipstudio.gui.docks.results.page import ResultsPage
@@ -51,7 +52,8 @@ class ResultsPanel(Panel):
 
         self._left, self._right = QWidget(), QWidget()
         column(row(self._state, None, self.values.tools), self.values, on=self._left, margin=4)
-        header = row(self.tabs, self._tools)
+        self.all_planes = AllPlanes(workspace)
+        header = row(self.tabs, self.all_planes, self._tools)
         header.setStretch(0, 1)
         column(header, self._stack, on=self._right, margin=4).setStretch(1, 1)
         self._whole, self._magnified = WholeWindow(workspace, self, PanelId.RESULTS), 1.0
@@ -63,7 +65,7 @@ class ResultsPanel(Panel):
         content = column(self.hint, self._parts)
         row(content, column(self._whole.button, None, margin=3), on=self).setSpacing(0)
         self._parts.hide()
-        self.refresh_on(workspace.changed, workspace.preview.changed)
+        self.refresh_on(workspace.changed, workspace.preview.changed, self.all_planes.changed)
 
     @property
     def page(self) -> ResultsPage | None:
@@ -71,7 +73,7 @@ class ResultsPanel(Panel):
 
     def refresh(self) -> None:
         workspace, preview = self.workspace, self.workspace.preview
-        report, subject = workspace.report, (workspace.document, self._operation())
+        report, subject = self.all_planes.report(), (workspace.document, self._operation())
         coming = preview.active and preview.problem is None and not preview.is_settled
         self._state.setText("Updating…" if coming else "Values")
         expected = coming and preview.operation and preview.operation.shows_report

@@ -1,0 +1,114 @@
+"""Stacks, in the File, Image and View menus."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog
+
+from dipstudio import formats, ops
+from dipstudio.core.operation import Takes
+from dipstudio.core.stack import AXIS_NAMES, Position, Stack
+from dipstudio.document import stack_commands
+from dipstudio.document.picture import Layer
+from dipstudio.gui.dialogs.channels import show_channels_dialog
+from dipstudio.gui.io import files
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.workspace import Snapshot, Workspace
+from dipstudio.gui.widgets.entries import Item, action, always
+
+_KINDS = {
+    "tiff": "TIFF, with the values and axes",
+    "gif": "Animated GIF",
+    "png": "Animated PNG",
+    "webp": "Animated WebP",
+}
+
+
+def _has_stack(workspace: Workspace) -> bool:
+    return bool(workspace.layer and workspace.layer.is_stack)
+
+
+@action("File", "Open &Folder as Stack…", 0, when=always)
+def open_folder(workspace: Workspace) -> None:
+    """Open a folder's pictures, in the order of their names, as the slices of one layer."""
+    dialog = files.file_dialog(workspace, "Open Folder as Stack", [])
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.fileSelected.connect(lambda name: files.open_paths(workspace, [Path(name)]))
+    dialog.open()
+
+
+@action("File", "Export Stac&k", 3, when=_has_stack)
+def export_stack(workspace: Workspace) -> Iterator[Item]:
+    """Write all planes of the active layer, for ImageJ or as an animation."""
+    for name, title in _KINDS.items():
+        ask = partial(_ask_for_name, workspace, formats.FORMATS[name])
+        yield Item(f"{title}…", partial(workspace.read, ask))
+
+
+def _ask_for_name(workspace: Workspace, format: formats.Format, snapshot: Snapshot) -> None:
+    stack = _as_shown(snapshot.document, snapshot.picture.layer)
+
+    def write(path: Path) -> None:
+        workspace.files.queue(
+            lambda: formats.write(stack, path, format=format),
+            lambda lost: workspace.said.emit(
+                " ".join([snapshot.remark(f"Exported {path.name}."), *lost])
+            ),
+            title=f"Exporting {path.name}",
+        )
+
+    named = partial(files.with_extension, workspace.window, extensions=format.extensions)
+    name = f"{Path(snapshot.document.name).stem}-stack{format.extensions[0]}"
+    files.ask_to_save(
+        workspace, "Export Stack", name, format.title, lambda path: named(path, chosen=write)
+    )
+
+
+def _as_shown(document: Document, layer: Layer) -> Stack:
+    """The layer's planes, with the display ranges that its channels now have."""
+    stack, channels = stack_commands.stack_of(layer), []
+    for c, channel in enumerate(stack.channels):
+        plane = layer.at(layer.result.position._replace(c=c))
+        image = plane.result.at_hand
+        shown = document.mapping(plane, image.bits).resolved(image).range if image else None
+        channels.append(replace(channel, range=shown))
+    return Stack.lazy(replace(stack.axes, channels=tuple(channels)), lambda at: stack.plane(*at))
+
+
+@action("Image", "Stac&k", 2)
+def stack(workspace: Workspace) -> Iterator[Item]:
+    """Project or profile a stack, make one of the layers, or layers of one."""
+    picture = workspace.picture
+    assert picture is not None
+    if picture.layer.is_stack:
+        for each in ops.catalogue().values():
+            if each.takes is Takes.STACK:
+                yield Item(f"{each.title}…", partial(workspace.choose, each.name), each.summary)
+        if "c" in picture.layer.result.axes.used:
+            yield Item("Channels…", partial(show_channels_dialog, workspace))
+        yield Item("Stack to Layers", partial(workspace.run, stack_commands.stack_to_layers()))
+    for axis in "ztc" if len(picture.layers) > 1 else "":
+        command = stack_commands.layers_to_stack(axis)
+        yield Item(f"Layers to {AXIS_NAMES[axis].capitalize()}s", partial(workspace.run, command))
+
+
+@action("View", "Next P&lane", 7, "Ctrl+.", when=_has_stack)
+def next_plane(workspace: Workspace) -> None:
+    """Go to the next slice or frame."""
+    _turn(workspace, 1)
+
+
+@action("View", "Previous Plan&e", 7, "Ctrl+,", when=_has_stack)
+def previous_plane(workspace: Workspace) -> None:
+    """Go to the slice or frame before."""
+    _turn(workspace, -1)
+
+
+def _turn(workspace: Workspace, by: int) -> None:
+    assert workspace.document is not None
+    result = workspace.document.latest.layer.result
+    axis = next(each for each in "ztc" if each in result.axes.used)
+    position: Position = result.position
+    workspace.document.look_at(**{axis: (getattr(position, axis) + by) % result.axes.sizes[axis]})

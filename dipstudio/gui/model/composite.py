@@ -1,0 +1,31 @@
+"""The other channels of a stack, added to a scene."""
+
+from dataclasses import replace
+
+from dipstudio.gui.canvas.scene import Scene, Sprite
+from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.preview import Preview
+
+
+def with_channels(scene: Scene, document: Document, preview: Preview) -> Scene:
+    """A preview on all channels shows just the one in view, as the others have not had it."""
+    picture, subject = document.picture, scene.subject
+    alone = preview.past or (preview.active and preview.offers_channel and preview.channel is None)
+    moving = preview.active and preview.outcome and not preview.offers_channel
+    sprites = list(scene.sprites)
+    layers = [] if preview.is_on_canvas else [each for each in picture.layers if each.visible]
+    for place, layer in enumerate(layers[: len(sprites)]):
+        sprite = sprites[place]
+        if layer.is_stack and not (layer.id == picture.active and (alone or moving)):
+            others = (
+                layer.at(each.position) for each in document.stack_view(layer).companions(layer)
+            )
+            channels = tuple(
+                Sprite(image, sprite.x, sprite.y, document.mapping(each, image.bits))
+                for each in others
+                if (image := each.result.at_hand)
+            )
+            sprites[place] = replace(sprite, channels=channels)
+            subject = sprites[place] if sprite is scene.subject else subject
+    before = scene.before and with_channels(scene.before, document, preview)
+    return replace(scene, sprites=tuple(sprites), subject=subject, before=before)

@@ -1,0 +1,128 @@
+"""A stack in the window."""
+
+import csv
+
+import numpy as np
+import pytest
+import tifffile
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+import dipstudio as dip
+from dipstudio.gui.io import files
+
+CENTERS = [(20, 18), (58, 22), (38, 48)]
+
+
+def write_cells(path, stain=1000, size=0.5):
+    """Three nuclei, each sharp in a slice of its own, stained by `stain` times its number."""
+    y, x = np.indices((64, 80))
+    values = np.full((3, 2, 64, 80), 20, np.uint16)
+    for z, (left, top) in enumerate(CENTERS):
+        distance = np.hypot(x - left, y - top)
+        values[z, 0][distance <= 8], values[z, 1][distance <= 12] = 3000, stain * (z + 1)
+    notes = {"axes": "ZCYX", "unit": "um", "Labels": ["DAPI", "GFP"] * 3}
+    tifffile.imwrite(path, values, imagej=True, resolution=(1 / size,) * 2, metadata=notes)
+    return values
+
+
+@pytest.fixture
+def values(user, tmp_path):
+    values = write_cells(tmp_path / "cells.tif")
+    files.open_paths(user.workspace, [tmp_path / "cells.tif"])
+    user.wait()
+    return values
+
+
+def step(user, axis, key=Qt.Key.Key_Right):
+    QTest.keyClick(user.find(axis), key)
+    user.wait()
+
+
+def test_the_sliders_change_the_canvas_and_not_the_document(user, values):
+    assert len(user.picture.layers) == 1
+    assert user.seen(20, 18) == (255, 84, 255) and user.seen(58, 22) == (0, 0, 0)
+    step(user, "Slice")
+    assert user.seen(20, 18) == (0, 0, 0) and user.seen(58, 22) == (255, 169, 255)
+    user.click("Composite")
+    assert user.seen(58, 22) == (255, 0, 255)
+    step(user, "Channel")
+    assert user.seen(58, 22) == (0, 169, 0) and not user.workspace.document.is_modified
+
+
+def test_a_step_acts_on_all_planes_or_on_one_channel(user, values, tmp_path):
+    user.apply("flip")
+    step(user, "Slice")
+    step(user, "Channel")
+    user.operation("negative")
+    user.pick("Acts on", "Only on GFP")
+    user.click(user.sheet.apply)
+    user.menu("File", "Export Stack", "TIFF, with the values and axes…")
+    user.choose_file(tmp_path / "out.tif")
+    expected = values[..., ::-1].copy()
+    expected[:, 1] = 65535 - expected[:, 1]
+    assert np.array_equal(tifffile.imread(tmp_path / "out.tif"), expected)
+    user.press("Ctrl+Z")
+    assert np.array_equal(user.image.pixels, values[1, 1, :, ::-1])
+
+
+def test_channels_are_named_colored_and_hidden(user, values):
+    user.click("Channels…")
+    dialog = user.dialog()
+    user.pick(user.find("Color of channel 1", dialog), "Blue")
+    user.type(user.find("Name of channel 2", dialog), "Actin")
+    assert user.seen(20, 18) == (0, 84, 255)
+    user.click(user.find("Show channel 2", dialog))
+    assert user.seen(20, 18) == (0, 0, 255)
+    assert [each.name for each in user.picture.layer.result.axes.channels] == ["DAPI", "Actin"]
+
+
+def test_to_layers_and_back(user, values):
+    user.menu("Image", "Stack", "Stack to Layers")
+    assert [each.name for each in user.picture.layers[:3]] == [
+        "DAPI, slice 1",
+        "GFP, slice 1",
+        "DAPI, slice 2",
+    ]
+    user.menu("Image", "Stack", "Layers to Frames")
+    step(user, "Frame", Qt.Key.Key_End)
+    assert np.array_equal(user.image.pixels, values[2, 1])
+
+
+def test_the_results_of_all_planes_are_one_table(user, values):
+    user.apply("threshold", level=500)
+    user.operation("measure_regions")
+    results = user.panel("Results")
+    assert len(results.page.grid.table) == 1
+    user.click("All planes")
+    assert results.page.grid.table["slice_number"].tolist() == [1, 2, 3]
+    assert results.page.grid.table["centroid_x"].tolist() == [20, 58, 38]
+
+
+def test_nuclei_are_measured_under_another_channel_and_so_is_a_folder(user, values, tmp_path):
+    user.menu("Image", "Stack", "Project stack…")
+    user.click(user.sheet.apply)
+    user.apply("find_objects")
+    user.operation("measure_regions")
+    user.pick(user.sheet.form.editors["other"].box, "Channel: GFP")
+    user.click(user.sheet.apply)
+    table = user.panel("Results").page.grid.table
+    assert table.units["area"] == "µm²" and table["mean_intensity"].tolist() == [1000, 2000, 3000]
+    assert table["area"] == pytest.approx([np.pi * 4**2] * 3, rel=0.1)
+
+    (tmp_path / "in").mkdir()
+    write_cells(tmp_path / "in" / "a.tif", 132, 0.25)
+    write_cells(tmp_path / "in" / "b.tif", 35, 1)
+    user.menu("File", "Batch…")
+    dialog = user.dialog()
+    user.click(user.find("Add Folder…", dialog))
+    user.choose_file(tmp_path / "in")
+    user.find("Results", dialog).setText(str(tmp_path / "out"))
+    user.click(dialog.start)
+    with (tmp_path / "out" / "report.csv").open(encoding="utf-8-sig") as file:
+        rows = [row for row in csv.DictReader(file) if row["table"] == "measure_regions.regions"]
+    means = [float(row["measure_regions.mean_intensity"]) for row in rows]
+    assert means == [132, 264, 396, 35, 70, 105]
+    areas = [float(row["measure_regions.area"]) for row in rows]
+    assert areas == [*table["area"] / 4, *table["area"] * 4]
+    assert dip.read_stack(tmp_path / "out" / "a.tif").axes.sizes == {"t": 1, "z": 1, "c": 2}
