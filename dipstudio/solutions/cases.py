@@ -15,6 +15,7 @@ from dipstudio.solutions.statement import is_table
 
 _MOST_LEVELS = 256
 _MOST_CELLS = 12_000  # in the grids of all cases together: about fifteen pages
+_LINE = 72  # characters
 _WIDEST_GRIDS = 290  # points, beside the lines of a case
 
 
@@ -42,8 +43,12 @@ def cases(plan: Plan, said: Iterable[Element]) -> list[Element]:
         is_lookup = by_level and has_table and isinstance(part, Sheet) and part.headed
         return not is_lookup and _gist(part) not in (shared | known) - {None}
 
-    looked_up = by_level and has_table
-    made = side_by_side(e for e in once.values() if not (looked_up and isinstance(e, Sheet)))
+    grids = {each.rows for each in _flat(said) if isinstance(each, Sheet)}
+    made = side_by_side(
+        each
+        for each in once.values()
+        if not isinstance(each, Sheet) or not (each.rows in grids or (by_level and has_table))
+    )
     cells = 0
     for done, ((value, parts), pixels) in enumerate(worked.items()):
         kept = [each for each in parts if is_new(each)]
@@ -54,7 +59,8 @@ def cases(plan: Plan, said: Iterable[Element]) -> list[Element]:
         (x, y), *others = pixels
         label = f"g{place(x, y)} = {value}"
         if by_level:
-            label = f"{numbers(plan.source.pixels[y, x])} → {value}"
+            level = numbers(plan.source.pixels[y, x])
+            label, kept = f"{level} → {value}", [e for e in kept if e != Equation(f"r = {level}")]
         elif others:
             kept.append(Paragraph(f"Likewise {', '.join(place(*p) for p in others)}.", faint=True))
         made.append(_case(label, kept))
@@ -94,4 +100,20 @@ def _case(label: str, parts: Sequence[Element]) -> Case:
         for each in parts
         if each not in grids
     )
-    return Case(label, tuple(grids), tuple(side_by_side(lines)))
+    return Case(label, tuple(grids), tuple(side_by_side(lines if grids else _run_on(lines))))
+
+
+def _run_on(lines: Iterable[Element]) -> list[Element]:
+    """Short lines of arithmetic share a line."""
+    made: list[Element] = []
+    for line in lines:
+        last = made[-1] if made else None
+        if (
+            isinstance(line, Equation)
+            and isinstance(last, Equation)
+            and len(last.text + line.text) < _LINE
+        ):
+            made[-1] = Equation(f"{last.text},   {line.text}")
+        else:
+            made.append(line)
+    return made

@@ -1,6 +1,6 @@
 """Matrices, tables, plots and pictures as the elements of a page."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import cv2
@@ -12,7 +12,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.notation import is_small
 from dipstudio.core.palette import label_colors
 from dipstudio.core.pyramid import reduced
-from dipstudio.core.report import Curve, Plot, Table
+from dipstudio.core.report import Curve, Marks, Plot, Table
 from dipstudio.core.statistics import histograms, span
 from dipstudio.solutions import figures
 from dipstudio.solutions.charts import chart
@@ -23,6 +23,7 @@ MOST_ROWS = 257
 _AROUND_MARK = 17  # rows, or cells to a side, where one of very many is marked
 _CHANNELS = ("red", "green", "blue")
 _PIXELS_PER_POINT = 3
+_MARK_COLOR = 255, 196, 0
 
 
 def cell_text(value: Any) -> str:
@@ -128,7 +129,7 @@ def shown(title: str, image: Image, side: float = 225) -> list[Exhibit]:
     return [*matrices(title, image)] if is_small(image.shape) else [photo(title, image, side)]
 
 
-def photo(title: str, image: Image, side: float = 225) -> Photo:
+def photo(title: str, image: Image, side: float = 225, marks: Sequence[Marks] = ()) -> Photo:
     """In 8 bits on white. Where float values are spread over the gray scale, the title says so."""
     longest, wanted = max(image.shape), round(side * _PIXELS_PER_POINT)
     low, high = (0, 1) if image.is_labels else span(image)
@@ -146,8 +147,29 @@ def photo(title: str, image: Image, side: float = 225) -> Photo:
     size = max(round(small.width * zoom), 1), max(round(small.height * zoom), 1)
     way = cv2.INTER_NEAREST if zoom >= 1 else cv2.INTER_AREA
     levels = cv2.resize(np.clip(values + 0.5, 0, 255).astype(np.uint8), size, interpolation=way)
+    if marks:
+        levels = levels if levels.ndim == 3 else cv2.merge([levels] * 3)
+        for each in marks:
+            _draw_marks(levels, each, size[0] / image.width)
     png = cv2.imencode(".png", levels[..., ::-1] if levels.ndim == 3 else levels)[1].tobytes()
     if image.is_float and (low, high) != (0, 1):
         title += f" (black {number(f'{low:.3g}')}, white {number(f'{high:.3g}')})"
     width, height = (max(side * each / longest, 1) for each in (image.width, image.height))
     return Photo(title, png, width, height)
+
+
+def _draw_marks(picture: Array, marks: Marks, zoom: float) -> None:
+    def point(x: float, y: float) -> tuple[int, int]:
+        return round((x + 0.5) * zoom), round((y + 0.5) * zoom)
+
+    look, last = (_MARK_COLOR, 2, cv2.LINE_AA), None
+    for x, y, *rest in np.clip(np.nan_to_num(marks.places), -1e6, 1e6).tolist():
+        if marks.shape == "lines":
+            cv2.line(picture, point(x, y), point(*rest), *look)
+        elif marks.shape == "boxes":
+            far = point(x + rest[0] - 0.5, y + rest[1] - 0.5)
+            cv2.rectangle(picture, point(x - 0.5, y - 0.5), far, *look)
+        elif marks.shape == "path":
+            cv2.line(picture, last or point(x, y), last := point(x, y), *look)
+        else:
+            cv2.circle(picture, point(x, y), round(rest[0] * zoom) if rest else 5, *look)

@@ -82,6 +82,8 @@ def _atoms(text: str) -> Iterator[Atom]:
         before, after = text[found.start() - 1 : found.start()], text[found.end() : found.end() + 1]
         if kind == "word" and len(word) == 1 and word.isascii():
             kind = "variable"
+        elif kind == "large" and text.startswith(" =", found.end()):
+            kind = "variable"  # it names a sum
         elif kind == "sign" and word in _OPERATORS:
             is_unary = word in "−+±" and after.strip() and before in " ([{|^_=·/⌊"
             kind = "sign" if is_unary else "operator"

@@ -5,7 +5,7 @@ from string import ascii_lowercase
 
 import numpy as np
 
-from dipstudio.core.explanation import numbers
+from dipstudio.core.explanation import Listing, numbers
 from dipstudio.core.image import Image
 from dipstudio.core.notation import coordinates
 from dipstudio.core.operation import Family
@@ -19,6 +19,7 @@ from dipstudio.solutions.blanks import blanks_of, level_map
 from dipstudio.solutions.cases import cases
 from dipstudio.solutions.elements import Case, Element, Paragraph, Row, Title
 from dipstudio.solutions.explanations import findings, values_of
+from dipstudio.solutions.figures import heading
 from dipstudio.solutions.statement import is_by_hand, is_table, source_of, steps_of
 
 _REPORT_ROWS = 40  # of a table in a lab report
@@ -114,7 +115,10 @@ def _outcome(result: Result, name: str) -> list[Element]:
     assert result.step
     report = _report(result)
     if result.step.operation.gives_report:
-        return values_of(report) or [Paragraph("The answer is what the solution shows above.")]
+        tables = [*report.tables.items()][:1] if report and report.working else []
+        listings = (Listing(heading(name), table) for name, table in tables if len(table) <= 16)
+        made = [*map(exhibits.table_sheet, listings), *values_of(report)]
+        return made or [Paragraph("The answer is what the solution shows above.")]
     return [*statement.given(result.image, name), *values_of(report)]
 
 
@@ -134,16 +138,17 @@ def _lab_report(result: Result) -> Iterator[Element]:
     yield from (Title("Source"), *_pictured("Source", source))
     for index, each in enumerate(steps):
         assert each.step
-        operation, settings = each.step.operation, statement.settings(each)
+        operation = each.step.operation
         with stage(index, len(steps)):
             report = _report(each)
         yield Title(f"{index + 1}. {each.step.title}")
         yield Paragraph(operation.summary.replace("`", ""))
         yield from statement.method(operation, statement.arguments_of(each))
-        tables = [exhibits.sheet("", [("Parameter", "Value"), *settings], True)] * bool(settings)
-        if shown := (*tables, *statement.operands(each)):
-            yield Row(shown)
-        if not operation.gives_report:
+        yield from statement.settings(each)
+        yield from statement.row_of([*statement.operands(each)])
+        if report and report.marks:
+            yield exhibits.photo("What was found", each.image, 300, report.marks)
+        elif not operation.gives_report:
             yield from _pictured("Result", each.image)
         yield from values_of(report)
         if operation.shows_report:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,15 @@ from dipstudio.core.parameters.images import Reference
 from dipstudio.document.step_cache import Result
 from dipstudio.formats.questions import question_blocks
 from dipstudio.solutions import exhibits
-from dipstudio.solutions.elements import Element, Equation, Exhibit, Paragraph, Row, Sheet
+from dipstudio.solutions.elements import (
+    PAGE_WIDTH,
+    Element,
+    Equation,
+    Exhibit,
+    Paragraph,
+    Row,
+    Sheet,
+)
 from dipstudio.solutions.explanations import elements_of
 
 _MOST_ITEMS = 32  # of a list that is written out
@@ -64,8 +73,18 @@ def given(image: Image, name: str = "f") -> list[Element]:
         and image.question.form in ("table", "message", "colors")
         and is_by_hand(image)
     ):
-        return elements_of(question_blocks(image))
+        return [_lying(each) for each in elements_of(question_blocks(image))]
     return [Row(tuple(exhibits.shown(name, image)))]
+
+
+def _lying(element: Element) -> Element:
+    """A short table with its columns as rows, as textbooks print a histogram."""
+    if not (isinstance(element, Sheet) and element.headed):
+        return element
+    heads, *rows = element.rows
+    columns = zip([replace(cell, marked=True) for cell in heads], *rows, strict=True)
+    turned = Sheet("", tuple(columns))
+    return turned if turned.width <= 1.1 * PAGE_WIDTH else element
 
 
 def introduction(image: Image) -> str:
@@ -101,16 +120,18 @@ def arguments_of(result: Result) -> dict[str, Any]:
     }
 
 
-def settings(result: Result) -> list[tuple[str, str]]:
-    """Each parameter's label and value, but for those that `operands` shows."""
+def settings(result: Result) -> list[Element]:
+    """The parameters in a line, but for switches that are off and what `operands` shows."""
     assert result.step
     declared = result.step.operation.parameters
     found = [
-        (declared[name].label, _worded(declared[name].kind, value))
+        f"{declared[name].label}: {_worded(declared[name].kind, value)}"
         for name, value in arguments_of(result).items()
         if not isinstance(declared[name].kind, OriginCell) and not _is_operand(value)
+        if value is not False or declared[name].default is True
     ]
-    return found + [("Confined to", "a selection")] * (result.step.selection is not None)
+    found += ["only inside a selection"] * (result.step.selection is not None)
+    return [Paragraph(f"{'; '.join(found)}.")] if found else []
 
 
 def _is_operand(value: Any) -> bool:
@@ -173,12 +194,10 @@ def operands(result: Result) -> Iterator[Exhibit]:
 
 def task(result: Result, label: str) -> list[Element]:
     assert result.step
-    words = "; ".join(f"{name}: {value}" for name, value in settings(result) if value != "no")
     made: list[Element] = [
         Paragraph(f"{label}{result.step.title}. {result.step.operation.summary}".replace("`", ""))
     ]
-    made += [Paragraph(f"{words}.")] * bool(words)
-    return made
+    return made + settings(result)
 
 
 def row_of(shown: Sequence[Exhibit]) -> list[Element]:

@@ -95,21 +95,21 @@ def spreadsheet_text(text: str) -> str:
     return plain
 
 
-def _elements(elements: Iterable[Element], small: bool = False) -> str:
-    return "\n".join(_element(element, small) for element in elements)
+def _elements(elements: Iterable[Element]) -> str:
+    return "\n".join(_element(element) for element in elements)
 
 
-def _element(element: Element, small: bool) -> str:
+def _element(element: Element) -> str:
     match element:
         case Title(text, level):
             return f"<h{level + 1}>{escape(text)}</h{level + 1}>"
         case Paragraph(text, faint):
             return ('<p class="faint">' if faint else "<p>") + f"{escape(text)}</p>"
         case Equation(text, display):
-            return f'<p class="{"display" if display else "line"}">{_math(text, not small)}</p>'
+            return f'<p class="{"display" if display else "line"}">{_math(text)}</p>'
         case Case(label, grids, lines):
             parts = f"<b>{escape(label)}</b>{''.join(map(_exhibit, grids))}"
-            return f'<div class="case">{parts}<div>{_elements(lines, small=True)}</div></div>'
+            return f'<div class="case">{parts}<div>{_elements(lines)}</div></div>'
     items = element.items if isinstance(element, Row) else [element]
     return f'<div class="row">{"".join(map(_exhibit, items))}</div>'
 
@@ -136,15 +136,14 @@ def _cell(cell: Cell, tag: str) -> str:
     return f"<{tag}{attribute}>{escape(cell.text)}</{tag}>"
 
 
-def _math(formula: str, large: bool) -> str:
+def _math(formula: str) -> str:
     """In pieces that end at operators, since browsers break no line inside one `math`."""
     pieces = [""]
     for node in parse(printable(formula)):
         pieces[-1] += _node(node)
         if isinstance(node, Atom) and node.kind in ("operator", "space", "gap"):
             pieces.append("")
-    opening = '<math displaystyle="true">' if large else "<math>"
-    return "<wbr>".join(f"{opening}{piece}</math>" for piece in pieces if piece)
+    return "<wbr>".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces if piece)
 
 
 def _nodes(nodes: list[Node]) -> str:

@@ -28,7 +28,9 @@ _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage{tikz}
 \IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{6pt}
+\setlength{\parskip}{5pt}
+\setlength{\lineskip}{3pt}
+\renewenvironment{center}{\par\vspace{4pt}\centering}{\par\vspace{4pt}}
 \setcounter{secnumdepth}{0}
 \raggedright"""
 _SECTIONS = ("section", "subsection", "subsubsection")
@@ -73,7 +75,7 @@ def _element(element: Element, assets: Assets, small: bool = False) -> str:
         case Equation(text, True):
             return rf"\begin{{center}}$\displaystyle {tex.math(text)}$\end{{center}}"
         case Equation(text):
-            return f"${tex.math(text)}$" if small else rf"\quad $\displaystyle {tex.math(text)}$"
+            return r"\quad " * (not small) + rf"$\displaystyle {tex.math(text)}$"
         case Case():
             return _case(element, assets)
         case Sheet(headed=True):
@@ -98,7 +100,7 @@ def _case(case: Case, assets: Assets) -> str:
         f"{head}\\sbox0{{\\footnotesize {grids}}}\\edef\\gridwidth{{\\the\\wd0}}%\n"
         f"{label}\\hspace{{4pt}}\\usebox0\\hfill\n"
         r"\begin{minipage}[t]{\dimexpr\linewidth-\gridwidth-80pt}\raggedright\small\parskip=3pt"
-        f"\n{lines}\n\\end{{minipage}}"
+        f"\n{lines}\\par\\vspace{{5pt}}\n\\end{{minipage}}\\vspace{{4pt}}"
     )
 
 

@@ -30,9 +30,10 @@ _PREAMBLE = Template("""
 #set page(paper: "a4", margin: (x: 60pt, y: 64pt), numbering: "1")
 #set text(font: "$font", size: 10.5pt)
 #set par(spacing: 0.95em)
+#show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
 #show heading: set block(above: 1.5em, below: 0.85em)
 #let (faint, rule, shade, mark) = ("$faint", "$line", "$shade", "$mark").map(rgb)
-#let note(words) = text(0.88em, faint, words)
+#let note(words) = text(0.88em, faint.darken(25%), words)
 #let fitted(body) = layout(room => {
   let size = measure(body)
   let factor = calc.min(1, room.width / size.width, 640pt / size.height)
@@ -40,7 +41,7 @@ _PREAMBLE = Template("""
 })
 #let exhibit(title, body) = context {
   let width = calc.max(measure(body).width, calc.min(measure(note(title)).width, 11 * text.size))
-  let parts = stack(spacing: 0.5em, note(title), fitted(body))
+  let parts = stack(spacing: 0.5em, ..if title != "" { (note(title),) }, fitted(body))
   box(width: calc.min(width, 475pt), align(center, parts))
 }
 #let beside(..items) = block(above: 1.2em, below: 1.3em, width: 100%, layout(room => {
@@ -87,7 +88,9 @@ def document(elements: Sequence[Element], title: str) -> bytes:
     with TemporaryDirectory(prefix="dipstudio-") as folder:
         for name, data in (assets.files | {"page.typ": source.encode()}).items():
             Path(folder, name).write_bytes(data)
-        return typst.compile(str(Path(folder, "page.typ")), root=folder, format="pdf")
+        return typst.compile(
+            str(Path(folder, "page.typ")), root=folder, format="pdf", pdf_tags=False
+        )
 
 
 def _string(text: str) -> str:
@@ -108,9 +111,9 @@ def _element(element: Element, assets: Assets, small: bool) -> str:
         case Paragraph(text, faint):
             return f"#{'note' if faint else 'text'}({_string(text)})"
         case Equation(text, True):
-            return f"#align(center, block(spacing: 1.2em)[{_math(text, large=True)}])"
+            return f"#align(center, block(spacing: 1.2em)[{_math(text)}])"
         case Equation(text):
-            return _math(text, False) if small else f"#pad(left: 1.5em)[{_math(text, True)}]"
+            return _math(text) if small else f"#pad(left: 1.5em)[{_math(text)}]"
         case Case(label, grids, lines):
             exhibits = "".join(f"{_exhibit(grid, assets)}, " for grid in grids)
             whole = "true" if len(lines) < 10 else "false"
@@ -155,7 +158,7 @@ def _cell(cell: Cell, kind: str) -> str:
     return f"{kind}.cell({options}{content})"
 
 
-def _math(formula: str, large: bool) -> str:
+def _math(formula: str) -> str:
     """An equation for each run between spaces and commas, so that a line can break there."""
     runs, written = [""], ""
     for node in parse(printable(formula)):
@@ -164,7 +167,7 @@ def _math(formula: str, large: bool) -> str:
         if isinstance(node, Atom) and (is_blank or node.text == ","):
             runs += ["#h(1em, weak: true);" if node.kind == "gap" else " ", ""]
     for index, run in enumerate(runs):
-        written += run if index % 2 or not run else f"$display({run})$" if large else f"${run}$"
+        written += run if index % 2 or not run else f"$display({run})$"
     return written
 
 
@@ -187,6 +190,8 @@ def _node(node: Node) -> str:
         case Script(base, below, above):
             sides = (f",{side}:{_nodes(s)}" for side, s in (("br", below), ("tr", above)) if s)
             return f"attach({_nodes(base)}{''.join(sides)})"
+        case Atom("variable", "Σ" | "Π" as letter):
+            return f"upright({_string(letter)})"
         case Atom("word" | "number", text):
             return f"upright({_string(text)})"
         case Atom("space" | "gap" as kind):
