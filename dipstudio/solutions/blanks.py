@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -148,7 +148,9 @@ def blanks_of(result: Result) -> list[Blank]:
     if (report := plan if measures else getattr(plan, "report", None)) is None:
         return made
     values = {
-        n: v for n, v in report.values.items() if isinstance(v, int | float | np.number | str)
+        name: value
+        for name, value in report.values.items()
+        if isinstance(value, int | float | np.number | str) and not isinstance(value, bool)
     }
     if values:
         stubs = tuple((heading(name),) for name in values)
@@ -157,7 +159,7 @@ def blanks_of(result: Result) -> list[Blank]:
             Blank("Values", cells, ("Quantity", "Value"), stubs, False, names=tuple(values))
         )
     tables = [(name, table) for name, table in report.tables.items() if _fits(table)]
-    made += [_table(heading(name), table, is_table(source)) for name, table in tables[:1]]
+    made += [_table(heading(name), table, source) for name, table in tables[:1]]
     for name, picture in report.images.items() if measures else ():
         made += _grids(heading(name), picture, is_result=False) if is_small(picture.shape) else []
     return made
@@ -194,11 +196,14 @@ def _fits(table: Table) -> bool:
     return 0 < len(table) <= _MOST_ROWS and 1 < len(table.columns) <= _MOST_COLUMNS
 
 
-def _table(title: str, table: Table, counts_are_given: bool) -> Blank:
+def _table(title: str, table: Table, source: Image) -> Blank:
+    """Its first column is given, and so is what the question's own table says."""
     first, *names = table.columns
     weights = next((table[name] for name in _WEIGHTS if name in names), None)
-    is_given = counts_are_given and names[0] in _WEIGHTS and len(names) > 1
-    given, names = [first, *names[:is_given]], names[is_given:]
+    has_shares = bool(source.question and source.question.probabilities)
+    known = ("count", *["probability"] * has_shares) if is_table(source) else ()
+    given = [first, *takewhile(known.__contains__, names[:-1])]
+    names = names[len(given) - 1 :]
     rows = list(table)
     return Blank(
         title,

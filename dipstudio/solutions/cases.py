@@ -92,8 +92,9 @@ def _gist(element: Element) -> object:
 
 def _case(label: str, parts: Sequence[Element]) -> Case:
     grids = [each for each in parts if isinstance(each, Sheet) and not each.headed]
-    has_parts = any(isinstance(each, Title) for each in parts)
-    if has_parts or sum(max(grid.width, 50) for grid in grids) > _WIDEST_GRIDS:
+    if sum(isinstance(each, Title) for each in parts) == 1:
+        parts = [each for each in parts if not isinstance(each, Title)]
+    if sum(max(grid.width, 50) for grid in grids) > _WIDEST_GRIDS:
         grids = []
     lines = (
         Paragraph(each.text, faint=True) if isinstance(each, Title) else each

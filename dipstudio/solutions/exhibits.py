@@ -1,5 +1,6 @@
 """Matrices, tables, plots and pictures as the elements of a page."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -74,7 +75,8 @@ def table_sheet(listing: Listing, most: int | None = MOST_ROWS) -> Sheet:
 
 def _column_name(name: str) -> str:
     """A name from code in words; one that is notation already, such as "p(r)", as it is."""
-    return figures.heading(name) if name.isascii() and name.isidentifier() else name
+    is_words = (name.isascii() and name.isidentifier()) or re.match("[a-z]{2,} ", name)
+    return figures.heading(name) if is_words else name
 
 
 def values_sheet(values: Mapping[str, Any]) -> Sheet:

@@ -161,7 +161,7 @@ def _divided(nodes: list[Node]) -> list[Node]:
     made: list[Node] = []
     term: list[Node] = []
     nodes = _with_fractions(nodes)
-    for node, following in zip(nodes, [*nodes[1:], None], strict=True):
+    for node, following in zip(nodes, [*nodes[1:], None], strict=False):
         is_link = _is(node, *_LINKS, ":") and not isinstance(following, Bracket)
         is_sum = _kind(node) == "operator" and not _is(node, *_PRODUCTS)
         if is_link or is_sum or _kind(node) == "gap":

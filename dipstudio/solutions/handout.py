@@ -86,8 +86,7 @@ def step_working(result: Result) -> list[Element]:
     made += findings(report, plan.explain_whole(), exhibits.MOST_ROWS)
     if isinstance(plan, Plan) and (each := cases(plan, [*made, *statement.operands(result)])):
         if any(isinstance(case, Case) and case.label.startswith("g") for case in each):
-            way = f"Pixels are named {coordinates().title}, from the top left."
-            made += [Title("Pixel by pixel", 3), Paragraph(way, faint=True)]
+            made.append(Title(f"Pixel by pixel, as {coordinates().title}", 3))
         else:
             made.append(Title("Level by level", 3))
         made += each

@@ -131,7 +131,7 @@ def check(result: Result, answer: str) -> Marking:
     plain, *named = re.split(r"([^\W\d]\w*)\s*=", answer)
     if not plain.strip() and len(named) == 2 and named[0] not in places and blanks[0].is_required:
         plain, named = named[1], []  # such as "g = [1 2; 3 4]"
-    targets = [(_words(plain), _unnamed(result, blanks, entries, _words(plain)), "the result")]
+    targets = [(*_unnamed(result, blanks, entries, _words(plain)), "the result")]
     for name, values in zip(named[::2], named[1::2], strict=True):
         if name not in places:
             hint = nearest_hint(name, places) or f" It has: {', '.join(places) or 'a matrix'}."
@@ -158,15 +158,15 @@ def _words(typed: str) -> list[str]:
 
 def _unnamed(
     result: Result, blanks: Sequence[Blank], entries: list[Array], words: list[str]
-) -> list[Array]:
-    """The cells that numbers without a name go into. It drops those of levels that no pixel has."""
+) -> tuple[list[str], list[Array]]:
+    """Numbers without a name, less those of levels that no pixel has; and their cells."""
     first, source = blanks[0], statement.source_of(result).image
     if not first.is_required:
         fitting = (e[:, :1] for b, e in zip(blanks, entries, strict=True) if len(e) == len(words))
-        return [next(fitting, entries[0][: len(words), :1])]
+        return words, [next(fitting, entries[0][: len(words), :1])]
     if first.head and len(words) == source.peak + 1:
-        words[:] = [words[int(level)] for (level,) in first.stubs]
-    return [cells for blank, cells in zip(blanks, entries, strict=True) if blank.is_required]
+        words = [words[int(level)] for (level,) in first.stubs]
+    return words, [cells for blank, cells in zip(blanks, entries, strict=True) if blank.is_required]
 
 
 def answer_text(answer: object) -> str:

@@ -91,19 +91,18 @@ def introduction(image: Image) -> str:
     form = image.question.form if image.question else "matrix"
     if image.question and image.question.names:
         return "The message is:" if form == "message" else "A source has these symbols:"
-    depth = ""
-    if image.bits:
-        unit = "bit" if image.bits == 1 else "bits"
-        depth = f" of {image.bits} {unit} (L = {image.peak + 1}, levels 0 to {image.peak})"
+    depth = f"{image.bits}-bit " if image.bits else ""
+    levels = f" (L = {image.peak + 1}, levels 0 to {image.peak})" if image.bits else ""
     if image.question and form == "table":
-        size = f", with {image.pixels.size:,} pixels," * (not image.question.probabilities)
-        return f"An image{depth}{size} has this histogram:"
+        if image.question.probabilities:
+            return f"The levels of the {depth}image f{levels} have these probabilities:"
+        return f"The {depth}image f{levels} has {image.pixels.size:,} pixels, with these counts:"
     if form == "colors":
-        return f"Given are these colors{depth}:"
+        return f"These {depth}colors are given:"
     if image.height == 1:
-        return f"Given is the sequence f{depth}:"
-    kind = "binary image f" if image.is_binary else f"image f{depth}"
-    return f"Given is the {kind}, {image.width} pixels wide and {image.height} high:"
+        return f"The {depth}sequence f{levels} is:"
+    name = "binary image f" if image.is_binary else f"{depth}image f{levels}"
+    return f"The {name} is {image.width} pixels wide and {image.height} high:"
 
 
 def arguments_of(result: Result) -> dict[str, Any]:

@@ -1,7 +1,11 @@
 import pytest
 
 from dipstudio.core.operation import Family
-from dipstudio.gui.io.lessons import lessons
+from dipstudio.formats import samples
+from dipstudio.gui.io.lessons import exercise_layer, lessons
+from dipstudio.solutions.blanks import blanks_of
+from dipstudio.solutions.solution import Solution
+from dipstudio.solutions.statement import source_of
 from tests.gui.user import rendered
 
 
@@ -24,3 +28,17 @@ def test_a_lesson_opens_with_its_steps_at_work_and_its_notes(user, lesson):
 def test_the_lessons_cover_the_course():
     taught = {step.operation.family for lesson in lessons() for step in lesson.steps}
     assert set(Family) - taught == {Family.SEVERAL, Family.PAINT}
+
+
+@pytest.mark.parametrize("lesson", lessons(), ids=lambda lesson: lesson.title)
+def test_a_lesson_has_pages_and_an_exercise_that_can_be_varied(lesson):
+    solution = Solution(exercise_layer(lesson.title).result)
+    assert len(lesson.notes.splitlines()) >= 3 and blanks_of(solution.result)
+    first, other = (source_of(each.result).image for each in (solution, solution.variant(1)))
+    assert first.shape == other.shape and (first.pixels != other.pixels).any()
+
+
+def test_the_periodic_noise_lesson_counts_its_spikes():
+    (lesson,) = (each for each in lessons() if each.title == "Periodic noise")
+    assert lesson.run(samples.load(lesson.sample)).reports["notch"].values["spots"] == 2
+    assert "both pairs" in lesson.notes
