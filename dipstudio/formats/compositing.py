@@ -158,7 +158,8 @@ class _Backdrop:
             if not (blend.clears_outside or alpha.any()):
                 return
             opacity = np.divide(alpha, image.peak, dtype=self._real) * layer.opacity
-        values = np.atleast_3d(image.pixels[own]).transpose(2, 0, 1).astype(self._real, order="C")
+        planes = np.atleast_3d(image.pixels[own]).transpose(2, 0, 1)
+        values: Array = planes.astype(self._real, order="C")
         if ends[0]:
             values -= ends[0]
         values /= ends[1] - ends[0]

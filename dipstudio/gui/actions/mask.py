@@ -46,10 +46,10 @@ def mask(workspace: Workspace) -> Iterator[Item]:
     yield Item(
         "Disable Mask", running(editing.switch_mask(layer.id, not enabled)), tip, not enabled
     )
-    for title, command, tip in (
+    for title, make, tip in (
         ("Invert Mask", editing.invert_mask, "Show what it hides, and hide what it shows."),
         ("Select from Mask", editing.select_mask, "Select what it shows."),
         ("Apply Mask", editing.apply_mask, "Turn it into a step that clears what it hides."),
         ("Delete Mask", editing.delete_mask, "Remove it, so that all of the layer shows."),
     ):
-        yield Item(title, running(command(layer.id)), tip)
+        yield Item(title, running(make(layer.id)), tip)

@@ -197,7 +197,7 @@ class PolygonSelect(_Drawn):
         workspace.canvas.hovered.connect(lambda: self.track and workspace.canvas.update())
 
     def keys(self) -> Keys:
-        own = {"Return": self._close, "Backspace": self.track.pop, "Del": self.track.pop}
+        own: Keys = {"Return": self._close, "Backspace": self.track.pop, "Del": self.track.pop}
         return {**super().keys(), **own} if self.track else {}
 
     def press(self, pointer: Pointer) -> bool:
