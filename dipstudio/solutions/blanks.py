@@ -19,7 +19,7 @@ from dipstudio.document.step_cache import Result
 from dipstudio.solutions import exhibits
 from dipstudio.solutions.elements import Sheet
 from dipstudio.solutions.figures import heading
-from dipstudio.solutions.statement import is_table, source_of, steps_of
+from dipstudio.solutions.statement import is_table, source_of, steps_of, with_names
 
 Entries = Sequence[Sequence[str]]  # as they were typed, row by row
 _MOST_ROWS, _MOST_COLUMNS = 32, 12
@@ -125,11 +125,15 @@ def agrees(typed: str, expected: Any) -> bool:
 
 
 def level_map(source: Image, result: Image) -> tuple[list[Any], list[Any]]:
-    """The levels that a gray image uses, and what the first pixel of each has become."""
+    """The levels that a gray image uses, and what each has become."""
     levels, firsts = np.unique(source.pixels, return_index=True)
-    if result.shape != source.shape:
-        raise Error("a table of counts has no places, so only steps on its levels apply to it")
-    return levels.tolist(), result.pixels[np.divmod(firsts, source.width)].tolist()
+    if result.shape == source.shape:
+        mapped = result.pixels[np.divmod(firsts, source.width)]
+        if np.array_equal(
+            mapped[levels.searchsorted(source.pixels)], result.pixels, equal_nan=True
+        ):
+            return levels.tolist(), mapped.tolist()
+    raise Error("a table of counts has no places, so only steps on its levels apply to it")
 
 
 def blanks_of(result: Result) -> list[Blank]:
@@ -159,7 +163,7 @@ def blanks_of(result: Result) -> list[Blank]:
             Blank("Values", cells, ("Quantity", "Value"), stubs, False, names=tuple(values))
         )
     tables = [(name, table) for name, table in report.tables.items() if _fits(table)]
-    made += [_table(heading(name), table, source) for name, table in tables[:1]]
+    made += [_table(heading(name), with_names(table, image), source) for name, table in tables[:1]]
     for name, picture in report.images.items() if measures else ():
         made += _grids(heading(name), picture, is_result=False) if is_small(picture.shape) else []
     return made

@@ -115,7 +115,11 @@ def _outcome(result: Result, name: str) -> list[Element]:
     report = _report(result)
     if result.step.operation.gives_report:
         tables = [*report.tables.items()][:1] if report and report.working else []
-        listings = (Listing(heading(name), table) for name, table in tables if len(table) <= 16)
+        listings = (
+            Listing(heading(name), statement.with_names(table, result.image))
+            for name, table in tables
+            if len(table) <= 16
+        )
         made = [*map(exhibits.table_sheet, listings), *values_of(report)]
         return made or [Paragraph("The answer is what the solution shows above.")]
     return [*statement.given(result.image, name), *values_of(report)]

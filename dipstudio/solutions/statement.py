@@ -23,6 +23,7 @@ from dipstudio.core.parameters import (
     PointList,
 )
 from dipstudio.core.parameters.images import Reference
+from dipstudio.core.report import Table
 from dipstudio.document.step_cache import Result
 from dipstudio.formats.questions import question_blocks
 from dipstudio.solutions import exhibits
@@ -85,6 +86,14 @@ def _lying(element: Element) -> Element:
     columns = zip([replace(cell, marked=True) for cell in heads], *rows, strict=True)
     turned = Sheet("", tuple(columns))
     return turned if turned.width <= 1.1 * PAGE_WIDTH else element
+
+
+def with_names(table: Table, image: Image) -> Table:
+    """A report's table with the question's own symbols in the place of their numbers."""
+    question, symbols = image.question, table.columns.get("symbol")
+    if not (question and question.names) or symbols is None or symbols.dtype.kind not in "iu":
+        return table
+    return Table(table.columns | {"symbol": list(map(question.name_of, symbols))}, table.units)
 
 
 def introduction(image: Image) -> str:

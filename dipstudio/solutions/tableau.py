@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dipstudio.core.box import Box, Margin
+from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.explanation import Explanation, Grid
 from dipstudio.core.notation import is_small
 from dipstudio.document.step_cache import Result
@@ -71,9 +71,7 @@ def tableau(result: Result, at: Pixel | None, found: Explanation) -> Tableau | N
     return Tableau(Sheet("Input", first), tuple(operands[:3]), Sheet("Output", last), margin)
 
 
-def _with_window(
-    cells: np.ndarray, window: Grid, at: Pixel, margin: Margin, is_color: bool
-) -> np.ndarray:
+def _with_window(cells: Array, window: Grid, at: Pixel, margin: Margin, is_color: bool) -> Array:
     inner = Box.of(cells.shape)
     outer = inner.grown(margin)
     padded = np.full(outer.shape, Cell(""), object)
@@ -82,8 +80,8 @@ def _with_window(
     assert window.outside is not None
     for y, x in np.ndindex(window.outside.shape):
         is_beyond = bool(window.outside[y, x])
-        text = part[y, x].text
+        text, is_under = part[y, x].text, window.marked is None or bool(window.marked[y, x])
         if is_beyond:  # for color, the window is that of one channel
             text = "·" if is_color else exhibits.cell_text(window.cells[y, x])
-        part[y, x] = Cell(text, (x, y) == window.origin, True, is_beyond)
+        part[y, x] = Cell(text, (x, y) == window.origin, is_under, is_beyond)
     return padded

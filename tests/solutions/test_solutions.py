@@ -167,6 +167,7 @@ def test_importing_the_library_loads_no_writer():
         (["--counts", "1 2", "-s", "negative", "-o", "x.docx"], "must end in"),
         (["--counts", "1 2"], "name a step"),
         (["--counts", "1 2 3 4", "-s", "median"], "where the pixels lie"),
+        (["--counts", "1 2 3 4", "-s", "flip"], "has no places"),
         (["--counts", "1 2", "-s", "negative", "--variant", "-1"], "a variant is"),
         (["--counts", "1 2", "-s", "negative", "--check", "missing.txt"], "missing.txt"),
     ],

@@ -17,10 +17,10 @@ from dipstudio.formats.tables import csv_text, values_table
 from dipstudio.gui.model.sources import name_of, open_sources
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import button, column, label, row, sentence
-from dipstudio.gui.widgets.figures import figures
 from dipstudio.gui.widgets.image_picker import ImagePicker
 from dipstudio.gui.widgets.views import LinkedViews, difference_mapping, value_range
 from dipstudio.gui.workers import Lane
+from dipstudio.solutions.figures import figures
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from dipstudio.document import commands
 from dipstudio.gui.model.ids import PinId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import NumberBox, button, column, described, label, row
-from dipstudio.gui.widgets.figures import brief
+from dipstudio.solutions.figures import brief
 
 UNITS = ("mm", "µm", "nm", "cm", "m", "km", "in")
 

@@ -19,10 +19,10 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.channel_box import ChannelBox
 from dipstudio.gui.widgets.controls import button, column, icon_button, label, row, toggle
-from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.widgets.trace_plot import Trace, TracePlot
 from dipstudio.gui.workers import Lane
 from dipstudio.solutions.exhibits import plot_figure
+from dipstudio.solutions.figures import brief
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from dipstudio.gui.editors.base import edits
 from dipstudio.gui.editors.number import rough_span
 from dipstudio.gui.editors.simple import TextEditor
 from dipstudio.gui.widgets.controls import column, label, row
-from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.widgets.swatch import Swatch
+from dipstudio.solutions.figures import brief
 
 AROUND_CLICK = Margin.radius(4)  # the patch that a click stands for, where its spread is needed
 

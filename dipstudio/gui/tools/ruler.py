@@ -20,8 +20,8 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.base import Group, Tool
 from dipstudio.gui.tools.inspect import Pins
 from dipstudio.gui.widgets.controls import described, icon_button, label, sentence, text_button
-from dipstudio.gui.widgets.figures import figures
 from dipstudio.gui.workers import Lane
+from dipstudio.solutions.figures import figures
 
 OPERATION = "measure_distance"
 

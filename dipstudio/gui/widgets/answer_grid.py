@@ -47,6 +47,7 @@ class AnswerGrid(QWidget):
                 box.setAccessibleName(blank.cell_name(y, x))
                 box.textChanged.connect(lambda _, box=box: _show(box, 0))
                 box.installEventFilter(self)
+                _show(box, 0)
                 grid.addWidget(box, y + 1, x + given, Qt.AlignmentFlag.AlignCenter)
         note = "" if blank.is_required else " (fill in what you were asked)"
         column(label(blank.title + note, "faint"), row(grid, None), None, on=self, margin=14)
@@ -107,7 +108,8 @@ class AnswerGrid(QWidget):
 def _show(box: QLineEdit, verdict: int) -> None:
     """A wrong box differs by more than its color."""
     frame = {1: f"2px solid {_RIGHT}", -1: f"3px dashed {_WRONG}"}.get(verdict)
-    style = f"QLineEdit {{ border: {frame} }}" if frame else ""
+    plain = f"QLineEdit:!focus {{ border: 1px solid {theme.current.faint} }}"
+    style = f"QLineEdit {{ border: {frame} }}" if frame else plain
     if style != box.styleSheet():
         box.setStyleSheet(style)
         box.setAccessibleDescription({1: "right", -1: "wrong"}.get(verdict, ""))

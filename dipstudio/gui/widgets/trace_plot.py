@@ -9,8 +9,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 
 from dipstudio.core.box import Array
-from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.widgets.plot import ThemedPlot
+from dipstudio.solutions.figures import brief
 
 
 class Trace(NamedTuple):

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QTextBrowser
 
 from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import described
-from dipstudio.gui.widgets.figures import figures
+from dipstudio.solutions.figures import figures
 
 _WIDEST_NEED = 260
 

@@ -15,7 +15,7 @@ from dipstudio.gui.canvas.canvas import Canvas
 from dipstudio.gui.canvas.display_mapping import DisplayMapping
 from dipstudio.gui.canvas.scene import Scene
 from dipstudio.gui.widgets.controls import column, icon_button, label, row
-from dipstudio.gui.widgets.figures import cell_text
+from dipstudio.solutions.figures import cell_text
 
 
 def value_range(image: Image) -> str:

@@ -9,7 +9,7 @@ from dipstudio.gui.canvas.overlay import Overlay, Pointer
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.dialogs.display import show_display_dialog
 from dipstudio.gui.model.workspace import Workspace
-from dipstudio.gui.widgets.figures import brief
+from dipstudio.solutions.figures import brief
 
 WIDTH, HEIGHT = 190, 38
 

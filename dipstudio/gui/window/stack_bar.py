@@ -9,7 +9,7 @@ from dipstudio.core.stack import AXIS_NAMES, Axes
 from dipstudio.gui.dialogs.channels import show_channels_dialog
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import described, icon_button, label, row, toggle
-from dipstudio.gui.widgets.figures import brief
+from dipstudio.solutions.figures import brief
 
 _PLAYED = 100  # ms a plane
 

@@ -18,10 +18,10 @@ from dipstudio.gui.io import exhibits
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.channel_box import ChannelBox
 from dipstudio.gui.widgets.controls import column, described, icon_button, label, row, toggle
-from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.widgets.histogram_bars import Bars, snapped
 from dipstudio.gui.workers import Lane
 from dipstudio.solutions.exhibits import histogram_figure
+from dipstudio.solutions.figures import brief
 
 
 class HistogramPanel(Panel):

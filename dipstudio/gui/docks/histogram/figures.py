@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import described
-from dipstudio.gui.widgets.figures import brief
+from dipstudio.solutions.figures import brief
 
 NAMES = ("mean", "median", "std", "min", "max", "entropy")
 

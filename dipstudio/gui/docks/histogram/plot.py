@@ -7,9 +7,9 @@ from dipstudio.gui.canvas.overlay import GRAB, draw_handle
 from dipstudio.gui.docks.histogram.handles import Handle
 from dipstudio.gui.docks.histogram.traces import TOP
 from dipstudio.gui.style import theme
-from dipstudio.gui.widgets.figures import brief
 from dipstudio.gui.widgets.histogram_bars import Bars
 from dipstudio.gui.widgets.trace_plot import Trace, TracePlot
+from dipstudio.solutions.figures import brief
 
 
 class HistogramPlot(TracePlot):

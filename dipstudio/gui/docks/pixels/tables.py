@@ -13,8 +13,8 @@ from dipstudio.core.statistics import span
 from dipstudio.gui.canvas.scene import Scene
 from dipstudio.gui.model.ids import Pixel
 from dipstudio.gui.widgets.controls import described
-from dipstudio.gui.widgets.figures import brief, cell_text
 from dipstudio.ops.color import spaces
+from dipstudio.solutions.figures import brief, cell_text
 
 RADIUS = 2
 PLANES = ("all", "red", "green", "blue", "alpha")

@@ -19,9 +19,9 @@ from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column, described, label, row
 from dipstudio.gui.widgets.cover import WholeWindow
-from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.widgets.working import LARGE
 from dipstudio.gui.workers import Lane
+from dipstudio.solutions.figures import heading
 
 HINT = "Figures, tables, plots and pictures appear here when an operation has some to report."
 _WIDEST_VALUES = 290

@@ -13,9 +13,9 @@ from dipstudio.formats.npy import bytes_from_array
 from dipstudio.gui.docks.results.grid import SortedTable
 from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.widgets.controls import choice_box, column, label, row
-from dipstudio.gui.widgets.figures import heading
 from dipstudio.solutions.elements import Sheet
 from dipstudio.solutions.exhibits import sheet
+from dipstudio.solutions.figures import heading
 
 WIDEST = 256  # columns of an array that are shown
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QGridLayout
 from dipstudio.core.report import Report
 from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.widgets.controls import column, described, label
-from dipstudio.gui.widgets.figures import brief
+from dipstudio.solutions.figures import brief
 
 MATRICES = {"intrinsics": "K", "extrinsics": "[R|t]", "projection": "K·[R|t]"}
 

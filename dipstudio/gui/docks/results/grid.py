@@ -19,8 +19,8 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 from dipstudio.core.box import Array
 from dipstudio.core.report import Table
 from dipstudio.gui.widgets.controls import described
-from dipstudio.gui.widgets.figures import cell_text, heading
 from dipstudio.gui.workers import Lane
+from dipstudio.solutions.figures import cell_text, heading
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -15,10 +15,10 @@ from dipstudio.document.picture import Layer, Picture
 from dipstudio.gui.canvas.display_mapping import DisplayMapping, thumbnail
 from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.widgets.controls import column, described, label, row, tooltip
-from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.widgets.image_picker import picture_icon
 from dipstudio.gui.widgets.views import LinkedViews, difference_mapping, value_range
 from dipstudio.gui.workers import Lane
+from dipstudio.solutions.figures import heading
 
 _SMALLEST = 56  # side of a thumbnail; what does not fit then is scrolled to
 

@@ -16,9 +16,9 @@ from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.docks.results.places import Places, RowHighlight, Spot, showing
 from dipstudio.gui.io import exhibits
 from dipstudio.gui.widgets.controls import column
-from dipstudio.gui.widgets.figures import heading
 from dipstudio.gui.workers import Lane
 from dipstudio.solutions.exhibits import table_sheet
+from dipstudio.solutions.figures import heading
 
 FILTER, COLOR, MEASURE = "filter_regions", "color_regions", "measure_regions"
 
