@@ -76,7 +76,8 @@ def _finite(curve: Curve) -> Curve:
 
 def _color(curve: Curve, index: int) -> str:
     name = curve.name.lower()
-    return name if name in ("red", "green", "blue") else _COLORS[index % len(_COLORS)]
+    usual = name if name in ("red", "green", "blue") else _COLORS[index % len(_COLORS)]
+    return curve.color or usual
 
 
 def _gap(x: Array) -> float:

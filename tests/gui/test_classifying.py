@@ -1,9 +1,11 @@
 import numpy as np
-from PySide6.QtWidgets import QCheckBox
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QApplication, QCheckBox
 
 import dipstudio as dip
 from dipstudio.document.recipe import Recipe, recipe_from_text, recipe_text
-from tests.gui.user import RIGHT
+from dipstudio.gui.style import theme
+from tests.gui.user import RIGHT, count_color, rendered
 from tests.pictures import kinds_of_object
 
 
@@ -37,6 +39,8 @@ def test_clicked_objects_teach_their_classes(user):
     user.open(image)
     user.apply("find_objects")
     user.operation("classify_regions")
+    x, y = places["dim"][0]
+    assert user.seen(x, y) == (image.pixels[y, x],) * 3, "the objects are shown on their picture"
     user.click("Add Class")
     user.click_pixel(*places["bright"][0])  # a mistake, which the next click on it mends
     user.click_pixel(0, 0)
@@ -63,5 +67,10 @@ def test_columns_are_ticked_and_plotted(user):
     editor.menu.close()
     panel = user.panel("Results")
     assert list(panel.page.grid.table.columns) == ["label", "area", "solidity"]
-    user.set(plot="histogram")
-    assert user.find("Histogram plot").isVisible()
+    header = panel.page.grid.horizontalHeader()
+    header.customContextMenuRequested.emit(QPoint(header.sectionViewportPosition(1) + 5, 5))
+    menu = QApplication.activePopupWidget()
+    (action,) = (each for each in menu.actions() if each.text() == "Histogram of Area")
+    user.click(menu, menu.actionGeometry(action).center())
+    assert user.workspace.report.plots["histogram"].curves[0].y.sum() == 15
+    assert count_color(rendered(user.find("Histogram plot")), theme.current.accent) > 500

@@ -150,8 +150,10 @@ class ExamplesEditor(Editor):
                 workspace.said.emit(sentence(error))
 
         def finished(found: Any) -> None:
-            if workspace.preview.values is self.values:
+            if workspace.preview.active and workspace.preview.values is self.values:
                 done(found)
+            else:
+                self.waiting.clear()
 
         self._lane.queue(run, finished, failed)
 

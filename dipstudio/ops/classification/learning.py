@@ -53,6 +53,7 @@ class Learned:
             for number, mean in zip(numbers, classifier.means, strict=True)
         }
         x, y = samples.values[:, (classifier.columns * 2)[:2]].T
+        x_label, y_label = map(_title, (classifier.features * 2)[:2])
         curves = [
             Curve(self.names[each], x[true == each], y[true == each], "points", label_color(each))
             for each in numbers
@@ -66,7 +67,7 @@ class Learned:
         return Report(
             {"held_out_accuracy": accuracy},
             {"confusion": Table(confusion), "class_means": Table(means)},
-            {"features": Plot(*map(title, (classifier.features * 2)[:2]), curves)},
+            {"features": Plot(x_label, y_label, curves)},
             notes=notes,
         )
 
@@ -107,7 +108,7 @@ class Learned:
         return [*blocks, f"{self.names[number]}, class {number}, {reason}."]
 
 
-def title(feature: str) -> str:
+def _title(feature: str) -> str:
     return feature[:1].upper() + feature[1:].replace("_", " ")
 
 

@@ -111,9 +111,8 @@ def under_stroke(image: Image, stroke: Example, _: Mapping[str, Any]) -> dict[st
         columns, side = [], 4 * reach(names)
         while points:  # those that lie near each other share a block
             checkpoint()
-            count = np.sum(
-                np.maximum.accumulate(np.abs(np.subtract(points, points[0])).max(1)) < side
-            )
+            away = np.abs(np.subtract(points, points[0])).max(axis=1)
+            count = int(np.sum(np.maximum.accumulate(away) < side))
             near, points = np.array(points[:count]), points[count:]
             box = Box.spanning(near.min(axis=0).tolist(), near.max(axis=0).tolist())
             columns.append(

@@ -48,7 +48,7 @@ def _is_line_drawing(image: Image) -> bool:
         return False
     mask = foreground(image).pixels
     thick = cv2.erode(mask, np.ones((4, 4), np.uint8), borderValue=0)
-    return 10 * np.count_nonzero(thick) <= np.count_nonzero(mask)
+    return 10 * cv2.countNonZero(thick) <= cv2.countNonZero(mask)
 
 
 def pictured(votes: Array, peaks: Array, aspect: float) -> Image:

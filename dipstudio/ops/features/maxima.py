@@ -91,7 +91,7 @@ def _bottoms(basins: Array, depths: Array) -> tuple[Array, Array]:
     y, x = np.nonzero((lowest[basins] == depths) & (basins > 0))
     owners = basins[y, x] - 1
     sizes = np.bincount(owners)
-    away = sum((each - (np.bincount(owners, each) / sizes)[owners]) ** 2 for each in (x, y))
+    away = np.hypot(*(each - (np.bincount(owners, each) / sizes)[owners] for each in (x, y)))
     nearest = np.lexsort((away, owners))[np.cumsum(sizes) - sizes]
     return x[nearest], y[nearest]
 

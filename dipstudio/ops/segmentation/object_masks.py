@@ -85,7 +85,7 @@ def _opened(plane: Array, reach: int) -> Array:
 
 
 def _parting(plane: Array) -> float:
-    """Otsu's threshold; or that below it, where a few brilliant objects outshine many clear ones."""
+    """Otsu's threshold; or that below it, if a few brilliant objects outshine many clear ones."""
     values = sample_of(plane)
     first = _otsu(values)
     if not (rest := values[values <= first]).size:
@@ -138,7 +138,7 @@ def without_holes(mask: Array, heights: Array, levels: Array, size: float) -> Ar
 def without_bays(numbers: Array, raised: Array, size: float) -> Array:
     """The objects with those narrow inlets closed that are `raised`: dim parts at their rims."""
     window = np.ones((2 * int(size / 5) + 1,) * 2, np.uint8)
-    own = numbers.astype(np.uint16 if numbers.max() < 65535 else np.float64)
+    own: Array = numbers.astype(np.uint16 if numbers.max() < 65535 else np.float64)
     closed = cv2.morphologyEx(own, cv2.MORPH_CLOSE, window)
     alone = cv2.dilate(own, window) == cv2.erode(np.where(own > 0, own, own.max()), window)
     bays = ((closed > 0) & (own == 0) & raised & alone).view(np.uint8)

@@ -81,7 +81,8 @@ def _votes(plane: Array, factor: float) -> dict[str, Votes]:
     smooth = blurred(plane, min(max(smoothing_for(plane, 30), 0.8), 4))
     slopes = cv2.magnitude(cv2.Sobel(smooth, -1, 1, 0), cv2.Sobel(smooth, -1, 0, 1))
     slopes = np.maximum(slopes - 1.5 * np.median(slopes), 0)
-    levels = np.linspace(*np.percentile(smooth, (0.02, 99.98)), _LEVELS + 2)[1:-1]
+    low, high = np.percentile(smooth, (0.02, 99.98))
+    levels = np.linspace(low, high, _LEVELS + 2)[1:-1]
     votes = {}
     for polarity, compare in (("bright", np.greater), ("dark", np.less)):
         found = [_outlines(compare(smooth, level), slopes) for level in levels]

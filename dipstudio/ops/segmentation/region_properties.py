@@ -103,7 +103,9 @@ def measure_regions(
         plot_y: The measure along its vertical axis.
     """
     spacing = measuring_spacing(image, scale, unit, calibrated)
-    plotted: list[str] = {"histogram": [plot_x], "scatter": [plot_x, plot_y]}.get(plot, [])
+    plotted: list[str] = (
+        [plot_x, plot_y] if plot == "scatter" else [] if plot == "none" else [plot_x]
+    )
     regions, found = measures(image, other, spacing, connectivity, columns and columns + plotted)
     if not found.keys() >= set(plotted):
         raise ParameterError("to plot an intensity, give the picture to measure as other")

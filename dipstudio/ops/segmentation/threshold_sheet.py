@@ -40,5 +40,5 @@ def try_thresholds(image: Image, invert: bool = False) -> Report:
         shares.append(np.count_nonzero(white) / (white.size if counted is None else counted.sum()))
         working += [Heading(method.capitalize()), *found.blocks]
     table = Table({"method": METHODS, "threshold": levels, "white_share": shares})
-    values = dict(zip(METHODS, levels, strict=True))
+    values = {f"{method}_level": level for method, level in zip(METHODS, levels, strict=True)}
     return Report(values, {"thresholds": table}, images=images, working=working)

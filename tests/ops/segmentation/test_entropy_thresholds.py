@@ -32,7 +32,7 @@ def test_no_other_threshold_is_better_by_the_methods_own_measure(method, cost, s
 def test_the_sheet_has_each_method_at_its_own_level():
     coins = data.coins()
     report = dip.ops.try_thresholds(dip.Image(coins))
-    assert report.values["li"] == pytest.approx(filters.threshold_li(coins), abs=2)
+    assert report.values["li_level"] == pytest.approx(filters.threshold_li(coins), abs=2)
     assert len(report.images) == 7
     for row in report.tables["thresholds"]:
         white = coins > row["threshold"]

@@ -41,7 +41,7 @@ def test_hot_pixels_do_not_hide_the_objects():
 
 
 def test_one_brilliant_object_does_not_hide_the_others():
-    truth, levels = spots()
+    _, levels = spots()
     levels[10:18, 140:148] = 25
     assert dip.ops.find_objects(dip.Image(levels), 24).report.values["count"] == 8
 
