@@ -248,7 +248,7 @@ def test_the_limits_slide_over_the_range_of_their_measure(user):
 
 def test_a_column_leads_to_filtering_in_the_same_units(user):
     user.open(shapes())
-    user.operation("measure_regions", scale=0.5)
+    user.operation("measure_regions", calibrated=False, scale=0.5)
     grid = user.find("Regions table")
     click_row(user, grid, 0)
     at = QPoint(grid.columnViewportPosition(1) + 9, 8)
