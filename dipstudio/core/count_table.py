@@ -68,7 +68,8 @@ def parse_table(text: str) -> CountTable:
 
 def parse_message(text: str, alphabet: Sequence[str] = ()) -> list[str]:
     """The symbols of "a1 a2 a3", "a1a2a3" or "ABBA". Those of a known alphabet are sought."""
-    text = " ".join(_plain(text).split()).strip("\"“”'")
+    whole = " ".join(_plain(text).split())
+    text = whole.strip("\"“”'")
     if not text:
         raise Error("the message is empty")
     words = [word for word in re.split(r"[ ,]+", text) if word]
@@ -76,6 +77,8 @@ def parse_message(text: str, alphabet: Sequence[str] = ()) -> list[str]:
         return (
             words if SPACE not in alphabet and {*words} <= {*alphabet} else _spelt(text, alphabet)
         )
+    if text != whole and len(words) > 1 and not re.search(r"\d", text):
+        return list(text.replace(" ", SPACE))  # words in quotes are spelt
     if len(words) == 1 and re.fullmatch(r"([^\W\d]\d+)+", text):
         return re.findall(r"\D\d+", text)
     is_prose = all(map(str.isalpha, words)) and len(set(words)) == len(words) < len("".join(words))
@@ -91,7 +94,11 @@ def _spelt(text: str, alphabet: Sequence[str]) -> list[str]:
     known = set(alphabet)
     longest_first = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
     text = text.replace(" ", SPACE) if SPACE in known else text
-    symbols = re.findall(rf"{longest_first}|[^ ,]+", text)
+    return checked_symbols(re.findall(rf"{longest_first}|[^ ,]+", text), alphabet)
+
+
+def checked_symbols(symbols: list[str], alphabet: Sequence[str]) -> list[str]:
+    known = set(alphabet)
     for symbol in symbols:
         if symbol not in known:
             listed = ", ".join(alphabet[:12]) + ", …" * (len(alphabet) > 12)

@@ -34,12 +34,12 @@ _SHARES = ("redundancy", "nonzero_coefficients", "energy_kept")
 
 
 def heading(name: str) -> str:
-    """A name such as "mean_area" in words. A symbol, such as x or k1, keeps its case."""
+    """A name such as "mean_area" in words. A symbol, such as x, k1 or ω₀, keeps its case."""
     if name in _PATHS:
         return _PATHS[name]
     words = [_SPELLED.get(word, word) for word in name.split("_")]
     text = " ".join(words)
-    is_symbol = len(words[0].rstrip("0123456789")) == 1 or words[0] in _SYMBOLS
+    is_symbol = not words[0][1:2].isalpha() or words[0] in _SYMBOLS
     return text if is_symbol else text[:1].upper() + text[1:]
 
 

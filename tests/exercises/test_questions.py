@@ -62,6 +62,7 @@ def test_thousands_are_one_count():
         ("a₁a₂a₂", "a1 a2 a2"),
         ("HELLO", "H E L L O"),
         ('"BILL GATES"', "B I L L ␣ G A T E S"),
+        ('"to be, to"', "t o ␣ b e , ␣ t o"),
         ("red red blue", "red red blue"),
         ("39 39 126", "f: 39 39 126"),
         ("0110", "f: 0 1 1 0"),

@@ -167,6 +167,17 @@ def test_the_merges_that_are_shown_make_the_regions(seed, criterion):
         assert (">" in test["test"]) == (test["verdict"] == "split")
 
 
+@few
+@given(st.integers(0, 999), st.sampled_from(["seed", "mean", "neighbor"]), st.sampled_from([4, 8]))
+def test_each_round_of_growth_gives_the_reason_for_its_verdicts(seed, reference, connectivity):
+    options = {"tolerance": 2, "reference": reference, "connectivity": connectivity}
+    plan = planned(dip.Image(drawn(seed, (5, 6)), 3), "grow_region", seeds=[(2, 2)], **options)
+    rows = [tuple(row.values()) for row in block(plan.explain_whole(), "The region's").table]
+    for _, _, line, verdict in rows:
+        assert (float(line.rpartition("= ")[2]) <= 2) == (verdict == "joins")
+    assert sum(row[-1] == "joins" for row in rows) + 1 == plan.render().pixels.sum()
+
+
 def test_hysteresis_is_that_of_scikit_image():
     pixels = drawn(4, (20, 20), 100)
     found = dip.ops.link_edges(dip.Image(pixels, 8), 50.5, 95.5, connectivity=4)

@@ -107,6 +107,16 @@ def test_the_dialog_says_how_it_reads_a_table_and_a_project_keeps_it(user, tmp_p
     assert (question.names, question.probabilities) == (("B", "A", "C"), True)
 
 
+def test_storage_is_read_from_a_blank_picture_of_that_size(user):
+    user.menu("File", "New…")
+    dialog = user.dialog()
+    user.pick(user.find("Colors", dialog), "Gray")
+    user.find("Width", dialog).setValue(1024)
+    user.type(user.find("Height", dialog), 768)
+    user.operation("histogram")
+    assert "1024·768·8 = 6291456 bits = 786432 bytes" in user.panel("Explain").view.toPlainText()
+
+
 def test_exercises_and_photos_start_their_forms_apart(user):
     assert ask(user, "0 7\n7 0") == "2 × 2, gray 3-bit"
     user.apply("laplacian", border="wrap")

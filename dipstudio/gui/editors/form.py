@@ -1,7 +1,14 @@
 """A form generated from parameters."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QComboBox, QFormLayout, QWidget
+from PySide6.QtWidgets import (
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QComboBox,
+    QFormLayout,
+    QLabel,
+    QWidget,
+)
 
 from dipstudio.core.parameters import Parameter
 from dipstudio.core.parameters.base import Stage
@@ -18,6 +25,7 @@ class Form(QWidget):
     def __init__(self, workspace: Workspace, values: Values) -> None:
         super().__init__()
         self.editors: dict[str, Editor] = {}
+        self._captions: dict[str, QLabel] = {}
         self._workspace = workspace
         self._values = values
         self._rows = QFormLayout(self, horizontalSpacing=8, verticalSpacing=5)
@@ -40,10 +48,7 @@ class Form(QWidget):
     def _add(self, editor: Editor) -> None:
         parameter = editor.parameter
         self.editors[parameter.name] = editor
-        unit = getattr(parameter.kind, "unit", "")
-        caption = label(
-            (f"{parameter.label} ({unit})" if unit else parameter.label) * editor.labeled
-        )
+        caption = self._captions[parameter.name] = label()
         caption.setToolTip(tooltip(parameter.help))
         if editor.wide:
             self._rows.addRow(column(caption, editor))
@@ -64,7 +69,11 @@ class Form(QWidget):
 
     def refresh(self) -> None:
         for index, editor in enumerate(self.editors.values()):
-            self._rows.setRowVisible(index, self.is_active(editor.parameter))
+            parameter = editor.parameter
+            unit = getattr(parameter.kind.resolved_with(self._values.all()), "unit", "")
+            caption = f"{parameter.label} ({unit})" if unit else parameter.label
+            self._captions[parameter.name].setText(caption * editor.labeled)
+            self._rows.setRowVisible(index, self.is_active(parameter))
             editor.refresh()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

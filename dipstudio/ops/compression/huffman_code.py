@@ -44,8 +44,8 @@ def huffman_code(
 ) -> Report:
     """Build the Huffman code of the levels or symbols, and code or decode a message with it.
 
-        average length = Σ p·l        H = −Σ p·log₂ p
-        C = bits / average length        R = 1 − 1 / C
+        average length = Σ p·l,   H = −Σ p·log₂ p
+        C = bits / average length,   R = 1 − 1 / C
 
     Use it on a table of counts or probabilities, a message or a picture. The two rarest symbols
     are summed until two are left, and the words are read back through these reductions. Books

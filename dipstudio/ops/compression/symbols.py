@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dipstudio.core.box import Array
-from dipstudio.core.count_table import parse_message
+from dipstudio.core.count_table import checked_symbols, parse_message
 from dipstudio.core.errors import Error, ParameterError, UnsuitableImage
 from dipstudio.core.explanation import Block, Formula, number
 from dipstudio.core.image import Image
@@ -52,9 +52,9 @@ def message_for(image: Image, typed: str | None, names: list[str]) -> list[str]:
         levels = image.pixels if image.selection is None else image.pixels[image.selection]
         if question.form == "table" or levels.size > MOST_SYMBOLS:
             return []
-        typed = ",".join(map(question.name_of, levels.ravel().tolist()))
+        own = list(map(question.name_of, levels.ravel().tolist()))
     try:
-        return parse_message(typed, names)
+        return checked_symbols(own, names) if typed is None else parse_message(typed, names)
     except Error as error:
         raise ParameterError(f"in the message, {error}") from None
 

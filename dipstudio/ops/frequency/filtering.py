@@ -70,11 +70,11 @@ def filtered(
     return Filtered(image, result, transfer, padding, output)
 
 
-def blurred(image: Image, transfer: Transfer, padding: str) -> Filtered:
+def blurred(image: Image, transfer: Transfer, padding: str, output: str) -> Filtered:
     """As `filtered`, for an H that averages: transparent and NaN pixels get no weight."""
     weights = blur_weights(image.pixels, image.alpha, image.peak)
     if weights is None:
-        return filtered(image, transfer, padding)
+        return filtered(image, transfer, padding, output)
     pixels = np.atleast_3d(image.pixels)
     weights = np.broadcast_to(np.atleast_3d(weights), pixels.shape)
 
@@ -83,8 +83,11 @@ def blurred(image: Image, transfer: Transfer, padding: str) -> Filtered:
 
     # Dividing by the blurred weights would also undo the dark rim that zero padding gives.
     rim = blur(np.ones(image.shape, np.uint8)) if padding == "zero" else 1
-    result = by_planes(image, lambda i: rim * weighted_blur(blur, pixels[..., i], weights[..., i]))
-    return Filtered(image, result.replace(report=transfer_report(transfer)), transfer, padding)
+    result = by_planes(
+        image, lambda i: rim * weighted_blur(blur, pixels[..., i], weights[..., i]), output
+    )
+    result = result.replace(report=transfer_report(transfer))
+    return Filtered(image, result, transfer, padding, output)
 
 
 def transfer_report(transfer: Transfer, even: bool = True) -> Report:

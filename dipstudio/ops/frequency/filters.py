@@ -56,6 +56,7 @@ def lowpass(
     unit: Unit = "cycles",
     padding: Padding = "mirror",
     channels: Channels = "each",
+    output: SignedOutput = "clip",
 ) -> Finished:
     """Keep the frequencies inside a ring, which blurs the picture.
 
@@ -67,7 +68,7 @@ def lowpass(
     cycles per pixel is the spatial one with sigma = 1 / (2π·D0).
     """
     squares = _squares(image, cutoff, unit, padding)
-    return blurred(image, lambda u, v: falloff(shape, squares(u, v), order), padding)
+    return blurred(image, lambda u, v: falloff(shape, squares(u, v), order), padding, output)
 
 
 @operation(Family.FREQUENCY, keywords="high pass edges fourier fft ideal butterworth")

@@ -86,6 +86,13 @@ class _Rows:
         self.table = Table({name: column[self._bins] for name, column in columns.items()})
         self.written = {_HEADINGS.get(name, name): c for name, c in self.table.columns.items()}
 
+    def show_scaled(self, peak: int) -> None:
+        """Write the CDF times the peak, before it is rounded, next to the CDF."""
+        columns = list(self.written.items())
+        scaled = _HEADINGS["scaled"], peak * self.table["cdf"]
+        columns.insert(list(self.written).index("CDF") + 1, scaled)
+        self.written = dict(columns)
+
     def listing(self, title: str, marked_bin: int = -1) -> Listing:
         row = int(np.searchsorted(self._bins, marked_bin))
         first = max(min(row - _LISTED_ROWS // 2, len(self._bins) - _LISTED_ROWS), 0)
@@ -137,7 +144,8 @@ def match_histogram(
 ) -> Pointwise:
     """Map the levels so that the histogram comes as near as it can to a given one.
 
-        s = round((L − 1)·CDF(r))        G(z) = round((L − 1)·CDF_target(z))
+        s = round((L − 1)·CDF(r))
+        G(z) = round((L − 1)·CDF_target(z))
         r → the z whose G is nearest s
 
     Use it where equalizing is too harsh, or to make two pictures look alike. Only levels that the
@@ -161,6 +169,8 @@ def match_histogram(
     rows = counted.table({"s": s, "nearest_g": g[chosen], "mapping": mapping}, "z")
     aims = _Rows({"z": wanted.levels, "pdf": wanted_pdf, "cdf": wanted_cdf, "g": g}, wanted.counts)
 
+    for each in (rows, aims):
+        each.show_scaled(peak)
     lower = 2 * s - g[chosen]  # as far below s as the chosen G is above it
     is_tied = (lower < s) & np.isin(lower, g[wanted.counts > 0]) & (counted.histogram.counts > 0)
     tied = np.flatnonzero(is_tied)

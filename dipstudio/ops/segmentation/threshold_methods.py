@@ -31,8 +31,9 @@ class Found(NamedTuple):
 def chosen(image: Image, method: str, initial: float | None = None) -> Found:
     """The threshold that a method picks for the selected pixels of a gray image."""
     histogram = occupied(image)
+    by_shares = bool(image.question and image.question.probabilities)
     if method == "otsu":
-        return _otsu(histogram, bin_tops(image, histogram))
+        return _otsu(histogram, bin_tops(image, histogram), by_shares)
     if method == "triangle":
         return _triangle(histogram, bin_tops(image, histogram))
     if method == "li":
@@ -41,11 +42,11 @@ def chosen(image: Image, method: str, initial: float | None = None) -> Found:
         return _entropy(histogram, bin_tops(image, histogram))
     if method == "iterative":
         mean = _middle(image, "mean")
-        return _iterative(histogram, mean if initial is None else initial, mean)
+        return _iterative(histogram, mean if initial is None else initial, mean, by_shares)
     value = _middle(image, method)
     written = f"{method} of the levels"
     if method == "mean" and not image.is_float and _is_short(histogram):
-        written = _mean_of(histogram, histogram.counts > 0)
+        written = _mean_of(histogram, histogram.counts > 0, by_shares)
     line = Formula(f"T = {written} = {exactly(value)}")
     return Found(value, Report({"threshold": value}), [line])
 
@@ -80,26 +81,33 @@ def _is_short(histogram: Histogram) -> bool:
     return histogram.bin_width == 1 and np.count_nonzero(histogram.counts) <= MOST_TERMS
 
 
-def _mean_of(histogram: Histogram, members: Array) -> str:
-    """The mean of some levels as a sum, each times its count."""
+def _mean_of(histogram: Histogram, members: Array, by_shares: bool) -> str:
+    """The mean of some levels as a sum, each times its count or its probability."""
     members = members & (histogram.counts > 0)
+    if by_shares:
+        counts = histogram.counts[members]
+        *parts, weight = shares(np.append(counts, counts.sum()), histogram.total)
+        products = zip(map(term, histogram.levels[members]), parts, strict=True)
+        return f"({sum_of(map('·'.join, products))}) / {f'({weight})' if '/' in weight else weight}"
     pairs = zip(histogram.levels[members], histogram.counts[members].tolist(), strict=True)
     terms = (term(level) + f"·{count}" * (count > 1) for level, count in pairs)
     return f"({sum_of(terms)}) / {histogram.counts[members].sum()}"
 
 
-def _class_lines(histogram: Histogram, threshold: float, means: tuple[float, float]) -> list[Block]:
+def _class_lines(
+    histogram: Histogram, threshold: float, means: tuple[float, float], by_shares: bool
+) -> list[Block]:
     dark = histogram.levels <= threshold
     if not _is_short(histogram) or dark.all() or not dark.any():
         return []
     classes = zip(("μ₀", "μ₁"), (dark, ~dark), means, strict=True)
     return [
-        Formula(f"{name} = {_mean_of(histogram, part)} = {exactly(mean)}")
+        Formula(f"{name} = {_mean_of(histogram, part, by_shares)} = {exactly(mean)}")
         for name, part, mean in classes
     ]
 
 
-def _otsu(histogram: Histogram, thresholds: Array) -> Found:
+def _otsu(histogram: Histogram, thresholds: Array, by_shares: bool) -> Found:
     counts, total = histogram.counts, histogram.total
     index = np.arange(len(counts))
     below, moment = np.cumsum(counts), np.cumsum(counts * index)
@@ -153,7 +161,7 @@ def _otsu(histogram: Histogram, thresholds: Array) -> Found:
         gap = f"({fraction(means[0])} − {term(means[1])})²"
         blocks += [
             Formula(f"ω₀ = {weights[0]},   ω₁ = {weights[1]}"),
-            *_class_lines(histogram, thresholds[best], means),
+            *_class_lines(histogram, thresholds[best], means, by_shares),
             Formula(f"σ²B = {'·'.join(weights)}·{gap} = {largest}"),
             Formula(f"the global mean μ = {exactly(histogram.mean)}"),
             Formula(f"σ²W = σ² − σ²B = {number(variance)} − {largest} = {number(within[best])}"),
@@ -169,7 +177,7 @@ def _listing(title: str, table: Table, row: int) -> Listing:
     return Listing(title, Table(part), row - start)
 
 
-def _iterative(histogram: Histogram, threshold: float, mean: float) -> Found:
+def _iterative(histogram: Histogram, threshold: float, mean: float, by_shares: bool) -> Found:
     levels = histogram.levels
     below, moment = np.cumsum(histogram.counts), np.cumsum(histogram.counts * levels)
     rows: list[tuple[float, float, float, float]] = []
@@ -193,7 +201,7 @@ def _iterative(histogram: Histogram, threshold: float, mean: float) -> Found:
     for start, dark, bright, end in rows if _is_short(histogram) else rows[-1:]:
         blocks += [
             f"With T = {fraction(start)}, μ₀ is the mean up to T and μ₁ that above it.",
-            *_class_lines(histogram, start, (dark, bright)),
+            *_class_lines(histogram, start, (dark, bright), by_shares),
             Formula(f"T = ({term(dark)} + {term(bright)}) / 2 = {exactly(end)}"),
         ]
     report = Report({"threshold": threshold, "iterations": len(rows)}, {"iterations": table})
