@@ -150,7 +150,7 @@ def _colors(text: str, bits: int | None) -> tuple[Image, Question]:
         rows = [[row[0] for row in rows]]
     if len({len(row) for row in rows}) > 1:
         raise Error("the rows differ in their number of colors")
-    values = np.array(rows)
+    values: Array = np.array(rows)
     is_whole = bool((values == np.floor(values)).all()) and not re.search(r"\.\d", text)
     pixels = values.astype(np.int64) if is_whole and np.abs(values).max() < 2**31 else values
     return Image(pixels, bits), Question("colors")

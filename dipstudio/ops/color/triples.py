@@ -55,7 +55,8 @@ def convert_colors(
         raise ParameterError("there is no selected color with finite values to convert")
     letters = list(SPACES[space].ranges)
     blocks: list[Block] = []
-    values, rows = {}, []
+    values: dict[str, float] = {}
+    rows = []
     for n, color in enumerate(colors, 1):
         blocks.append(Heading(f"{SPACES[given].title} {numbers(color)}"))
         if given == "rgb":
@@ -95,7 +96,7 @@ def _check_ranges(color: Array, space: str) -> None:
 
 def _sector_working(hue: float, saturation: float, intensity: float) -> list[Block]:
     sector, angle = divmod(hue % 360, 120)
-    first, second, least = ("RGB" * 2)[int(sector) :][:3]
+    first, second, least = ("RGB"[(int(sector) + n) % 3] for n in range(3))
     low = intensity * (1 - saturation)
     ratio = math.cos(math.radians(angle)) / math.cos(math.radians(60 - angle))
     high = intensity * (1 + saturation * ratio)

@@ -118,7 +118,8 @@ def _ranges(image: Image, probabilities: str | None) -> dict[str, Interval]:
 
 def _narrowed(symbols: list[str], ranges: dict[str, Interval]) -> tuple[Table, Interval]:
     low, high = Fraction(0), Fraction(1)
-    lows, highs = [], []
+    lows: list[str] = []
+    highs: list[str] = []
     for symbol in symbols:
         width = high - low
         start = f"{_decimal(low, width)} + {_decimal(width, width)}"

@@ -184,7 +184,7 @@ def match_histogram(
 
     def whole() -> list[Block]:
         tables = rows.listing("The image"), aims.listing("The target")
-        return [*tables, *map(tie, tied)] if few_levels(image) else []
+        return [*tables, *map(tie, tied.tolist())] if few_levels(image) else []
 
     def steps(r: float) -> list[Block]:
         place = int(counted.bins(np.array(r)))

@@ -11,6 +11,7 @@ from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Replay, Working
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
+from dipstudio.core.notation import place
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import strips
 from dipstudio.core.parameters import Connectivity, Length, Points
@@ -107,7 +108,7 @@ def fill_holes(image: Image, seeds: Points | None = None) -> Finished:
     filled = plan.render().pixels
     strays = [(x, y) for x, y in seeds or [] if filled[y, x] == image.pixels[y, x]]
     if plan.report:
-        plan.report.notes.extend(f"The seed {seed} lies in no hole." for seed in strays)
+        plan.report.notes.extend(f"The seed {place(*seed)} lies in no hole." for seed in strays)
     return plan
 
 

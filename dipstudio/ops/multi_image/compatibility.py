@@ -56,6 +56,6 @@ def _deepened(image: Image, bits: int | None) -> Image:
 
 
 def common_span(images: Sequence[Image]) -> tuple[float, float]:
-    """What stands for 0..P in all these images of one depth."""
+    """What stands for 0..L − 1 in all these images of one depth."""
     lows, highs = zip(*map(span, images), strict=True)
     return min(lows), max(highs)

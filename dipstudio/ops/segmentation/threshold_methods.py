@@ -78,7 +78,7 @@ def _middle(image: Image, method: str) -> float:
 
 def _is_short(histogram: Histogram) -> bool:
     """Whether sums over its levels can be written out."""
-    return histogram.bin_width == 1 and np.count_nonzero(histogram.counts) <= MOST_TERMS
+    return histogram.bin_width == 1 and int(np.count_nonzero(histogram.counts)) <= MOST_TERMS
 
 
 def _mean_of(histogram: Histogram, members: Array, by_shares: bool) -> str:

@@ -186,7 +186,8 @@ class Tilt(Grip):
         return np.empty((0, 2))
 
     def dragged(self, pose: Pose, drag: Drag) -> Changes:
-        right, down = 90 * drag.steps / pose.size.max()
+        sign = -1 if pose.values["convention"] == "right_handed" else 1
+        right, down = sign * 90 * drag.steps / pose.size.max()
         turns = {"rotation_y": right, "rotation_x": -down}
         return {name: round(pose.values[name] + by, 1) + 0.0 for name, by in turns.items()}
 
