@@ -22,7 +22,7 @@ def test_the_pinhole_view_and_its_matrices_follow_a_slider_and_a_drag(user):
     user.open(np.full((41, 61), 200), 8)
     user.operation("project")
     assert written(user, "K").tolist() == [[61, 0, 30], [0, 61, 20], [0, 0, 1]]
-    slider = user.find("Tz slider")
+    slider = user.find("Translation z slider")
     user.drag(slider, slider.rect().center(), slider.rect().center() + QPoint(12, 0))
     assert 90 < written(user, "[R|t]")[2, 3] < 250
     assert user.seen(4, 20) == (0, 0, 0) and user.seen(30, 20) == (200, 200, 200)

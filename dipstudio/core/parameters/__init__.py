@@ -12,6 +12,7 @@ from dipstudio.core.parameters.base import (
     REQUIRED,
     Choice,
     Flag,
+    Folded,
     Kind,
     Parameter,
     Start,
@@ -36,23 +37,30 @@ from dipstudio.core.parameters.places import OnePoint, PointList, Rectangle
 Channels = Annotated[
     Literal["each", "intensity", "red", "green", "blue"],
     Choice(help="For color: each channel apart, the intensity (hue and saturation kept), or one."),
+    Folded(),
 ]
 Border = Annotated[
     Literal["replicate", "zero", "mirror", "wrap", "keep"],
     Choice(help="What lies beyond the edge. With keep, pixels whose window leaves the image stay."),
+    Folded(),
 ]
 Output = Annotated[
     Literal["clip", "absolute", "scale", "signed"],
     Choice(help="Values out of range are clipped, made positive, scaled to fit, or kept as float."),
+    Folded(),
 ]
 SignedOutput = Annotated[Output, Start("signed", exercise=True)]  # as worked by hand
-Connectivity = Annotated[Literal[4, 8], Choice(help="Whether diagonal neighbors touch (8) or not.")]
+Connectivity = Annotated[
+    Literal[4, 8], Choice(help="Whether diagonal neighbors touch (8) or not."), Folded()
+]
 
 Level = Annotated[float, LevelValue()]
 Color = Annotated[list[float], ColorValue()]
 Fraction = Annotated[float, Number(0, 1)]
 Angle = Annotated[float, Number(slider=(-180, 180), unit="°", help="Degrees, counter-clockwise.")]
-Seed = Annotated[int, Whole(0, slider=(0, 100), help="The same seed gives the same result.")]
+Seed = Annotated[
+    int, Whole(0, slider=(0, 100), help="The same seed gives the same result."), Folded()
+]
 WindowSize = Annotated[int, WindowSide(help="The side of the square window.")]
 Sigma = Annotated[
     float,
@@ -77,9 +85,9 @@ Others = Annotated[list[Image], OtherImages(help="The other images.")]
 
 __all__ = [
     "DONT_CARE", "REQUIRED", "Angle", "Area", "Border", "Channels", "Choice", "Color",
-    "ColorValue", "Connectivity", "Element", "ElementMatrix", "Flag", "Fraction", "Kernel",
-    "KernelMatrix", "Kind", "Length", "Level", "LevelAmount", "LevelValue", "Number", "Numbers",
-    "OnePoint", "Origin", "OriginCell", "Other", "OtherImage", "OtherImages", "Others", "Output",
-    "Parameter", "Pattern", "Point", "PointList", "Points", "Rectangle", "Seed", "Sigma",
+    "ColorValue", "Connectivity", "Element", "ElementMatrix", "Flag", "Folded", "Fraction",
+    "Kernel", "KernelMatrix", "Kind", "Length", "Level", "LevelAmount", "LevelValue", "Number",
+    "Numbers", "OnePoint", "Origin", "OriginCell", "Other", "OtherImage", "OtherImages", "Others",
+    "Output", "Parameter", "Pattern", "Point", "PointList", "Points", "Rectangle", "Seed", "Sigma",
     "SignedOutput", "Start", "Text", "When", "Whole", "WindowSide", "WindowSize", "plain",
 ]  # fmt: skip

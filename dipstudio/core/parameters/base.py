@@ -119,6 +119,23 @@ class Start:
 
 
 @dataclass(frozen=True)
+class Folded:
+    """Marks a parameter that is seldom changed, which a form keeps under More until it is.
+
+    `Folded(False)` takes the mark off a type that has it.
+    """
+
+    is_on: bool = True
+
+
+_LABELS = {
+    "colormap": "Color map",
+    **{f"d{axis}": f"Shift {axis}" for axis in "xy"},
+    **{f"t{axis}": f"Translation {axis}" for axis in "xyz"},
+}
+
+
+@dataclass(frozen=True)
 class Parameter:
     name: str
     kind: Kind
@@ -127,6 +144,7 @@ class Parameter:
     help: str
     conditions: tuple[When, ...]
     starts: tuple[Start, ...] = ()
+    folded: bool = False
 
     @classmethod
     def declared(cls, name: str, hint: Any, default: Any, help: str | None) -> Parameter:
@@ -151,11 +169,18 @@ class Parameter:
         conditions = tuple(extra for extra in extras if isinstance(extra, When))
         starts = tuple(extra for extra in extras if isinstance(extra, Start))
         optional = optional or default is None
-        return cls(name, kind, default, optional, help or kind.help, conditions, starts)
+        folded = next((extra.is_on for extra in extras if isinstance(extra, Folded)), False)
+        return cls(name, kind, default, optional, help or kind.help, conditions, starts, folded)
 
     @property
     def label(self) -> str:
-        return self.name.replace("_", " ").capitalize().replace("exif", "EXIF")
+        words = self.name.replace("_", " ").capitalize().replace("exif", "EXIF")
+        return _LABELS.get(self.name, words)
+
+    def is_usual(self, value: Any) -> bool:
+        """Whether this is the value that a form starts from, on anything but an exercise."""
+        start = next((start.value for start in self.starts if not start.exercise), self.default)
+        return bool(plain(value) == plain(start))
 
     def is_active(self, values: Mapping[str, Any]) -> bool:
         return all(values.get(when.name) in when.values for when in self.conditions)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypedDict
 
 from dipstudio.core.errors import Error
-from dipstudio.core.parameters.base import Choice, Flag, Kind, Start
+from dipstudio.core.parameters.base import Choice, Flag, Folded, Kind, Start
 from dipstudio.core.parameters.numbers import Number
 from dipstudio.core.parameters.places import pairs
 
@@ -26,6 +26,7 @@ Padding = Annotated[
     Literal["mirror", "zero", "replicate", "none"],
     Choice(help="What fills the 2M × 2N grid around the picture. With none, its edges wrap."),
     Start("zero", exercise=True),
+    Folded(),
 ]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from dipstudio.core.image import Image
 from dipstudio.core.limits import check_size
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Point
+from dipstudio.core.parameters import Folded, Point
 from dipstudio.core.parameters.lettering import ALIGNMENTS, EM, Caption, FontFamily, GlyphOutlines
 from dipstudio.core.parameters.places import DrawnSize
 from dipstudio.core.report import Report
@@ -27,13 +27,13 @@ from dipstudio.ops.annotation.shapes import InkColor
 def draw_text(
     image: Image,
     text: Annotated[str, Caption()] = "Text",
-    position: Point = (0, 0),
+    position: Annotated[Point, Folded()] = (0, 0),
     size: Annotated[float, DrawnSize(1, 10_000, (8, 200))] = 32.0,
     color: InkColor = "red",
     font: Annotated[str, FontFamily()] | None = None,
     bold: bool = False,
     italic: bool = False,
-    align: Literal["left", "center", "right"] = "left",
+    align: Annotated[Literal["left", "center", "right"], Folded()] = "left",
     outlines: Annotated[Mapping[str, Any], GlyphOutlines()] | None = None,
 ) -> Drawing:
     """Write on the picture.

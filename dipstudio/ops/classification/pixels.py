@@ -9,6 +9,7 @@ from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.explanation import Explanation
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Folded
 from dipstudio.core.parameters.examples import Classes, Examples
 from dipstudio.core.parameters.subsets import Subset
 from dipstudio.core.plans import Layout, Plan
@@ -65,9 +66,9 @@ def classify_pixels(
     image: Image,
     classes: Annotated[Classes, STROKES],
     classifier: Method = "nearest_neighbors",
-    neighbors: Neighbors = 5,
-    features: Annotated[list[str] | None, Subset(GROUPS)] = None,
-    scale: Literal[1, 2, 4, 8] = 8,
+    neighbors: Annotated[Neighbors, Folded()] = 5,
+    features: Annotated[list[str] | None, Subset(GROUPS), Folded()] = None,
+    scale: Annotated[Literal[1, 2, 4, 8], Folded()] = 8,
     keep: Keep = 0,
 ) -> Plan:
     """Paint a few strokes for each class, and give every other pixel the class that it is like.

@@ -12,7 +12,7 @@ from dipstudio.core.explanation import Working
 from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import channel
 from dipstudio.core.operation import Family, Takes, operation
-from dipstudio.core.parameters import Connectivity, Start
+from dipstudio.core.parameters import Connectivity, Folded, Start
 from dipstudio.core.parameters.examples import Classes, Example, Examples
 from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.parameters.subsets import Subset
@@ -97,11 +97,11 @@ def classify_regions(
     classes: Annotated[Classes, CLICKS],
     other: Annotated[Intensity, Start("@source")] = None,
     classifier: Method = "nearest_neighbors",
-    neighbors: Neighbors = 1,
+    neighbors: Annotated[Neighbors, Folded()] = 1,
     features: Annotated[list[str] | None, Subset(_GROUPS)] = None,
     keep: Keep = 0,
     connectivity: Connectivity = 8,
-    calibrated: InOwnUnits = False,
+    calibrated: Annotated[InOwnUnits, Folded()] = False,
 ) -> Finished:
     """Click a few objects of each class, and give every other object the class that it is like.
 

@@ -11,7 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import as_bytes
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
-from dipstudio.core.parameters import Choice, Numbers, Whole
+from dipstudio.core.parameters import Choice, Folded, Numbers, Whole
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.ops.compression.coding import raw_size
@@ -42,8 +42,8 @@ FILE_FORMATS: dict[str, dict[str, Any]] = {
 def compress_dct(
     image: Image,
     quality: Quality = 50,
-    block: Literal[4, 8, 16] = 8,
-    coder: EntropyCoder = "huffman",
+    block: Annotated[Literal[4, 8, 16], Folded()] = 8,
+    coder: Annotated[EntropyCoder, Folded()] = "huffman",
 ) -> Image:
     """Compress the picture by the cosine transform of blocks, as JPEG does, and rebuild it.
 
@@ -73,8 +73,8 @@ def compress_wavelet(
     image: Image,
     quality: Quality = 50,
     wavelet: Wavelet = "bior4.4",
-    levels: Levels = 5,
-    coder: EntropyCoder = "huffman",
+    levels: Annotated[Levels, Folded()] = 5,
+    coder: Annotated[EntropyCoder, Folded()] = "huffman",
 ) -> Image:
     """Compress the picture by its wavelet subbands, and rebuild it.
 

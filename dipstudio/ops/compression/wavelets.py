@@ -11,7 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped, to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
-from dipstudio.core.parameters import Channels, LevelAmount
+from dipstudio.core.parameters import Channels, Folded, LevelAmount
 from dipstudio.core.report import Report, Table
 from dipstudio.ops.compression.subbands import (
     DETAILS,
@@ -73,8 +73,8 @@ def wavelet_denoise(
     image: Image,
     threshold: Annotated[float, LevelAmount(0, slider=(0, 0.5))] | None = None,
     mode: Literal["soft", "hard"] = "soft",
-    wavelet: Wavelet = "sym4",
-    levels: Levels = 4,
+    wavelet: Annotated[Wavelet, Folded()] = "sym4",
+    levels: Annotated[Levels, Folded()] = 4,
     channels: Channels = "each",
 ) -> Image:
     """Remove noise by shrinking the wavelet details, most of which hold little else.

@@ -14,7 +14,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parallel import by_strips, on_all_cores
-from dipstudio.core.parameters import Fraction, Length
+from dipstudio.core.parameters import Folded, Fraction, Length
 from dipstudio.core.progress import checkpoint, stage
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.ops.features.hough import Edges, Most, pictured, voters
@@ -45,8 +45,8 @@ def hough_circles(
     min_radius: Radius = None,
     max_radius: Radius = None,
     coverage: Fraction = 0.6,
-    count: Most = 100,
-    edges: Edges = "auto",
+    count: Annotated[Most, Folded()] = 100,
+    edges: Annotated[Edges, Folded()] = "auto",
 ) -> Report:
     """Find circles, by letting each edge pixel vote for the centers that it could have.
 

@@ -12,7 +12,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parallel import on_all_cores
-from dipstudio.core.parameters import Length, Number, Whole
+from dipstudio.core.parameters import Folded, Length, Number, Whole
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.ops.features.hough import Edges, Most, pictured, voters
@@ -31,9 +31,9 @@ def hough_lines(
     image: Image,
     count: Most = 10,
     min_votes: Annotated[int | None, Whole(1, slider=(2, 1000))] = None,
-    angle_step: Annotated[float | None, Number(0.05, 90, (0.1, 5), unit="°")] = None,
-    separation: Annotated[float | None, Length(0, slider=(0, 50))] = None,
-    edges: Edges = "auto",
+    angle_step: Annotated[float | None, Number(0.05, 90, (0.1, 5), unit="°"), Folded()] = None,
+    separation: Annotated[float | None, Length(0, slider=(0, 50)), Folded()] = None,
+    edges: Annotated[Edges, Folded()] = "auto",
 ) -> Report:
     """Find straight lines, by letting each edge pixel vote for all the lines through it.
 

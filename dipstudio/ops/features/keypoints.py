@@ -12,7 +12,7 @@ from dipstudio.core.levels import as_bytes, luma, without_labels
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import by_strips
-from dipstudio.core.parameters import Fraction, Length, Number, Other, Sigma, Whole
+from dipstudio.core.parameters import Folded, Fraction, Length, Number, Other, Sigma, Whole
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.runner import Takes
@@ -39,9 +39,9 @@ _MATCHED_AT_ONCE = 500
 def corners(
     image: Image,
     sigma: Sigma = 1.5,
-    k: Annotated[float, Number(0, 0.25, (0.01, 0.2))] = 0.05,
+    k: Annotated[float, Number(0, 0.25, (0.01, 0.2)), Folded()] = 0.05,
     threshold: Fraction = 0.01,
-    distance: Annotated[int, Length(1, 500, (1, 50), whole=True)] = 5,
+    distance: Annotated[int, Length(1, 500, (1, 50), whole=True), Folded()] = 5,
     count: Count = 1000,
 ) -> Report:
     """Find the places where the picture changes in two directions.
@@ -108,7 +108,10 @@ class Keypoints(NamedTuple):
     draft=False,
 )
 def sift(
-    image: Image, count: Count = 1000, contrast: Contrast = 0.04, search_side: SearchSide = 2000
+    image: Image,
+    count: Count = 1000,
+    contrast: Annotated[Contrast, Folded()] = 0.04,
+    search_side: Annotated[SearchSide, Folded()] = 2000,
 ) -> Report:
     """Find blobs at every scale, and describe each in a way that survives turning and scaling.
 
@@ -138,10 +141,10 @@ def match_features(
     image: Image,
     other: Other,
     ratio: Annotated[float, Number(0, 1, (0.5, 1))] = 0.75,
-    tolerance: Annotated[float, Length(0, 1000, (0.5, 20), above=True)] = 3.0,
-    count: Count = 2000,
-    contrast: Contrast = 0.04,
-    search_side: SearchSide = 2000,
+    tolerance: Annotated[float, Length(0, 1000, (0.5, 20), above=True), Folded()] = 3.0,
+    count: Annotated[Count, Folded()] = 2000,
+    contrast: Annotated[Contrast, Folded()] = 0.04,
+    search_side: Annotated[SearchSide, Folded()] = 2000,
 ) -> Report:
     """Pair the SIFT keypoints of two pictures, and find how the other is turned, scaled and moved.
 

@@ -1,7 +1,7 @@
 """The discrete Fourier transform in complex numbers, with its sums written out."""
 
 import math
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import luma, without_labels
 from dipstudio.core.notation import MOST_SIDE, complex_number, coordinates, is_small, sum_of
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Other
+from dipstudio.core.parameters import Folded, Other
 from dipstudio.core.report import Report, Table
 from dipstudio.core.runner import Takes
 from dipstudio.ops.frequency.planes import plane_of
@@ -33,9 +33,9 @@ _ROWS = 256  # that are transformed at a time
 def dft(
     image: Image,
     inverse: bool = False,
-    divisor: Literal["inverse", "forward", "both"] = "inverse",
+    divisor: Annotated[Literal["inverse", "forward", "both"], Folded()] = "inverse",
     centered: bool = False,
-    imaginary: Other | None = None,
+    imaginary: Annotated[Other | None, Folded()] = None,
 ) -> Report:
     """Give the complex values of a small matrix's or a sequence's Fourier transform.
 

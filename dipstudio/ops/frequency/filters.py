@@ -10,7 +10,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Channels, Number, Output, SignedOutput, Start
+from dipstudio.core.parameters import Channels, Folded, Number, Output, SignedOutput, Start
 from dipstudio.core.parameters.frequencies import BandWidth, Padding, RadialFrequency, Unit
 from dipstudio.core.plans import Finished
 from dipstudio.core.statistics import span, used_range
@@ -186,11 +186,11 @@ def homomorphic(
     image: Image,
     low_gain: Gain = 0.7,
     high_gain: Gain = 1.0,
-    shape: Shape = "gaussian",
+    shape: Annotated[Shape, Folded()] = "gaussian",
     cutoff: Cutoff = 0.005,
-    order: Order = 2,
-    keep_brightness: bool = True,
-    unit: Unit = "cycles",
+    order: Annotated[Order, Folded()] = 2,
+    keep_brightness: Annotated[bool, Folded()] = True,
+    unit: Annotated[Unit, Folded()] = "cycles",
     padding: Padding = "mirror",
     output: Output = "clip",
     channels: Channels = "each",

@@ -10,7 +10,7 @@ from dipstudio.core.box import Array
 from dipstudio.core.explanation import Formula, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Channels, Number, Output
+from dipstudio.core.parameters import Channels, Folded, Number, Output
 from dipstudio.core.parameters.frequencies import (
     MaskStroke,
     Padding,
@@ -53,11 +53,11 @@ def notch(
     image: Image,
     spots: Annotated[list[Spot] | None, SpotList()] = None,
     radius: Annotated[float, SpotRadius(high=1)] = 0.005,
-    shape: Shape = "butterworth",
-    order: Order = 2,
+    shape: Annotated[Shape, Folded()] = "butterworth",
+    order: Annotated[Order, Folded()] = 2,
     mode: Mode = "reject",
-    prominence: Annotated[float, Number(1, slider=(1.5, 10))] = PROMINENCE,
-    subtract_waves: bool = True,
+    prominence: Annotated[float, Number(1, slider=(1.5, 10)), Folded()] = PROMINENCE,
+    subtract_waves: Annotated[bool, Folded()] = True,
     padding: Padding = "mirror",
     output: Output = "clip",
     channels: Channels = "each",
@@ -150,7 +150,7 @@ def frequency_mask(
     image: Image,
     strokes: Annotated[list[MaskStroke] | None, PaintedMask()] = None,
     background: Literal["pass", "block"] = "pass",
-    softness: Annotated[float, Number(0, 0.05, (0, 0.02), unit="cycles/px")] = 0.002,
+    softness: Annotated[float, Number(0, 0.05, (0, 0.02), unit="cycles/px"), Folded()] = 0.002,
     padding: Padding = "mirror",
     output: Output = "clip",
     channels: Channels = "each",

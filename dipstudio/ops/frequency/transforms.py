@@ -13,7 +13,7 @@ from dipstudio.core.limits import check_size
 from dipstudio.core.memo import memoized
 from dipstudio.core.notation import coordinates, place, sum_of
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Choice, Start, Whole
+from dipstudio.core.parameters import Choice, Folded, Start, Whole
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
@@ -86,8 +86,8 @@ def inverse_transform(
     image: Image,
     basis: Basis = "dct",
     count: Count | None = None,
-    width: Side = None,
-    height: Side = None,
+    width: Annotated[Side, Folded()] = None,
+    height: Annotated[Side, Folded()] = None,
 ) -> Image:
     """Rebuild a picture from its coefficients, as float.
 

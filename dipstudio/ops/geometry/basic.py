@@ -11,7 +11,7 @@ from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Angle, Number, Start, When
+from dipstudio.core.parameters import Angle, Folded, Number, Start, When
 from dipstudio.core.parameters.framing import AspectRatio, LinkedSide, ScaleFactor, in_ratio
 from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.parameters.places import CropBox
@@ -124,8 +124,10 @@ def resize(
     ] = 0.5,
     width: NewSide | None = None,
     height: NewSide | None = None,
-    interpolation: Interpolation = "bilinear",
-    antialias: Annotated[bool, When("interpolation", "bilinear", "bicubic", "lanczos")] = True,
+    interpolation: Annotated[Interpolation, Folded(False)] = "bilinear",
+    antialias: Annotated[
+        bool, When("interpolation", "bilinear", "bicubic", "lanczos"), Folded()
+    ] = True,
 ) -> Warp:
     """Enlarge or shrink the picture.
 

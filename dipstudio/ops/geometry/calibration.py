@@ -4,7 +4,7 @@ from typing import Annotated
 
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, Takes, operation
-from dipstudio.core.parameters import Number, Start, Text, When
+from dipstudio.core.parameters import Folded, Number, Start, Text, When
 from dipstudio.core.parameters.distances import Calibrated
 from dipstudio.core.plans import Finished
 from dipstudio.core.spacing import Spacing
@@ -48,9 +48,9 @@ def unit_notes(image: Image, calibrated: bool) -> list[str]:
 def set_spacing(
     image: Image,
     x: _Size | None = None,
-    y: _Size | None = None,
+    y: Annotated[_Size | None, Folded()] = None,
     unit: _Name = "mm",
-    keep_known: bool = False,
+    keep_known: Annotated[bool, Folded()] = False,
 ) -> Finished:
     """Say how large a pixel is in the world, for measuring and for the files that can hold it.
 

@@ -11,7 +11,7 @@ from dipstudio.core.levels import HALF
 from dipstudio.core.limits import check_size
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import strips
-from dipstudio.core.parameters import When
+from dipstudio.core.parameters import Folded, When
 from dipstudio.core.parameters.projective import FourCorners, TransformMatrix
 from dipstudio.core.plans import Finished, Plan
 from dipstudio.core.progress import checkpoint
@@ -29,10 +29,10 @@ def affine(
     matrix: Annotated[Any, TransformMatrix()] = "1 0 0; 0 1 0; 0 0 1",
     mapping: Literal["inverse", "forward"] = "inverse",
     interpolation: Annotated[Interpolation, When("mapping", "inverse")] = "bilinear",
-    width: Side | None = None,
-    height: Side | None = None,
-    antialias: Annotated[bool, When("mapping", "inverse")] = False,
-    border: Annotated[Literal["zero", "replicate"], When("mapping", "inverse")] = "zero",
+    width: Annotated[Side | None, Folded()] = None,
+    height: Annotated[Side | None, Folded()] = None,
+    antialias: Annotated[bool, When("mapping", "inverse"), Folded()] = False,
+    border: Annotated[Literal["zero", "replicate"], When("mapping", "inverse"), Folded()] = "zero",
 ) -> Plan:
     """Move every pixel by a 3 × 3 matrix.
 

@@ -11,7 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.levels import as_bytes, as_color, luma, without_labels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
-from dipstudio.core.parameters import Angle, Number, Others, Start, Whole
+from dipstudio.core.parameters import Angle, Folded, Number, Others, Start, Whole
 from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.runner import Takes
@@ -43,17 +43,17 @@ CornerCount = Annotated[int, Whole(3, 100, (3, 20))]
 def project(
     image: Image,
     focal_x: Focal | None = None,
-    focal_y: Focal | None = None,
-    center_x: Place | None = None,
-    center_y: Place | None = None,
+    focal_y: Annotated[Focal | None, Folded()] = None,
+    center_x: Annotated[Place | None, Folded()] = None,
+    center_y: Annotated[Place | None, Folded()] = None,
     rotation_x: Angle = 0.0,
     rotation_y: Angle = 0.0,
     rotation_z: Angle = 0.0,
-    tx: Move = 0.0,
-    ty: Move = 0.0,
+    tx: Annotated[Move, Folded()] = 0.0,
+    ty: Annotated[Move, Folded()] = 0.0,
     tz: Focal | None = None,
     interpolation: Interpolation = "bilinear",
-    convention: Annotated[Convention, Start("right_handed")] = "on_screen",
+    convention: Annotated[Convention, Start("right_handed"), Folded()] = "on_screen",
 ) -> Warp:
     """Show the picture as a plane in space, seen by a pinhole camera.
 
@@ -100,8 +100,8 @@ def calibrate_camera(
     others: Others,
     columns: CornerCount = 9,
     rows: CornerCount = 6,
-    square: Annotated[float, Number(0, 1e6, (1, 100), above=True)] = 1.0,
-    radial_terms: Annotated[int, Whole(0, 3)] = 2,
+    square: Annotated[float, Number(0, 1e6, (1, 100), above=True), Folded()] = 1.0,
+    radial_terms: Annotated[int, Whole(0, 3), Folded()] = 2,
 ) -> Report:
     """Find a camera's focal lengths, principal point and distortion from chessboard pictures.
 
@@ -174,13 +174,13 @@ def undistort(
     image: Image,
     k1: Radial = 0.0,
     k2: Radial = 0.0,
-    k3: Radial = 0.0,
-    p1: Tangential = 0.0,
-    p2: Tangential = 0.0,
-    focal_x: Focal | None = None,
-    focal_y: Focal | None = None,
-    center_x: Place | None = None,
-    center_y: Place | None = None,
+    k3: Annotated[Radial, Folded()] = 0.0,
+    p1: Annotated[Tangential, Folded()] = 0.0,
+    p2: Annotated[Tangential, Folded()] = 0.0,
+    focal_x: Annotated[Focal | None, Folded()] = None,
+    focal_y: Annotated[Focal | None, Folded()] = None,
+    center_x: Annotated[Place | None, Folded()] = None,
+    center_y: Annotated[Place | None, Folded()] = None,
     interpolation: Interpolation = "bilinear",
 ) -> Warp:
     """Straighten the lines that a lens has bent.

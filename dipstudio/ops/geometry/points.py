@@ -10,7 +10,7 @@ from dipstudio.core.explanation import Block, Formula, Heading, number, numbers,
 from dipstudio.core.image import Image
 from dipstudio.core.notation import exactly, place, subscript, sum_of
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Angle, Number
+from dipstudio.core.parameters import Angle, Folded, Number
 from dipstudio.core.parameters.exercises import Position, WorldPoints
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.transforms import shift
@@ -74,16 +74,16 @@ def project_points(
     image: Image,
     points: Annotated[list[tuple[float, ...]] | None, WorldPoints()] = None,
     focal_x: Focal = 1.0,
-    focal_y: Focal | None = None,
-    center_x: Offset = 0.0,
-    center_y: Offset = 0.0,
+    focal_y: Annotated[Focal | None, Folded()] = None,
+    center_x: Annotated[Offset, Folded()] = 0.0,
+    center_y: Annotated[Offset, Folded()] = 0.0,
     rotation_x: Angle = 0.0,
     rotation_y: Angle = 0.0,
     rotation_z: Angle = 0.0,
     tx: Offset = 0.0,
     ty: Offset = 0.0,
     tz: Offset = 0.0,
-    convention: Convention = "right_handed",
+    convention: Annotated[Convention, Folded()] = "right_handed",
 ) -> Report:
     """Find where a pinhole camera sees points in space.
 

@@ -13,7 +13,7 @@ from dipstudio.core.explanation import Explanation
 from dipstudio.core.image import Image
 from dipstudio.core.limits import check_size
 from dipstudio.core.parallel import by_strips
-from dipstudio.core.parameters import Choice
+from dipstudio.core.parameters import Choice, Folded
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Report
 from dipstudio.core.transforms import carried
@@ -28,6 +28,7 @@ Interpolation = Annotated[
         help="From 1, 4, 16 (bicubic, a = −0.5) or 36 neighbors (Lanczos, the sharpest), or the "
         "mean of the area that a pixel covers. Labels always take nearest."
     ),
+    Folded(),
 ]
 
 

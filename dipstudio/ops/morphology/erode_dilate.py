@@ -22,7 +22,7 @@ from dipstudio.core.explanation import (
 )
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood, beyond
-from dipstudio.core.parameters import Choice, Start
+from dipstudio.core.parameters import Choice, Folded, Start
 from dipstudio.core.statistics import span
 from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
 
@@ -33,6 +33,7 @@ MorphologyBorder = Annotated[
         "the others continue the image once, for all steps of the operation."
     ),
     Start("zero", exercise=True),
+    Folded(),
 ]
 
 Step = Literal["erosion", "dilation"]

@@ -13,7 +13,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parallel import by_strips
-from dipstudio.core.parameters import Channels, Length
+from dipstudio.core.parameters import Channels, Folded, Length
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Curve, Plot, Report
@@ -32,7 +32,7 @@ def subtract_background(
     image: Image,
     radius: Annotated[float, Length(1, 5000, (2, 500), logarithmic=True)] = 50,
     light_background: bool = False,
-    result: Literal["subtracted", "background"] = "subtracted",
+    result: Annotated[Literal["subtracted", "background"], Folded()] = "subtracted",
     channels: Channels = "each",
 ) -> Pixelwise:
     """Roll a ball under the picture's landscape, and take away all that it reaches.

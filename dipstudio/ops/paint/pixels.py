@@ -10,7 +10,7 @@ from dipstudio.core.errors import ParameterError, UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, Takes, operation
-from dipstudio.core.parameters import ColorValue, Point, When
+from dipstudio.core.parameters import ColorValue, Folded, Point, When
 from dipstudio.core.parameters.places import check_inside
 
 
@@ -19,8 +19,8 @@ def set_pixel(
     image: Image,
     point: Point = (0, 0),
     value: Annotated[Sequence[float], ColorValue(), When("missing", False)] = (0,),
-    plane: Literal["all", "red", "green", "blue", "alpha"] = "all",
-    missing: bool = False,
+    plane: Annotated[Literal["all", "red", "green", "blue", "alpha"], Folded()] = "all",
+    missing: Annotated[bool, Folded()] = False,
 ) -> Image:
     """Give one pixel a new value, and change nothing else.
 

@@ -10,7 +10,7 @@ from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Channels, Number, Output
+from dipstudio.core.parameters import Channels, Folded, Number, Output
 from dipstudio.core.parameters.frequencies import RadialFrequency
 from dipstudio.ops.frequency.filtering import falloff, transfer_report
 from dipstudio.ops.frequency.fourier import by_bands, real_inverse, real_transform
@@ -42,7 +42,7 @@ def inverse_filter(
     k: psf.Turbulence = 0.001,
     kernel: psf.BlurKernel = psf.SMALL_BLUR,
     threshold: Annotated[float, Number(0, 1, (0.001, 0.5), logarithmic=True)] = 0.1,
-    cutoff: Annotated[float | None, RadialFrequency()] = None,
+    cutoff: Annotated[float | None, RadialFrequency(), Folded()] = None,
     output: Output = "clip",
     channels: Channels = "each",
 ) -> Image:

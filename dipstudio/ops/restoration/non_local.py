@@ -24,7 +24,7 @@ from dipstudio.core.explanation import (
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import LevelAmount, WindowSide
+from dipstudio.core.parameters import Folded, LevelAmount, WindowSide
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Report
 from dipstudio.core.visibility import filled_in, invisible
@@ -41,8 +41,8 @@ _SAMPLE = 512  # the side of the part in which the noise is measured
 def non_local_means(
     image: Image,
     sigma: Annotated[float, LevelAmount(0, slider=(0, 0.2))] | None = None,
-    patch: Annotated[int, WindowSide(1, 15, (1, 9), unit="px")] = 5,
-    search: Annotated[int, WindowSide(3, 41, (3, 21), unit="px")] = 11,
+    patch: Annotated[int, WindowSide(1, 15, (1, 9), unit="px"), Folded()] = 5,
+    search: Annotated[int, WindowSide(3, 41, (3, 21), unit="px"), Folded()] = 11,
 ) -> Plan:
     """Average each pixel with those nearby whose surroundings look like its own.
 

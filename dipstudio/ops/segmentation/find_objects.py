@@ -12,7 +12,7 @@ from dipstudio.core.levels import foreground, mapped
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parallel import by_strips
-from dipstudio.core.parameters import Fraction, Length
+from dipstudio.core.parameters import Folded, Fraction, Length
 from dipstudio.core.parameters.objects import ObjectSize
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
@@ -53,10 +53,12 @@ class _Cut(NamedTuple):
 def find_objects(
     image: Image,
     size: Annotated[float | None, ObjectSize(2, 1e5, (4, 400), logarithmic=True)] = None,
-    polarity: Literal["bright", "dark"] | None = None,
+    polarity: Annotated[Literal["bright", "dark"] | None, Folded()] = None,
     sensitivity: Fraction = 0.5,
     split: Fraction = 0.5,
-    min_area: Annotated[float | None, Length(0, slider=(0, 2000), unit="px²", power=2)] = None,
+    min_area: Annotated[
+        float | None, Length(0, slider=(0, 2000), unit="px²", power=2), Folded()
+    ] = None,
 ) -> Finished:
     """Find the cells, grains or other compact objects of a picture, and number them.
 

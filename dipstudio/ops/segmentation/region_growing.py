@@ -14,7 +14,7 @@ from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import mapped
 from dipstudio.core.notation import is_small, place
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Connectivity, LevelAmount, Points
+from dipstudio.core.parameters import Connectivity, Folded, LevelAmount, Points
 from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import stage
@@ -33,8 +33,8 @@ def grow_region(
     seeds: Points,
     tolerance: Annotated[float | None, LevelAmount(0, slider=(0, 0.5))] = None,
     connectivity: Connectivity = 8,
-    reference: Literal["seed", "mean", "neighbor"] = "seed",
-    labels: bool = False,
+    reference: Annotated[Literal["seed", "mean", "neighbor"], Folded()] = "seed",
+    labels: Annotated[bool, Folded()] = False,
 ) -> Finished:
     """Grow a region from each seed, over the connected pixels that are like it.
 

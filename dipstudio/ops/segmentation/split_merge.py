@@ -13,7 +13,7 @@ from dipstudio.core.image import LABEL_TYPE, Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.notation import place
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Length, LevelAmount, Start
+from dipstudio.core.parameters import Folded, Length, LevelAmount, Start
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report
@@ -29,9 +29,9 @@ def split_and_merge(
     image: Image,
     criterion: Annotated[Literal["variance", "range"], Start("range", exercise=True)] = "variance",
     tolerance: Annotated[float | None, LevelAmount(0, slider=(0, 0.4))] = None,
-    smallest: Annotated[int | None, Length(1, slider=(1, 64), whole=True)] = None,
+    smallest: Annotated[int | None, Length(1, slider=(1, 64), whole=True), Folded()] = None,
     merge: bool = True,
-    paint: Paint = "labels",
+    paint: Annotated[Paint, Folded()] = "labels",
 ) -> Finished:
     """Quarter the image until every block is uniform, then join neighbors while they stay so.
 

@@ -11,7 +11,7 @@ from dipstudio.core.explanation import Formula, compared, number
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Choice, LevelValue, When
+from dipstudio.core.parameters import Choice, Folded, LevelValue, When
 from dipstudio.core.parameters.numbers import ThresholdLevel
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.report import Report
@@ -66,8 +66,8 @@ def threshold(
     image: Image,
     level: Annotated[float | None, ThresholdLevel()] = None,
     method: Annotated[Method, When("level", None)] = "otsu",
-    initial: Annotated[Initial, When("level", None)] = None,
-    inclusive: bool = False,
+    initial: Annotated[Initial, When("level", None), Folded()] = None,
+    inclusive: Annotated[bool, Folded()] = False,
     invert: bool = False,
 ) -> Pointwise:
     """Make white of every pixel above a threshold, and black of the rest.

@@ -10,7 +10,7 @@ from dipstudio.core.explanation import Block, Formula, Working, compared, number
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Border, LevelAmount, Number, When, WindowSide
+from dipstudio.core.parameters import Border, Folded, LevelAmount, Number, When, WindowSide
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import used_range
 from dipstudio.ops.segmentation.color_distance import or_share
@@ -36,7 +36,10 @@ def threshold_local(
     invert: bool = False,
     border: Border = "replicate",
     dynamic_range: Annotated[
-        float | None, LevelAmount(0, slider=(0.05, 1), above=True), When("method", "sauvola")
+        float | None,
+        LevelAmount(0, slider=(0.05, 1), above=True),
+        When("method", "sauvola"),
+        Folded(),
     ] = None,
 ) -> Neighborhood:
     """Make white of every pixel above a threshold that follows the light around it.

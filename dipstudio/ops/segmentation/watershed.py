@@ -16,7 +16,7 @@ from dipstudio.core.levels import (
     without_labels,
 )
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Connectivity, Number, PointList, When
+from dipstudio.core.parameters import Connectivity, Folded, Number, PointList, When
 from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Marks, Report
@@ -44,8 +44,8 @@ def watershed(
     markers: Annotated[list[tuple[int, int]] | None, PointList(0)] = None,
     relief: Literal["auto", "distance", "gradient", "intensity"] = "auto",
     depth: Annotated[float, Number(0, 1, (0, 0.5))] = 0.1,
-    sigma: Annotated[Smoothing, When("relief", "auto", "gradient")] = 2.0,
-    lines: bool = False,
+    sigma: Annotated[Smoothing, When("relief", "auto", "gradient"), Folded()] = 2.0,
+    lines: Annotated[bool, Folded()] = False,
     connectivity: Connectivity = 8,
 ) -> Finished:
     """Flood the picture as a landscape, and give each basin its own number.

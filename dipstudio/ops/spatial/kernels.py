@@ -19,6 +19,7 @@ from dipstudio.core.parameters import (
     Channels,
     Choice,
     Flag,
+    Folded,
     Kernel,
     Origin,
     SignedOutput,
@@ -46,7 +47,7 @@ def correlate(
     border: ZeroPadded = "replicate",
     output: SignedOutput = "clip",
     channels: Channels = "each",
-    extent: Extent = "same",
+    extent: Annotated[Extent, Folded()] = "same",
 ) -> Neighborhood:
     """Lay the kernel on each window as it stands, and sum the products.
 
@@ -68,7 +69,7 @@ def convolve(
     border: ZeroPadded = "replicate",
     output: SignedOutput = "clip",
     channels: Channels = "each",
-    extent: Extent = "same",
+    extent: Annotated[Extent, Folded()] = "same",
 ) -> Neighborhood:
     """Turn the kernel by 180° about its origin, and sum its products with each window.
 

@@ -11,6 +11,7 @@ from dipstudio.core.levels import to_levels
 from dipstudio.core.neighborhood import blur_weights
 from dipstudio.core.notation import place
 from dipstudio.core.operation import Family, operation
+from dipstudio.core.parameters import Folded
 from dipstudio.core.parameters.places import DrawnSize, GridCorner
 from dipstudio.core.parameters.tone import AlphaRule
 from dipstudio.core.plans import Layout, Plan
@@ -26,7 +27,7 @@ def pixelate(
     image: Image,
     size: Annotated[int, DrawnSize(1, 100_000, (1, 200), whole=True)] | None = None,
     alpha: AlphaRule = "keep",
-    corner: Annotated[tuple[int, int], GridCorner()] = (0, 0),
+    corner: Annotated[tuple[int, int], GridCorner(), Folded()] = (0, 0),
 ) -> Plan:
     """Give each cell of a square grid its mean color.
 

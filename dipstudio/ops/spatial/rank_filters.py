@@ -12,7 +12,7 @@ from dipstudio.core.explanation import Block, Formula, Grid, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Border, Channels, ElementMatrix, Origin, WindowSize
+from dipstudio.core.parameters import Border, Channels, ElementMatrix, Folded, Origin, WindowSize
 from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
 from dipstudio.ops.spatial.kernels import summed
 from dipstudio.ops.spatial.medians import middle_ranks, window_median
@@ -24,7 +24,7 @@ Window = Annotated[Any, ElementMatrix(help="The window's shape, in place of a sq
 def median(
     image: Image,
     size: WindowSize = 3,
-    element: Window = None,
+    element: Annotated[Window, Folded()] = None,
     origin: Origin = None,
     border: Border = "replicate",
     channels: Channels = "each",
@@ -56,7 +56,7 @@ def median(
 def minimum(
     image: Image,
     size: WindowSize = 3,
-    element: Window = None,
+    element: Annotated[Window, Folded()] = None,
     origin: Origin = None,
     border: Border = "replicate",
     channels: Channels = "each",
@@ -74,7 +74,7 @@ def minimum(
 def maximum(
     image: Image,
     size: WindowSize = 3,
-    element: Window = None,
+    element: Annotated[Window, Folded()] = None,
     origin: Origin = None,
     border: Border = "replicate",
     channels: Channels = "each",

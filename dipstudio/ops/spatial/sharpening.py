@@ -12,6 +12,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import (
     Border,
     Channels,
+    Folded,
     Number,
     Output,
     Sigma,
@@ -103,8 +104,10 @@ def sharpen_gradient(
 def unsharp(
     image: Image,
     amount: Amount = 1.0,
-    blur: Annotated[Literal["gaussian", "mean"], Start("mean", exercise=True)] = "gaussian",
-    size: WindowSize | None = None,
+    blur: Annotated[
+        Literal["gaussian", "mean"], Start("mean", exercise=True), Folded()
+    ] = "gaussian",
+    size: Annotated[WindowSize | None, Folded()] = None,
     sigma: Annotated[Sigma, When("blur", "gaussian")] = 2.0,
     border: Border = "replicate",
     output: Output = "clip",

@@ -10,7 +10,16 @@ from dipstudio.core.explanation import Working
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Border, Channels, Kernel, Origin, Sigma, Start, WindowSize
+from dipstudio.core.parameters import (
+    Border,
+    Channels,
+    Folded,
+    Kernel,
+    Origin,
+    Sigma,
+    Start,
+    WindowSize,
+)
 from dipstudio.core.parameters.tone import ChannelAlphaRule, WithinSelection
 from dipstudio.core.plans import Plan
 from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
@@ -77,7 +86,7 @@ def weighted_mean(
 def gaussian(
     image: Image,
     sigma: Annotated[Sigma, Start(1.0, exercise=True)] = 2.0,
-    size: Annotated[WindowSize | None, Start(3, exercise=True)] = None,
+    size: Annotated[WindowSize | None, Start(3, exercise=True), Folded()] = None,
     border: Border = "replicate",
     channels: Channels = "each",
     alpha: ChannelAlphaRule = "keep",
