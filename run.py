@@ -59,16 +59,25 @@ def agrees(question: str) -> bool:
     return sys.stdin.readline().strip().lower() in ("y", "yes")
 
 
-def install(extras: str) -> None:
-    """Make the environment, unless it is there for this pyproject.toml."""
+def install(extras: str) -> bool:
+    """Make the environment, unless it is there for this pyproject.toml. Tells whether it did."""
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     stamp = VENV / f"installed{extras}"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
-        return
+        return False
     say("Installing into .venv; the first time takes a minute or two.")
     call([sys.executable, "-m", "venv", VENV])
     call([PYTHON, "-m", "pip", "install", "-q", "-e", f".{extras}"])
     stamp.write_text(digest)
+    return True
+
+
+def precompile() -> None:
+    """Have the operations' loops compiled meanwhile, at the lowest priority."""
+    if os.environ.get("DIPSTUDIO_PRECOMPILE") != "0":
+        streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        command = [PYTHON, "-m", "dipstudio", "precompile", "--background"]
+        subprocess.Popen(command, cwd=ROOT, **streams)
 
 
 def main(arguments: "list[str]") -> int:
@@ -77,7 +86,8 @@ def main(arguments: "list[str]") -> int:
     mode = arguments[0] if arguments[:1] in (["--test"], ["--install"]) else None
     try:
         install_system_packages()
-        install("[dev]" if mode else "")
+        if install("[dev]" if mode else "") and not mode:
+            precompile()
     except subprocess.CalledProcessError as error:
         sys.exit(f"The set-up stopped at: {' '.join(map(str, error.cmd))}")
     if mode == "--test":

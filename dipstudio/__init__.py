@@ -10,7 +10,7 @@ from dipstudio.document.recipe import load_recipe
 from dipstudio.formats import read, read_stack, write
 from dipstudio.solutions.library import explain, solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Error",
     "FileError",

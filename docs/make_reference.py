@@ -1,14 +1,20 @@
-"""Write docs/operations.md from the declarations: python docs/make_reference.py"""
+"""Write all that is made from the operations' declarations: python docs/make_reference.py
+
+That is docs/operations.md, and the stub and the index in dipstudio/ops.
+"""
 
 import textwrap
 from itertools import groupby
 from pathlib import Path
+
+from make_stub import index, stub
 
 from dipstudio import ops
 from dipstudio.core.operation import Operation
 from dipstudio.core.parameters import REQUIRED, Parameter
 
 PAGE = Path(__file__).parent / "operations.md"
+PACKAGE = PAGE.parents[1] / "dipstudio" / "ops"
 INTRODUCTION = """\
 # Operations
 
@@ -52,14 +58,17 @@ def section(operation: Operation) -> list[str]:
 
 
 def reference() -> str:
-    index, body = ["| Family | Operations |", "|---|---|"], []
-    for family, group in groupby(ops.catalogue().values(), lambda operation: operation.family):
+    contents, body = ["| Family | Operations |", "|---|---|"], []
+    for family, group in groupby(ops.built_in().values(), lambda operation: operation.family):
         members = list(group)
         links = ", ".join(f"[{each.name}](#{each.name})" for each in members)
-        index.append(f"| {family.value} | {links} |")
+        contents.append(f"| {family.value} | {links} |")
         body += [f"## {family.value}", *(part for each in members for part in section(each))]
-    return "\n\n".join([INTRODUCTION.rstrip(), "\n".join(index), *body]) + "\n"
+    return "\n\n".join([INTRODUCTION.rstrip(), "\n".join(contents), *body]) + "\n"
 
+
+FILES = {PAGE: reference, PACKAGE / "__init__.pyi": stub, PACKAGE / "_index.py": index}
 
 if __name__ == "__main__":
-    PAGE.write_text(reference(), "utf-8", newline="\n")
+    for path, make in FILES.items():
+        path.write_text(make(), "utf-8", newline="\n")

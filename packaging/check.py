@@ -115,6 +115,7 @@ def main() -> int:
             return subprocess.call([*screen, sys.executable, *sys.argv])
         os.environ["QT_QPA_PLATFORM"] = "xcb"
     os.environ.pop("PYTHONPATH", None)  # it could lead back to the checkout
+    os.environ["DIPSTUDIO_PRECOMPILE"] = "0"
     files = [path.resolve() for path in options.files]
     with tempfile.TemporaryDirectory(prefix="dipstudio-check-") as top:
         return 0 if check_all(options.ways, options.python, files, Path(top)) else 1

@@ -1,8 +1,12 @@
 import os
+import tempfile
 
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["DIPSTUDIO_PRECOMPILE"] = "0"
+_HOME = tempfile.TemporaryDirectory(prefix="dipstudio-", ignore_cleanup_errors=True)
+os.environ["DIPSTUDIO_HOME"] = _HOME.name  # without the developer's own plug-ins
 
 settings.register_profile(
     "quick",

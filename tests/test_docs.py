@@ -20,9 +20,13 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def test_the_reference_is_current():
-    maker = runpy.run_path(ROOT / "docs" / "make_reference.py")
-    assert maker["PAGE"].read_text("utf-8") == maker["reference"](), "run docs/make_reference.py"
+@pytest.mark.parametrize("name", ["operations.md", "__init__.pyi", "_index.py"])
+def test_what_is_made_from_the_declarations_is_current(name, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "docs")
+    files = runpy.run_path(ROOT / "docs" / "make_reference.py")["FILES"]
+    (path,) = (path for path in files if path.name == name)
+    is_current = path.read_text("utf-8") == files[path]()
+    assert is_current, "run python docs/make_reference.py"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

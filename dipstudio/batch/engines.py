@@ -14,6 +14,7 @@ from dipstudio.batch.task import Product, Task
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.parallel import CORES
+from dipstudio.core.plugins import Plugin
 from dipstudio.core.progress import checkpoint
 from dipstudio.formats.guard import one_line
 
@@ -105,7 +106,7 @@ def cluster(task: Task, address: str, jobs: int | None) -> Iterator[Engine]:
         _check_versions(client)
         workers = _Workers(client, address)
         # Unlike scattered data, the result of a call is made again if its worker dies.
-        shared = client.submit(_first, [task], pure=False)
+        shared = client.submit(_first, [(task, task.plugins)], pure=False)
 
         def process(data: bytes, name: str) -> Product:
             try:
@@ -180,9 +181,12 @@ def _check_version(who: str, version: object, wanted: str) -> None:
         raise ClusterLost(f"{who} has {has}, and this batch needs version {wanted}")
 
 
-def _process(version: str, task: Task, data: bytes, name: str) -> Product:
+def _process(version: str, shared: tuple[Task, list[Plugin]], data: bytes, name: str) -> Product:
     """Runs on a worker, which may have joined since the versions were checked."""
     _check_version("a Dask worker", dipstudio.__version__, version)
+    task, plugins = shared
+    if plugins:
+        dipstudio.ops.adopt_plugins(plugins)
     return task.process(data, name)
 
 

@@ -12,6 +12,7 @@ from dipstudio import formats
 from dipstudio.batch.table import Sheets, sheets_of
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
+from dipstudio.core.plugins import Plugin, providers
 from dipstudio.core.stack import Stack
 from dipstudio.document.recipe import Recipe, Run, StackRun, recipe_text
 from dipstudio.formats.catalog import HEAD_BYTES, format_named, recognize
@@ -54,11 +55,16 @@ class Task:
                 raise Error(f"the option {name} differs between formats, so choose a format too")
             formats.losses(Image([[0]]), having[0] if having else "png", **{name: value})
 
+    @property
+    def plugins(self) -> list[Plugin]:
+        return providers(step.operation.name for step in self.recipe.steps if step.enabled)
+
     def fingerprint(self) -> str:
         """It changes whenever the results may."""
         steps = recipe_text(Recipe([step for step in self.recipe.steps if step.enabled]))
         facts = [dipstudio.__version__, steps, self.format, dict(self.options), self.bits]
         facts += ["all planes"] * self.all_planes
+        facts += [hashlib.sha256(plugin.source).hexdigest() for plugin in self.plugins]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
     def process(

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from dipstudio import __version__
-from dipstudio.cli import apply, batch, describe, explain, selftest, solve
+from dipstudio.cli import apply, batch, describe, explain, precompile, selftest, solve
 from dipstudio.cli.common import require_display, say, warn
 from dipstudio.core.errors import Error, memory_errors, nearest_hint
 from dipstudio.formats import collected_remarks
@@ -36,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(
         title="commands", metavar="COMMAND", prog="dipstudio", required=True
     )
-    for module in (apply, batch, explain, solve, describe, selftest):
+    for module in (apply, batch, explain, solve, describe, selftest, precompile):
         module.add_commands(commands)
     try:
         if not arguments or not (arguments[0] in commands.choices or arguments[0].startswith("-")):

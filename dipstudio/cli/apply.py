@@ -8,6 +8,8 @@ from typing import Any
 
 from dipstudio import formats
 from dipstudio.cli import common
+from dipstudio.cli.json_output import json_text, report_data
+from dipstudio.cli.progress_bar import ProgressBar
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import plain
@@ -43,6 +45,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--force", action="store_true", help="replace a file even by less than it holds"
     )
+    common.add_json(parser, "the reports")
     common.add_bits(parser)
     common.add_all_planes(parser)
     common.add_format_options(parser, "the one that the extension names")
@@ -53,7 +56,7 @@ def run(options: argparse.Namespace) -> None:
     recipe = Recipe([]) if options.recipe is None else load_recipe(options.recipe)
     steps = [*recipe.steps, *(parse_step(text, options.bits) for text in options.step)]
     measures = any(step.enabled and step.operation.gives_report for step in steps)
-    if options.output is None and options.save_recipe is None and not measures:
+    if options.output is None and options.save_recipe is None and not (measures or options.json):
         raise Error("say where the result goes: -o FILE, or -o - to print it")
     format, settings = _format(options), common.format_options(options)
     formats.encode(Image([[0]]), format, **settings)  # a bad option is refused before the work
@@ -62,9 +65,7 @@ def run(options: argparse.Namespace) -> None:
 
     done = _run(Recipe(steps), options)
     common.warn(done.remarks)
-    for label, report in done.reports.items():
-        if text := report_text(report):
-            print(f"[{label}]\n{text}", file=sys.stderr if options.output == "-" else None)
+    _print_reports(done.reports, options)
     result = done.image
     if isinstance(result, Stack) and len(result) == 1:
         result = result.plane()
@@ -73,7 +74,9 @@ def run(options: argparse.Namespace) -> None:
     elif options.output is not None:
         if not options.force:
             refuse_to_reduce(options.output, result, "add --force")
-        common.warn(formats.write(result, options.output, format=format, **settings))
+        with ProgressBar("Writing").shown():
+            lost = formats.write(result, options.output, format=format, **settings)
+        common.warn(lost)
     if options.save_recipe is not None:
         save_recipe(replace(recipe, steps=done.steps), options.save_recipe)
 
@@ -82,12 +85,24 @@ def _run(recipe: Recipe, options: argparse.Namespace) -> Run | StackRun:
     if not (options.all_planes or recipe.needs_stack):
         image, left_out = decode_first(*common.read_input(options.input), bits=options.bits)
         common.warn(left_out)
-        return recipe.run(image)
+        with ProgressBar("Working").shown():
+            return recipe.run(image)
     with formats.collected_remarks() as remarks:
         source = sys.stdin.buffer if options.input == "-" else options.input
         stack = formats.read_stack(source, bits=options.bits)
     common.warn(remarks)
-    return recipe.run_on_planes(stack)
+    with ProgressBar("Working").shown():
+        return recipe.run_on_planes(stack)
+
+
+def _print_reports(reports: dict[str, Report], options: argparse.Namespace) -> None:
+    stream = sys.stderr if options.output == "-" else None
+    if options.json:
+        print(json_text({label: report_data(each) for label, each in reports.items()}), file=stream)
+        return
+    for label, report in reports.items():
+        if text := report_text(report):
+            print(f"[{label}]\n{text}", file=stream)
 
 
 def _check_recipe_path(name: str, output: str | None) -> None:

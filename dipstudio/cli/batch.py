@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dipstudio.cli import common
+from dipstudio.cli.progress_bar import ProgressBar
 from dipstudio.core.errors import Error
 from dipstudio.core.parameters import Number, Whole
 from dipstudio.document.recipe import load_recipe
@@ -62,13 +63,16 @@ def run(options: argparse.Namespace) -> int:
     inputs = [path for given in options.inputs for path in _expanded(given)]
     batch = Batch(task, inputs, options.output, options.jobs, memory, options.scheduler)
 
+    bar = ProgressBar("Batch")
+
     def tell(outcome: FileOutcome) -> None:
         count = f"[{len(batch.summary.outcomes)}/{batch.summary.total}]"
         fate = "failed" if outcome.problem else outcome.fate
-        print(common.printable(f"{count} {outcome.source}: {fate}"), flush=True)
+        bar.print(common.printable(f"{count} {outcome.source}: {fate}"))
 
     try:
-        batch.run(tell)
+        with bar.shown():
+            batch.run(tell)
     finally:
         summary = batch.summary
         remarks = Counter(remark for outcome in summary.outcomes for remark in outcome.remarks)

@@ -43,6 +43,10 @@ def add_all_planes(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--all-planes", action="store_true", help=help)
 
 
+def add_json(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--json", action="store_true", help=f"print {what} as JSON")
+
+
 def add_bits(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bits", type=int, choices=range(1, 17), metavar="N", help="the depth of a text matrix"

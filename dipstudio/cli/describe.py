@@ -2,11 +2,13 @@
 
 import argparse
 import textwrap
+from dataclasses import asdict
 from itertools import groupby
 from typing import Any
 
 from dipstudio import formats, ops
 from dipstudio.cli import common
+from dipstudio.cli.json_output import json_text
 from dipstudio.core.explanation import number
 from dipstudio.core.statistics import extremes
 from dipstudio.formats.catalog import HEAD_BYTES, recognize
@@ -16,6 +18,7 @@ from dipstudio.formats.reading import decode_first
 def add_commands(commands: Any) -> None:
     parser = commands.add_parser("info", help="describe a file")
     parser.add_argument("file", metavar="FILE", help="the file to read; - is standard input")
+    common.add_json(parser, "the facts")
     common.add_bits(parser)
     parser.set_defaults(run=info)
     parser = commands.add_parser("ops", help="list the operations, or describe one")
@@ -29,6 +32,9 @@ def info(options: argparse.Namespace) -> None:
     format = recognize(data[:HEAD_BYTES])
     if format.merged and len(pages) > 1:
         pages.append(formats.Page("all layers merged", decode_first(data, name)[0]))
+    if options.json:
+        print(json_text({"file": name, "format": format.name, "pages": list(map(_facts, pages))}))
+        return
     print(f"{common.printable(name)}: {format.title}")
     for page in pages:
         image, metadata = page.image, page.image.metadata
@@ -43,6 +49,27 @@ def info(options: argparse.Namespace) -> None:
             ", ".join(facts),
             sep="",
         )
+
+
+def _facts(page: formats.Page) -> dict[str, Any]:
+    image, metadata = page.image, page.image.metadata
+    low, high = extremes(image)
+    return {
+        "name": page.name,
+        "width": image.width,
+        "height": image.height,
+        "kind": image.kind,
+        "channels": 3 if image.is_color else 1,
+        "bits": image.bits,
+        "alpha": image.alpha is not None,
+        "minimum": image.pixels.dtype.type(low),
+        "maximum": image.pixels.dtype.type(high),
+        "dpi": metadata.dpi,
+        "spacing": image.spacing and asdict(image.spacing),
+        "display_table": bool(image.display_table),
+        "color_profile": bool(metadata.icc),
+        "exif": bool(metadata.exif),
+    }
 
 
 def operations(options: argparse.Namespace) -> None:

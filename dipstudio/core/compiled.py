@@ -45,6 +45,16 @@ class compiled:
             return self._dispatcher
 
 
+@compiled
+def _total(values: Array) -> float:
+    return values.sum()
+
+
+def load_compiler() -> None:
+    """Import Numba and let it set itself up, which takes far longer than loading any loop."""
+    _total(np.zeros(1))
+
+
 def rows_of(block: Array) -> Array:
     """A block as contiguous read-only rows of samples, the one type a loop is compiled for."""
     rows = np.ascontiguousarray(block).reshape(len(block), -1)

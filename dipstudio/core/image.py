@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +11,8 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import Error
+from dipstudio.core.notebook import ShownAsPicture
+from dipstudio.core.pillow_modes import is_pillow, profile_of_pillow, samples_of_pillow
 from dipstudio.core.question import Question
 from dipstudio.core.spacing import Spacing
 
@@ -39,7 +43,7 @@ def peak_for(bits: int | None) -> int:
     return 1 if bits is None else (1 << bits) - 1
 
 
-class Image:
+class Image(ShownAsPicture):
     """Gray (H, W) or RGB (H, W, 3) pixels of 1 to 16 bits, float32, or int32 labels.
 
     `alpha` has the pixels' type and runs from 0 to the peak (to 1 for float). `report` holds what
@@ -69,7 +73,15 @@ class Image:
         metadata: Metadata | None = None,
         spacing: Spacing | None = None,
     ) -> None:
-        """Check and copy an array or nested lists. A second or fourth channel is taken as alpha."""
+        """Check and copy an array, nested lists or a Pillow image.
+
+        A second or fourth channel is taken as alpha.
+        """
+        if isinstance(pixels, Image):
+            bits, metadata = pixels.bits if bits is None else bits, metadata or pixels.metadata
+            alpha = pixels.alpha if alpha is None else alpha
+        elif is_pillow(pixels):
+            metadata = metadata or Metadata(profile_of_pillow(pixels))
         array = _numbers(pixels, "pixels")
         if array.ndim == 3 and array.shape[2] in (2, 4) and alpha is None:
             array, alpha = array[..., :-1], array[..., -1]
@@ -135,6 +147,9 @@ class Image:
         """
         if mask is None:
             return self if self.selection is None else self.replace(selection=None)
+        if is_pillow(mask):
+            mask = Image(mask)
+            mask = mask.replace(pixels=mask.pixels.max(axis=2)) if mask.is_color else mask
         if isinstance(mask, Image):
             mask = mask.pixels / np.float32(mask.peak) if soft else mask.pixels
         mask = _numbers(mask, "weights") if soft else np.asarray(mask)
@@ -230,6 +245,10 @@ class Image:
         words = "labels" if self.is_labels else "binary" if self.is_binary else words
         return words if self.alpha is None else f"{words} with alpha"
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """The pixels, without alpha. They are read-only unless they are copied."""
+        return np.array(self.pixels, dtype, copy=copy)
+
     def __repr__(self) -> str:
         return f"<Image {self.width} × {self.height} {self.kind}>"
 
@@ -252,6 +271,26 @@ class Image:
 _FIELDS = ("pixels", "bits", "alpha", "metadata", "report", "selection", "coverage")
 
 
+def as_image(value: Any, like: Image | None = None) -> Image:
+    """An image as it is, or that of an array, nested lists or a Pillow image.
+
+    Whole numbers that do not tell their depth get that of `like`, if they fit it.
+    """
+    if isinstance(value, Image):
+        return value
+    if isinstance(value, str | os.PathLike):
+        raise Error("that is a file's name, and no image; dip.read opens a file")
+    if is_pillow(value):
+        return Image(value)
+    if not (isinstance(value, list | tuple) or hasattr(value, "__array__")):
+        raise Error(f"that is {type(value).__name__}, and no dip.Image, array or Pillow image")
+    array = _numbers(value, "pixels")
+    if like and like.bits and (array.dtype.kind == "i" or array.dtype == like.pixels.dtype):
+        with suppress(Error):
+            return Image(array, like.bits)
+    return Image(array)
+
+
 def _calibrated(metadata: Metadata, spacing: Any) -> Metadata:
     if spacing is not None and not isinstance(spacing, Spacing):
         raise Error(f"spacing must be a dip.Spacing, not {type(spacing).__name__}")
@@ -259,6 +298,8 @@ def _calibrated(metadata: Metadata, spacing: Any) -> Metadata:
 
 
 def _numbers(values: Any, what: str) -> Array:
+    if is_pillow(values):
+        return samples_of_pillow(values)
     try:
         array = np.asarray(values)
     except ValueError:

@@ -4,11 +4,11 @@ import hashlib
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
-import platformdirs
-from numba.core import caching, config, serialize
+from numba.core import caching, config, serialize, sigutils
+
+from dipstudio.core.folders import loop_folder
 
 
 class _Checked(caching.CompileResultCacheImpl):  # type: ignore[misc]
@@ -32,9 +32,7 @@ class LoopCache(caching.FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         hosts = config.CACHE_DIR  # from NUMBA_CACHE_DIR; other users of Numba find it unchanged
-        config.CACHE_DIR = hosts or str(
-            Path(platformdirs.user_cache_dir("dipstudio", False), "loops")
-        )
+        config.CACHE_DIR = hosts or str(loop_folder())
         try:
             super().__init__(function)
         finally:
@@ -42,11 +40,14 @@ class LoopCache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            result = super().load_overload(signature, context)
         except Exception:  # damaged data raise any kind
             with suppress(OSError):
                 self.flush()
             return None
+        # Two programs that save at once can put one's code under the other's types.
+        wanted = tuple(sigutils.normalize_signature(signature)[0])
+        return result if result is not None and result.signature.args == wanted else None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         with suppress(Exception):

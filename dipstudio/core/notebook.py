@@ -10,6 +10,22 @@ class ShownAsHtml:
         return as_html(self)
 
 
+class ShownAsPicture:
+    """A notebook prefers the HTML, which only a small matrix has."""
+
+    __slots__ = ()
+
+    def _repr_png_(self: Any) -> bytes:
+        from dipstudio.solutions.explanations import as_png
+
+        return as_png(self)
+
+    def _repr_html_(self: Any) -> str | None:
+        from dipstudio.solutions.explanations import as_numbers
+
+        return as_numbers(self)
+
+
 def as_text(explanation: Any) -> str:
     from dipstudio.solutions.explanations import written
 

@@ -12,8 +12,8 @@ from enum import Enum
 from typing import Any, overload
 
 from dipstudio.core import runner
-from dipstudio.core.errors import ParameterError, nearest_hint
-from dipstudio.core.image import Image
+from dipstudio.core.errors import Error, ParameterError, nearest_hint
+from dipstudio.core.image import Image, as_image
 from dipstudio.core.parameters import Parameter
 from dipstudio.core.parameters.images import OtherImage, OtherImages, refuse_references
 from dipstudio.core.planewise import on_each_plane
@@ -169,9 +169,33 @@ class Operation:
             return made
         return Stack.of(made.axes, list(made)) if len(made) > 1 else made.plane()
 
+    def with_images(self, given: Mapping[str, Any], like: Image | None = None) -> dict[str, Any]:
+        """The parameters of a script, with its arrays and Pillow images made other images."""
+
+        def other(name: str, value: Any) -> Any:
+            if value is None or isinstance(value, str | Stack):
+                return value
+            return _given_image(f"{self.name}: {name}", value, like)
+
+        values = dict(given)
+        for name in given.keys() & self.parameters.keys():
+            kind, value = self.parameters[name].kind, given[name]
+            if isinstance(kind, OtherImages) and isinstance(value, list | tuple):
+                values[name] = [other(name, each) for each in value]
+            elif isinstance(kind, OtherImage | OtherImages):
+                values[name] = other(name, value)
+        return values
+
     def run(self, image: Image, given: Mapping[str, Any]) -> Image | Report:
         plan = self.plan(image, given)
         return plan if isinstance(plan, Report) else plan.render()
+
+
+def _given_image(what: str, value: Any, like: Image | None = None) -> Image:
+    try:
+        return as_image(value, like)
+    except Error as error:
+        raise ParameterError(f"{what}: {error}") from None
 
 
 REGISTRY: dict[str, Operation] = {}
@@ -187,19 +211,23 @@ class _Declare:
     def __call__(self, function: Callable[..., Image | Plan | Stack]) -> Callable[..., Image]: ...
     def __call__(self, function: Callable[..., Any]) -> Callable[..., Any]:
         declared = self._build(function)
-        if REGISTRY.setdefault(declared.name, declared) is not declared:
+        earlier = REGISTRY.get(declared.name)
+        # A notebook's cell may run again.
+        if earlier and not (earlier.function.__module__ == function.__module__ == "__main__"):
             raise ValueError(f"two operations are named {declared.name}")
+        REGISTRY[declared.name] = declared
 
         @functools.wraps(function)
-        def public(image: Image | Stack, *values: Any, **named: Any) -> Image | Stack | Report:
+        def public(image: Any, *values: Any, **named: Any) -> Image | Stack | Report:
             given = dict(zip(declared.parameters, values, strict=False))
             if len(given) < len(values) or given.keys() & named.keys():
                 raise ParameterError(f"{declared.name} was given too many values")
             if isinstance(image, Stack):
-                return declared.run_on_planes(image, given | named)
-            return declared.run(image, given | named)
+                return declared.run_on_planes(image, declared.with_images(given | named))
+            image = _given_image(declared.name, image)
+            return declared.run(image, declared.with_images(given | named, image))
 
-        result = Report if function.__annotations__["return"] in (Report, "Report") else Image
+        result = Report if function.__annotations__.get("return") in (Report, "Report") else Image
         signature = inspect.signature(function).replace(return_annotation=result)
         vars(public).update(__signature__=signature, operation=declared)
         return public

@@ -8,7 +8,7 @@ from typing import Any
 from dipstudio.core import levels
 from dipstudio.core.channels import CHANNEL_NAMES, ByChannel, ByIntensity
 from dipstudio.core.confined import Confined
-from dipstudio.core.errors import UnsuitableImage
+from dipstudio.core.errors import Error, UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.interruptible import interruptible
 from dipstudio.core.plans import Finished, Plan
@@ -58,6 +58,8 @@ def plan(
     def call(source: Image, pick: Pick) -> Any:
         part = pick(source)
         result = function(part, **{key: _picked(pick, v) for key, v in arguments.items()})
+        if not isinstance(result, Image | Plan | Report):
+            raise Error(f"{name} must return a dip.Image or a plan, not {type(result).__name__}")
         return Finished(part, result) if isinstance(result, Image) else result
 
     def planned() -> Plan | Report:

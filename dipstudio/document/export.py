@@ -46,8 +46,8 @@ def scaled(image: Image, width: int | None) -> Image:
     """At another width, in proportion. Regions keep their numbers."""
     if width in (None, image.width):
         return image
-    how = "nearest" if image.is_labels or image.is_binary else "bicubic"
-    return ops.resize(image, width=width, interpolation=how)
+    is_exact = image.is_labels or image.is_binary
+    return ops.resize(image, width=width, interpolation="nearest" if is_exact else "bicubic")
 
 
 def losses(

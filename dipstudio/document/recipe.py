@@ -1,4 +1,4 @@
-"""Recipes: steps as a versioned JSON file. docs/scripting.md describes the format."""
+"""Recipes: steps as a versioned JSON file. docs/recipes.md describes the format."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -8,7 +8,7 @@ from typing import Any
 
 from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
-from dipstudio.core.image import Image
+from dipstudio.core.image import Image, as_image
 from dipstudio.core.limits import MAX_RECIPE_BYTES, MAX_RECIPE_PIXELS, check_size
 from dipstudio.core.parameters import REQUIRED, plain
 from dipstudio.core.progress import stage
@@ -64,9 +64,9 @@ class Recipe:
         steps = ((result.step, result.problem) for result in layer.results if result.step)
         return cls([replace(step, enabled=False) if problem else step for step, problem in steps])
 
-    def run(self, image: Image, many: bool = False) -> "Run":
+    def run(self, image: Any, many: bool = False) -> "Run":
         """Carry out the steps that are switched on. With `many`, the image is one of a batch."""
-        made, reports, remarks = [], {}, []
+        image, made, reports, remarks = as_image(image), [], {}, []
         wanted = {each.number for step in self.steps for each in step.references}
         kept: dict[int, Image] = {}
         for index, step in enumerate(self.steps):

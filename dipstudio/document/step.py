@@ -94,7 +94,7 @@ class Step:
     @property
     def is_known(self) -> bool:
         """Whether this version has its operation. A project keeps other steps too."""
-        return self.name in ops.catalogue()
+        return ops.get(self.name) is not None
 
     @property
     def title(self) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dipstudio.core.errors import Error, FileError, ParameterError, lacks_memory, nearest_hint
-from dipstudio.core.image import Image, Metadata
+from dipstudio.core.image import Image, Metadata, as_image
 from dipstudio.core.levels import at_depth, luma
 from dipstudio.core.progress import Cancelled, checkpoint
 from dipstudio.core.stack import Stack
@@ -25,9 +25,12 @@ _SCREEN_DPI = (72, 72), (96, 96)  # what programs state when they know none
 
 
 def write(
-    image: Image | Stack, path: FilePath, *, format: str | Format | None = None, **options: Any
+    image: Any, path: FilePath, *, format: str | Format | None = None, **options: Any
 ) -> list[str]:
-    """Save in the format that the extension names. Gives a sentence for each thing lost."""
+    """Save in the format that the extension names. Gives a sentence for each thing lost.
+
+    It takes an image, a stack, an array or a Pillow image.
+    """
     chosen = format_for(path) if format is None else format_named(format)
     if isinstance(image, Stack):
         if len(image) > 1:
@@ -35,6 +38,7 @@ def write(
                 return write_stack(image, file, chosen, _parsed(chosen, options))
         image = image.plane()
     try:
+        image = as_image(image)
         data = encode(image, chosen, **options)
     except ParameterError:
         raise
@@ -62,8 +66,7 @@ def encode(image: Image, format: str | Format, **options: Any) -> bytes:
     format = format_named(format)
     if format.encode is None:
         raise FileError(f"{format.title} files can be read but not written; use TIFF or PNG")
-    if not isinstance(image, Image):
-        raise ParameterError(f"only an Image can be written, not {type(image).__name__}")
+    image = as_image(image)
     if format.longest_side and max(image.shape) > format.longest_side:
         raise FileError(f"{format.title} holds at most {format.longest_side} pixels a side")
     values = _parsed(format, options)
@@ -82,7 +85,7 @@ def encode(image: Image, format: str | Format, **options: Any) -> bytes:
 
 def losses(image: Image, format: str | Format, *, layers: int = 1, **options: Any) -> list[str]:
     """A sentence for each thing that the format cannot hold of an image made of so many layers."""
-    format = format_named(format)
+    image, format = as_image(image), format_named(format)
     keep_exif = _parsed(format, options).get("keep_exif", True)
     bits = _depth(image, format)
     found = [

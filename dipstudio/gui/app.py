@@ -16,6 +16,7 @@ from dipstudio.gui.io import files
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
 from dipstudio.gui.style.resources import resource
+from dipstudio.gui.warm_up import WarmUp
 from dipstudio.gui.window.main_window import Window
 from dipstudio.gui.workers import collect_garbage_here
 
@@ -32,6 +33,7 @@ def run(paths: Sequence[Path]) -> int:
     """Open the window with these files, and give the exit status once it has closed."""
     application = QApplication(sys.argv[:1])
     window = start(application, paths)
+    WarmUp(window.workspace)
     status = application.exec()
     del window  # it had to live until here
     return status

@@ -8,6 +8,7 @@ from types import TracebackType
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from dipstudio.core.errors import Error, OutOfMemory, lacks_memory
+from dipstudio.core.plugins import blame
 from dipstudio.gui import settings
 from dipstudio.gui.widgets.controls import message_box
 from dipstudio.gui.workers import announce
@@ -33,7 +34,8 @@ def report(kind: type[BaseException], error: BaseException, trace: TracebackType
     handler.close()
     if _open:
         return  # a fault while painting would else bury the window in dialogs
-    text = f"DIP Studio ran into a fault of its own. Your work is unchanged.\n\n{error!r}"
+    cause = blame(error) or "DIP Studio ran into a fault of its own."
+    text = f"{cause} Your work is unchanged.\n\n{error!r}"
     box = message_box(
         QApplication.activeWindow(), f"{text}\n\nIt is logged in {path}", QMessageBox.Icon.Critical
     )

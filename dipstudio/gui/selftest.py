@@ -42,7 +42,7 @@ def checks(folder: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
     yield "window menus", tour.menus
     for panel in PanelId:
         yield f"panels {panel}", partial(tour.panel, panel)
-    for operation in ops.catalogue().values():
+    for operation in ops.built_in().values():
         yield f"forms {operation.name}", partial(tour.form, operation)
     yield "lessons listed", _listed
     for lesson in lessons():

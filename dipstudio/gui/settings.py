@@ -1,19 +1,17 @@
 """Where the user's settings and logs are kept."""
 
 import json
-import os
 from pathlib import Path
 from typing import Any
 
-import platformdirs
 from PySide6.QtCore import QSettings
+
+from dipstudio.core.folders import data_folder
 
 
 def home() -> Path:
     """The folder for settings, logs and autosaves. DIPSTUDIO_HOME moves it."""
-    folder = Path(
-        os.environ.get("DIPSTUDIO_HOME") or platformdirs.user_data_dir("dipstudio", False)
-    )
+    folder = data_folder()
     folder.mkdir(parents=True, exist_ok=True)
     return folder
 

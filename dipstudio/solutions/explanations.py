@@ -12,6 +12,8 @@ from dipstudio.core.explanation import (
     Pictures,
     Tree,
 )
+from dipstudio.core.image import Image
+from dipstudio.core.notation import is_small
 from dipstudio.core.report import Report, Table
 from dipstudio.solutions import exhibits
 from dipstudio.solutions.elements import (
@@ -50,6 +52,21 @@ def as_html(shown: object) -> str:
         return html.fragment([exhibits.table_sheet(Listing("", shown), 40)])
     assert isinstance(shown, Report)
     return html.fragment([*findings(shown, shown.working, 40), *values_of(shown)])
+
+
+def as_png(image: Image) -> bytes:
+    """An image for a notebook: a small one enlarged, and a large one reduced."""
+    side = min(max(*image.shape, 256), 1024)
+    return exhibits.photo("", image, side / 3).png  # it has three pixels to a point
+
+
+def as_numbers(image: Image) -> str | None:
+    """A small matrix for a notebook, as HTML: its numbers beside its picture."""
+    if not is_small(image.shape):
+        return None
+    alpha = [] if image.alpha is None else [exhibits.sheet("alpha", image.alpha)]
+    picture = exhibits.photo(f"{image.width} × {image.height}", image, 100)
+    return html.fragment([Row((*exhibits.matrices(image.kind, image), *alpha, picture))])
 
 
 def elements_of(blocks: Iterable[Block], brief: bool = True, level: int = 2) -> list[Element]:

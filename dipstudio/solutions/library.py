@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from dipstudio import ops
 from dipstudio.core.errors import Error, ParameterError
 from dipstudio.core.explanation import Explanation
 from dipstudio.core.image import Image
@@ -108,7 +109,7 @@ def _parsed(steps: Sequence[Steps], bits: int | None) -> list[Step]:
             case Recipe():
                 made += step.steps
             case (str(name), dict(parameters)):
-                made.append(Step(name, plain(parameters)))
+                made.append(Step(name, plain(ops.find(name).with_images(parameters))))
             case _:
                 raise ParameterError(f'a step is such as "median size=5", not {step!r}')
     return made

@@ -21,6 +21,7 @@ if unknown := set(parts) - set(PARTS):
 if not (shutil.which("Xvfb") and shutil.which("java")):
     sys.exit("The benchmark needs: sudo apt-get install xvfb default-jre libij-java")
 with virtual_screen() as screen, tempfile.TemporaryDirectory() as home:
+    os.environ["DIPSTUDIO_PRECOMPILE"] = "0"
     environment = os.environ | screen | {"DIPSTUDIO_HOME": home, "QT_QPA_PLATFORM": "xcb"}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode
     for part in parts:  # each in a process of its own, so that none inherits another's memory

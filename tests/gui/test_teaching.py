@@ -174,5 +174,5 @@ def test_f1_opens_the_manual_at_the_operation(user):
     user.press("F1")
     assert manual.operation.isVisible() and "Median filter" in manual.operation.toPlainText()
     manual.go_to("guide/teaching.md")
-    manual.pages.anchorClicked.emit(QUrl("../scripting.md#worked-solutions"))
+    manual.pages.anchorClicked.emit(QUrl("../command-line.md#worked-solutions"))
     assert manual.pages.textCursor().block().text() == "Worked solutions"

@@ -20,7 +20,7 @@ from dipstudio.formats import samples
 
 
 def checks() -> Checks:
-    for name, operation in ops.catalogue().items():
+    for name, operation in ops.built_in().items():
         yield f"operations {name}", partial(_run, operation)
 
 

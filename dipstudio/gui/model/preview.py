@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from dipstudio import ops
 from dipstudio.core.box import Box
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.errors import Error
@@ -200,6 +201,20 @@ class Preview(QObject):
         self.chosen.emit()
         self._restart()
         self._is_changed = False  # what the editors have set by now is not the user's work
+
+    def renew(self) -> None:
+        """Follow an operation that has been declared anew, or is gone."""
+        self.dropped = None
+        if self.operation is None or (now := ops.get(self.operation.name)) is self.operation:
+            return
+        was_active = self.active
+        if now is not None:
+            self.carry_on(now, self.values.all())
+        if now is None or not was_active:
+            self.stop()
+        if now is None:
+            self.operation = None
+            self.chosen.emit()
 
     def _take_values(self) -> None:
         self._is_changed = True

@@ -35,6 +35,7 @@ class Workspace(QObject):
 
     documents_changed = Signal()  # one was opened or closed, or another is current
     changed = Signal()  # that, or anything in the current document
+    catalogue_changed = Signal()  # the plug-ins were reloaded
     command_started = Signal()
     said = Signal(str)  # a passing remark for the status bar
     panel_wanted = Signal(object)  # a PanelId

@@ -53,6 +53,7 @@ class Finder(QWidget):
         self.tree.installEventFilter(self)
         column(self.search, self.tree, on=self, margin=6)
         workspace.preview.chosen.connect(self._point_at_chosen)
+        workspace.catalogue_changed.connect(self._fill)
         self._fill()
 
     def _fill(self) -> None:

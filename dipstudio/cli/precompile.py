@@ -1,0 +1,103 @@
+"""`dipstudio precompile`: run the operations on small pictures, so that their loops are cached."""
+
+import argparse
+import math
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dipstudio.core.compiled import COMPILED_PIXELS
+from dipstudio.core.errors import Error
+from dipstudio.core.image import Image
+from dipstudio.core.levels import at_depth, luma
+from dipstudio.document.step_text import parse_step
+
+# What is likely to be wanted first, with values that reach loops which the defaults do not.
+EVERYDAY = (
+    "resize scale=0.6",
+    "rotate angle=10",
+    "gaussian sigma=2",
+    "gaussian sigma=8",
+    "rotate angle=10 interpolation=nearest",
+    "gradient",
+    "median size=7",
+    "bilateral",
+    "trimmed_mean",
+    "non_local_means",
+    "quantize_colors",
+    "median size=35 element=disk:35",
+)
+_ON_LARGE = EVERYDAY[:6]  # some loops serve only large pictures
+
+
+def add_commands(commands: Any) -> None:
+    parser = commands.add_parser(
+        "precompile",
+        help="compile the operations' loops now",
+        description="Compile the loops into your cache folder, so that no first use waits for it.",
+    )
+    parser.add_argument("--background", action="store_true", help="at the lowest priority")
+    parser.add_argument("--until-input-ends", action="store_true", help=argparse.SUPPRESS)
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    from dipstudio.cli.progress_bar import ProgressBar
+    from dipstudio.core import precompiling
+    from dipstudio.core.folders import loop_folder
+    from dipstudio.core.progress import stage
+
+    if options.background:
+        _give_way()
+    if options.until_input_ends:
+        threading.Thread(target=_end_with_input, daemon=True).start()
+    with precompiling.noted(), ProgressBar("Compiling").shown():
+        jobs = list(_jobs())
+        for index, job in enumerate(jobs):
+            precompiling.note_busy()
+            with stage(index, len(jobs)), suppress(Error):  # an operation may refuse a picture
+                job()
+    print(f"The compiled loops are in {loop_folder()}")
+
+
+def _give_way() -> None:
+    if sys.platform == "win32":
+        import psutil
+
+        psutil.Process().nice(psutil.IDLE_PRIORITY_CLASS)
+    else:
+        os.nice(19)
+
+
+def _end_with_input() -> None:
+    """The pipe from the window closes however that ends. What is compiled by then is kept."""
+    os.read(0, 1)
+    os._exit(0)
+
+
+def _jobs() -> Iterator[Callable[[], object]]:
+    """The everyday steps at 8 bits, all operations with each option, and then other depths."""
+    from dipstudio.cli.selftest import operations
+
+    def steps(bits: int | None) -> Iterator[Callable[[], object]]:
+        for text in EVERYDAY:
+            side = math.isqrt(COMPILED_PIXELS) + 1 if text in _ON_LARGE else 48
+            yield partial(_run_step, text, side, bits)
+
+    yield from steps(8)
+    yield from (check for _, check in operations.checks())
+    yield from steps(16)
+    yield from steps(None)
+
+
+def _run_step(text: str, side: int, bits: int | None) -> None:
+    color = at_depth(Image(np.random.default_rng(0).integers(0, 256, (side, side, 3), "u1")), bits)
+    gray = luma(color)
+    for image in (color, gray, color.replace(alpha=gray.pixels)):
+        parse_step(text).apply(image)

@@ -1,0 +1,17 @@
+"""The user's own folders. Neither is made here."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def data_folder() -> Path:
+    """For settings, logs, autosaves and plug-ins. DIPSTUDIO_HOME moves it."""
+    return Path(os.environ.get("DIPSTUDIO_HOME") or platformdirs.user_data_dir("dipstudio", False))
+
+
+def loop_folder() -> Path:
+    """For compiled loops. NUMBA_CACHE_DIR moves it."""
+    own = Path(platformdirs.user_cache_dir("dipstudio", False), "loops")
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or own)

@@ -1,0 +1,1809 @@
+# Made by docs/make_reference.py from the operations' own declarations.
+# fmt: off
+# ruff: noqa
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+import PIL.Image
+from typing_extensions import TypeVar
+
+from dipstudio.core.image import Image
+from dipstudio.core.report import Report
+from dipstudio.core.stack import Stack
+from dipstudio.ops._catalogue import adopt_plugins as adopt_plugins
+from dipstudio.ops._catalogue import built_in as built_in
+from dipstudio.ops._catalogue import catalogue as catalogue
+from dipstudio.ops._catalogue import find as find
+from dipstudio.ops._catalogue import get as get
+from dipstudio.ops._catalogue import names as names
+from dipstudio.ops._catalogue import reload_plugins as reload_plugins
+
+_Array = np.ndarray[Any, Any]
+_Values = Sequence[Any] | _Array  # also as text, such as "1 2 1; 2 4 2"
+_Pixels = _Array | PIL.Image.Image | list[list[Any]]
+_Picture = Image | Stack | _Pixels
+_Real = float | np.floating[Any] | np.integer[Any]
+_Whole = int | np.integer[Any]
+_Same = TypeVar("_Same", bound=Image | Stack, default=Image)
+
+def adaptive_mean(
+    image: _Same | _Pixels,
+    size: _Whole = 7,
+    noise_variance: _Real | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Move each pixel toward its window's mean, as far as noise explains the window's variance."""
+
+def adaptive_median(
+    image: _Same | _Pixels,
+    max_size: _Whole = 7,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Replace only the impulses, each by the median of a window just large enough."""
+
+def add(
+    image: _Same | _Pixels,
+    other: _Picture,
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Add another image, level by level."""
+
+def add_alpha(
+    image: _Same | _Pixels,
+) -> _Same:
+    """Give the image an alpha channel, fully opaque."""
+
+def add_noise(
+    image: _Same | _Pixels,
+    model: Literal['gaussian', 'impulse', 'poisson', 'exponential', 'gamma', 'rayleigh', 'uniform', 'periodic'] = 'gaussian',
+    seed: _Whole = 0,
+    mean: _Real | None = None,
+    sigma: _Real | None = None,
+    salt: _Real = 0.05,
+    pepper: _Real = 0.05,
+    photons: _Real | None = None,
+    rate: _Real | None = None,
+    shape: _Real = 2.0,
+    start: _Real | None = None,
+    spread: _Real | None = None,
+    low: _Real | None = None,
+    high: _Real | None = None,
+    amplitude: _Real | None = None,
+    spots: Any = ...,
+    phase: _Real = 0.0,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Spoil the picture with noise of a known kind."""
+
+def adjust_color(
+    image: _Same | _Pixels,
+    hue: _Real = 0.0,
+    saturation: _Real = 1.0,
+    intensity: _Real = 1.0,
+    red: _Real = 1.0,
+    green: _Real = 1.0,
+    blue: _Real = 1.0,
+) -> _Same:
+    """Turn the hue, scale saturation and intensity, and balance the three channels."""
+
+def affine(
+    image: _Same | _Pixels,
+    matrix: Any = '1 0 0; 0 1 0; 0 0 1',
+    mapping: Literal['inverse', 'forward'] = 'inverse',
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+    width: _Whole | None = None,
+    height: _Whole | None = None,
+    antialias: bool = False,
+    border: Literal['zero', 'replicate'] = 'zero',
+) -> _Same:
+    """Move every pixel by a 3 × 3 matrix."""
+
+def align(
+    image: _Same | _Pixels,
+    other: _Picture,
+    motion: Literal['translation', 'rigid', 'affine'] = 'translation',
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+) -> _Same:
+    """Move the picture so that it lies on another one, to a fraction of a pixel."""
+
+def analyze_coding(
+    image: _Picture,
+    coder: Literal['huffman', 'arithmetic', 'run_length', 'lzw'] = 'huffman',
+    predictor: Literal['none', 'previous'] = 'none',
+) -> Report:
+    """Code the picture without loss, read it back, and report what was gained."""
+
+def arithmetic_code(
+    image: _Picture,
+    message: Any | None = None,
+    probabilities: Any | None = None,
+    decode: Any | None = None,
+    length: _Whole | None = None,
+) -> Report:
+    """Narrow the interval from 0 to 1 symbol by symbol to one code word, and decode it again."""
+
+def average(
+    image: _Same | _Pixels,
+    others: Sequence[_Picture] | _Picture,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Take the mean of this image and others, pixel by pixel."""
+
+def band_filter(
+    image: _Same | _Pixels,
+    shape: Literal['ideal', 'butterworth', 'gaussian'] = 'gaussian',
+    cutoff: _Real = 0.1,
+    width: _Real = 0.05,
+    mode: Literal['reject', 'pass'] = 'reject',
+    order: _Whole = 2,
+    unit: Literal['cycles', 'samples'] = 'cycles',
+    padding: Literal['mirror', 'zero', 'replicate', 'none'] = 'mirror',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Reject or pass a ring of frequencies."""
+
+def bilateral(
+    image: _Same | _Pixels,
+    sigma: _Real = 1.5,
+    range_sigma: _Real | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Average each pixel with those that are both near it and like it."""
+
+def bit_plane(
+    image: _Same | _Pixels,
+    plane: _Whole | None = None,
+) -> _Same:
+    """Show one bit of every pixel, as a 1-bit image."""
+
+def bit_planes(
+    image: _Picture,
+) -> Report:
+    """Show every bit plane side by side, from the most significant one down."""
+
+def blend(
+    image: _Same | _Pixels,
+    other: _Picture,
+    weight: _Real = 0.5,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Mix with another image."""
+
+def boundary(
+    image: _Same | _Pixels,
+    element: Any = 'square:3',
+    origin: _Values | None = None,
+    border: Literal['neutral', 'zero', 'replicate', 'mirror', 'wrap'] = 'zero',
+) -> _Same:
+    """Keep the foreground pixels that an erosion removes."""
+
+def brush(
+    image: _Same | _Pixels,
+    path: _Values,
+    color: _Values | _Real,
+    size: _Whole = 1,
+    hardness: _Real = 1.0,
+    opacity: _Real = 1.0,
+) -> _Same:
+    """Paint along a path with a round tip."""
+
+def calibrate_camera(
+    image: _Picture,
+    others: Sequence[_Picture] | _Picture,
+    columns: _Whole = 9,
+    rows: _Whole = 6,
+    square: _Real = 1.0,
+    radial_terms: _Whole = 2,
+) -> Report:
+    """Find a camera's focal lengths, principal point and distortion from chessboard pictures."""
+
+def canny(
+    image: _Same | _Pixels,
+    sigma: _Real = 1.4,
+    low: _Real | None = None,
+    high: _Real | None = None,
+    stage: Literal['smoothed', 'magnitude', 'angle', 'suppressed', 'strong_and_weak', 'linked'] = 'linked',
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+) -> _Same:
+    """Find thin, connected edges."""
+
+def check_linearity(
+    image: _Picture,
+    other: _Picture,
+    operator: Literal['mean', 'median', 'minimum', 'maximum', 'sum'] = 'median',
+    a: _Real = 1.0,
+    b: _Real = 1.0,
+) -> Report:
+    """Work out both sides of the equation that a linear operator must meet."""
+
+def classify_pixels(
+    image: _Same | _Pixels,
+    classes: Any,
+    classifier: Literal['nearest_neighbors', 'minimum_distance', 'bayes'] = 'nearest_neighbors',
+    neighbors: _Whole = 5,
+    features: Any | None = None,
+    scale: Literal[1, 2, 4, 8] = 8,
+    keep: _Whole = 0,
+) -> _Same:
+    """Paint a few strokes for each class, and give every other pixel the class that it is like."""
+
+def classify_regions(
+    image: _Same | _Pixels,
+    classes: Any,
+    other: _Picture | None = None,
+    classifier: Literal['nearest_neighbors', 'minimum_distance', 'bayes'] = 'nearest_neighbors',
+    neighbors: _Whole = 1,
+    features: Any | None = None,
+    keep: _Whole = 0,
+    connectivity: Literal[4, 8] = 8,
+    calibrated: bool = False,
+) -> _Same:
+    """Click a few objects of each class, and give every other object the class that it is like."""
+
+def clear(
+    image: _Same | _Pixels,
+) -> _Same:
+    """Make the selection, or else the whole picture, transparent."""
+
+def clear_border(
+    image: _Same | _Pixels,
+    connectivity: Literal[4, 8] = 8,
+) -> _Same:
+    """Remove the objects that touch the image's edge."""
+
+def clone(
+    image: _Same | _Pixels,
+    path: _Values,
+    source: _Values,
+    size: _Whole = 1,
+    hardness: _Real = 1.0,
+    opacity: _Real = 1.0,
+) -> _Same:
+    """Paint along a path with another part of the picture."""
+
+def closing(
+    image: _Same | _Pixels,
+    element: Any = 'square:3',
+    origin: _Values | None = None,
+    border: Literal['neutral', 'zero', 'replicate', 'mirror', 'wrap'] = 'neutral',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Dilate, then erode: fill the dark details that are smaller than the element."""
+
+def color_autocorrelogram(
+    image: _Picture,
+    levels: _Whole = 4,
+    distances: _Values | _Real = ...,
+) -> Report:
+    """Tell for each color how likely it is to meet the same color at a distance."""
+
+def color_entropy(
+    image: _Picture,
+    levels: _Whole = 4,
+    rings: _Whole = 8,
+) -> Report:
+    """Tell for each color how evenly it is spread over rings about its centroid."""
+
+def color_regions(
+    image: _Same | _Pixels,
+    measure: Literal['area', 'perimeter', 'centroid_x', 'centroid_y', 'box_x', 'box_y', 'box_width', 'box_height', 'diameter', 'major_axis', 'minor_axis', 'orientation', 'eccentricity', 'circularity', 'holes', 'mean_intensity', 'std_intensity', 'minimum_intensity', 'maximum_intensity', 'feret_max', 'feret_min', 'solidity', 'median_intensity', 'integrated_intensity', 'crofton_perimeter', 'crofton_circularity'] = 'area',
+    colormap: Literal['gray', 'viridis', 'inferno', 'magma', 'plasma', 'cividis', 'turbo', 'jet', 'hot', 'bone', 'twilight', 'diverging'] = 'viridis',
+    low: _Real | None = None,
+    high: _Real | None = None,
+    other: _Picture | None = None,
+    scale: _Real = 1.0,
+    connectivity: Literal[4, 8] = 8,
+    calibrated: bool = False,
+) -> _Same:
+    """Paint each object in the color that stands for one of its measures."""
+
+def compress_dct(
+    image: _Same | _Pixels,
+    quality: _Whole = 50,
+    block: Literal[4, 8, 16] = 8,
+    coder: Literal['huffman', 'arithmetic'] = 'huffman',
+) -> _Same:
+    """Compress the picture by the cosine transform of blocks, as JPEG does, and rebuild it."""
+
+def compress_wavelet(
+    image: _Same | _Pixels,
+    quality: _Whole = 50,
+    wavelet: Literal['haar', 'db2', 'db4', 'sym4', 'sym8', 'coif2', 'bior2.2', 'bior4.4'] = 'bior4.4',
+    levels: _Whole = 5,
+    coder: Literal['huffman', 'arithmetic'] = 'huffman',
+) -> _Same:
+    """Compress the picture by its wavelet subbands, and rebuild it."""
+
+def contraharmonic_mean(
+    image: _Same | _Pixels,
+    size: _Whole = 3,
+    order: _Real = 1.5,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Average each window with its values weighted by a power of themselves."""
+
+def convert_colors(
+    image: _Picture,
+    space: Literal['rgb', 'cmy', 'cmyk', 'hsi', 'hsv', 'ycbcr', 'lab'] = 'hsi',
+    given: Literal['rgb', 'cmy', 'hsi', 'hsv', 'ycbcr', 'lab'] = 'rgb',
+) -> Report:
+    """Work out a few colors' values in another color model."""
+
+def convert_depth(
+    image: _Same | _Pixels,
+    bits: Literal[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 'float'] | None = 8,
+    rescale: bool = True,
+) -> _Same:
+    """Store the picture with another number of bits, or as float."""
+
+def convex_hull(
+    image: _Same | _Pixels,
+    scope: Literal['each', 'all'] = 'each',
+    connectivity: Literal[4, 8] = 8,
+) -> _Same:
+    """Fill out each object to the shape that a rubber band around it would take."""
+
+def convolve(
+    image: _Same | _Pixels,
+    kernel: Any = '0 -1 0; -1 5 -1; 0 -1 0',
+    origin: _Values | None = None,
+    normalize: bool = False,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+    extent: Literal['same', 'full', 'valid'] = 'same',
+) -> _Same:
+    """Turn the kernel by 180° about its origin, and sum its products with each window."""
+
+def corners(
+    image: _Picture,
+    sigma: _Real = 1.5,
+    k: _Real = 0.05,
+    threshold: _Real = 0.01,
+    distance: _Whole = 5,
+    count: _Whole = 1000,
+) -> Report:
+    """Find the places where the picture changes in two directions."""
+
+def correct_shading(
+    image: _Same | _Pixels,
+    other: _Picture | None = None,
+    smoothness: _Real = 8.0,
+) -> _Same:
+    """Divide by the pattern of the light, keeping the overall brightness."""
+
+def correlate(
+    image: _Same | _Pixels,
+    kernel: Any = '0 -1 0; -1 5 -1; 0 -1 0',
+    origin: _Values | None = None,
+    normalize: bool = False,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+    extent: Literal['same', 'full', 'valid'] = 'same',
+) -> _Same:
+    """Lay the kernel on each window as it stands, and sum the products."""
+
+def crop(
+    image: _Same | _Pixels,
+    box: _Values | None = None,
+    ratio: Any | None = None,
+) -> _Same:
+    """Keep a rectangle of the picture."""
+
+def curves(
+    image: _Same | _Pixels,
+    points: Any = ...,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Map the levels along a smooth curve through given points."""
+
+def degrade(
+    image: _Same | _Pixels,
+    blur: Literal['motion', 'defocus', 'gaussian', 'turbulence', 'kernel'] = 'motion',
+    length: _Real = 15.0,
+    angle: _Real = 0.0,
+    radius: _Real = 4.0,
+    sigma: _Real = 2.0,
+    k: _Real = 0.001,
+    kernel: Any = '1 2 1; 2 4 2; 1 2 1',
+    noise: _Real = 0.0,
+    seed: _Whole = 0,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+    alpha: Literal['keep', 'blur'] = 'keep',
+    within_selection: bool = False,
+) -> _Same:
+    """Blur the picture as a camera would, and add Gaussian noise."""
+
+def demosaic(
+    image: _Same | _Pixels,
+    pattern: Literal['rggb', 'bggr', 'grbg', 'gbrg'] = 'rggb',
+    method: Literal['bilinear', 'edge_aware'] = 'bilinear',
+) -> _Same:
+    """Fill in the two colors that each pixel of a Bayer mosaic lacks."""
+
+def derivative(
+    image: _Same | _Pixels,
+    order: Literal[1, 2] = 1,
+    axis: Literal['x', 'y'] = 'x',
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Take the first or second difference along one axis."""
+
+def detect_edges(
+    image: _Same | _Pixels,
+    sigma: _Real = 1.0,
+    threshold: _Real | None = None,
+    operator: Literal['sobel', 'prewitt', 'roberts', 'difference'] = 'sobel',
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+) -> _Same:
+    """Smooth the picture, and mark the pixels where it is steep."""
+
+def detect_lines(
+    image: _Same | _Pixels,
+    direction: Literal['all', 'horizontal', 'vertical', '45', '-45'] = 'all',
+    response: Literal['absolute', 'positive'] = 'absolute',
+    threshold: _Real | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+) -> _Same:
+    """Measure how much each pixel looks like part of a line one pixel thick."""
+
+def detect_points(
+    image: _Same | _Pixels,
+    threshold: _Real | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+) -> _Same:
+    """Mark the pixels that stand out from all eight of their neighbors."""
+
+def dft(
+    image: _Picture,
+    inverse: bool = False,
+    divisor: Literal['inverse', 'forward', 'both'] = 'inverse',
+    centered: bool = False,
+    imaginary: _Picture | None = None,
+) -> Report:
+    """Give the complex values of a small matrix's or a sequence's Fourier transform."""
+
+def difference(
+    image: _Same | _Pixels,
+    other: _Picture,
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Show how far another image differs, whichever is brighter."""
+
+def dilate(
+    image: _Same | _Pixels,
+    element: Any = 'square:3',
+    origin: _Values | None = None,
+    border: Literal['neutral', 'zero', 'replicate', 'mirror', 'wrap'] = 'neutral',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Stamp the element on every foreground pixel; in gray, take the greatest value."""
+
+def distance_transform(
+    image: _Same | _Pixels,
+    metric: Literal['euclidean', 'cityblock', 'chessboard'] = 'euclidean',
+) -> _Same:
+    """Give each pixel its exact distance to the nearest background pixel, as float."""
+
+def divide(
+    image: _Same | _Pixels,
+    other: _Picture,
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Divide by another image, level by level."""
+
+def draw_arrow(
+    image: _Same | _Pixels,
+    start: _Values,
+    end: _Values,
+    color: _Values | _Real = 'red',
+    width: _Real = 3.0,
+) -> _Same:
+    """Draw an arrow that points at a pixel."""
+
+def draw_ellipse(
+    image: _Same | _Pixels,
+    box: _Values,
+    color: _Values | _Real = 'red',
+    width: _Real = 3.0,
+    filled: bool = False,
+) -> _Same:
+    """Draw the ellipse that fits a box, or its outline."""
+
+def draw_line(
+    image: _Same | _Pixels,
+    start: _Values,
+    end: _Values,
+    color: _Values | _Real = 'red',
+    width: _Real = 3.0,
+) -> _Same:
+    """Draw a straight line with round ends."""
+
+def draw_rectangle(
+    image: _Same | _Pixels,
+    box: _Values,
+    color: _Values | _Real = 'red',
+    width: _Real = 3.0,
+    filled: bool = False,
+) -> _Same:
+    """Draw a rectangle, or its outline."""
+
+def draw_text(
+    image: _Same | _Pixels,
+    text: str = 'Text',
+    position: _Values = ...,
+    size: _Real = 32.0,
+    color: _Values | _Real = 'red',
+    font: str | None = None,
+    bold: bool = False,
+    italic: bool = False,
+    align: Literal['left', 'center', 'right'] = 'left',
+    outlines: Any | None = None,
+) -> _Same:
+    """Write on the picture."""
+
+def embed_plane(
+    image: _Same | _Pixels,
+    other: _Picture,
+    plane: _Whole = 0,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Replace one bit plane by a watermark."""
+
+def equalize(
+    image: _Same | _Pixels,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'intensity',
+) -> _Same:
+    """Spread the levels so that each range of them holds about as many pixels."""
+
+def equalize_local(
+    image: _Same | _Pixels,
+    tiles: _Whole = 8,
+    clip_limit: _Real = 2.0,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'intensity',
+) -> _Same:
+    """Equalize each tile of the picture on its own, with a limit on the contrast."""
+
+def erase(
+    image: _Same | _Pixels,
+    path: _Values,
+    size: _Whole = 1,
+    hardness: _Real = 1.0,
+    opacity: _Real = 1.0,
+) -> _Same:
+    """Make the pixels along a path transparent."""
+
+def erode(
+    image: _Same | _Pixels,
+    element: Any = 'square:3',
+    origin: _Values | None = None,
+    border: Literal['neutral', 'zero', 'replicate', 'mirror', 'wrap'] = 'neutral',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Keep the pixels where the element fits; in gray, take the least value under it."""
+
+def estimate_noise(
+    image: _Picture,
+) -> Report:
+    """Fit each noise model to the histogram of a flat selection, and rank the fits."""
+
+def exponential(
+    image: _Same | _Pixels,
+    a: _Real | None = None,
+    b: _Real | None = None,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Spread the bright levels and squeeze the dark ones: the inverse of the logarithm."""
+
+def exposure(
+    image: _Same | _Pixels,
+    stops: _Real = 0.0,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Brighten or darken as a longer or shorter exposure would have."""
+
+def extract_channel(
+    image: _Same | _Pixels,
+    space: Literal['rgb', 'cmy', 'cmyk', 'hsi', 'hsv', 'ycbcr', 'lab'] | None = None,
+    channel: Literal['r', 'g', 'b', 'c', 'm', 'y', 'k', 'h', 's', 'i', 'v', 'cb', 'cr', 'l', 'a'] | None = None,
+) -> _Same:
+    """Take one channel of a color model, as a float image."""
+
+def fidelity(
+    image: _Picture,
+    other: _Picture,
+) -> Report:
+    """Measure how far another image departs from this one, the original."""
+
+def fill(
+    image: _Same | _Pixels,
+    color: _Values | _Real = ...,
+    opacity: _Real = 1.0,
+) -> _Same:
+    """Cover the selection, or else the whole picture, with one color."""
+
+def fill_gradient(
+    image: _Same | _Pixels,
+    start: _Values,
+    end: _Values,
+    color: _Values | _Real,
+    end_color: _Values | _Real = ...,
+    shape: Literal['linear', 'radial'] = 'linear',
+    fade: bool = False,
+    opacity: _Real = 1.0,
+) -> _Same:
+    """Cover the selection, or else the whole picture, with an even passage between two colors."""
+
+def fill_holes(
+    image: _Same | _Pixels,
+    seeds: _Values | None = None,
+) -> _Same:
+    """Fill the holes: the 4-connected background that does not reach the image's edge."""
+
+def filter_regions(
+    image: _Same | _Pixels,
+    measure: Literal['area', 'perimeter', 'centroid_x', 'centroid_y', 'box_x', 'box_y', 'box_width', 'box_height', 'diameter', 'major_axis', 'minor_axis', 'orientation', 'eccentricity', 'circularity', 'holes', 'mean_intensity', 'std_intensity', 'minimum_intensity', 'maximum_intensity', 'feret_max', 'feret_min', 'solidity', 'median_intensity', 'integrated_intensity', 'crofton_perimeter', 'crofton_circularity'] = 'area',
+    low: _Real | None = None,
+    high: _Real | None = None,
+    other: _Picture | None = None,
+    scale: _Real = 1.0,
+    connectivity: Literal[4, 8] = 8,
+    calibrated: bool = False,
+) -> _Same:
+    """Keep the objects whose measure lies in a range, and erase the others."""
+
+def find_maxima(
+    image: _Picture,
+    prominence: _Real | None = None,
+    minima: bool = False,
+) -> Report:
+    """Find and count the peaks that rise far enough above their surroundings."""
+
+def find_objects(
+    image: _Same | _Pixels,
+    size: _Real | None = None,
+    polarity: Literal['bright', 'dark'] | None = None,
+    sensitivity: _Real = 0.5,
+    split: _Real = 0.5,
+    min_area: _Real | None = None,
+) -> _Same:
+    """Find the cells, grains or other compact objects of a picture, and number them."""
+
+def find_threshold(
+    image: _Picture,
+    method: Literal['otsu', 'iterative', 'triangle', 'mean', 'median', 'li', 'entropy'] = 'otsu',
+    initial: _Real | None = None,
+) -> Report:
+    """Find the level that best parts the histogram into a dark and a bright class."""
+
+def flip(
+    image: _Same | _Pixels,
+    direction: Literal['horizontal', 'vertical'] = 'horizontal',
+) -> _Same:
+    """Mirror the picture."""
+
+def flood_fill(
+    image: _Same | _Pixels,
+    point: _Values,
+    color: _Values | _Real,
+    tolerance: _Real = 0.0,
+    contiguous: bool = True,
+    connectivity: Literal[4, 8] = 4,
+    opacity: _Real = 1.0,
+) -> _Same:
+    """Paint the pixels that are like one of them."""
+
+def frequency_laplacian(
+    image: _Same | _Pixels,
+    padding: Literal['mirror', 'zero', 'replicate', 'none'] = 'mirror',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Take the Laplacian by multiplying the spectrum."""
+
+def frequency_mask(
+    image: _Same | _Pixels,
+    strokes: Any | None = None,
+    background: Literal['pass', 'block'] = 'pass',
+    softness: _Real = 0.002,
+    padding: Literal['mirror', 'zero', 'replicate', 'none'] = 'mirror',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Filter by a mask painted on the spectrum."""
+
+def fuzzy_edges(
+    image: _Same | _Pixels,
+    spread: _Real | None = None,
+    rules: Literal['all', 'adjacent'] = 'all',
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+) -> _Same:
+    """Grade each pixel as an edge by fuzzy rules on its differences from its four neighbors."""
+
+def gamma(
+    image: _Same | _Pixels,
+    gamma: _Real = 1.0,
+    c: _Real = 1.0,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Bend the levels by a power law, keeping black and white."""
+
+def gaussian(
+    image: _Same | _Pixels,
+    sigma: _Real = 2.0,
+    size: _Whole | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+    alpha: Literal['keep', 'blur'] = 'keep',
+    within_selection: bool = False,
+) -> _Same:
+    """Average each window with weights that fall off as a bell curve."""
+
+def geometric_mean(
+    image: _Same | _Pixels,
+    size: _Whole = 3,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Replace each pixel by the n-th root of the product of its window's n values."""
+
+def gradient(
+    image: _Same | _Pixels,
+    operator: Literal['sobel', 'prewitt', 'roberts', 'difference'] = 'sobel',
+    component: Literal['magnitude', 'x', 'y', 'sum', 'direction'] = 'magnitude',
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Measure how steeply, and in which direction, the picture brightens."""
+
+def grow_region(
+    image: _Same | _Pixels,
+    seeds: _Values,
+    tolerance: _Real | None = None,
+    connectivity: Literal[4, 8] = 8,
+    reference: Literal['seed', 'mean', 'neighbor'] = 'seed',
+    labels: bool = False,
+) -> _Same:
+    """Grow a region from each seed, over the connected pixels that are like it."""
+
+def harmonic_mean(
+    image: _Same | _Pixels,
+    size: _Whole = 3,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Replace each pixel by the reciprocal of the mean of its window's reciprocals."""
+
+def heal(
+    image: _Same | _Pixels,
+    path: _Values,
+    size: _Whole = 9,
+    method: Literal['smooth', 'texture'] = 'texture',
+) -> _Same:
+    """Fill the pixels along a path from their surroundings, as `inpaint` does."""
+
+def high_frequency_emphasis(
+    image: _Same | _Pixels,
+    a: _Real = 1.0,
+    b: _Real = 1.0,
+    shape: Literal['ideal', 'butterworth', 'gaussian'] = 'gaussian',
+    cutoff: _Real = 0.05,
+    order: _Whole = 2,
+    unit: Literal['cycles', 'samples'] = 'cycles',
+    padding: Literal['mirror', 'zero', 'replicate', 'none'] = 'mirror',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Strengthen the fine detail while keeping the picture's tones."""
+
+def highpass(
+    image: _Same | _Pixels,
+    shape: Literal['ideal', 'butterworth', 'gaussian'] = 'gaussian',
+    cutoff: _Real = 0.02,
+    order: _Whole = 2,
+    unit: Literal['cycles', 'samples'] = 'cycles',
+    padding: Literal['mirror', 'zero', 'replicate', 'none'] = 'mirror',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Remove the frequencies inside a ring, which leaves edges and fine detail."""
+
+def histogram(
+    image: _Picture,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'intensity',
+) -> Report:
+    """Count the pixels of each level, and sum the counts up."""
+
+def hit_or_miss(
+    image: _Same | _Pixels,
+    element: Any = 'x 1 x; 0 1 1; 0 0 x',
+    rotations: Literal[1, 4, 8] = 1,
+    origin: _Values | None = None,
+) -> _Same:
+    """Find the pixels where every 1 of the element lies on foreground and every 0 on background."""
+
+def hog(
+    image: _Picture,
+    cell: _Whole = 8,
+    orientations: _Whole = 9,
+    block: _Whole = 2,
+) -> Report:
+    """Describe shape by how much gradient each small cell has in each direction."""
+
+def homomorphic(
+    image: _Same | _Pixels,
+    low_gain: _Real = 0.7,
+    high_gain: _Real = 1.0,
+    shape: Literal['ideal', 'butterworth', 'gaussian'] = 'gaussian',
+    cutoff: _Real = 0.005,
+    order: _Whole = 2,
+    keep_brightness: bool = True,
+    unit: Literal['cycles', 'samples'] = 'cycles',
+    padding: Literal['mirror', 'zero', 'replicate', 'none'] = 'mirror',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Weaken the slowly varying illumination and strengthen the reflectance."""
+
+def hough_circles(
+    image: _Picture,
+    min_radius: _Real | None = None,
+    max_radius: _Real | None = None,
+    coverage: _Real = 0.6,
+    count: _Whole = 100,
+    edges: Literal['auto', 'foreground', 'canny'] = 'auto',
+) -> Report:
+    """Find circles, by letting each edge pixel vote for the centers that it could have."""
+
+def hough_lines(
+    image: _Picture,
+    count: _Whole = 10,
+    min_votes: _Whole | None = None,
+    angle_step: _Real | None = None,
+    separation: _Real | None = None,
+    edges: Literal['auto', 'foreground', 'canny'] = 'auto',
+) -> Report:
+    """Find straight lines, by letting each edge pixel vote for all the lines through it."""
+
+def huffman_code(
+    image: _Picture,
+    message: Any | None = None,
+    decode: Any | None = None,
+    ties: Literal['below', 'above'] = 'below',
+    upper_digit: Literal[0, 1] = 0,
+    words: Any | None = None,
+) -> Report:
+    """Build the Huffman code of the levels or symbols, and code or decode a message with it."""
+
+def inpaint(
+    image: _Same | _Pixels,
+    method: Literal['smooth', 'texture'] = 'smooth',
+) -> _Same:
+    """Fill the selection from its surroundings."""
+
+def interpolate(
+    image: _Picture,
+    point: _Values,
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+) -> Report:
+    """Estimate the level at a place between the pixels."""
+
+def inverse_filter(
+    image: _Same | _Pixels,
+    blur: Literal['motion', 'defocus', 'gaussian', 'turbulence', 'kernel'] = 'motion',
+    length: _Real = 15.0,
+    angle: _Real = 0.0,
+    radius: _Real = 4.0,
+    sigma: _Real = 2.0,
+    k: _Real = 0.001,
+    kernel: Any = '1 2 1; 2 4 2; 1 2 1',
+    threshold: _Real = 0.1,
+    cutoff: _Real | None = None,
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Undo a known blur by dividing the spectrum by it."""
+
+def inverse_transform(
+    image: _Same | _Pixels,
+    basis: Literal['dct', 'walsh', 'haar'] = 'dct',
+    count: _Whole | None = None,
+    width: _Whole | None = None,
+    height: _Whole | None = None,
+) -> _Same:
+    """Rebuild a picture from its coefficients, as float."""
+
+def keep_coefficients(
+    image: _Same | _Pixels,
+    basis: Literal['dct', 'walsh', 'haar'] = 'dct',
+    count: _Whole = 1000,
+) -> _Same:
+    """Rebuild the picture from only the largest coefficients of a transform."""
+
+def keep_planes(
+    image: _Same | _Pixels,
+    planes: _Values | _Real | None = None,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Rebuild the picture from some of its bit planes, with the others set to zero."""
+
+def label(
+    image: _Same | _Pixels,
+    connectivity: Literal[4, 8] = 8,
+) -> _Same:
+    """Give each connected object its own number, and count them."""
+
+def laplacian(
+    image: _Same | _Pixels,
+    neighbors: Literal[4, 8] = 4,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Measure how far each pixel lies below its neighbors."""
+
+def laplacian_of_gaussian(
+    image: _Same | _Pixels,
+    sigma: _Real = 1.4,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Take the Laplacian of the picture blurred by a Gaussian."""
+
+def least_squares(
+    image: _Same | _Pixels,
+    blur: Literal['motion', 'defocus', 'gaussian', 'turbulence', 'kernel'] = 'motion',
+    length: _Real = 15.0,
+    angle: _Real = 0.0,
+    radius: _Real = 4.0,
+    sigma: _Real = 2.0,
+    k: _Real = 0.001,
+    kernel: Any = '1 2 1; 2 4 2; 1 2 1',
+    gamma: _Real = 0.003,
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Find the smoothest picture that a known blur would turn into this one."""
+
+def levels(
+    image: _Same | _Pixels,
+    black: _Real | None = None,
+    white: _Real | None = None,
+    gamma: _Real = 1.0,
+    auto: bool = False,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Choose the levels that become black and white, and brighten or darken those between."""
+
+def linear(
+    image: _Same | _Pixels,
+    gain: _Real = 1.0,
+    offset: _Real = 0.0,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Multiply every level by a gain and add an offset."""
+
+def link_edges(
+    image: _Same | _Pixels,
+    low: _Real | None = None,
+    high: _Real | None = None,
+    connectivity: Literal[4, 8] = 8,
+) -> _Same:
+    """Keep the strong pixels of a magnitude, and the weak ones that are connected to them."""
+
+def log(
+    image: _Same | _Pixels,
+    c: _Real | None = None,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Spread the dark levels and squeeze the bright ones, by a logarithm."""
+
+def logical(
+    image: _Same | _Pixels,
+    other: _Picture,
+    operator: Literal['and', 'or', 'xor'] = 'and',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Combine with another image bit by bit."""
+
+def lowpass(
+    image: _Same | _Pixels,
+    shape: Literal['ideal', 'butterworth', 'gaussian'] = 'gaussian',
+    cutoff: _Real = 0.05,
+    order: _Whole = 2,
+    unit: Literal['cycles', 'samples'] = 'cycles',
+    padding: Literal['mirror', 'zero', 'replicate', 'none'] = 'mirror',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+) -> _Same:
+    """Keep the frequencies inside a ring, which blurs the picture."""
+
+def majority(
+    image: _Same | _Pixels,
+    element: Any = 'square:3',
+    origin: _Values | None = None,
+) -> _Same:
+    """Set each pixel to 1 where more than half of its window is 1."""
+
+def marr_hildreth(
+    image: _Same | _Pixels,
+    sigma: _Real = 2.0,
+    threshold: _Real | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+) -> _Same:
+    """Mark the zero crossings of the Laplacian of the smoothed picture."""
+
+def match_features(
+    image: _Picture,
+    other: _Picture,
+    ratio: _Real = 0.75,
+    tolerance: _Real = 3.0,
+    count: _Whole = 2000,
+    contrast: _Real = 0.04,
+    search_side: _Whole = 2000,
+) -> Report:
+    """Pair the SIFT keypoints of two pictures, and find how the other is turned, scaled and moved."""
+
+def match_histogram(
+    image: _Same | _Pixels,
+    target: _Values | _Real | None = None,
+    other: _Picture | None = None,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'intensity',
+) -> _Same:
+    """Map the levels so that the histogram comes as near as it can to a given one."""
+
+def match_template(
+    image: _Same | _Pixels,
+    patch: _Values,
+    threshold: _Real = 0.8,
+    count: _Whole = 20,
+) -> _Same:
+    """Score how much the window around each pixel looks like a patch, and list the best matches."""
+
+def maximum(
+    image: _Same | _Pixels,
+    size: _Whole = 3,
+    element: Any | None = None,
+    origin: _Values | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Replace each pixel by the brightest value of its window."""
+
+def mean(
+    image: _Same | _Pixels,
+    size: _Whole = 3,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+    alpha: Literal['keep', 'blur'] = 'keep',
+    within_selection: bool = False,
+) -> _Same:
+    """Replace each pixel by the average of its window."""
+
+def measure_distance(
+    image: _Picture,
+    start: _Values,
+    end: _Values,
+    values: _Values | _Real | None = None,
+    scale: _Real = 1.0,
+    unit: str = 'px',
+    calibrated: bool = False,
+) -> Report:
+    """Measure how far apart two pixels are, in a straight line and along paths."""
+
+def measure_regions(
+    image: _Picture,
+    other: _Picture | None = None,
+    scale: _Real = 1.0,
+    unit: str = 'px',
+    connectivity: Literal[4, 8] = 8,
+    calibrated: bool = False,
+    columns: Any | None = None,
+    plot: Literal['none', 'histogram', 'scatter'] = 'none',
+    plot_x: Literal['area', 'perimeter', 'centroid_x', 'centroid_y', 'box_x', 'box_y', 'box_width', 'box_height', 'diameter', 'major_axis', 'minor_axis', 'orientation', 'eccentricity', 'circularity', 'holes', 'mean_intensity', 'std_intensity', 'minimum_intensity', 'maximum_intensity', 'feret_max', 'feret_min', 'solidity', 'median_intensity', 'integrated_intensity', 'crofton_perimeter', 'crofton_circularity'] = 'area',
+    plot_y: Literal['area', 'perimeter', 'centroid_x', 'centroid_y', 'box_x', 'box_y', 'box_width', 'box_height', 'diameter', 'major_axis', 'minor_axis', 'orientation', 'eccentricity', 'circularity', 'holes', 'mean_intensity', 'std_intensity', 'minimum_intensity', 'maximum_intensity', 'feret_max', 'feret_min', 'solidity', 'median_intensity', 'integrated_intensity', 'crofton_perimeter', 'crofton_circularity'] = 'crofton_circularity',
+) -> Report:
+    """Count the objects of a binary or label image, and measure each."""
+
+def median(
+    image: _Same | _Pixels,
+    size: _Whole = 3,
+    element: Any | None = None,
+    origin: _Values | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Replace each pixel by the middle value of its window."""
+
+def merge_channels(
+    image: _Same | _Pixels,
+    second: _Picture,
+    third: _Picture,
+    fourth: _Picture | None = None,
+    space: Literal['rgb', 'cmy', 'cmyk', 'hsi', 'hsv', 'ycbcr', 'lab'] = 'rgb',
+    bits: Literal[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 'float'] | None = None,
+) -> _Same:
+    """Make a color picture from gray ones, this one being the model's first channel."""
+
+def merge_exposures(
+    image: _Same | _Pixels,
+    others: Sequence[_Picture] | _Picture,
+    times: _Values | _Real | None = None,
+    response: Literal['srgb', 'linear'] = 'srgb',
+) -> _Same:
+    """Merge aligned exposures of one scene into a picture that holds both shadows and highlights."""
+
+def midpoint(
+    image: _Same | _Pixels,
+    size: _Whole = 3,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Replace each pixel by the value halfway between the extremes of its window."""
+
+def minimum(
+    image: _Same | _Pixels,
+    size: _Whole = 3,
+    element: Any | None = None,
+    origin: _Values | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Replace each pixel by the darkest value of its window."""
+
+def morphological_gradient(
+    image: _Same | _Pixels,
+    element: Any = 'square:3',
+    origin: _Values | None = None,
+    border: Literal['neutral', 'zero', 'replicate', 'mirror', 'wrap'] = 'neutral',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Subtract the erosion from the dilation."""
+
+def mosaic(
+    image: _Same | _Pixels,
+    pattern: Literal['rggb', 'bggr', 'grbg', 'gbrg'] = 'rggb',
+) -> _Same:
+    """Keep one channel of each pixel, as a camera's sensor does."""
+
+def move_pixels(
+    image: _Same | _Pixels,
+    matrix: Any = '1 0 0; 0 1 0; 0 0 1',
+    copy: bool = False,
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+) -> _Same:
+    """Lift the selected pixels, move, scale or turn them, and lay them down again."""
+
+def multiply(
+    image: _Same | _Pixels,
+    other: _Picture,
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Multiply by another image, level by level."""
+
+def negative(
+    image: _Same | _Pixels,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Turn dark into bright and bright into dark."""
+
+def non_local_means(
+    image: _Same | _Pixels,
+    sigma: _Real | None = None,
+    patch: _Whole = 5,
+    search: _Whole = 11,
+) -> _Same:
+    """Average each pixel with those nearby whose surroundings look like its own."""
+
+def notch(
+    image: _Same | _Pixels,
+    spots: Any | None = None,
+    radius: _Real = 0.005,
+    shape: Literal['ideal', 'butterworth', 'gaussian'] = 'butterworth',
+    order: _Whole = 2,
+    mode: Literal['reject', 'pass'] = 'reject',
+    prominence: _Real = 3.0,
+    subtract_waves: bool = True,
+    padding: Literal['mirror', 'zero', 'replicate', 'none'] = 'mirror',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Remove single spots of the spectrum, each with its mirror twin."""
+
+def opening(
+    image: _Same | _Pixels,
+    element: Any = 'square:3',
+    origin: _Values | None = None,
+    border: Literal['neutral', 'zero', 'replicate', 'mirror', 'wrap'] = 'neutral',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Erode, then dilate: remove the bright details into which the element does not fit."""
+
+def perspective(
+    image: _Same | _Pixels,
+    corners: Any | None = None,
+    mode: Literal['distort', 'rectify'] = 'distort',
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+) -> _Same:
+    """Pull the picture's corners to four points, or four points to its corners."""
+
+def piecewise(
+    image: _Same | _Pixels,
+    points: Any = ...,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Map the levels along straight lines through given points."""
+
+def pixelate(
+    image: _Same | _Pixels,
+    size: _Whole | None = None,
+    alpha: Literal['keep', 'blur'] = 'keep',
+    corner: _Values = ...,
+) -> _Same:
+    """Give each cell of a square grid its mean color."""
+
+def profile_stack(
+    image: _Picture,
+    point: _Values | None = None,
+    axis: Literal['z', 't'] | None = None,
+) -> Report:
+    """Plot a pixel, or the mean of the selection, from slice to slice or from frame to frame."""
+
+def project(
+    image: _Same | _Pixels,
+    focal_x: _Real | None = None,
+    focal_y: _Real | None = None,
+    center_x: _Real | None = None,
+    center_y: _Real | None = None,
+    rotation_x: _Real = 0.0,
+    rotation_y: _Real = 0.0,
+    rotation_z: _Real = 0.0,
+    tx: _Real = 0.0,
+    ty: _Real = 0.0,
+    tz: _Real | None = None,
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+    convention: Literal['right_handed', 'on_screen'] = 'on_screen',
+) -> _Same:
+    """Show the picture as a plane in space, seen by a pinhole camera."""
+
+def project_points(
+    image: _Picture,
+    points: Any | None = None,
+    focal_x: _Real = 1.0,
+    focal_y: _Real | None = None,
+    center_x: _Real = 0.0,
+    center_y: _Real = 0.0,
+    rotation_x: _Real = 0.0,
+    rotation_y: _Real = 0.0,
+    rotation_z: _Real = 0.0,
+    tx: _Real = 0.0,
+    ty: _Real = 0.0,
+    tz: _Real = 0.0,
+    convention: Literal['right_handed', 'on_screen'] = 'right_handed',
+) -> Report:
+    """Find where a pinhole camera sees points in space."""
+
+def project_stack(
+    image: _Picture,
+    method: Literal['max', 'min', 'mean', 'median', 'sum', 'std'] = 'max',
+    axis: Literal['z', 't', 'c'] | None = None,
+) -> Any:
+    """Make one plane of all slices, for each channel and frame."""
+
+def prune(
+    image: _Same | _Pixels,
+    length: _Whole = 10,
+) -> _Same:
+    """Remove the short branches of a skeleton, and leave the others their full length."""
+
+def pseudocolor(
+    image: _Same | _Pixels,
+    colors: Literal['gray', 'viridis', 'inferno', 'magma', 'plasma', 'cividis', 'turbo', 'jet', 'hot', 'bone', 'twilight', 'diverging'] = 'viridis',
+    slices: _Whole | None = None,
+    levels: _Values | _Real | None = None,
+) -> _Same:
+    """Give each gray level a color, smoothly or in slices."""
+
+def pyramid(
+    image: _Same | _Pixels,
+    kind: Literal['gaussian', 'laplacian'] = 'gaussian',
+    levels: _Whole = 4,
+    gain: _Real = 1.0,
+) -> _Same:
+    """Lay out the picture at full size, half, a quarter and so on."""
+
+def quantize(
+    image: _Same | _Pixels,
+    levels: _Whole = 4,
+    dither: Literal['none', 'ordered', 'diffusion'] = 'none',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Replace each level by the nearest of a few that are spread evenly from black to white."""
+
+def quantize_colors(
+    image: _Same | _Pixels,
+    colors: _Whole = 8,
+    seed: _Whole = 0,
+) -> _Same:
+    """Replace each color by the nearest of a small palette, found by k-means."""
+
+def rate_distortion(
+    image: _Picture,
+    qualities: _Values | _Real = ...,
+    side: _Whole = 768,
+) -> Report:
+    """Plot fidelity against size for the DCT and wavelet coders here, and for JPEG, WebP and AVIF."""
+
+def reconstruct(
+    image: _Same | _Pixels,
+    marker: _Picture | None = None,
+    by: Literal['dilation', 'erosion'] = 'dilation',
+    element: Any = 'disk:9',
+    origin: _Values | None = None,
+    connectivity: Literal[4, 8] = 8,
+) -> _Same:
+    """Grow a marker inside the image, which is its mask, until nothing changes."""
+
+def remove_small(
+    image: _Same | _Pixels,
+    area: _Whole = 64,
+    target: Literal['objects', 'holes'] = 'objects',
+    connectivity: Literal[4, 8] = 8,
+) -> _Same:
+    """Remove the objects, or fill the holes, that have fewer pixels than a given area."""
+
+def resize(
+    image: _Same | _Pixels,
+    scale: _Real = 0.5,
+    width: _Whole | None = None,
+    height: _Whole | None = None,
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+    antialias: bool = True,
+) -> _Same:
+    """Enlarge or shrink the picture."""
+
+def resize_canvas(
+    image: _Same | _Pixels,
+    width: _Whole | None = None,
+    height: _Whole | None = None,
+    anchor: Literal['top_left', 'top', 'top_right', 'left', 'center', 'right', 'bottom_left', 'bottom', 'bottom_right'] = 'center',
+    color: _Values | _Real | None = None,
+    margin: _Whole = 0,
+) -> _Same:
+    """Put the picture on a larger or smaller canvas, without scaling it."""
+
+def richardson_lucy(
+    image: _Same | _Pixels,
+    blur: Literal['motion', 'defocus', 'gaussian', 'turbulence', 'kernel'] = 'motion',
+    length: _Real = 15.0,
+    angle: _Real = 0.0,
+    radius: _Real = 4.0,
+    sigma: _Real = 2.0,
+    k: _Real = 0.001,
+    kernel: Any = '1 2 1; 2 4 2; 1 2 1',
+    iterations: _Whole = 10,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Undo a known blur by correcting a guess again and again."""
+
+def rotate(
+    image: _Same | _Pixels,
+    angle: _Real = 15.0,
+    expand: bool | None = None,
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+) -> _Same:
+    """Turn the picture counter-clockwise about its center."""
+
+def segment_kmeans(
+    image: _Same | _Pixels,
+    clusters: _Whole = 3,
+    seed: _Whole = 0,
+    paint: Literal['labels', 'means'] = 'labels',
+) -> _Same:
+    """Sort the pixels into clusters of like color, numbered from 1 for the darkest."""
+
+def set_mean(
+    image: _Same | _Pixels,
+    mean: _Real | None = None,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Add the offset that brings the mean to a given level."""
+
+def set_pixel(
+    image: _Same | _Pixels,
+    point: _Values = ...,
+    value: _Values | _Real = ...,
+    plane: Literal['all', 'red', 'green', 'blue', 'alpha'] = 'all',
+    missing: bool = False,
+) -> _Same:
+    """Give one pixel a new value, and change nothing else."""
+
+def set_spacing(
+    image: _Same | _Pixels,
+    x: _Real | None = None,
+    y: _Real | None = None,
+    unit: str = 'mm',
+    keep_known: bool = False,
+) -> _Same:
+    """Say how large a pixel is in the world, for measuring and for the files that can hold it."""
+
+def shadows_highlights(
+    image: _Same | _Pixels,
+    shadows: _Real = 35.0,
+    highlights: _Real = 0.0,
+) -> _Same:
+    """Brighten the dark parts of a picture and darken the bright ones, keeping their detail."""
+
+def sharpen_gradient(
+    image: _Same | _Pixels,
+    amount: _Real = 0.25,
+    operator: Literal['sobel', 'prewitt', 'roberts', 'difference'] = 'sobel',
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Add the gradient's magnitude, so that edges light up."""
+
+def sharpen_laplacian(
+    image: _Same | _Pixels,
+    amount: _Real = 1.0,
+    neighbors: Literal[4, 8] = 4,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Subtract the Laplacian, so that the bright side of an edge gets brighter and the dark darker."""
+
+def shear(
+    image: _Same | _Pixels,
+    horizontal: _Real = 0.0,
+    vertical: _Real = 0.0,
+    expand: bool = False,
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+) -> _Same:
+    """Slant the picture about its center."""
+
+def sift(
+    image: _Picture,
+    count: _Whole = 1000,
+    contrast: _Real = 0.04,
+    search_side: _Whole = 2000,
+) -> Report:
+    """Find blobs at every scale, and describe each in a way that survives turning and scaling."""
+
+def sigmoid(
+    image: _Same | _Pixels,
+    midpoint: _Real | None = None,
+    slope: _Real | None = None,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Raise the contrast around one level, by an S-shaped curve."""
+
+def skeleton(
+    image: _Same | _Pixels,
+    method: Literal['thinning', 'morphological'] = 'thinning',
+) -> _Same:
+    """Reduce each object to the lines along its middle."""
+
+def slice_levels(
+    image: _Same | _Pixels,
+    low: _Real | None = None,
+    high: _Real | None = None,
+    keep_background: bool = True,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Turn one range of levels white."""
+
+def spectrum(
+    image: _Same | _Pixels,
+    component: Literal['log_magnitude', 'magnitude', 'power', 'phase'] = 'log_magnitude',
+    window: Literal['none', 'hann', 'hamming', 'blackman'] = 'none',
+) -> _Same:
+    """Turn the picture into its centered Fourier spectrum, as float."""
+
+def split_and_merge(
+    image: _Same | _Pixels,
+    criterion: Literal['variance', 'range'] = 'variance',
+    tolerance: _Real | None = None,
+    smallest: _Whole | None = None,
+    merge: bool = True,
+    paint: Literal['labels', 'means'] = 'labels',
+) -> _Same:
+    """Quarter the image until every block is uniform, then join neighbors while they stay so."""
+
+def split_channels(
+    image: _Picture,
+    space: Literal['rgb', 'cmy', 'cmyk', 'hsi', 'hsv', 'ycbcr', 'lab'] = 'rgb',
+) -> Report:
+    """Show all the channels of a color model side by side."""
+
+def straighten(
+    image: _Same | _Pixels,
+    angle: _Real = 0.0,
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+) -> _Same:
+    """Turn the picture a little, and crop away the corners that open up."""
+
+def stretch(
+    image: _Same | _Pixels,
+    low: _Real | None = None,
+    high: _Real | None = None,
+    saturate: _Real = 0.0,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Carry the darkest level to black and the brightest to white, along a straight line."""
+
+def subsample(
+    image: _Same | _Pixels,
+    step: _Whole = 4,
+    antialias: bool = False,
+) -> _Same:
+    """Keep every step-th row and column, from the first."""
+
+def subtract(
+    image: _Same | _Pixels,
+    other: _Picture,
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Take another image away, level by level."""
+
+def subtract_background(
+    image: _Same | _Pixels,
+    radius: _Real = 50,
+    light_background: bool = False,
+    result: Literal['subtracted', 'background'] = 'subtracted',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Roll a ball under the picture's landscape, and take away all that it reaches."""
+
+def suppress_nonmaxima(
+    image: _Same | _Pixels,
+    directions: _Picture | None = None,
+    angle: _Real = 0.0,
+    measured: Literal['right_to_down', 'right_to_up', 'down_to_right'] = 'right_to_down',
+) -> _Same:
+    """Thin the ridges of a gradient's magnitude, by keeping only their crests."""
+
+def swap_phase(
+    image: _Same | _Pixels,
+    other: _Picture,
+    take: Literal['phase', 'magnitude'] = 'phase',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+) -> _Same:
+    """Join this picture's Fourier magnitude with another's phase."""
+
+def texture(
+    image: _Picture,
+    distance: _Whole = 1,
+    levels: _Whole = 256,
+    symmetric: bool = False,
+) -> Report:
+    """Count the pairs of levels at a distance in four directions, and describe those counts."""
+
+def thicken(
+    image: _Same | _Pixels,
+    iterations: _Whole | None = 5,
+) -> _Same:
+    """Grow the objects without letting them merge: thin the background."""
+
+def thin(
+    image: _Same | _Pixels,
+    iterations: _Whole | None = None,
+) -> _Same:
+    """Peel the objects down to lines with the textbook's eight hit-or-miss elements."""
+
+def threshold(
+    image: _Same | _Pixels,
+    level: _Real | None = None,
+    method: Literal['otsu', 'iterative', 'triangle', 'mean', 'median', 'li', 'entropy'] = 'otsu',
+    initial: _Real | None = None,
+    inclusive: bool = False,
+    invert: bool = False,
+) -> _Same:
+    """Make white of every pixel above a threshold, and black of the rest."""
+
+def threshold_color(
+    image: _Same | _Pixels,
+    color: _Values | _Real | None = None,
+    radius: _Real | None = None,
+    metric: Literal['euclidean', 'mahalanobis'] = 'euclidean',
+    patch: _Values | None = None,
+) -> _Same:
+    """Make white of every pixel whose color is near a given one."""
+
+def threshold_local(
+    image: _Same | _Pixels,
+    method: Literal['sauvola', 'mean', 'gaussian'] = 'sauvola',
+    size: _Whole = 25,
+    offset: _Real | None = None,
+    k: _Real = 0.2,
+    invert: bool = False,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    dynamic_range: _Real | None = None,
+) -> _Same:
+    """Make white of every pixel above a threshold that follows the light around it."""
+
+def threshold_multiple(
+    image: _Same | _Pixels,
+    levels: _Values | _Real | None = None,
+    classes: _Whole = 3,
+    paint: Literal['labels', 'means'] = 'labels',
+) -> _Same:
+    """Sort the pixels into classes of brightness, numbered from 0 for the darkest."""
+
+def to_gray(
+    image: _Same | _Pixels,
+) -> _Same:
+    """Replace each color by its luma, the gray that looks as bright."""
+
+def to_labels(
+    image: _Same | _Pixels,
+) -> _Same:
+    """Take each level of a gray image as the number of an object, and 0 as background."""
+
+def to_rgb(
+    image: _Same | _Pixels,
+) -> _Same:
+    """Give a gray picture three equal channels."""
+
+def tone_map(
+    image: _Same | _Pixels,
+    method: Literal['reinhard', 'logarithmic'] = 'reinhard',
+    key: _Real = 0.18,
+    bits: _Whole = 8,
+) -> _Same:
+    """Squeeze radiance of any range into a picture that a screen can show."""
+
+def top_hat(
+    image: _Same | _Pixels,
+    element: Any = 'square:3',
+    kind: Literal['white', 'black'] = 'white',
+    origin: _Values | None = None,
+    border: Literal['neutral', 'zero', 'replicate', 'mirror', 'wrap'] = 'neutral',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Keep only the details that are smaller than the element."""
+
+def transform(
+    image: _Same | _Pixels,
+    basis: Literal['dct', 'walsh', 'haar'] = 'dct',
+) -> _Same:
+    """Find how much of each basis image the picture holds, as float."""
+
+def translate(
+    image: _Same | _Pixels,
+    dx: _Real = 0.0,
+    dy: _Real = 0.0,
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+) -> _Same:
+    """Move the picture within its frame."""
+
+def trimmed_mean(
+    image: _Same | _Pixels,
+    size: _Whole = 3,
+    trim: _Whole | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Drop the lowest and the highest values of each window, and average the rest."""
+
+def try_thresholds(
+    image: _Picture,
+    invert: bool = False,
+) -> Report:
+    """Threshold the picture by every method, and show the results side by side."""
+
+def undistort(
+    image: _Same | _Pixels,
+    k1: _Real = 0.0,
+    k2: _Real = 0.0,
+    k3: _Real = 0.0,
+    p1: _Real = 0.0,
+    p2: _Real = 0.0,
+    focal_x: _Real | None = None,
+    focal_y: _Real | None = None,
+    center_x: _Real | None = None,
+    center_y: _Real | None = None,
+    interpolation: Literal['nearest', 'bilinear', 'bicubic', 'lanczos', 'area'] = 'bilinear',
+) -> _Same:
+    """Straighten the lines that a lens has bent."""
+
+def unsharp(
+    image: _Same | _Pixels,
+    amount: _Real = 1.0,
+    blur: Literal['gaussian', 'mean'] = 'gaussian',
+    size: _Whole | None = None,
+    sigma: _Real = 2.0,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Add to the picture what a blur would take away."""
+
+def vibrance(
+    image: _Same | _Pixels,
+    amount: _Real = 40.0,
+) -> _Same:
+    """Strengthen muted colors, and leave those alone that are strong already."""
+
+def watershed(
+    image: _Same | _Pixels,
+    markers: _Values | None = None,
+    relief: Literal['auto', 'distance', 'gradient', 'intensity'] = 'auto',
+    depth: _Real = 0.1,
+    sigma: _Real = 2.0,
+    lines: bool = False,
+    connectivity: Literal[4, 8] = 8,
+) -> _Same:
+    """Flood the picture as a landscape, and give each basin its own number."""
+
+def wavelet_decompose(
+    image: _Same | _Pixels,
+    wavelet: Literal['haar', 'db2', 'db4', 'sym4', 'sym8', 'coif2', 'bior2.2', 'bior4.4'] = 'haar',
+    levels: _Whole = 2,
+    gain: _Real = 2.0,
+) -> _Same:
+    """Split the picture into an approximation and three kinds of detail, level after level."""
+
+def wavelet_denoise(
+    image: _Same | _Pixels,
+    threshold: _Real | None = None,
+    mode: Literal['soft', 'hard'] = 'soft',
+    wavelet: Literal['haar', 'db2', 'db4', 'sym4', 'sym8', 'coif2', 'bior2.2', 'bior4.4'] = 'sym4',
+    levels: _Whole = 4,
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Remove noise by shrinking the wavelet details, most of which hold little else."""
+
+def weighted_mean(
+    image: _Same | _Pixels,
+    weights: Any = '1 2 1; 2 4 2; 1 2 1',
+    origin: _Values | None = None,
+    border: Literal['replicate', 'zero', 'mirror', 'wrap', 'keep'] = 'replicate',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+    alpha: Literal['keep', 'blur'] = 'keep',
+    within_selection: bool = False,
+) -> _Same:
+    """Average each window with weights of your choice."""
+
+def white_balance(
+    image: _Same | _Pixels,
+    gray: _Values | None = None,
+    temperature: _Real | None = None,
+    tint: _Real | None = None,
+    size: _Whole = 1,
+) -> _Same:
+    """Remove a color cast, by a gain for each of red, green and blue."""
+
+def wiener(
+    image: _Same | _Pixels,
+    blur: Literal['motion', 'defocus', 'gaussian', 'turbulence', 'kernel'] = 'motion',
+    length: _Real = 15.0,
+    angle: _Real = 0.0,
+    radius: _Real = 4.0,
+    sigma: _Real = 2.0,
+    k: _Real = 0.001,
+    kernel: Any = '1 2 1; 2 4 2; 1 2 1',
+    noise_ratio: _Real = 0.005,
+    output: Literal['clip', 'absolute', 'scale', 'signed'] = 'clip',
+    channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+) -> _Same:
+    """Undo a known blur, holding back where noise outweighs what is left of the picture."""
