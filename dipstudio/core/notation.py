@@ -117,7 +117,7 @@ def shares(counts: Array, total: Any) -> list[str]:
     return [f"{n}/{total}" if 0 < n < total else str(n // total) for n in counts]
 
 
-def complex_number(value: complex) -> str:
+def complex_number(value: Any) -> str:
     """Such as "−2 + 2j"."""
     real, imaginary = value.real + 0.0, value.imag + 0.0
     if not imaginary:

@@ -116,7 +116,7 @@ def project_points(
     scaled = seen @ camera.T
     with np.errstate(all="ignore"):
         u, v = np.where(scaled[:, 2] != 0, scaled.T[:2] / scaled[:, 2], np.nan) + 0.0
-    values = {}
+    values: dict[str, float] = {}
     for n, (point, local, (su, sv, s)) in enumerate(
         zip(homogeneous[:_MOST_WORKED], seen, scaled, strict=False)
     ):
