@@ -14,7 +14,7 @@ from dipstudio.core.explanation import Listing
 from dipstudio.core.image import Image
 from dipstudio.core.notation import is_small, named_place
 from dipstudio.core.parameters.numbers import real
-from dipstudio.core.report import Table
+from dipstudio.core.report import Report, Table
 from dipstudio.document.step_cache import Result
 from dipstudio.solutions import exhibits
 from dipstudio.solutions.elements import Sheet
@@ -149,7 +149,7 @@ def blanks_of(result: Result) -> list[Blank]:
     elif not measures and is_small(image.shape):
         made += _grids("g", image, is_result=True)
     plan = last.before.plan(last.step)
-    if (report := plan if measures else getattr(plan, "report", None)) is None:
+    if (report := plan if isinstance(plan, Report) else plan.report) is None:
         return made
     values = {
         name: value
@@ -178,7 +178,7 @@ def _objects(rows: Sequence[Sequence[Any]]) -> Array:
 
 
 def _grids(title: str, image: Image, is_result: bool) -> list[Blank]:
-    pixels = np.dstack(np.indices(image.shape)[::-1]) if is_result else None
+    pixels = np.dstack([*np.indices(image.shape)[::-1]]) if is_result else None
     planes = np.moveaxis(np.atleast_3d(image.pixels), 2, 0)
     titles = [each.title for each in exhibits.matrices(title, image)]
     blank = Blank(title, planes[0], is_required=is_result, pixels=pixels, is_labels=image.is_labels)

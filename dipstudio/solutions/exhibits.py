@@ -90,8 +90,8 @@ def plot_points(plot: Plot) -> Table:
     return Table(
         {
             "curve": np.repeat([c.name for c in curves], [len(c.x) for c in curves]),
-            plot.x_label: np.concatenate([curve.x for curve in curves] or [[]]),
-            y_label: np.concatenate([curve.y for curve in curves] or [[]]),
+            plot.x_label: np.concatenate([curve.x for curve in curves] or [np.empty(0)]),
+            y_label: np.concatenate([curve.y for curve in curves] or [np.empty(0)]),
         }
     )
 

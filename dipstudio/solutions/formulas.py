@@ -209,10 +209,10 @@ def _stacked(term: list[Node]) -> list[Node]:
 
 def _is_count(side: list[Node]) -> bool:
     """Whether a divisor is plainly the same for all terms of a sum: N, 9 or size²."""
-    (name, *rest) = (
-        side[0].base if len(side) == 1 and isinstance(side[0], Script) else side or [None]
-    )
-    return not rest and (_is(name, "N", "n") or _kind(name) in ("number", "word"))
+    if len(side) != 1:
+        return False
+    name = side[0].base[0] if isinstance(side[0], Script) else side[0]
+    return _is(name, "N", "n") or _kind(name) in ("number", "word")
 
 
 def _is_prose(side: list[Node]) -> bool:

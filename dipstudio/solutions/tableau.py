@@ -1,6 +1,7 @@
 """A small step at a glance: input, kernel and output, with the window on one pixel."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -74,9 +75,9 @@ def tableau(result: Result, at: Pixel | None, found: Explanation) -> Tableau | N
 def _with_window(cells: Array, window: Grid, at: Pixel, margin: Margin, is_color: bool) -> Array:
     inner = Box.of(cells.shape)
     outer = inner.grown(margin)
-    padded = np.full(outer.shape, Cell(""), object)
+    padded: Array = np.full(outer.shape, Cell(""), object)
     padded[inner.inside(outer).slices] = cells
-    part = padded[at[1] :, at[0] :]
+    part: Any = padded[at[1] :, at[0] :]
     assert window.outside is not None
     for y, x in np.ndindex(window.outside.shape):
         is_beyond = bool(window.outside[y, x])

@@ -13,7 +13,8 @@ _TRIES = 40
 
 def variant(result: Result, seed: int) -> Result:
     """The same seed gives the same numbers. Those that make for a dull answer are passed over."""
-    source, steps, last = source_of(result).image, [], result
+    source, last = source_of(result).image, result
+    steps: list[Result] = []
     if not is_by_hand(source):
         raise Error("only a small matrix or a table has variants")
     while last.before is not None:

@@ -51,6 +51,7 @@ class Manual(QDialog):
         self.setWindowTitle("Manual")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._items: dict[str, QTreeWidgetItem] = {}
+        self._groups: dict[str, QTreeWidgetItem] = {}
         self.search = described(QLineEdit(placeholderText="Search"), "Search the manual")
         self.search.setClearButtonEnabled(True)
         self.search.textChanged.connect(self._filter)
@@ -76,7 +77,7 @@ class Manual(QDialog):
         self.resize(workspace.window.size().boundedTo(self.screen().availableSize()) * 0.8)
 
     def _list(self) -> None:
-        groups: dict[str, QTreeWidgetItem] = {}
+        groups = self._groups
 
         def add(group: str, title: str, target: str, words: str) -> None:
             if group not in groups:
@@ -132,8 +133,10 @@ class Manual(QDialog):
 
     def _filter(self, query: str) -> None:
         words = query.casefold().split()
+        for group in self._groups.values():
+            group.setHidden(True)
+            group.setExpanded(bool(words) or group.isExpanded())
         for item in self._items.values():
             item.setHidden(not all(word in item.data(0, _WORDS) for word in words))
-        for group in {id(g): g for item in self._items.values() if (g := item.parent())}.values():
-            group.setHidden(all(group.child(i).isHidden() for i in range(group.childCount())))
-            group.setExpanded(bool(words) or group.isExpanded())
+            if (parent := item.parent()) and not item.isHidden():
+                parent.setHidden(False)

@@ -63,6 +63,7 @@ class SolutionDialog(_WordsDialog):
 
     def _ask(self) -> None:
         workspace, name = self.workspace, self.format.currentData()
+        format, document = PAGE_FORMATS[name], workspace.document
         solution = replace(
             self._solution,
             title=self.title.text().strip(),
@@ -85,7 +86,6 @@ class SolutionDialog(_WordsDialog):
         def chosen(path: Path) -> None:
             files.with_extension(workspace.window, path, format.suffixes, write)
 
-        format, document = PAGE_FORMATS[name], workspace.document
         stem = Path(document.name).stem if document else "Exercise"
         file = f"{stem}-{'question' if solution.question_only else 'solution'}{format.suffixes[0]}"
         files.ask_to_save(workspace, self.windowTitle(), file, format.title, chosen)

@@ -23,13 +23,15 @@ def read_shown(
     """
     preview, document = workspace.preview, workspace.document
     is_previewing = preview.active and preview.problem is None
+
+    def try_again() -> None:
+        if workspace.document is document:
+            read_shown(workspace, then, pixels_only)
+
     if document is None:
         return
     if is_previewing and not preview.is_settled:
-        preview.changed.connect(
-            lambda: workspace.document is document and read_shown(workspace, then, pixels_only),
-            Qt.ConnectionType.SingleShotConnection,
-        )
+        preview.changed.connect(try_again, Qt.ConnectionType.SingleShotConnection)
         return
     result, caveat = preview.past, "It is as the canvas shows it, at an earlier step."
     if is_previewing and preview.outcome and preview.outcome.result:

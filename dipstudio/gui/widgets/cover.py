@@ -55,10 +55,8 @@ class Cover(QWidget):
     def _fit(self) -> None:
         window = self.workspace.window
         assert isinstance(window, QMainWindow)
-        top, bottom = window.menuWidget().height(), window.statusBar().height()
-        self.setGeometry(
-            window.rect().adjusted(0, top * window.menuWidget().isVisible(), 0, -bottom)
-        )
+        menus, bottom = window.menuBar(), window.statusBar().height()
+        self.setGeometry(window.rect().adjusted(0, menus.height() * menus.isVisible(), 0, -bottom))
         self.raise_()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

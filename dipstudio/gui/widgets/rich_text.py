@@ -81,7 +81,8 @@ class RichText:
         return f"<span style='color: {self._colors['faint']}'>{escape(text)}</span>"
 
     def _row(self, items: Sequence[Exhibit]) -> str:
-        lines, used = [], float(self._width)
+        lines: list[str] = []
+        used = float(self._width)
         for item in items:
             title = text_width(item.title + " copy", 0.85 * self._size)
             width = max(item.width * self._size / 10, min(title, 12 * self._size)) + 10

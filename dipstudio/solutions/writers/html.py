@@ -168,7 +168,7 @@ def _node(node: Node) -> str:
             return f"<mo>{sign.translate(str.maketrans('ΣΠ', '∑∏'))}</mo>"
         case Atom("operator", sign):
             return f'<mo form="infix">{escape(sign)}</mo>'
-    tag = {"number": "mn", "variable": "mi", "word": "mi"}.get(node.kind)
-    if tag is None:
+    tag = {"number": "mn", "variable": "mi", "word": "mi"}.get(node.kind, "")
+    if not tag:
         return f'<mo stretchy="false" lspace="0" rspace="0">{escape(node.text)}</mo>'
     return f"<{tag}>{escape(node.text)}</{tag}>"

@@ -55,7 +55,7 @@ def body(elements: Iterable[Element], assets: Assets) -> str:
 
 
 def _is_latin(sign: str) -> bool:
-    letter, *accents = unicodedata.normalize("NFD", sign)
+    letter, *accents = list(unicodedata.normalize("NFD", sign))
     is_accented = letter.isascii() and sign < "ƀ" and all(each in _ACCENTS for each in accents)
     return is_accented or sign in "ßøØæÆœŒłŁı¿¡"
 
