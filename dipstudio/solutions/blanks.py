@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 from typing import Any
@@ -117,6 +118,9 @@ def agrees(typed: str, expected: Any) -> bool:
             return abs(value - expected) < 1e-3
         is_near = not value.is_integer() and abs(value - expected) <= 0.005 * abs(expected)
         return abs(value - expected) <= 0.0051 or (is_near and abs(value - expected) <= 0.051)
+    if isinstance(expected, str) and re.fullmatch(r"\d+\.\d+", expected):  # all its digits count
+        with suppress(Error):
+            return real(typed.replace(",", ".")) == float(expected)
     ours, theirs = (
         re.sub(r"[\s()]", "", text).replace("−", "-").casefold()
         for text in (exhibits.cell_text(expected), typed)

@@ -14,7 +14,7 @@ from dipstudio.solutions.explanations import block_elements, side_by_side
 from dipstudio.solutions.statement import is_table
 
 _MOST_LEVELS = 256
-_MOST_CELLS = 12_000  # in the grids of all cases together: about fifteen pages
+_MOST_CELLS = 12_000  # in the grids of all cases together: about thirty pages
 _LINE = 72  # characters
 _WIDEST_GRIDS = 290  # points, beside the lines of a case
 

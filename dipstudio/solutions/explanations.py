@@ -113,7 +113,9 @@ def findings(report: Report | None, working: Sequence[Block], most_rows: int) ->
     if report is None:
         return made
     if not working:
-        listings = (Listing(heading(name), table) for name, table in report.tables.items())
+        listings = (
+            Listing(heading(name), _occupied(table)) for name, table in report.tables.items()
+        )
         made += [exhibits.table_sheet(each, most_rows) for each in listings if len(each.table)]
     plots = [exhibits.plot_figure(heading(name), plot) for name, plot in report.plots.items()]
     side = 225 if len(report.images) < 3 else 140
@@ -123,6 +125,14 @@ def findings(report: Report | None, working: Sequence[Block], most_rows: int) ->
         for each in exhibits.shown(heading(name), image, side)
     ]
     return made + [Row(tuple(items)) for items in (plots, pictures) if items]
+
+
+def _occupied(table: Table) -> Table:
+    """A long table of counts without the rows that count nothing."""
+    counts = table.columns.get("count")
+    if counts is None or len(table) <= 16 or not counts.any():
+        return table
+    return Table({name: column[counts != 0] for name, column in table.columns.items()}, table.units)
 
 
 def values_of(report: Report | None) -> list[Element]:

@@ -73,6 +73,8 @@ def _figure(name: str, value: Any, values: Mapping[str, Any]) -> str:
         return "none"
     if isinstance(value, bool) or not isinstance(value, int | float | np.number):
         return cell_text(value)
+    if name == "size" and "original_size" not in values:
+        return cell_text(value)  # that of a window or cell
     if name in _SHARES:
         return f"{100 * value:.4g}%".replace("-", "−")
     unit = _UNITS.get(name, "")

@@ -125,6 +125,7 @@ def arguments_of(result: Result) -> dict[str, Any]:
         if value is not None
         and operation.parameters[name].is_active(values)
         and (name != "channels" or image.is_color)
+        and (name != "alpha" or image.alpha is not None or not isinstance(value, str))
     }
 
 

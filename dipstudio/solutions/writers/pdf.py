@@ -71,7 +71,7 @@ _PREAMBLE = Template("""
   width: 100%, stroke: (top: 0.4pt + rule), inset: (top: 6pt), spacing: 7pt, breakable: not whole,
   text(9.5pt, grid(
     columns: (62pt, auto, 1fr), column-gutter: 10pt, strong(label),
-    text(8pt, stack(dir: ltr, spacing: 8pt, ..grids)), lines,
+    block(breakable: false, text(8pt, stack(dir: ltr, spacing: 8pt, ..grids))), lines,
   )),
 )
 """).substitute(PAPER, font=_FONT)
@@ -116,7 +116,7 @@ def _element(element: Element, assets: Assets, small: bool) -> str:
             return _math(text) if small else f"#pad(left: 1.5em)[{_math(text)}]"
         case Case(label, grids, lines):
             exhibits = "".join(f"{_exhibit(grid, assets)}, " for grid in grids)
-            whole = "true" if len(lines) < 10 else "false"
+            whole = "true" if len(lines) < 16 else "false"
             return (
                 f"#case({_string(label)}, ({exhibits}), {whole})[{_elements(lines, assets, True)}]"
             )

@@ -16,6 +16,8 @@ from dipstudio.solutions.elements import (
     Title,
 )
 
+_MOST_ROWS = 200  # of the table that stands in for a figure
+
 
 def body(elements: Iterable[Element]) -> str:
     return "\n\n".join(map(_element, elements)) + "\n"
@@ -54,6 +56,8 @@ def _element(element: Element) -> str:
         case Equation(text):
             return f"  {printable(text)}"
         case Photo(title):
+            return f"[{printable(title)}]"
+        case Figure(title, _, data) if len(data.rows) > _MOST_ROWS:
             return f"[{printable(title)}]"
         case Figure(title, _, data):
             return _element(Sheet(title, data.rows, data.headed))
