@@ -172,7 +172,7 @@ def _fitted(peak: Array, owners: Array, points: Array) -> _Circle:
     center, radius = peak[:2], float(peak[2])
     angles = np.linspace(0, 2 * np.pi, min(int(2 * np.pi * radius), 180), endpoint=False)
     rays = np.column_stack([np.cos(angles), np.sin(angles)])
-    for slack in (2 + radius / 8, 1.5 + radius / 25, min(0.75 + radius / 30, 1.5 + radius / 100)):
+    for slack in (2 + radius / 8, 1.5 + radius / 25, 0.75 + radius / 30):
         offsets = np.linspace(-slack, slack, 2 * math.ceil(slack * 1.5) + 1)
         offsets = offsets[np.argsort(np.abs(offsets))]
         # Alternately to the left and right of its ray, so that no diagonal edge is slipped through.
@@ -188,12 +188,12 @@ def _fitted(peak: Array, owners: Array, points: Array) -> _Circle:
         )
         covered = hits.any(axis=1)
         if covered.sum() < max(0.15 * len(rays), 4):
-            return _Circle(*center, radius, 0)
+            return _Circle(0, 0, 0, 0)
         near = points[met[covered, hits[covered].argmax(axis=1)], :2] - center
         terms = np.column_stack([2 * near, np.ones(len(near))])
         solution = np.linalg.lstsq(terms, (near**2).sum(axis=1))[0]
         center = center + solution[:2]
         radius = math.sqrt(max(solution[2] + solution[:2] @ solution[:2], 0))
         if not peak[2] / 2 < radius < 2 * peak[2]:
-            return _Circle(*center, radius, 0)
-    return _Circle(*center, radius, float(covered.mean()))
+            return _Circle(0, 0, 0, 0)
+    return _Circle(center[0], center[1], radius, float(covered.mean()))

@@ -67,7 +67,8 @@ def hough_lines(
 
     votes = memoized(image, ("line votes", edges, step), lambda: cast(points))
     least = min_votes or max(math.ceil(0.4 * votes.max()), 2)
-    left, waiting, peaks, ends = votes.copy(), points, [], []
+    left, waiting, ends = votes.copy(), points, []
+    peaks: list[tuple[int, int]] = []
     while len(peaks) < count and left.max() >= least:
         checkpoint()
         column, row = _middle_of_peak(left)

@@ -18,6 +18,7 @@ from dipstudio.core.plans import Pixelwise
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Curve, Plot, Report
 from dipstudio.core.statistics import span
+from dipstudio.core.visibility import filled_in
 from dipstudio.ops.spatial.rough import finite_pixels
 
 _EXACT_RADIUS = 12  # a larger ball rolls on a reduced copy
@@ -52,7 +53,7 @@ def subtract_background(
     white = span(image)[1] if light_background else 0
 
     def roll() -> Array:
-        return sign * _opened(sign * finite_pixels(image).astype(np.float32), radius)
+        return sign * _opened(sign * finite_pixels(filled_in(image)).astype(np.float32), radius)
 
     background = memoized(image.select(None), ("rolling ball", radius, sign), roll)
 
