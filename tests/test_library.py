@@ -152,4 +152,9 @@ def test_a_command_imports_only_what_it_runs(tmp_path):
     command = [sys.executable, "-c", code, "apply", file, "-o", file, "-s", "negative"]
     loaded = set(subprocess.check_output(command, text=True).split())
     assert dip.read(file).pixels.item() == 254
-    assert not loaded & {"numba", "scipy", "PIL", "dipstudio.ops.morphology", "dipstudio.batch"}
+    unused = ("ops.morphology", "batch", "solutions", "cli.solve", "document.picture")
+    assert not loaded & {"numba", "scipy", "PIL", *(f"dipstudio.{name}" for name in unused)}
+
+
+def test_every_public_name_can_be_had():
+    assert all(getattr(dip, name) for name in dip.__all__) and not hasattr(dip, "reed")

@@ -1,18 +1,30 @@
 """The `dipstudio` command. Only opening the window imports Qt."""
 
 import argparse
+import gc
+import importlib
 import io
+import os
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn
 
 from dipstudio import __version__
-from dipstudio.cli import apply, batch, describe, explain, precompile, selftest, solve
-from dipstudio.cli.common import require_display, say, warn
 from dipstudio.core.errors import Error, memory_errors, nearest_hint
-from dipstudio.formats import collected_remarks
+
+# Each command's module, which is imported only if it is that command, or for the help.
+COMMANDS = {
+    "apply": "apply",
+    "batch": "batch",
+    "explain": "explain",
+    "solve": "solve",
+    "info": "describe",
+    "ops": "describe",
+    "selftest": "selftest",
+    "precompile": "precompile",
+}
 
 
 class Parser(argparse.ArgumentParser):
@@ -22,26 +34,23 @@ class Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, or open the window with the files named. Gives the exit status."""
+    is_program = arguments is None
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected, Windows would use a legacy code page, which lacks even the minus sign.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    parser = Parser(
-        prog="dipstudio",
-        usage="dipstudio [FILE...]\n       dipstudio COMMAND ...",
-        description="Open the editor, or run a command without a window.",
-    )
-    parser.add_argument("--version", action="version", version=f"DIP Studio {__version__}")
-    commands = parser.add_subparsers(
-        title="commands", metavar="COMMAND", prog="dipstudio", required=True
-    )
-    for module in (apply, batch, explain, solve, describe, selftest, precompile):
-        module.add_commands(commands)
+    word = arguments[0] if arguments else ""
+    is_command = word in COMMANDS or word.startswith("-")
+    with _starting(is_program):
+        from dipstudio.cli.common import say, warn
+        from dipstudio.formats import collected_remarks
+
+        parser = _parser(word) if is_command else None
     try:
-        if not arguments or not (arguments[0] in commands.choices or arguments[0].startswith("-")):
-            _refuse_mistyped(arguments[:1], commands.choices)
-            return _open_window([Path(argument) for argument in arguments])
+        if parser is None:
+            _refuse_mistyped(word)
+            return _open_window([Path(argument) for argument in arguments], is_program)
         options = parser.parse_args(arguments)
         with memory_errors(), collected_remarks(named=True) as remarks:
             status = options.run(options) or 0
@@ -60,11 +69,41 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 1
 
 
-def _refuse_mistyped(words: list[str], commands: Iterable[str]) -> None:
-    for word in words:
-        if word.isalpha() and not Path(word).exists():
-            hint = nearest_hint(word, commands) or " See dipstudio --help."
-            raise Error(f"there is no command or file '{word}'.{hint}")
+@contextmanager
+def _starting(is_program: bool) -> Iterator[None]:
+    """Around imports, in a process that is all ours: what they make need never be collected."""
+    if not is_program:
+        yield
+        return
+    # By default OpenBLAS's idle threads spin for a tenth of a second, on the cores that we need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _parser(command: str) -> Parser:
+    parser = Parser(
+        prog="dipstudio",
+        usage="dipstudio [FILE...]\n       dipstudio COMMAND ...",
+        description="Open the editor, or run a command without a window.",
+    )
+    parser.add_argument("--version", action="version", version=f"DIP Studio {__version__}")
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", prog="dipstudio", required=True
+    )
+    for name in [COMMANDS[command]] if command in COMMANDS else dict.fromkeys(COMMANDS.values()):
+        importlib.import_module(f"{__name__}.{name}").add_commands(commands)
+    return parser
+
+
+def _refuse_mistyped(word: str) -> None:
+    if word.isalpha() and not Path(word).exists():
+        hint = nearest_hint(word, COMMANDS) or " See dipstudio --help."
+        raise Error(f"there is no command or file '{word}'.{hint}")
 
 
 def _drop_output() -> None:
@@ -73,8 +112,11 @@ def _drop_output() -> None:
         sys.stdout.close()
 
 
-def _open_window(paths: list[Path]) -> int:
+def _open_window(paths: list[Path], is_program: bool) -> int:
+    from dipstudio.cli.common import require_display
+
     require_display()
-    from dipstudio.gui import app
+    with _starting(is_program):
+        from dipstudio.gui import app
 
     return app.run(paths)

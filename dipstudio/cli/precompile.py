@@ -43,7 +43,7 @@ def add_commands(commands: Any) -> None:
         description="Compile the loops into your cache folder, so that no first use waits for it.",
     )
     parser.add_argument("--background", action="store_true", help="at the lowest priority")
-    parser.add_argument("--until-input-ends", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("--end-with", metavar="PID", type=int, help=argparse.SUPPRESS)
     parser.set_defaults(run=run)
 
 
@@ -55,8 +55,8 @@ def run(options: argparse.Namespace) -> None:
 
     if options.background:
         _give_way()
-    if options.until_input_ends:
-        threading.Thread(target=_end_with_input, daemon=True).start()
+    if options.end_with:
+        threading.Thread(target=_end_with, args=[options.end_with], daemon=True).start()
     with precompiling.noted(), ProgressBar("Compiling").shown():
         jobs = list(_jobs())
         for index, job in enumerate(jobs):
@@ -75,9 +75,12 @@ def _give_way() -> None:
         os.nice(19)
 
 
-def _end_with_input() -> None:
-    """The pipe from the window closes however that ends. What is compiled by then is kept."""
-    os.read(0, 1)
+def _end_with(pid: int) -> None:
+    """However the window ends. What is compiled by then is kept."""
+    import psutil
+
+    with suppress(psutil.Error):
+        psutil.Process(pid).wait()
     os._exit(0)
 
 

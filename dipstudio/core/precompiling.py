@@ -4,6 +4,7 @@ import hashlib
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
@@ -62,22 +63,22 @@ def noted() -> Iterator[None]:
         _note("busy").unlink(missing_ok=True)
 
 
-def start() -> "subprocess.Popen[bytes] | None":
+def start() -> None:
     """If it is due, start the command at the lowest priority. It does not outlive this program.
 
     DIPSTUDIO_PRECOMPILE=0 forbids it.
     """
     if os.environ.get("DIPSTUDIO_PRECOMPILE") == "0" or not is_due():
-        return None
+        return
     program = [sys.executable] + (
         [] if getattr(sys, "frozen", False) else ["-P", "-m", "dipstudio"]
     )
     with suppress(OSError):
-        return subprocess.Popen(
-            [*program, "precompile", "--background", "--until-input-ends"],
-            stdin=subprocess.PIPE,
+        compiler = subprocess.Popen(
+            [*program, "precompile", "--background", f"--end-with={os.getpid()}"],
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-    return None
+        threading.Thread(target=compiler.wait, daemon=True).start()  # or it would stay a zombie

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
@@ -15,8 +15,6 @@ from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
 from dipstudio.core.stack import Position, Stack
 from dipstudio.document import packing
-from dipstudio.document.picture import Layer
-from dipstudio.document.planes import Planes
 from dipstudio.document.references import among, no_such_step
 from dipstudio.document.step import Step
 from dipstudio.formats.atomic import replacing
@@ -24,6 +22,9 @@ from dipstudio.formats.base import FilePath
 from dipstudio.formats.guard import reading
 from dipstudio.formats.json_text import checked, json_text, parse_json, whole_numbers
 from dipstudio.formats.text import is_text
+
+if TYPE_CHECKING:
+    from dipstudio.document.picture import Layer
 
 VERSION = 2
 _MARK = "dipstudio_recipe"
@@ -59,7 +60,7 @@ class Recipe:
     notes: str | None = None
 
     @classmethod
-    def of(cls, layer: Layer) -> "Recipe":
+    def of(cls, layer: "Layer") -> "Recipe":
         """A layer's steps. Those that no longer apply are switched off."""
         steps = ((result.step, result.problem) for result in layer.results if result.step)
         return cls([replace(step, enabled=False) if problem else step for step, problem in steps])
@@ -86,6 +87,8 @@ class Recipe:
 
     def run_on_planes(self, stack: Stack, many: bool = False) -> "StackRun":
         """As `run`. The reports are of all planes; the result's are computed when asked for."""
+        from dipstudio.document.planes import Planes
+
         result, made, remarks = Planes.of(stack).model, [], []
         reports: dict[str, Report] = {}
         for index, step in enumerate(self.steps):

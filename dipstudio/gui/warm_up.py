@@ -19,14 +19,13 @@ class WarmUp(QTimer):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, singleShot=True)
         self._lane = Lane(self)
-        self._compiler: object = None  # it ends when its pipe closes, so it is held
         self.timeout.connect(self._begin)
         self.start(AFTER)
 
     def _begin(self) -> None:
         from dipstudio.core import precompiling
 
-        self._lane.queue(precompiling.start, lambda process: setattr(self, "_compiler", process))
+        self._lane.queue(precompiling.start)
         self._lane.queue(ops.catalogue, lambda _: report_problems())
         self._lane.queue(load_compiler)
         for name in _LIBRARIES:

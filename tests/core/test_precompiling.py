@@ -22,8 +22,10 @@ def test_it_is_due_until_it_has_ended_well_and_again_after_an_update(monkeypatch
     assert precompiling.is_due()
 
 
-def test_tests_start_no_process():
-    assert precompiling.is_due() and precompiling.start() is None
+def test_tests_start_no_process(monkeypatch):
+    monkeypatch.setattr(precompiling.subprocess, "Popen", lambda *_, **__: pytest.fail("started"))
+    assert precompiling.is_due()
+    precompiling.start()
 
 
 @pytest.mark.parametrize("text", precompile.EVERYDAY)
