@@ -30,7 +30,7 @@ _UNITS = {
 }
 _LENGTHS = ("euclidean", "cityblock", "chessboard")
 _PATHS = {f"path_{kind}": f"{kind}-path" for kind in "48m"}
-_SHARES = ("redundancy", "nonzero_coefficients", "energy_kept")
+_SHARES = ("redundancy", "nonzero_coefficients", "energy_kept", "held_out_accuracy")
 
 
 def heading(name: str) -> str:
@@ -78,7 +78,9 @@ def _figure(name: str, value: Any, values: Mapping[str, Any]) -> str:
     if name in _SHARES:
         return f"{100 * value:.4g}%".replace("-", "−")
     unit = _UNITS.get(name, "")
-    if name.endswith("_area") and "unit" in values:
+    if "polarity" in values:  # objects that were found, and not bytes
+        unit = {"size": " px", "min_area": " px²"}.get(name, unit)
+    elif name.endswith("_area") and "unit" in values:
         unit = f" {values['unit']}²"
     elif name in _LENGTHS and "unit" in values:
         unit = f" {values['unit']}"
