@@ -78,9 +78,7 @@ def _figure(name: str, value: Any, values: Mapping[str, Any]) -> str:
     if name in _SHARES:
         return f"{100 * value:.4g}%".replace("-", "−")
     unit = _UNITS.get(name, "")
-    if "polarity" in values:  # objects that were found, and not bytes
-        unit = {"size": " px", "min_area": " px²"}.get(name, unit)
-    elif name.endswith("_area") and "unit" in values:
+    if name.endswith("_area") and "unit" in values:
         unit = f" {values['unit']}²"
     elif name in _LENGTHS and "unit" in values:
         unit = f" {values['unit']}"
