@@ -164,7 +164,7 @@ class Operation:
     def run_on_planes(self, stack: Stack, given: Mapping[str, Any]) -> Stack | Image | Report:
         """Where a stack has become one plane, that is given as an image."""
         if self.takes is not Takes.STACK:
-            return on_each_plane(self.run, stack, given)
+            return on_each_plane(self.plan, stack, given)
         if isinstance(made := self.on_stack(stack, given), Report):
             return made
         return Stack.of(made.axes, list(made)) if len(made) > 1 else made.plane()

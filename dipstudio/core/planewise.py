@@ -9,14 +9,15 @@ import numpy as np
 
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
+from dipstudio.core.plans import Motion, Plan
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report, Table
 from dipstudio.core.stack import AXIS_NAMES, Axes, Position, Stack, check_alike
 
-Run = Callable[[Image, Mapping[str, Any]], Image | Report]
+Planner = Callable[[Image, Mapping[str, Any]], Plan | Report]
 
 
-def on_each_plane(run: Run, stack: Stack, given: Mapping[str, Any]) -> Stack | Report:
+def on_each_plane(plan: Planner, stack: Stack, given: Mapping[str, Any]) -> Stack | Report:
     """Another stack among the parameters gives its matching plane."""
 
     def plane_of(value: Any, position: Position) -> Any:
@@ -29,14 +30,30 @@ def on_each_plane(run: Run, stack: Stack, given: Mapping[str, Any]) -> Stack | R
         return value.plane(*value.axes.nearest(position))
 
     made: dict[Position, Any] = {}
-    for done, position in enumerate(stack.axes):
-        with stage(done, len(stack)):
-            values = {name: plane_of(value, position) for name, value in given.items()}
-            made[position] = run(stack.plane(*position), values)
+    places, one_channel = stack.axes.reduced({"c": 0}), stack.axes.sizes | {"c": 1}
+    apart = any(isinstance(v, Stack) and v.axes.sizes == one_channel for v in given.values())
+    for done, place in enumerate(places):
+        with stage(done, len(places)):
+            positions = [place._replace(c=c) for c in range(len(stack.channels))]
+            images = [stack.plane(*at) for at in positions]
+            plans = [
+                plan(image, {name: plane_of(value, at) for name, value in given.items()})
+                for image, at in zip(images, positions, strict=True)
+            ]
+            if not apart and (motion := best_motion(plans)):
+                plans = [motion.repeat(image) for image in images]
+            for at, each in zip(positions, plans, strict=True):
+                made[at] = each if isinstance(each, Report) else each.render()
     if isinstance(made[Position()], Report):
         return joined_reports(stack.axes, made)
     check_alike(images := list(made.values()))
     return Stack.of(stack.axes, images)
+
+
+def best_motion(plans: Sequence[Plan | Report]) -> Motion | None:
+    """Of the plans for the channels of one place, which must not drift apart."""
+    motions = (plan.motion for plan in plans if isinstance(plan, Plan) and plan.motion)
+    return max(motions, key=lambda motion: motion.fit, default=None)
 
 
 def with_plane_columns(report: Report, axes: Axes, position: Position) -> Report:

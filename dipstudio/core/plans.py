@@ -62,6 +62,13 @@ class Layout(NamedTuple):
         return cls(image.shape, color, bits, dtype_for(bits))
 
 
+class Motion(NamedTuple):
+    """A move that was found from the pixels: how well it fits, and its plan for another image."""
+
+    fit: float
+    repeat: Callable[[Image], Plan]
+
+
 class Plan(ABC):
     """A result that is computed on demand, box by box.
 
@@ -73,6 +80,7 @@ class Plan(ABC):
     confinable = True  # False where the result's pixels do not lie on those of the source
     edits_labels = False  # True where labels keep their numbers, and so stay outside a selection
     replay: Callable[[], Replay] | None = None
+    motion: Motion | None = None  # which a stack's channels then share
     whole: Callable[[], list[Block]] | None = None  # the working, where no report holds it
     resampling: Mapping[str, Any] = MappingProxyType({})  # how `affine` would read pixels alike
 

@@ -15,6 +15,7 @@ from dipstudio.core.levels import foreground
 from dipstudio.core.limits import check_size
 from dipstudio.core.progress import stage
 from dipstudio.core.spacing import Spacing
+from dipstudio.core.stack import Stack
 from dipstudio.document import whole_picture
 from dipstudio.document.composite import flattened
 from dipstudio.document.picture import Layer, Picture, corner_shift
@@ -200,6 +201,19 @@ def reorder_layer(layer_id: str, index: int) -> Command:
     return Command("Reorder layers", apply, quick=True)
 
 
+def _merged(layers: Sequence[Layer], blend: Callable[[Sequence[Layer]], Image]) -> Result:
+    """A source made of layers; plane by plane, if there are stacks among them."""
+    axes = max((layer.result.axes for layer in layers), key=len)
+    if len(axes) == 1:
+        return Result(blend(layers))
+    for layer in layers:
+        own = layer.result.axes
+        if any(own.sizes[axis] != axes.sizes[axis] for axis in own.used):
+            raise Error(f"stacks of {own} and of {axes} cannot be merged")
+    stack = Stack.lazy(axes, lambda at: blend([layer.at(at) for layer in layers]))
+    return Layer.of_stack("", stack).result
+
+
 def merge_down(layer_id: str) -> Command:
     def apply(picture: Picture) -> Picture:
         upper, index = layer_of(picture, layer_id), picture.index(layer_id)
@@ -210,8 +224,9 @@ def merge_down(layer_id: str) -> Command:
             raise Error("a hidden layer cannot be merged: show both first")
         box = upper.box.union(lower.box)
         check_size(box.width, box.height)
-        image = merge([replace(lower.page, blend="normal"), upper.page], box)
-        merged = replace(lower, result=Result(image), x=box.x, y=box.y, opacity=1.0, mask=None)
+        pair = replace(lower, blend="normal"), upper
+        result = _merged(pair, lambda layers: merge([each.page for each in layers], box))
+        merged = replace(lower, result=result, x=box.x, y=box.y, opacity=1.0, mask=None)
         stack = (*picture.layers[: index - 1], merged, *picture.layers[index + 1 :])
         return replace(picture, layers=stack, active=merged.id)
 
@@ -220,7 +235,9 @@ def merge_down(layer_id: str) -> Command:
 
 def flatten() -> Command:
     def apply(picture: Picture) -> Picture:
-        layer = Layer.of(picture.layers[0].name, flattened(picture))
+        shown = [layer for layer in picture.layers if layer.visible] or picture.layers[:1]
+        result = _merged(shown, lambda layers: flattened(replace(picture, layers=tuple(layers))))
+        layer = Layer(picture.layers[0].name, result)
         return replace(picture, layers=(layer,), active=layer.id)
 
     return Command("Flatten", apply)

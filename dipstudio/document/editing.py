@@ -34,6 +34,7 @@ def paint(
         if on_mask:
             mask = _mask_of(layer).with_stroke(step, layer.result.box)
             return picture.with_layer(replace(layer, mask=mask))
+        step = replace(step, channel=layer.channel)
         return picture.with_layer(layer.with_result(layer.result.without(step).then(step)))
 
     return Command(title, apply, gesture=step_id)

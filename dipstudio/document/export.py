@@ -60,6 +60,8 @@ def losses(
     if hidden := len(layers) - len(shown):
         subject = f"The {hidden} hidden layers are" if hidden > 1 else "The hidden layer is"
         found.append(f"{subject} left out.")
+    if any(layer.is_stack for layer in shown):
+        found.append("Of a stack, only the plane in view is written. Export Stack writes all.")
     if any(layer.steps for layer in shown):
         found.append("The steps are not kept; only a saved project keeps them editable.")
     return found

@@ -1,4 +1,4 @@
-"""The state of a document: immutable layers on a canvas, and a selection."""
+"""The state of a document: immutable layers on a canvas, a selection and named regions."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from dipstudio.core.transforms import IDENTITY, bounds, whole_shift
 from dipstudio.document.lesson import Lesson
 from dipstudio.document.mask import Mask
 from dipstudio.document.planes import Planes
+from dipstudio.document.regions import Region, followed
 from dipstudio.document.selection import Selection, selected
 from dipstudio.document.step import Step, new_id, renumbered
 from dipstudio.document.step_cache import Result
@@ -52,6 +53,11 @@ class Layer:
     @property
     def is_stack(self) -> bool:
         return len(self.result.axes) > 1
+
+    @property
+    def channel(self) -> int | None:
+        """The channel in view, if there are several."""
+        return self.result.position.c if "c" in self.result.axes.used else None
 
     def at(self, position: Position) -> Layer:
         """The layer with another of its planes in view."""
@@ -168,6 +174,7 @@ class Picture:
     selection: Selection | None = None
     canvas_steps: tuple[CanvasStep, ...] = field(default=(), compare=False)
     lesson: Lesson | None = None
+    regions: tuple[Region, ...] = ()
 
     def __post_init__(self) -> None:
         if self.is_one_layer:
@@ -207,7 +214,7 @@ class Picture:
 
     @property
     def _content(self) -> object:
-        return self.box, [layer.at(Position()) for layer in self.layers]
+        return self.box, [layer.at(Position()) for layer in self.layers], self.regions
 
     def index(self, layer_id: str) -> int:
         return [layer.id for layer in self.layers].index(layer_id)
@@ -221,11 +228,15 @@ class Picture:
         return selected(layer.image, self.selection_in(layer))
 
     def with_layer(self, layer: Layer) -> Picture:
-        """The picture with a changed layer. The canvas follows the size of an only layer."""
-        index = self.index(layer.id)
+        """The picture with a changed layer. The canvas and its regions follow an only layer."""
+        index, regions = self.index(layer.id), self.regions
+        if self.is_one_layer and regions:
+            matrix = self.layer.result.frame.to(layer.result.frame)
+            regions = followed(regions, matrix, layer.result.box)
         if self.is_one_layer and layer.box.shape != self.box.shape:
-            return Picture.of([replace(layer, x=0, y=0)])
-        return replace(self, layers=(*self.layers[:index], layer, *self.layers[index + 1 :]))
+            return replace(Picture.of([replace(layer, x=0, y=0)]), regions=regions)
+        layers = (*self.layers[:index], layer, *self.layers[index + 1 :])
+        return replace(self, layers=layers, regions=regions)
 
 
 def _moves(result: Result) -> tuple[CanvasStep, ...]:

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 from dipstudio.core.cache import trim
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.planewise import joined_reports, with_plane_columns
-from dipstudio.core.plans import Finished, Plan
+from dipstudio.core.planewise import best_motion, joined_reports, with_plane_columns
+from dipstudio.core.plans import Finished, Motion, Plan
 from dipstudio.core.progress import stage
 from dipstudio.core.report import Report
 from dipstudio.core.stack import Axes, Position, Stack
@@ -32,6 +32,7 @@ class Planes:
         self.source = source
         self.model: Result
         self._made: WeakKeyDictionary[Step, Stack | Report] = WeakKeyDictionary()
+        self._motions: WeakKeyDictionary[Step, dict[Position, Motion]] = WeakKeyDictionary()
         self._results: dict[Position, Result] = {}
 
     @classmethod
@@ -107,12 +108,24 @@ class Planes:
             self.axes.check({"c": step.channel})
             if step.channel != position.c:
                 return Finished(image, image)
+        if motion := self._motions.get(step, {}).get(position._replace(c=0)):
+            return motion.repeat(image)
         plan = replace(step, channel=None).plan(image, before.past)
         if isinstance(plan, Report):
             return with_plane_columns(plan, self.axes, position)
         if step.channel is not None and plan.layout.shape != image.shape and self.axes.channels[1:]:
             raise Error(f"{step.name} changes the size, so it must act on all channels")
-        return plan
+        return self._shared(plan, before, step) if plan.motion and step.channel is None else plan
+
+    def _shared(self, plan: Plan, before: Result, step: Step) -> Plan:
+        """All channels move as the one that fits best, unless they are laid onto one of them."""
+        if any(dict(each.places).keys() == {"c"} for each in step.references):
+            return plan
+        others = [each for each in self.channels_at(before.position) if each is not before]
+        motion = best_motion([plan, *(step.plan(each.image, each.past) for each in others)])
+        assert motion is not None
+        self._motions.setdefault(step, {})[before.position._replace(c=0)] = motion
+        return motion.repeat(before.image)
 
     def _made_by(self, step: Step) -> Stack | Report:
         """Once for all planes."""

@@ -1,8 +1,10 @@
 """Projects: OpenRaster files that also hold exact pixels, sources, steps and the selection."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
+from itertools import count
 from pathlib import Path
+from weakref import ref
 
 from dipstudio import formats
 from dipstudio.core.errors import Error, FileError, OutOfMemory, lacks_memory
@@ -56,7 +58,7 @@ def _write(picture: Picture, path: FilePath) -> None:
     stored = {
         _key(each): {"pixels": name} for each, name in seen.items() if project_images.fits_png(each)
     }
-    held: list[Image] = []  # so that no key comes to mean other arrays
+    numbers, watchers = count(), list[object]()
 
     def add_ours(writer: Writer) -> None:
         def store(pixels: Pixels) -> project_images.Record:
@@ -67,8 +69,10 @@ def _write(picture: Picture, path: FilePath) -> None:
                     if project_images.fits_png(image)
                     else project_images.as_arrays
                 )
-                stored[_key(image)] = way(image, f"image{len(held)}", writer.add)
-                held.append(image)
+                stored[_key(image)] = way(image, f"image{next(numbers)}", writer.add)
+                for array in (image.pixels, image.alpha):  # lest its id come to mean another
+                    if array is not None:
+                        watchers.append(ref(array, partial(stored.pop, _key(image))))
             return project_images.record_of(image, writer.add) | stored[_key(image)]
 
         checksums = {name: writer.checksum(name) for name in openraster.content(len(pages))}

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from dipstudio.core.box import Array, Box
+from dipstudio.core.cache import trim
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.limits import MAX_SELECTION_PIXELS, check_pages, check_size
@@ -22,6 +23,7 @@ from dipstudio.document.mask import Mask
 from dipstudio.document.picture import CanvasStep, Layer, Picture
 from dipstudio.document.planes import Planes
 from dipstudio.document.recipe import step_from_json, step_to_json
+from dipstudio.document.regions import Region
 from dipstudio.document.selection import Selection
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
@@ -119,6 +121,8 @@ def described(
     }
     if picture.selection is not None:
         fields["selection"] = selection(picture.selection)
+    if picture.regions:
+        fields["regions"] = [each.to_json(selection) for each in picture.regions]
     if picture.lesson is not None:
         fields["lesson"] = picture.lesson.to_json()
     if picture.canvas_steps:
@@ -133,6 +137,7 @@ def described(
     for done, pixels in enumerate(images):
         checkpoint(done / len(images))
         fields["images"].append(store(pixels))
+        trim()  # a stack's planes may not all fit in memory
     return fields | {"selections": [packing.selection_to_json(each) for each in selections]}
 
 
@@ -158,6 +163,8 @@ def picture_of(index: ProjectIndex) -> Picture:
         numbered(selections, fields["selection"], "selection") if "selection" in fields else None
     )
     picture = Picture(width, height, tuple(layers), active, chosen, tuple(reader.canvas_steps))
+    regions = tuple(Region.from_json(each, selections) for each in fields.get("regions", []))
+    picture = replace(picture, regions=regions)
     if "lesson" in fields:
         picture = replace(picture, lesson=Lesson.from_json(fields["lesson"]))
     return migration.with_scale(picture, fields["scale"]) if "scale" in fields else picture

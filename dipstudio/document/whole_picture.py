@@ -14,6 +14,7 @@ from dipstudio.core.progress import stage
 from dipstudio.core.transforms import IDENTITY, carried, is_identity, whole_shift
 from dipstudio.document.frames import Frame
 from dipstudio.document.picture import CanvasStep, Layer, Picture, Replay, corner_shift
+from dipstudio.document.regions import followed
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
 from dipstudio.formats.compositing import merge
@@ -25,7 +26,7 @@ FOLLOWING = "following"  # the id of the step by which a layer follows steps tha
 def transformed(picture: Picture, name: str, parameters: Mapping[str, Any]) -> Picture:
     """The picture after one more geometric step on all of it."""
     step = Step.made_for(picture.layer.image, name, parameters)
-    _, canvas = step.move(picture.box)
+    matrix, canvas = step.move(picture.box)
     lowest = next((layer for layer in picture.layers if layer.visible), picture.layers[0])
     layers = []
     for done, layer in enumerate(picture.layers):
@@ -34,7 +35,8 @@ def transformed(picture: Picture, name: str, parameters: Mapping[str, Any]) -> P
         x, y = corner_after(result)
         layers.append(replace(layer.with_result(result), x=x, y=y))
     steps = (*picture.canvas_steps, CanvasStep(step, picture.box))
-    return Picture(canvas.width, canvas.height, tuple(layers), picture.active, None, steps)
+    moved = Picture(canvas.width, canvas.height, tuple(layers), picture.active, None, steps)
+    return replace(moved, regions=followed(picture.regions, matrix, canvas))
 
 
 def _for_layer(step: Step, canvas: Box, layer: Box, is_lowest: bool) -> Step:
@@ -116,7 +118,9 @@ def with_steps(picture: Picture, layer: Layer, steps: Sequence[Step]) -> Picture
     old, new = change.old[-1], change.new[-1]
     size = new.box.width, new.box.height
     changed_picture = Picture(*size, tuple(layers), picture.active, None, change.canvas_steps)
-    return _with_selection(changed_picture, picture, old.frame.to(new.frame))
+    matrix = old.frame.to(new.frame)
+    regions = followed(picture.regions, matrix, new.box)
+    return _with_selection(replace(changed_picture, regions=regions), picture, matrix)
 
 
 def _with_selection(picture: Picture, before: Picture, matrix: Array | None) -> Picture:

@@ -21,6 +21,7 @@ _FIELDS: dict[str, Any] = {
     "scale": dict,  # format 1
     "canvas_steps": list,
     "lesson": dict,
+    "regions": list,
     "merged": int,
     "images": list,
     "selections": list,

@@ -62,10 +62,15 @@ def stack_or_pages(path: FilePath) -> Stack | list[Page]:
         return stack
     format, data = load(path)
     pages = decode(data, str(path))
+    return stack_among(pages, format, data, str(path)) or pages
+
+
+def stack_among(pages: Sequence[Page], format: Format, data: bytes, name: str) -> Stack | None:
+    """A file's decoded pages as a stack, if they are planes of one thing."""
     kinds = {(page.image.pixels.shape, page.image.bits) for page in pages}
     if len(pages) == 1 or len(kinds) > 1 or format.name not in _ANIMATIONS + _VOLUMES:
-        return pages
-    with reading(str(path), format.title):
+        return None
+    with reading(name, format.title):
         return _arranged(format, data, pages)
 
 

@@ -7,8 +7,10 @@ import pytest
 import tifffile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from scipy import ndimage
 
 import dipstudio as dip
+from dipstudio.core.palette import label_colors
 from dipstudio.gui.io import files
 
 CENTERS = [(20, 18), (58, 22), (38, 48)]
@@ -99,6 +101,34 @@ def test_the_results_of_all_planes_are_one_table(user, values):
     assert results.page.grid.table["centroid_x"].tolist() == [20, 58, 38]
 
 
+def test_a_stroke_stays_in_its_channel_and_flattening_keeps_the_planes(user, values):
+    user.tool("Brush")
+    user.drag_pixels((70, 55), (72, 55))
+    user.menu("Layer", "New Layer")
+    user.menu("Image", "Flatten")
+    step(user, "Slice")
+    assert user.image.pixels[55, 71].min() == 65535
+    step(user, "Channel")
+    assert user.image.pixels[55, 71].max() == 20 and user.image.pixels[22, 58].max() == 2000
+
+
+def test_aligned_channels_stay_together(user, tmp_path):
+    scene = ndimage.gaussian_filter(np.random.default_rng(0).random((70, 90)), 2) * 5000
+    values = np.zeros((2, 2, 60, 80), np.uint16)
+    values[0, 1], values[1, 1] = scene[:60, :80], scene[3:63, 5:85]
+    values[0, 0, 9, 9] = values[1, 0, 30, 30] = values[1, 0, 50, 12] = 900  # sparks, which mislead
+    stack = dip.Stack(values, "tc")
+    dip.write(stack, tmp_path / "drift.tif")
+    files.open_paths(user.workspace, [tmp_path / "drift.tif"])
+    user.wait()
+    user.operation("align")
+    user.pick(user.sheet.form.editors["other"].box, "First frame")
+    user.click(user.sheet.apply)
+    step(user, "Frame")
+    assert user.image.pixels[33, 35] == 900
+    assert dip.ops.align(stack, stack.at(t=0)).plane(t=1).pixels[33, 35] == 900
+
+
 def test_nuclei_are_measured_under_another_channel_and_so_is_a_folder(user, values, tmp_path):
     user.menu("Image", "Stack", "Project stack…")
     user.click(user.sheet.apply)
@@ -109,6 +139,23 @@ def test_nuclei_are_measured_under_another_channel_and_so_is_a_folder(user, valu
     table = user.panel("Results").page.grid.table
     assert table.units["area"] == "µm²" and table["mean_intensity"].tolist() == [1000, 2000, 3000]
     assert table["area"] == pytest.approx([np.pi * 4**2] * 3, rel=0.1)
+    user.click("CSV")
+    user.choose_file(tmp_path / "nuclei.csv")
+    with (tmp_path / "nuclei.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert [float(row["area (µm²)"]) for row in rows] == table["area"].tolist()
+    assert [float(row["mean_intensity"]) for row in rows] == [1000, 2000, 3000]
+
+    user.menu("File", "Export Figure…")
+    dialog = user.dialog()
+    user.pick(user.find("Objects", dialog), "Outline")
+    user.click(dialog.ok)
+    user.choose_file(tmp_path / "figure.png")
+    figure = dip.read(tmp_path / "figure.png").pixels
+    assert figure.shape == (64 * 7, 80 * 7, 3) and figure[18 * 7, 20 * 7].tolist() == [255, 84, 255]
+    assert label_colors(np.array(1)).tolist() in figure[18 * 7, 10 * 7 : 14 * 7].tolist()
+    bar = (figure[-40:, 52 * 7 :] == 255).all(axis=2).sum(axis=1).max()
+    assert bar == 10 / 0.5 * 7  # 10 µm
 
     (tmp_path / "in").mkdir()
     write_cells(tmp_path / "in" / "a.tif", 132, 0.25)

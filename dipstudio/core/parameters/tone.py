@@ -1,16 +1,34 @@
 """Kinds of parameter for correcting a photograph."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
+from dipstudio.core.errors import Error
 from dipstudio.core.parameters.base import Choice, Flag, Start, When
-from dipstudio.core.parameters.numbers import LevelValue, Number
+from dipstudio.core.parameters.numbers import LevelValue, Number, Numbers
 from dipstudio.core.parameters.places import OnePoint
 
 
 @dataclass(frozen=True)
 class RangeEnd(LevelValue):
     """The first or the last level of a range. On the histogram, the two cannot pass each other."""
+
+
+@dataclass(frozen=True)
+class DisplayRange(Numbers):
+    """The levels for black and white. The window can take them from the display."""
+
+    item: Number = LevelValue()
+    fewest: int = 2
+    most: int = 2
+
+    def parse(self, value: Any) -> list[float]:
+        if len(set(ends := super().parse(value))) == 1:
+            raise Error(f"must be {self.describe()}, not {value!r}")
+        return ends
+
+    def describe(self) -> str:
+        return "two different levels"
 
 
 @dataclass(frozen=True)

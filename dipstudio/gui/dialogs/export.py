@@ -1,6 +1,7 @@
 """Export: a picture, a layer or the selection as an ordinary picture file."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, lru_cache, partial
 from pathlib import Path
 
@@ -12,11 +13,16 @@ from dipstudio import formats
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.document import export
+from dipstudio.document.composite import selected_part
+from dipstudio.document.picture import Picture
 from dipstudio.formats.atomic import expecting, stamp_of
 from dipstudio.gui import settings
 from dipstudio.gui.editors.form import Form
 from dipstudio.gui.io import files
+from dipstudio.gui.model.displayed import looks_dark, looks_different, shown_channels
+from dipstudio.gui.model.montage import View
 from dipstudio.gui.model.snapshot import Snapshot
+from dipstudio.gui.model.tiles import tiles_of
 from dipstudio.gui.model.values import Values
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import (
@@ -42,6 +48,22 @@ FORMATS = {
 
 
 _WIDEST = 100_000
+_FOR_VIEWING = ("png", "jpeg", "webp", "avif", "gif", "bmp")
+_DISPLAYED = "The picture is written as it is displayed, in 8 bits: its values are not kept."
+_DARK = "Other programs will show these values nearly black. As displayed would not."
+
+
+def _part_of(snapshot: Snapshot, part: str, as_displayed: bool) -> Image:
+    picture, document = snapshot.picture, snapshot.document
+    own = export.image_of_part(picture, part)
+    if not as_displayed:
+        return own
+    if part == "active_layer":
+        bare = replace(picture.layer, x=0, y=0, visible=True, opacity=1.0, blend="normal")
+        picture = Picture.of([bare])
+    (tile,) = tiles_of(document, [View("", picture)], document.object_style or "plain", 1)
+    image = tile.image.replace(metadata=replace(own.metadata, icc=None, display_table=None))
+    return selected_part(image, picture.selection if part == "selection" else None)
 
 
 def _remembered(format: formats.Format) -> Values:
@@ -63,13 +85,13 @@ class ExportDialog(QDialog):
     def __init__(self, workspace: Workspace, snapshot: Snapshot) -> None:
         super().__init__(workspace.window)
         self._workspace, self._snapshot, self._picture = workspace, snapshot, snapshot.picture
-        part_of = self._part_of = cache(partial(export.image_of_part, self._picture))
+        part_of = self._part_of = cache(partial(_part_of, snapshot))
 
         @lru_cache(maxsize=1)
-        def image_of(part: str, width: int | None, clears: bool) -> Image:
+        def image_of(part: str, as_displayed: bool, width: int | None, clears: bool) -> Image:
             # Before scaling, or a hidden color could tint the rim; and after, for the new rim.
             clear = export.cleared if clears else lambda image: image
-            return clear(export.scaled(clear(part_of(part)), width))
+            return clear(export.scaled(clear(part_of(part, as_displayed)), width))
 
         self._image_of = image_of
         self._width: int | None = None  # as typed
@@ -91,6 +113,20 @@ class ExportDialog(QDialog):
         self.clears.setChecked(True)
         self.clears.hide()
         described(self.clears, self.clears.text(), tip).clicked.connect(self._refresh)
+        document, shown = snapshot.document, [each for each in self._picture.layers if each.visible]
+        self._is_dark = any(looks_dark(document, layer) for layer in shown)
+        # Unasked only where the values would not show, and are not themselves what is wanted.
+        self._needs_display = any(
+            len(shown_channels(document, layer)) > 1
+            or (looks_dark(document, layer) and not layer.image.is_labels)
+            for layer in shown
+        )
+        self._has_chosen = False
+        tip = "Write the display range, the color map and the composite, in 8 bits"
+        self.displayed = described(QCheckBox("As displayed"), "As displayed", tip)
+        if not any(looks_different(document, layer) for layer in shown):
+            self.displayed.hide()
+        self.displayed.clicked.connect(self._take_displayed)
         self.form: Form | None = None
         self.views = LinkedViews(2)
         self.losses = label(role="warning", wrap=True)
@@ -109,7 +145,8 @@ class ExportDialog(QDialog):
         choices.addRow(label("Export"), self.part)
         choices.addRow(label("Format"), self.kind)
         choices.addRow(label("Width"), row(self.width_box, label("pixels", "faint"), None))
-        column(choices, self._options, self.clears, self.losses, None, on=side).setSpacing(14)
+        checks = self.displayed, self.clears
+        column(choices, self._options, *checks, self.losses, None, on=side).setSpacing(14)
         middle = row(side, self.views)
         middle.setSpacing(14)
         cancel = button("Cancel", "Close without writing a file", self.reject)
@@ -120,11 +157,17 @@ class ExportDialog(QDialog):
     def _choose(self, name: str) -> None:
         self._format = FORMATS[name]
         show_choice(self.kind, name)
+        if not self._has_chosen:
+            self.displayed.setChecked(self._needs_display and name in _FOR_VIEWING)
         if self.form is not None:
             self.form.hide()
             self.form.deleteLater()
         self.form = Form(self._workspace, self._values[name])
         self._options.addWidget(self.form)
+        self._refresh()
+
+    def _take_displayed(self) -> None:
+        self._has_chosen = True
         self._refresh()
 
     def _take_width(self, width: float) -> None:
@@ -133,18 +176,19 @@ class ExportDialog(QDialog):
 
     def _outgoing(self) -> Callable[[], Image]:
         """For a worker: the image that is to be written."""
-        choices = self.part.currentData(), self._width, self.clears.isChecked()
-        return partial(self._image_of, *choices)
+        part = self.part.currentData(), self.displayed.isChecked()
+        return partial(self._image_of, *part, self._width, self.clears.isChecked())
 
     def _refresh(self) -> None:
         picture, part, part_of = self._picture, self.part.currentData(), self._part_of
         format, options = self._format, self._values[self._format.name].all()
-        outgoing = self._outgoing()
+        outgoing, as_displayed = self._outgoing(), self.displayed.isChecked()
+        first = [_DISPLAYED] if as_displayed else [_DARK] * self._is_dark
 
         def facts() -> tuple[Image, list[str], bool]:
             image = outgoing()
-            losses = export.losses(picture, part, image, format, options)
-            return image, losses, export.has_clear_pixels(part_of(part))
+            losses = first + export.losses(picture, part, image, format, options)
+            return image, losses, export.has_clear_pixels(part_of(part, as_displayed))
 
         def tell(found: tuple[Image, list[str], bool]) -> None:
             image, losses, has_clear_pixels = found

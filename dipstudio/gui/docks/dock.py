@@ -30,7 +30,12 @@ GROUPS = (
     Group(_Area.RightDockWidgetArea, 230, (PanelId.HISTOGRAM,)),
     Group(_Area.RightDockWidgetArea, 240, (PanelId.SPECTRUM, PanelId.PROFILE, PanelId.PIXELS)),
     Group(_Area.RightDockWidgetArea, 220, (PanelId.LAYERS, PanelId.STEPS, PanelId.HISTORY)),
-    Group(_Area.BottomDockWidgetArea, 260, (PanelId.EXPLAIN, PanelId.RESULTS), shown=False),
+    Group(
+        _Area.BottomDockWidgetArea,
+        260,
+        (PanelId.EXPLAIN, PanelId.RESULTS, PanelId.REGIONS),
+        shown=False,
+    ),
 )
 LOW_SCREEN = 600  # below this height, a side has room for two groups only
 SIDE_WIDTH = 300

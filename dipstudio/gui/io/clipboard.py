@@ -20,7 +20,7 @@ from dipstudio.document.composite import flattened, selected_part
 from dipstudio.document.picture import Layer
 from dipstudio.formats.text import image_from_text, text_of
 from dipstudio.gui import settings
-from dipstudio.gui.canvas.display_mapping import DisplayMapping, as_qimage, pixels_of, screen_pixels
+from dipstudio.gui.canvas.display_mapping import as_qimage, pixels_of, screen_pixels
 from dipstudio.gui.dialogs.matrix import MatrixDialog
 from dipstudio.gui.io import files
 from dipstudio.gui.model.ids import ToolId
@@ -70,9 +70,8 @@ def _copy_picture(workspace: Workspace, snapshot: Snapshot, layer: Layer | None 
     def work() -> tuple[QImage, bytes]:
         image = layer.masked if layer else flattened(picture)
         image = outgoing(selected_part(image, selection and selection.moved(-whole.x, -whole.y)))
-        return as_qimage(screen_pixels(image, DisplayMapping(), image.box)), formats.encode(
-            image, "tiff"
-        )
+        mapping = snapshot.document.mapping(picture.layer, image.bits)
+        return as_qimage(screen_pixels(image, mapping, image.box)), formats.encode(image, "tiff")
 
     def done(made: tuple[QImage, bytes]) -> None:
         data = QMimeData()

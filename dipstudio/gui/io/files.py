@@ -9,14 +9,22 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from dipstudio import formats
-from dipstudio.document import commands, project
+from dipstudio.core.errors import Error
+from dipstudio.core.stack import Stack
+from dipstudio.document import commands, project, region_commands
 from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.regions import Region
 from dipstudio.formats import samples
 from dipstudio.formats.atomic import Stamp, stamp_of
+from dipstudio.formats.roi import holds_rois
+from dipstudio.formats.stack_reading import stack_or_pages
+from dipstudio.formats.stack_writing import with_ranges
 from dipstudio.gui import settings
 from dipstudio.gui.model.document import Document
+from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import message_box
+from dipstudio.gui.workers import announce
 
 RECENT_FILES = 12
 _FOREIGN = "This file is another program's, and may hold more. Save proposes a new name."
@@ -111,10 +119,15 @@ def edited_name(path: Path, suffix: str) -> Path:
 
 
 def open_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
-    def read(path: Path) -> tuple[Stamp, project.Opened]:
-        return stamp_of(path), project.open_file(path)
+    """Each as a document; ImageJ's regions are added to the current one."""
 
-    def add(path: Path, found: tuple[Stamp, project.Opened]) -> None:
+    def read(path: Path) -> tuple[Stamp, project.Opened] | None:
+        return None if holds_rois(path) else (stamp_of(path), project.open_file(path))
+
+    def add(path: Path, found: tuple[Stamp, project.Opened] | None) -> None:
+        if found is None:
+            import_regions(workspace, [path])
+            return
         stamp, opened = found
         document = Document(path.name, opened.picture, path)
         document.stamp, document.is_project = stamp, opened.is_project
@@ -124,7 +137,7 @@ def open_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
         note_recent(path)
         workspace.add(document)
 
-    for path in (path.absolute() for path in paths):
+    for path in sorted(map(Path.absolute, paths), key=lambda p: p.suffix in (".roi", ".zip")):
         workspace.files.queue(partial(read, path), partial(add, path), title=f"Opening {path.name}")
 
 
@@ -132,12 +145,16 @@ def import_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
     document, remarks = workspace.document, list[str]()
 
     def read(_: Picture) -> list[Layer]:
-        pages = []
+        layers = []
         for path in paths:
             with formats.collected_remarks() as found:
-                pages += formats.read_pages(path)
+                held = stack_or_pages(path)
+            if isinstance(held, Stack):
+                layers.append(Layer.of_stack(path.stem, with_ranges(held)))
+            else:
+                layers += map(Layer.of_page, held)
             remarks.extend(f"{path.name}: {sentence}" for sentence in found)
-        return [Layer.of_page(page) for page in pages]
+        return layers
 
     def tell(succeeded: bool) -> None:
         if succeeded and remarks and document is not None:
@@ -145,6 +162,25 @@ def import_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
             workspace.documents_changed.emit()
 
     workspace.run(commands.add_layers("Import as layer", read), tell)
+
+
+def import_regions(workspace: Workspace, paths: Sequence[Path]) -> None:
+    remarks: list[str] = []
+
+    def read(picture: Picture) -> list[Region]:
+        with formats.collected_remarks() as said:
+            found = region_commands.read_regions(paths, picture.layer.result.axes)
+        remarks.extend([f"Added {len(found)} region{'s' * (len(found) != 1)}.", *said])
+        return found
+
+    def tell(succeeded: bool) -> None:
+        if succeeded:
+            workspace.panel_wanted.emit(PanelId.REGIONS)
+            workspace.said.emit(" ".join(remarks))
+
+    if workspace.document is None:
+        announce(Error(f"{paths[0].name} holds regions; open their picture first"))
+    workspace.run(region_commands.add_regions("Open regions", read), tell)
 
 
 def open_sample(workspace: Workspace, name: str) -> None:

@@ -56,6 +56,7 @@ class Document(QObject):
             WeakKeyDictionary()  # by a layer's source, so that its copies look alike
         )
         self._mask_modes: dict[str, str] = {}  # by layer
+        self.object_style = ""  # or "tint" or "outline", over the picture that they came from
         self.pins: dict[PinId, list[Pixel]] = {}
         self._waiting: deque[tuple[Command, Callable[[bool], object]]] = deque()
         self._commands, self._memory = Lane(), Lane()

@@ -18,6 +18,7 @@ class PanelId(StrEnum):
     HISTORY = "History"
     EXPLAIN = "Explain"
     RESULTS = "Results"
+    REGIONS = "Regions"
 
 
 class ToolId(Enum):
@@ -26,6 +27,8 @@ class ToolId(Enum):
     POINTER = auto()
     MOVE = auto()
     PROFILE_LINE = auto()
+    PROBE = auto()
+    ANGLE = auto()
     STRAIGHTEN = auto()
     TEXT = auto()
     LINE = auto()
@@ -40,3 +43,4 @@ class PinId(Enum):
     PROBES = auto()
     PROFILE_LINE = auto()
     RULER = auto()
+    ANGLE = auto()

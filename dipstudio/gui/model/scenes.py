@@ -8,6 +8,7 @@ from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.transforms import IDENTITY, is_identity, shift
 from dipstudio.document.picture import Layer, corner_shift
+from dipstudio.document.step_cache import Result
 from dipstudio.gui.canvas.display_mapping import DisplayMapping
 from dipstudio.gui.canvas.scene import Scene, Sprite, Stencil
 from dipstudio.gui.model.document import Document
@@ -88,6 +89,16 @@ def keeps_size(source: Image, outcome: Outcome) -> bool:
 def is_regions(image: Image) -> bool:
     """Whether an image can be shown as a tint or outline over its source."""
     return image.is_binary or image.is_labels
+
+
+def source_of(result: Result) -> Result | None:
+    """The last picture before the steps turned to regions, or else the first regions."""
+    source = None
+    while result.before and result.before.box == result.box:
+        source = result = result.before
+        if not is_regions(source.image):
+            break
+    return source
 
 
 def _previewed_layer(document: Document, preview: Preview) -> Layer:

@@ -1,6 +1,7 @@
 """What all parts of the window share: the documents, the canvas, the preview and the tool."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -25,6 +26,7 @@ from dipstudio.gui.canvas.canvas import Canvas
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.ids import PanelId, PinId, Pixel
 from dipstudio.gui.model.last_values import recall
+from dipstudio.gui.model.measurements import Measurements
 from dipstudio.gui.model.preview import Preview
 from dipstudio.gui.model.snapshot import Snapshot, caveat_of
 from dipstudio.gui.workers import Lane, announce
@@ -61,6 +63,9 @@ class Workspace(QObject):
         self.mask_brush = (0.02, False)  # on the spectrum: its radius, and whether it passes
         self.pixel: tuple[int, int] | None = None  # of the canvas, last clicked
         self.click_takers: set[object] = set()  # panels that answer a click in place of Explain
+        self.tool_pin: PinId | None = None  # what the chosen tool marks
+        self.chosen_regions: frozenset[str] = frozenset()  # by their ids
+        self.measurements = Measurements()
         self.canvas.clicked.connect(self.choose_pixel)
         self.preview.chosen.connect(self._offer_results)
         self.preview.said.connect(self.said)
@@ -183,10 +188,12 @@ class Workspace(QObject):
         parameters: Mapping[str, Any],
         ended: Callable[[bool], object] = lambda _: None,
     ) -> None:
-        """Add a step to the active layer, inside the selection, without a preview."""
+        """Add a step to the layer's channel in view, inside the selection, without a preview."""
         if picture := self.picture:
             layer = picture.layer
             step = Step.made_for(layer.image, name, parameters, picture.selection_in(layer))
+            if not (step.moves or step.takes_stack):
+                step = replace(step, channel=layer.channel)
             self.run(commands.apply_step(layer.id, step), ended)
 
     def choose(self, name: str, *, whole_picture: bool = False) -> None:

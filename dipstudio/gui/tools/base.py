@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from dipstudio.gui.canvas.overlay import Overlay, Pointer
-from dipstudio.gui.model.ids import ToolId
+from dipstudio.gui.model.ids import PinId, ToolId
 from dipstudio.gui.model.workspace import Workspace
 
 Keys = Mapping[str, Callable[[], object]]
@@ -39,6 +39,7 @@ class Tool(Overlay):
     """
 
     id: ToolId | None = None  # if other parts ask for it
+    pin: PinId | None = None  # what it marks, to be measured or kept as a region
     title = ""
     icon = ""
     key = ""

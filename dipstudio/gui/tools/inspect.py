@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPainterPath
+from PySide6.QtWidgets import QWidget
 
 from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_badge, draw_handle, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
@@ -9,6 +10,12 @@ from dipstudio.gui.model.ids import PanelId, PinId, Pixel, ToolId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
 from dipstudio.gui.tools.base import Group, Tool
+from dipstudio.gui.widgets.entries import action_button, find_entry
+
+
+def region_buttons(workspace: Workspace) -> list[QWidget]:
+    """For the options of a tool that marks pins."""
+    return [action_button(workspace, find_entry(f"regions.{name}")) for name in ("measure", "add")]
 
 
 class Pins(Overlay):
@@ -79,6 +86,7 @@ class _Line(Pins):
 class Probe(Tool):
     """Click to pin a pixel whose value you want to watch. Right-click a pin to remove it."""
 
+    id, pin = ToolId.PROBE, PinId.PROBES
     title, icon, key = "Probe", "map-marker-plus-outline", "P"
     group, order = Group.MEASURE, 1
 
@@ -86,6 +94,9 @@ class Probe(Tool):
         super().__init__(workspace)
         self._pins = Pins(workspace, PinId.PROBES)
         workspace.canvas.add_overlay(self._pins)
+
+    def options(self) -> list[QWidget]:
+        return region_buttons(self.workspace)
 
     def press(self, pointer: Pointer) -> bool:
         pins = self._pins
@@ -102,7 +113,7 @@ class Probe(Tool):
 class ProfileLine(Tool):
     """Drag a line to plot the values along it. Shift keeps it level or upright."""
 
-    id = ToolId.PROFILE_LINE
+    id, pin = ToolId.PROFILE_LINE, PinId.PROFILE_LINE
     title, icon, key = "Line profile", "chart-line-variant", "F"
     group, order = Group.MEASURE, 2
 
@@ -110,6 +121,9 @@ class ProfileLine(Tool):
         super().__init__(workspace)
         self._line = _Line(workspace, PinId.PROFILE_LINE)
         workspace.canvas.add_overlay(self._line)
+
+    def options(self) -> list[QWidget]:
+        return region_buttons(self.workspace)
 
     def press(self, pointer: Pointer) -> bool:
         line = self._line

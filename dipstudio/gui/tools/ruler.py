@@ -18,7 +18,7 @@ from dipstudio.gui.dialogs.scale import ScaleDialog
 from dipstudio.gui.model.ids import PinId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.base import Group, Tool
-from dipstudio.gui.tools.inspect import Pins
+from dipstudio.gui.tools.inspect import Pins, region_buttons
 from dipstudio.gui.widgets.controls import described, icon_button, label, sentence, text_button
 from dipstudio.gui.workers import Lane
 from dipstudio.solutions.figures import figures
@@ -29,6 +29,7 @@ OPERATION = "measure_distance"
 class Ruler(Tool):
     """Click two pixels, or drag, to see their distances and the paths between them."""
 
+    pin = PinId.RULER
     title, icon, key = "Ruler", "ruler", "U"
     group = Group.MEASURE
 
@@ -50,7 +51,13 @@ class Ruler(Tool):
     def options(self) -> list[QWidget]:
         tip = "Say how long the ruler's line is, and measure in that unit"
         scale = text_button("Set Scale…", tip, lambda: ScaleDialog(self.workspace).open())
-        return [label("Paths on V ="), self.levels, scale, self._results]
+        return [
+            label("Paths on V ="),
+            self.levels,
+            scale,
+            self._results,
+            *region_buttons(self.workspace),
+        ]
 
     def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
         return self._ends.cursor(pointer) or super().cursor(pointer)

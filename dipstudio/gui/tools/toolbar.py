@@ -151,6 +151,7 @@ class Toolbar(QToolBar):
         for name, page in self._pages.items():
             page.setVisible(name == title)
         self._chosen = self._workspace.canvas.tool = tool
+        self._workspace.tool_pin = tool.pin
         tool.activate()
         self._workspace.canvas.update()
 

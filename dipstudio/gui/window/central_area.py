@@ -27,6 +27,7 @@ from dipstudio.gui.window.color_bar import ColorBar
 from dipstudio.gui.window.label_offer import LabelOffer
 from dipstudio.gui.window.notes import NotesBar
 from dipstudio.gui.window.region_bar import RegionsBar
+from dipstudio.gui.window.region_outlines import RegionOutlines
 from dipstudio.gui.window.stack_bar import StackBar
 from dipstudio.gui.window.welcome import Welcome
 
@@ -72,6 +73,7 @@ class CentralArea(QStackedWidget):
         self.addWidget(page)
 
         workspace.canvas.add_overlay(self._marks)
+        workspace.canvas.add_overlay(RegionOutlines(workspace))
         workspace.canvas.add_overlay(ColorBar(workspace))
         workspace.canvas.view_changed.connect(self._tell_view)
         workspace.documents_changed.connect(self._list_documents)

@@ -8,6 +8,7 @@ from dipstudio.gui import settings
 from dipstudio.gui.docks.dock import GROUPS, Dock, arrange
 from dipstudio.gui.io import clipboard, saving
 from dipstudio.gui.io.autosaver import Autosaver
+from dipstudio.gui.io.regions import ask_about_measurements
 from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.toolbar import Toolbar
@@ -83,6 +84,10 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         documents = self.workspace.documents
+        if self.workspace.measurements.is_unsaved:
+            event.ignore()
+            ask_about_measurements(self.workspace, self.close)
+            return
         if not saving.can_close_at_once(self.workspace):
             event.ignore()
             saving.close(

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -13,8 +12,7 @@ from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.step_cache import Result
 from dipstudio.gui.canvas.display_mapping import DisplayMapping
 from dipstudio.gui.canvas.scene import Scene
-from dipstudio.gui.model.document import Document
-from dipstudio.gui.model.scenes import is_regions
+from dipstudio.gui.model.scenes import is_regions, source_of
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import icon_button, row, toggle
 from dipstudio.gui.workers import Lane
@@ -33,7 +31,6 @@ class RegionsBar(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._styles: WeakKeyDictionary[Document, str] = WeakKeyDictionary()
         self._asked: Result | None = None
         self._found: tuple[Result, Image | None] | None = None  # and its source
         self._lane = Lane(self)
@@ -72,7 +69,7 @@ class RegionsBar(QWidget):
         document = self._workspace.document
         if self._is_previewed:
             return self._workspace.preview.presentation
-        return self._styles.get(document, "") if document else ""
+        return document.object_style if document else ""
 
     def _refresh(self) -> None:
         preview, result = self._workspace.preview, self._result
@@ -104,6 +101,7 @@ class RegionsBar(QWidget):
         over = replace(subject, mapping=DisplayMapping(style=self._style), blend="normal")
         pair = [over]
         if source:
+            over = pair[0] = replace(over, channels=())  # they show with the source
             mapping = document.mapping(document.picture.layer, source.bits)
             pair.insert(0, replace(subject, image=source, mapping=mapping))
         sprites = [new for old in scene.sprites for new in (pair if old is subject else [old])]
@@ -114,7 +112,7 @@ class RegionsBar(QWidget):
         if self._is_previewed:
             self._workspace.preview.present(style if on else "result")
         elif document:
-            self._styles[document] = style if on else ""
+            document.object_style = style if on else ""
             self._refresh()
             self.changed.emit()
 
@@ -137,14 +135,8 @@ class RegionsBar(QWidget):
 
 
 def _source_of(result: Result) -> Image | None:
-    """The last picture before the steps turned to regions, or else the first regions."""
-    source = None
-    while result.before and result.before.box == result.box:
-        result = result.before
-        source = result.image
-        if not is_regions(source):
-            break
-    return source
+    source = source_of(result)
+    return source and source.image
 
 
 def _as_layer(layer: Layer, result: Result) -> commands.Command:

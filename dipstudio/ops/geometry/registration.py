@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 from typing import Annotated, Literal
 
 import cv2
@@ -14,6 +15,7 @@ from dipstudio.core.levels import luma, without_labels
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parallel import on_all_cores
 from dipstudio.core.parameters import OtherImage
+from dipstudio.core.plans import Motion
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
 from dipstudio.core.transforms import IDENTITY, carried, magnification, shift
@@ -54,6 +56,9 @@ def align(
     specimen has moved. Brightness and contrast may differ. Phase correlation finds the rough place,
     and Evangelidis and Psarakis's enhanced correlation refines it. The result has the other
     picture's size; dx and dy tell how far the center has moved.
+
+    In a stack, take the first frame or slice as the other picture: all channels then move as the
+    one that matches best. With a channel as the other picture, each channel is laid onto that.
 
     Args:
         motion: A shift; a shift and any turn; or also a shear and a zoom of up to 30%.
@@ -96,7 +101,10 @@ def align(
     report = Report(
         values | {"correlation": after}, notes=[doubt] * (after < _DOUBTFUL), working=working
     )
-    return Warp(image, matrix, interpolation, other.shape, report=report)
+    repeat = partial(Warp, matrix=matrix, method=interpolation, shape=other.shape, report=report)
+    plan = repeat(image)
+    plan.motion = Motion(after * stages[-1].correlation(matrix)[1], repeat)  # by the overlap too
+    return plan
 
 
 def _plane(image: Image) -> Array:

@@ -11,7 +11,8 @@ from dipstudio.core.image import Image, peak_for
 from dipstudio.core.levels import HALF, tiled, to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import strips
-from dipstudio.core.parameters import Channels, Whole
+from dipstudio.core.parameters import Channels, When, Whole
+from dipstudio.core.parameters.tone import DisplayRange
 from dipstudio.core.plans import Finished, Pixelwise, Plan, Pointwise
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.statistics import span
@@ -105,7 +106,12 @@ def _diffuse(values: Array, errors: Array, top: int) -> None:
 
 
 @operation(Family.POINT, keywords="bits type mode 8-bit 16-bit float", confined=False)
-def convert_depth(image: Image, bits: Bits | None = 8, rescale: bool = True) -> Pointwise:
+def convert_depth(
+    image: Image,
+    bits: Bits | None = 8,
+    rescale: bool = True,
+    display_range: Annotated[list[float] | None, DisplayRange(), When("rescale", True)] = None,
+) -> Pointwise:
     """Store the picture with another number of bits, or as float.
 
         s = r·(L′ − 1) / (L − 1), where L′ − 1 is the new peak (1 for float)
@@ -115,11 +121,12 @@ def convert_depth(image: Image, bits: Bits | None = 8, rescale: bool = True) -> 
     Args:
         bits: The new depth. No number at all also means float.
         rescale: Carry black and white to the new range. If off, the values are kept and clipped.
+        display_range: The levels that become black and white. By default the whole range.
     """
     depth = None if bits == "float" else bits
-    if not rescale or depth == image.bits:
+    if not rescale or (depth == image.bits and display_range is None):
         return Pointwise(image, lambda r: r, number, bits=depth)
-    low, high = span(image)
+    low, high = display_range or span(image)
     peak = peak_for(depth)
 
     def formula(r: float) -> str:

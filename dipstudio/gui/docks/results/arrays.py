@@ -10,9 +10,9 @@ from dipstudio.core.errors import Error
 from dipstudio.core.report import Report, Table
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.npy import bytes_from_array
-from dipstudio.gui.docks.results.grid import SortedTable
 from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.widgets.controls import choice_box, column, label, row
+from dipstudio.gui.widgets.sorted_table import SortedTable
 from dipstudio.solutions.elements import Sheet
 from dipstudio.solutions.exhibits import sheet
 from dipstudio.solutions.figures import heading

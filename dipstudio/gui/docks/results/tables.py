@@ -11,11 +11,11 @@ from dipstudio import ops
 from dipstudio.core.explanation import Listing
 from dipstudio.core.parameters import Choice
 from dipstudio.core.report import Report
-from dipstudio.gui.docks.results.grid import SortedTable
 from dipstudio.gui.docks.results.page import ResultsPage
 from dipstudio.gui.docks.results.places import Places, RowHighlight, Spot, showing
 from dipstudio.gui.io import exhibits
 from dipstudio.gui.widgets.controls import column
+from dipstudio.gui.widgets.sorted_table import SortedTable
 from dipstudio.gui.workers import Lane
 from dipstudio.solutions.exhibits import table_sheet
 from dipstudio.solutions.figures import heading

@@ -64,7 +64,7 @@ class _Model(QAbstractTableModel):
         return None
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        is_number = self.columns[column].dtype.kind in "iuf"
+        is_number = self.columns[column].dtype.kind in "iuf" or _has_gaps(self.columns[column][:50])
         return _Align.AlignVCenter | (_Align.AlignRight if is_number else _Align.AlignLeft)
 
 
@@ -185,9 +185,16 @@ class SortedTable(QTableView):
         return super().event(event)
 
 
+def _has_gaps(column: Array) -> bool:
+    """Whether it holds numbers, and None in the rows that have none."""
+    return column.dtype.kind == "O" and all(isinstance(v, int | float | None) for v in column)
+
+
 def _order(column: Array, descending: bool) -> Array:
     """Equal values keep their order, and NaN comes last, whichever way it goes."""
-    if column.ndim > 1 or column.dtype.kind == "O":
+    if _has_gaps(column):
+        column = column.astype(np.float64)
+    elif column.ndim > 1 or column.dtype.kind == "O":
         column = np.array([cell_text(value) for value in column])
     if descending:
         kind = column.dtype.kind

@@ -1,0 +1,132 @@
+"""Commands on the list of regions, and its files."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dipstudio import ops
+from dipstudio.core.box import Array, Box
+from dipstudio.core.errors import Error
+from dipstudio.core.image import LABEL_TYPE, Image
+from dipstudio.core.limits import MAX_ENTRIES
+from dipstudio.core.progress import checkpoint
+from dipstudio.core.stack import Axes
+from dipstudio.document.commands import Command, add_layers, select
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.regions import Region
+from dipstudio.document.selection import Selection
+from dipstudio.document.step import new_id
+from dipstudio.formats.roi import read_rois, write_rois
+
+
+def add_regions(name: str, make: Callable[[Picture], Iterable[Region]]) -> Command:
+    """Those without a name are numbered, as in "Line 3"."""
+
+    def apply(picture: Picture) -> Picture:
+        regions = list(picture.regions)
+        for region in make(picture):
+            if len(regions) >= MAX_ENTRIES:
+                raise Error(f"a picture holds at most {MAX_ENTRIES:,} regions")
+            if not region.name:
+                taken = {each.name for each in regions}
+                names = (f"{region.shape.capitalize()} {n}" for n in count(len(regions) + 1))
+                region = replace(region, name=next(each for each in names if each not in taken))
+            regions.append(replace(region, id=new_id()))
+        return replace(picture, regions=tuple(regions))
+
+    return Command(name, apply)
+
+
+def change_regions(name: str, ids: Collection[str], /, **changes: Any) -> Command:
+    def apply(picture: Picture) -> Picture:
+        regions = (replace(each, **changes) if each.id in ids else each for each in picture.regions)
+        return replace(picture, regions=tuple(regions))
+
+    return Command(name, apply, quick=True)
+
+
+def delete_regions(ids: Collection[str]) -> Command:
+    def apply(picture: Picture) -> Picture:
+        return replace(
+            picture, regions=tuple(each for each in picture.regions if each.id not in ids)
+        )
+
+    return Command("Delete region" + "s" * (len(ids) > 1), apply, quick=True)
+
+
+def _areas(picture: Picture, ids: Collection[str]) -> Iterator[tuple[int, Selection, Box]]:
+    """Each one's number in the list, and its box on the canvas."""
+    for number, region in enumerate(picture.regions, 1):
+        if region.id in ids and region.selection:
+            checkpoint(number / len(picture.regions))
+            if not (box := region.selection.box.overlap(picture.box)).is_empty:
+                yield number, region.selection, box
+
+
+def select_regions(ids: Collection[str]) -> Command:
+    """Select all that these areas cover."""
+
+    def coverage(picture: Picture) -> Array:
+        union = np.zeros(picture.box.shape, np.uint8)
+        for _, selection, box in _areas(picture, ids):
+            np.maximum(union[box.slices], selection.coverage(box), out=union[box.slices])
+        if not union.any():
+            raise Error("no pixel of that lies in the picture")
+        return union
+
+    return select("Select regions", coverage)
+
+
+def regions_to_labels(ids: Collection[str]) -> Command:
+    """A layer in which each area has its number in the list. Later ones cover earlier ones."""
+
+    def make(picture: Picture) -> list[Layer]:
+        labels = np.zeros(picture.box.shape, LABEL_TYPE)
+        for number, selection, box in _areas(picture, ids):
+            labels[box.slices][selection.mask(box)] = number
+        return [Layer.of("Regions", Image.labels(labels).replace(spacing=picture.spacing))]
+
+    return add_layers("Regions to labels", make)
+
+
+def objects_of(layer: Layer) -> Iterator[Region]:
+    """The objects of a label or binary layer, named by the numbers of the region table."""
+    from scipy import ndimage
+
+    image, result = layer.masked, layer.result
+    labels = (image if image.is_labels else ops.label(image, connectivity=8)).pixels
+    numbers = np.union1d(labels, [0])
+    if len(numbers) == 1:
+        raise Error("there are no objects")
+    ranks = np.searchsorted(numbers, labels)
+    plane = tuple((a, getattr(result.position, a)) for a in result.axes.used if a != "c")
+    for rank, (rows, columns) in enumerate(ndimage.find_objects(ranks), 1):
+        checkpoint(rank / len(numbers))
+        corner = layer.x + columns.start, layer.y + rows.start
+        selection = Selection.of(ranks[rows, columns] == rank, *corner)
+        yield Region(str(numbers[rank]), "area", selection, plane=plane)
+
+
+def read_regions(paths: Sequence[Path], axes: Axes) -> list[Region]:
+    found = (Region.of_roi(roi) for path in paths for roi in read_rois(path, axes))
+    return [region for region in found if region]
+
+
+def write_regions(regions: Sequence[Region], path: Path, axes: Axes) -> list[str]:
+    """Gives a sentence for each thing lost."""
+    empty = []
+
+    def rois() -> Iterator[Any]:
+        for region in regions:
+            if roi := region.as_roi():
+                yield roi
+            else:
+                empty.append(f"{region.name} holds no pixel, and is left out.")
+
+    write_rois(rois(), path, axes)
+    is_soft = any(each.selection and each.selection.soft for each in regions)
+    return ["Soft edges are cut where they cover half."] * is_soft + empty

@@ -1,0 +1,166 @@
+"""Named regions and measuring, in the Select menu."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from dipstudio.core.errors import Error
+from dipstudio.document import region_commands as commands
+from dipstudio.document.commands import Command
+from dipstudio.document.measuring import measured
+from dipstudio.document.picture import Picture
+from dipstudio.document.regions import Region, points_of
+from dipstudio.document.selection import Selection
+from dipstudio.formats.roi import Shape
+from dipstudio.gui import settings
+from dipstudio.gui.io import regions as region_files
+from dipstudio.gui.model.ids import PanelId, PinId, ToolId
+from dipstudio.gui.model.scenes import is_regions
+from dipstudio.gui.model.shown import read_shown
+from dipstudio.gui.model.snapshot import Snapshot
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.entries import Item, action
+
+# What each list of pins stands for, and how many that takes.
+_SHAPES: dict[PinId, tuple[Shape, int]] = {
+    PinId.PROBES: ("points", 1),
+    PinId.PROFILE_LINE: ("line", 2),
+    PinId.RULER: ("line", 2),
+    PinId.ANGLE: ("angle", 3),
+}
+_TOOLS = {
+    "points": (PinId.PROBES, ToolId.PROBE),
+    "line": (PinId.PROFILE_LINE, ToolId.PROFILE_LINE),
+    "angle": (PinId.ANGLE, ToolId.ANGLE),
+}
+
+
+def _marked(workspace: Workspace) -> Callable[[Picture], Region | None]:
+    """What the chosen tool has marked, or else the selection once the commands have ended."""
+    pin, document = workspace.tool_pin, workspace.document
+    if pin and document and len(pixels := document.pins.get(pin, [])) >= _SHAPES[pin][1]:
+        return lambda _: Region("", _SHAPES[pin][0], points=points_of(pixels))
+    return lambda picture: picture.selection and Region("", "area", picture.selection)
+
+
+def _chosen(workspace: Workspace, picture: Picture | None = None) -> list[Region]:
+    """Those that are chosen in the list, or else all."""
+    picture = picture or workspace.picture
+    regions = picture.regions if picture else ()
+    return [each for each in regions if each.id in workspace.chosen_regions] or list(regions)
+
+
+def _add(workspace: Workspace, command: Command) -> None:
+    workspace.run(command, lambda added: added and workspace.panel_wanted.emit(PanelId.REGIONS))
+
+
+@action("Select", "Add to &Regions", 3, "Ctrl+T", icon="playlist-plus")
+def add(workspace: Workspace) -> None:
+    """Keep the selection, or the chosen tool's line, angle or points, in the list of regions."""
+    marked = _marked(workspace)
+
+    def make(picture: Picture) -> list[Region]:
+        if (region := marked(picture)) is None:
+            raise Error("select an area first, or mark a line, an angle or points with their tool")
+        return [region]
+
+    _add(workspace, commands.add_regions("Add region", make))
+
+
+def _measure(workspace: Workspace, regions_of: Callable[[Picture], Sequence[Region]]) -> None:
+    table = workspace.measurements
+
+    def start(snapshot: Snapshot) -> None:
+        picture, name, scope = snapshot.picture, snapshot.document.name, table.scope
+
+        def done(rows: list[dict[str, object]]) -> None:
+            table.add(rows)
+            workspace.panel_wanted.emit(PanelId.REGIONS)
+            workspace.said.emit(snapshot.remark(f"Added {len(rows)} row{'s' * (len(rows) != 1)}"))
+
+        table.lane.queue(
+            lambda: measured(picture, name, regions_of(picture), scope), done, title="Measuring"
+        )
+
+    read_shown(workspace, start)
+
+
+@action("Select", "M&easure", 3, "Ctrl+Shift+M", icon="table-row-plus-after")
+def measure(workspace: Workspace) -> None:
+    """Add a row to the table: for the tool's line, angle or points, the selection, or the layer."""
+    marked = _marked(workspace)
+
+    def regions_of(picture: Picture) -> list[Region]:
+        if region := marked(picture):
+            return [replace(region, name="Selection" if region.selection else region.shape.title())]
+        box = picture.layer.box
+        return [Region("All", "area", Selection.of(np.ones(box.shape, bool), box.x, box.y))]
+
+    _measure(workspace, regions_of)
+
+
+@action("Select", "Measure Regi&ons", 3, when=_chosen)
+def measure_listed(workspace: Workspace) -> None:
+    """Add a row to the table for each region that is chosen in the list, or else for all."""
+    _measure(workspace, partial(_chosen, workspace))
+
+
+@action("Select", "Re&gions", 3, icon="dots-horizontal")
+def more(workspace: Workspace) -> Iterator[Item]:
+    """Show the list of regions, fill it from objects or ImageJ's files, and use or save it."""
+    picture, image, chosen = workspace.picture, workspace.image, _chosen(workspace)
+    assert picture is not None
+    yield Item("Show the List", partial(workspace.panel_wanted.emit, PanelId.REGIONS))
+    if image and is_regions(image):
+        yield Item("Add Each Object", partial(read_shown, workspace, partial(_objects, workspace)))
+    for other in workspace.documents:
+        if other is not workspace.document and (regions := other.picture.regions):
+            yield Item(f"Add Those of {other.name}", partial(_copy, workspace, regions))
+    yield Item("Open…", partial(region_files.ask_to_open, workspace), "A .roi or a RoiSet.zip")
+    if not chosen:
+        return
+    yield Item("Save…", partial(region_files.ask_to_save, workspace, chosen), "For ImageJ")
+    yield from _uses(workspace, picture, chosen)
+    for key, title in (("regions/outlines", "Show Outlines"), ("regions/names", "Show Names")):
+        yield Item(title, partial(_switch, workspace, key), checked=settings.load(key, True))
+
+
+def _uses(workspace: Workspace, picture: Picture, chosen: list[Region]) -> Iterator[Item]:
+    ids, result, run = {each.id for each in chosen}, picture.layer.result, workspace.run
+    first = chosen[0]
+    if any(each.selection for each in chosen):
+        yield Item("Select", partial(run, commands.select_regions(ids)), "Make it the selection")
+        yield Item("To a Layer of Labels", partial(run, commands.regions_to_labels(ids)))
+    elif len(chosen) == 1 and (first.shape != "line" or len(first.points) == 2):
+        yield Item("Select", partial(_pin, workspace, first), "Hand it to its tool")
+    if len(chosen) == 1 and (new := _marked(workspace)(picture)):
+        form = {"shape": new.shape, "selection": new.selection, "points": new.points, "drawn": None}
+        update = commands.change_regions("Update region", ids, **form)
+        yield Item("Update", partial(run, update), "Give it the form of what is selected now")
+    is_tied = any(axis != "c" for each in chosen for axis, _ in each.plane)
+    here = tuple((axis, getattr(result.position, axis)) for axis in result.axes.used if axis != "c")
+    if here or is_tied:
+        tie = commands.change_regions("Tie to plane", ids, plane=() if is_tied else here)
+        yield Item("Tied to a Plane", partial(run, tie), "Show and measure it there alone", is_tied)
+
+
+def _objects(workspace: Workspace, snapshot: Snapshot) -> None:
+    layer = snapshot.picture.layer
+    _add(workspace, commands.add_regions("Add objects", lambda _: commands.objects_of(layer)))
+
+
+def _copy(workspace: Workspace, regions: Sequence[Region]) -> None:
+    _add(workspace, commands.add_regions("Add regions", lambda _: regions))
+
+
+def _pin(workspace: Workspace, region: Region) -> None:
+    pin, tool = _TOOLS[region.shape]
+    workspace.tool_wanted.emit(tool)
+    workspace.pin(pin, [(round(x), round(y)) for x, y in region.points])
+
+
+def _switch(workspace: Workspace, key: str) -> None:
+    settings.save(key, not settings.load(key, True))
+    workspace.changed.emit()

@@ -1,0 +1,73 @@
+"""Named regions as lines and names, on the canvas or in a figure."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QTransform
+
+from dipstudio.core.outlines import traced
+from dipstudio.document.regions import Region
+
+
+class Outline(NamedTuple):
+    """`path` is in the picture's coordinates, which count from its corner."""
+
+    region: Region
+    path: QPainterPath
+
+    @classmethod
+    def of(cls, region: Region) -> "Outline":
+        """For a worker."""
+        path = QPainterPath()
+        if selection := region.selection:
+            for corners in traced(selection.mask(selection.box)):
+                places = (corners + selection.box[:2]).tolist()
+                path.addPolygon(QPolygonF([QPointF(*place) for place in places]))
+                path.closeSubpath()
+        elif region.shape != "points":
+            path.addPolygon(QPolygonF(_centers(region)))
+        return cls(region, path)
+
+
+def _centers(region: Region) -> list[QPointF]:
+    return [QPointF(x + 0.5, y + 0.5) for x, y in region.points]
+
+
+def paint_outlines(
+    painter: QPainter,
+    outlines: Iterable[Outline],
+    onto: QTransform,
+    color: str,
+    width: float,
+    names: bool,
+) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    seen = QRectF(painter.window()).adjusted(-50, -50, 50, 50)
+    for region, own in outlines:
+        path, places = onto.map(own), [onto.map(each) for each in _centers(region)]
+        for place in places if region.shape == "points" else ():
+            path.addEllipse(place, 2 + 2 * width, 2 + 2 * width)
+        area = path.boundingRect()
+        if path.isEmpty() or not seen.intersects(area.adjusted(0, 0, 1, 1)):
+            continue
+        if width <= 1:  # which Qt draws far faster than any wider line
+            painter.setPen(QPen(QColor(0, 0, 0, 160), 1))
+            painter.drawPath(path.translated(1, 1))
+        painter.setPen(QPen(QColor(color), width))
+        painter.drawPath(path)
+        if names and (places or max(area.width(), area.height()) >= 8):
+            lift = QPointF(0, painter.fontMetrics().height())
+            write(painter, region.name, places[0] - lift if places else area.center(), color)
+
+
+def write(painter: QPainter, text: str, center: QPointF, color: str) -> None:
+    """Text with a dark rim, which can be read on any picture."""
+    metrics = painter.fontMetrics()
+    start = center + QPointF(-metrics.horizontalAdvance(text), metrics.capHeight()) / 2
+    rim = max(metrics.height() // 16, 1)
+    painter.setPen(QColor("black"))
+    for dx, dy in ((-rim, 0), (rim, 0), (0, -rim), (0, rim)):
+        painter.drawText(start + QPointF(dx, dy), text)
+    painter.setPen(QColor(color))
+    painter.drawText(start, text)
