@@ -9,6 +9,7 @@ from typing import Any
 from dipstudio import formats, ops
 from dipstudio.cli import common
 from dipstudio.cli.json_output import json_text
+from dipstudio.core.errors import Error
 from dipstudio.core.explanation import number
 from dipstudio.core.statistics import extremes
 from dipstudio.formats.catalog import HEAD_BYTES, recognize
@@ -22,7 +23,10 @@ def add_commands(commands: Any) -> None:
     common.add_bits(parser)
     parser.set_defaults(run=info)
     parser = commands.add_parser("ops", help="list the operations, or describe one")
-    parser.add_argument("name", metavar="NAME", nargs="?")
+    wanted = parser.add_mutually_exclusive_group()
+    wanted.add_argument("name", metavar="NAME", nargs="?")
+    tip = "list those that these words find, the best first"
+    wanted.add_argument("--search", metavar="WORDS", nargs="+", help=tip)
     parser.set_defaults(run=operations)
 
 
@@ -72,7 +76,20 @@ def _facts(page: formats.Page) -> dict[str, Any]:
     }
 
 
+def _search(query: str) -> None:
+    from dipstudio.ops.search import search
+
+    if not (hits := search(query)):
+        raise Error(f"no operation matches '{common.printable(query)}'")
+    for hit in hits:
+        values = (f"{name}={str(value).lower()}" for name, value in hit.values.items())
+        print(f"{' '.join([hit.subject.name, *values]):<24} {hit.subject.summary}")
+
+
 def operations(options: argparse.Namespace) -> None:
+    if options.search is not None:
+        _search(" ".join(options.search))
+        return
     if options.name is None:
         for family, members in groupby(ops.catalogue().values(), lambda each: each.family):
             print(family.value)

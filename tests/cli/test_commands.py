@@ -167,6 +167,15 @@ def test_every_operation_is_listed_and_described(run):
         assert all(f"\n{parameter}: " in out for parameter in dip.ops.find(name).parameters)
 
 
+def test_a_search_lists_the_best_first_with_the_option_that_was_named(run):
+    status, out, _ = run("ops --search arithmetic coding")
+    first, second, *_ = (line.split() for line in out.splitlines())
+    assert (status, first[:2]) == (0, ["analyze_coding", "coder=arithmetic"])
+    assert second[0] == "arithmetic_code"
+    status, out, errors = run("ops --search qqqq")
+    assert (status, out) == (1, "") and "no operation matches" in errors
+
+
 @pytest.mark.parametrize("command", ["apply", "batch", "info", "ops"])
 def test_help(run, command):
     status, out, _ = run(f"{command} --help")
@@ -192,7 +201,7 @@ def test_no_command_loads_qt_or_needs_a_display(run):
         import sys
         from dipstudio.cli import main
         commands = "apply m.txt -s median --save-recipe r.json", "batch r.json m.txt -o out"
-        for command in (*commands, "info m.txt", "ops"):
+        for command in (*commands, "info m.txt", "ops", "ops --search blur"):
             assert main(command.split()) == 0
         sys.exit(" ".join({"PySide6", "pyqtgraph", "distributed"} & set(sys.modules)) or 0)
     """
