@@ -19,11 +19,11 @@ from dipstudio.core.operation import Operation, Takes
 from dipstudio.core.parameters import plain
 from dipstudio.core.parameters.colors import Backdrop
 from dipstudio.core.parameters.images import Reference
-from dipstudio.core.parameters.lettering import GlyphOutlines
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
 from dipstudio.core.stack import Axes
 from dipstudio.core.transforms import IDENTITY, bounds, is_identity, shift, whole_shift
+from dipstudio.core.wording import changed_settings
 from dipstudio.document.frames import Drift, Frame
 from dipstudio.document.references import Change, Past, among, replaced
 from dipstudio.document.selection import Selection
@@ -111,16 +111,9 @@ class Step:
 
     @property
     def details(self) -> str:
-        """The parameters that differ from their defaults, briefly."""
+        """Its settings, briefly and in words."""
         declared = self.operation.parameters if self.is_known else {}
-        words = []
-        for name, value in self.parameters.items():
-            if name in declared and value == plain(declared[name].default):
-                continue
-            if name in declared and isinstance(declared[name].kind, GlyphOutlines):
-                continue
-            text = number(value) if isinstance(value, float) else str(value)
-            words.append(f"{name} {text if len(text) <= 24 else '…'}")
+        words = changed_settings(declared, self.parameters)
         if self.channel is not None:
             words.append(f"on channel {self.channel + 1}")
         return ", ".join(words + ["in a selection"] * (self.selection is not None))

@@ -2,6 +2,7 @@
 
 from dipstudio.core.operation import Operation
 from dipstudio.core.parameters import REQUIRED, Parameter
+from dipstudio.ops.wording import help_words
 from dipstudio.solutions.elements import Element, Equation, Paragraph, Title
 
 
@@ -16,7 +17,7 @@ def default_text(parameter: Parameter) -> str:
 
 def operation_page(operation: Operation) -> list[Element]:
     made: list[Element] = [Title(operation.title)]
-    for paragraph in operation.help.replace("`", "").split("\n\n"):
+    for paragraph in help_words(operation, operation.help).split("\n\n"):
         if paragraph.startswith(" "):
             made += [Equation(line.strip(), display=True) for line in paragraph.splitlines()]
         else:

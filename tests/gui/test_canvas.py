@@ -110,7 +110,7 @@ def test_the_status_bar_reads_true_values(user):
     user.open([[[29, 104, 60000], [0, 0, 0]]], 16)
     user.hover(0, 0)
     assert user.window.status.value.text() == "x 0  y 0     R 29  G 104  B 60000"
-    assert user.window.status.kind.text() == "2 × 1  RGB 16-bit"
+    assert user.window.status.kind.text() == "RGB 16-bit"
 
 
 def test_each_tab_keeps_its_picture_and_zoom(user):

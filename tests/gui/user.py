@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QImage, QKeySequence
+from PySide6.QtGui import QContextMenuEvent, QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 import dipstudio as dip
 from dipstudio.gui.canvas.display_mapping import pixels_of
+from dipstudio.gui.widgets.disclosure import Disclosure
 from dipstudio.gui.workers import activity
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -81,11 +82,13 @@ class User:
         return panel
 
     def find(self, name, within=None):
-        """The visible widget with this accessible name or button text."""
+        """The visible widget with this accessible name or button text, maybe under More."""
         for widget in (within or self.window).findChildren(QWidget):
             text = widget.text().replace("&", "") if isinstance(widget, QAbstractButton) else None
             if name in (widget.accessibleName(), text) and widget.isVisible():
                 return widget
+        if within is None and self.unfold():
+            return self.find(name)
         raise LookupError(f"nothing named {name!r} is visible")
 
     def click(self, widget, at=None, button=LEFT):
@@ -144,9 +147,9 @@ class User:
         QTest.keyClick(box.view(), Qt.Key.Key_Return)
         self.wait()
 
-    def menu(self, *titles):
+    def menu(self, *titles, within=None):
         """Click through the menus, as in menu("File", "Open Sample", "Coins")."""
-        widget = self.window.menuBar()
+        widget = within or self.window.menuBar()
         for title in titles:
             action = next(a for a in widget.actions() if a.text().replace("&", "") == title)
             assert action.isEnabled(), f"{title} is disabled"
@@ -155,6 +158,20 @@ class User:
                 self.qtbot.waitUntil(submenu.isVisible)
                 widget = submenu
         self.wait()
+
+    def right_click(self, widget, at, *titles):
+        """Click through the menu that a right click opens. Gives what that menu offered."""
+        self.click(widget, at, RIGHT)
+        if QApplication.activePopupWidget() is None:  # QTest leaves out what the system adds
+            mouse = QContextMenuEvent.Reason.Mouse
+            QApplication.sendEvent(widget, QContextMenuEvent(mouse, at, widget.mapToGlobal(at)))
+        menu = QApplication.activePopupWidget()
+        offered = [a.text() for a in menu.actions() if a.isEnabled() and a.text()] if menu else []
+        if titles:
+            self.menu(*titles, within=menu)
+        elif menu:
+            menu.close()
+        return offered
 
     def dialogs(self, kind=QDialog):
         return [w for w in QApplication.topLevelWidgets() if isinstance(w, kind) and w.isVisible()]
@@ -181,9 +198,19 @@ class User:
         assert self.preview.operation.name == name
         self.set(**values)
 
+    def unfold(self):
+        """Show what the operation's form keeps under More. Gives whether there was anything."""
+        buttons = self.window.findChildren(Disclosure)
+        closed = [each for each in buttons if each.isVisible() and not each.isChecked()]
+        for each in closed:
+            self.click(each)
+        return bool(closed)
+
     def set(self, **values):
         for name, value in values.items():
             editor = self.sheet.form.editors[name]
+            if not editor.isVisible():
+                self.unfold()
             box = getattr(editor, "box", None) or editor.line
             if isinstance(box, QAbstractButton):
                 if box.isChecked() != value:

@@ -9,7 +9,7 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.entries import Item, action, always
 
 
-@action("View", "C&oordinates", 8, when=always)
+@action("View", "Coordinates", 8, when=always)
 def coordinates(workspace: Workspace) -> Iterator[Item]:
     """Write and type a pixel's place as (x, y) or as (row, column)."""
 

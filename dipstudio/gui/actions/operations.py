@@ -18,7 +18,7 @@ def _can_apply(workspace: Workspace) -> bool:
 
 @action("Operations", "&Search…", 0, "Ctrl+K", icon="magnify", when=always)
 def search(workspace: Workspace) -> None:
-    """Find an operation by its name or purpose."""
+    """Find an operation, a menu command or a tool by its name or purpose."""
     workspace.search_wanted.emit()
 
 

@@ -91,7 +91,7 @@ def apply_recipe(workspace: Workspace) -> None:
     files.ask_for_recipe(workspace, load)
 
 
-@action("File", "Export Steps as Scrip&t…", 5, icon="language-python", when=has_steps)
+@action("File", "Export Steps as Scr&ipt…", 5, icon="language-python", when=has_steps)
 def export_steps(workspace: Workspace) -> None:
     """Write the active layer's steps as a Python script that gives the same pixels."""
 

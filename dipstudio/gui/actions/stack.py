@@ -100,7 +100,7 @@ def next_plane(workspace: Workspace) -> None:
     _turn(workspace, 1)
 
 
-@action("View", "Previous Plan&e", 7, "Ctrl+,", when=_has_stack)
+@action("View", "Previou&s Plane", 7, "Ctrl+,", when=_has_stack)
 def previous_plane(workspace: Workspace) -> None:
     """Go to the slice or frame before."""
     _turn(workspace, -1)

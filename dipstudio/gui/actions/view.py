@@ -57,13 +57,27 @@ def show_marks(workspace: Workspace) -> None:
     workspace.changed.emit()
 
 
+def _has_tabs(workspace: Workspace) -> bool:
+    return len(workspace.documents) > 1
+
+
 # On macOS Qt's Ctrl is Command, and Command+Tab belongs to the system.
-@action("View", "&Next Document", 7, "Ctrl+Tab", "Ctrl+PgDown", when=lambda w: len(w.documents) > 1)
+@action("View", "&Next Document", 7, "Ctrl+Tab", "Ctrl+PgDown", when=_has_tabs)
 def next_document(workspace: Workspace) -> None:
     """Go to the next tab."""
+    _switch(workspace, 1)
+
+
+@action("View", "Previous Doc&ument", 7, "Ctrl+Shift+Tab", "Ctrl+PgUp", when=_has_tabs)
+def previous_document(workspace: Workspace) -> None:
+    """Go to the tab before."""
+    _switch(workspace, -1)
+
+
+def _switch(workspace: Workspace, by: int) -> None:
     assert workspace.document is not None
     documents = workspace.documents
-    workspace.switch_to(documents[(documents.index(workspace.document) + 1) % len(documents)])
+    workspace.switch_to(documents[(documents.index(workspace.document) + by) % len(documents)])
 
 
 @action("View", "&Panels", 8, when=always)

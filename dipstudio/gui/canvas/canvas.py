@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
+    QContextMenuEvent,
     QImage,
     QKeyEvent,
     QMouseEvent,
@@ -56,6 +57,7 @@ class Canvas(QWidget):
     view_changed = Signal()
     hovered = Signal(object)  # the pixel (x, y) of the picture, or None
     clicked = Signal(int, int)
+    menu_wanted = Signal(QPoint)  # by a right click that nothing took, or the menu key
     drawn = Signal()  # the present scene is on screen
 
     def __init__(self, draw: Draw = draw) -> None:
@@ -210,14 +212,21 @@ class Canvas(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         pointer = self._point(event)
-        clicked = self._pan and not self._has_dragged(event) and pointer.is_left
+        clicked = self._pan and not self._has_dragged(event) and not self._space
         grabber, self._grabber, self._pan = self._grabber, None, None
         if grabber:
             grabber.release(pointer)
-        elif clicked and not self._space:
+        elif clicked and pointer.is_left:
             self.clicked.emit(*pointer.pixel)
+        elif clicked and event.button() == Qt.MouseButton.RightButton:
+            self.menu_wanted.emit(event.position().toPoint())
         self._show_cursor()
         self.update()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        # For the mouse it comes with the press, before it is known whether that will drag.
+        if event.reason() != QContextMenuEvent.Reason.Mouse:
+            self.menu_wanted.emit(event.pos())
 
     def _has_dragged(self, event: QMouseEvent) -> bool:
         assert self._pan is not None

@@ -33,6 +33,7 @@ from dipstudio.gui.style import theme
 from dipstudio.gui.widgets import controls
 from dipstudio.gui.widgets.controls import button, column, described, label, row, sentence
 from dipstudio.gui.workers import Lane
+from dipstudio.ops.wording import in_words
 
 
 class Setup(QWidget):
@@ -235,7 +236,8 @@ class BatchDialog(QDialog):
 
     def _list(self, outcome: FileOutcome) -> None:
         sign = ":" if outcome.problem else " →"
-        lines = [f"{outcome.source.name}{sign} {outcome.fate}", *map(sentence, outcome.remarks)]
+        fate = in_words(outcome.fate) if outcome.problem else outcome.fate
+        lines = [f"{outcome.source.name}{sign} {fate}", *map(sentence, outcome.remarks)]
         item = QListWidgetItem("\n    ".join(lines))
         item.setToolTip(controls.tooltip(str(outcome.source)))
         if outcome.problem:

@@ -128,7 +128,7 @@ def compared(first: Image, second: Image) -> Comparison:
             remarks.append(f"{depths} They are compared with both scaled to {bits} bits.")
         report = ops.find("fidelity").run(first, {"other": second})
     except Error as error:
-        return Comparison(sentence(str(error).removeprefix("fidelity: ")))
+        return Comparison(sentence(error, "fidelity"))
     assert isinstance(report, Report)
     difference = report.images["error"]
     return Comparison(" ".join(remarks), report.values, difference, value_range(difference))

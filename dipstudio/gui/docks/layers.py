@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, QRect, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QImage, QMouseEvent, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QListWidgetItem, QSlider, QStyle, QStyleOptionViewItem
 
@@ -15,7 +15,7 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
 from dipstudio.gui.widgets import controls
 from dipstudio.gui.widgets.controls import column, described, label, row
-from dipstudio.gui.widgets.entries import action_button, find_entry, submenu
+from dipstudio.gui.widgets.entries import action_button, context_menu, find_entry, submenu
 from dipstudio.gui.widgets.reorder_list import ReorderList
 from dipstudio.gui.workers import Lane
 
@@ -27,6 +27,11 @@ _MASK_TIP = (
     "\nOn the mask: Alt-click shows it, Shift-click disables it, Ctrl-click selects it."
 )
 _BUTTONS = ("new_layer", "import_layer", "duplicate", "merge_down")
+_MENU = (
+    ("layer.new_layer", "layer.duplicate", "layer.rename", "layer.delete"),
+    ("layer.raise_layer", "layer.lower_layer", "layer.merge_down", "image.flatten"),
+    ("mask.mask", "layer.transform", "select.from_opacity"),
+)
 
 
 class LayersPanel(Panel):
@@ -42,6 +47,7 @@ class LayersPanel(Panel):
         self.list.currentRowChanged.connect(self._activate)
         self.list.itemChanged.connect(self._edit)
         self.list.moved.connect(self._reorder)
+        self.list.menu_wanted.connect(self._show_menu)
         self.blend = controls.choice_box(
             "Blend mode", BLENDS, lambda mode: self._set("Blend mode", blend=mode)
         )
@@ -118,6 +124,10 @@ class LayersPanel(Panel):
                 icon = QIcon(pixmap)
                 icon.addPixmap(pixmap, QIcon.Mode.Selected)  # untinted
                 self.list.item(index).setIcon(icon)
+
+    def _show_menu(self, at: QPoint) -> None:
+        titles = {"select.from_opacity": "Select from Opacity"}
+        context_menu(self.workspace, self, *_MENU, titles=titles).popup(at)
 
     def _offer_masks(self) -> None:
         self.masks.popup(self._mask.mapToGlobal(self._mask.rect().bottomLeft()))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt
 from PySide6.QtGui import QBrush, QColor
 from PySide6.QtWidgets import QListWidgetItem
 
@@ -17,8 +17,10 @@ from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import column, described, icon_button, row, sentence, tooltip
+from dipstudio.gui.widgets.entries import context_menu
 from dipstudio.gui.widgets.reorder_list import ReorderList
 from dipstudio.gui.workers import Lane
+from dipstudio.ops.wording import in_words
 
 STRANDED = "Check its place: it could not follow the change before it"
 
@@ -37,6 +39,7 @@ class StepsPanel(Panel):
         self.list.itemActivated.connect(self._reopen)
         self.list.itemDoubleClicked.connect(self._reopen)
         self.list.moved.connect(self._move)
+        self.list.menu_wanted.connect(self._show_menu)
         self._edit = icon_button("pencil-outline", "Change Step", self._reopen)
         self._up = icon_button("arrow-up", "Move Step Earlier", lambda: self._shift(-1))
         self._down = icon_button("arrow-down", "Move Step Later", lambda: self._shift(1))
@@ -65,6 +68,22 @@ class StepsPanel(Panel):
         self._delete.setEnabled(index > 0)
         self._up.setEnabled(index > 1)
         self._down.setEnabled(0 < index < last)
+
+    def _show_menu(self, at: QPoint) -> None:
+        menu = context_menu(self.workspace, self, ("recipes.save_steps", "recipes.apply_recipe"))
+        first, item = menu.actions()[0], self.list.currentItem()
+        if self.list.currentRow() > 0:
+            is_on = item.checkState() == Qt.CheckState.Checked
+            other = Qt.CheckState.Unchecked if is_on else Qt.CheckState.Checked
+            switch = menu.addAction("Switch Off" if is_on else "Switch On")
+            switch.triggered.connect(lambda: self.list.currentItem().setCheckState(other))
+            menu.insertAction(first, switch)
+            for button in (self._edit, self._up, self._down, self._delete):
+                made = menu.addAction(button.icon(), button.accessibleName(), button.click)
+                made.setEnabled(button.isEnabled())
+                menu.insertAction(switch if button is self._edit else first, made)
+            menu.insertSeparator(first)
+        menu.popup(at)
 
     def _look_back(self, index: int) -> None:
         if 0 <= index < len(self._results):
@@ -144,7 +163,7 @@ def _show(item: QListWidgetItem, result: Result) -> None:
         return
     text = f"{step.title}: {step.details}" if step.details else step.title
     if result.problem:
-        text += f"\nSkipped: {result.problem.removeprefix(f'{step.name}: ')}"
+        text += f"\nSkipped: {in_words(result.problem, step.name)}"
     elif step.stranded and step.enabled:
         text += f"\n{STRANDED}"
     item.setText(text)

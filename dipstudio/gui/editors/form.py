@@ -1,5 +1,7 @@
 """A form generated from parameters."""
 
+from collections.abc import Iterable
+
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
     QAbstractSlider,
@@ -13,14 +15,20 @@ from PySide6.QtWidgets import (
 from dipstudio.core.parameters import Parameter
 from dipstudio.core.parameters.base import Stage
 from dipstudio.core.parameters.tone import AlphaChoice, SelectionFlag
+from dipstudio.core.wording import label_words
 from dipstudio.gui.editors.base import Editor, editor_for
 from dipstudio.gui.model.values import Values
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column, label, tooltip
+from dipstudio.gui.widgets.disclosure import Disclosure
 
 
 class Form(QWidget):
-    """A row for each parameter that matters at present."""
+    """A row for each parameter that matters at present. The `folded` ones are under More.
+
+    Folding hides no unusual value, no row that has shown one, and no lone row. On an exercise,
+    where every convention counts, the form starts unfolded.
+    """
 
     def __init__(self, workspace: Workspace, values: Values) -> None:
         super().__init__()
@@ -32,11 +40,16 @@ class Form(QWidget):
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+        self._places: dict[str, int] = {}
+        self._extras: dict[str, QWidget] = {}
+        self._unusual: set[str] = set()
+        self.more = Disclosure("More options", self._show_rows)
+        self.more.setChecked(bool(workspace.layer and workspace.layer.image.question))
         # A stage hides other rows. On top, its buttons stay under the mouse meanwhile.
-        parameters = values.parameters.values()
-        for parameter in sorted(parameters, key=lambda each: not isinstance(each.kind, Stage)):
-            if editor := editor_for(parameter.kind):
-                self._add(editor(workspace, values, parameter))
+        ordered = sorted(values.parameters.values(), key=lambda p: not isinstance(p.kind, Stage))
+        self._add_all(each for each in ordered if not each.folded)
+        self._rows.addRow(self.more)
+        self._add_all(each for each in ordered if each.folded)
         for child in self.findChildren(QWidget):
             if isinstance(child, QAbstractSlider | QAbstractSpinBox | QComboBox):
                 child.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -45,8 +58,20 @@ class Form(QWidget):
         workspace.preview.source_changed.connect(self.refresh)
         self.refresh()
 
+    def fold(self, title: str, widget: QWidget) -> None:
+        """Put something else under More."""
+        self._extras[title] = widget
+        self._rows.addRow(widget)
+        self._show_rows()
+
+    def _add_all(self, parameters: Iterable[Parameter]) -> None:
+        for parameter in parameters:
+            if editor := editor_for(parameter.kind):
+                self._add(editor(self._workspace, self._values, parameter))
+
     def _add(self, editor: Editor) -> None:
         parameter = editor.parameter
+        self._places[parameter.name] = self._rows.rowCount()
         self.editors[parameter.name] = editor
         caption = self._captions[parameter.name] = label()
         caption.setToolTip(tooltip(parameter.help))
@@ -68,13 +93,27 @@ class Form(QWidget):
         return parameter.is_active(self._values.all())
 
     def refresh(self) -> None:
-        for index, editor in enumerate(self.editors.values()):
+        self._show_rows()
+        for editor in self.editors.values():
             parameter = editor.parameter
             unit = getattr(parameter.kind.resolved_with(self._values.all()), "unit", "")
             caption = f"{parameter.label} ({unit})" if unit else parameter.label
             self._captions[parameter.name].setText(caption * editor.labeled)
-            self._rows.setRowVisible(index, self.is_active(parameter))
             editor.refresh()
+
+    def _show_rows(self) -> None:
+        active = [e.parameter for e in self.editors.values() if self.is_active(e.parameter)]
+        self._unusual |= {p.name for p in active if not p.is_usual(self._values[p.name])}
+        folded = [each for each in active if each.folded and each.name not in self._unusual]
+        is_worth = len(folded) > 1 or bool(self._extras)
+        is_open = self.more.isChecked() or not is_worth
+        shown = {each.name for each in active} - {each.name for each in folded if not is_open}
+        for name, place in self._places.items():
+            self._rows.setRowVisible(place, name in shown)
+        for widget in self._extras.values():
+            self._rows.setRowVisible(widget, is_open)
+        self._rows.setRowVisible(self.more, is_worth)
+        self.more.show_contents([*map(label_words, folded), *map(str.lower, self._extras)])
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         # The wheel scrolls the form, and changes only a value that was clicked first.

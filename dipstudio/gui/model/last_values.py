@@ -1,13 +1,16 @@
-"""The values that each operation was last applied with."""
+"""The operations that were applied last, and the values that each was last applied with."""
 
 from typing import Any
 
+from dipstudio import ops
 from dipstudio.core import parameters as kinds
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation
 from dipstudio.document.step import Step
 from dipstudio.gui import settings
+
+MOST_RECENT = 4
 
 # Places and other images belong to one picture; these kinds make sense on the next one too.
 _PORTABLE = (
@@ -30,6 +33,14 @@ def remember(step: Step, image: Image | None = None) -> None:
     declared = step.operation.parameters
     values = {k: v for k, v in step.parameters.items() if isinstance(declared[k].kind, _PORTABLE)}
     settings.save(_key(step.name, image), {"bits": step.bits, "values": values})
+    others = [name for name in recent_operations() if name != step.name]
+    settings.save("recent_operations", [step.name, *others][:MOST_RECENT])
+
+
+def recent_operations() -> list[str]:
+    """The names of those applied last, the latest first."""
+    names = settings.load("recent_operations", [])
+    return [name for name in names if isinstance(name, str) and name in ops.catalogue()]
 
 
 def recall(operation: Operation, image: Image | None) -> dict[str, Any]:

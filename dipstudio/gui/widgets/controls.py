@@ -22,7 +22,9 @@ from PySide6.QtWidgets import (
 
 from dipstudio.core.errors import Error
 from dipstudio.core.parameters.numbers import real
+from dipstudio.core.wording import option_text
 from dipstudio.gui.style import icons
+from dipstudio.ops.wording import in_words
 
 W = TypeVar("W", bound=QWidget)
 Part = QWidget | QLayout | None  # None is a stretch
@@ -39,9 +41,9 @@ def described(widget: W, name: str, tip: str = "") -> W:
     return widget
 
 
-def sentence(error: object) -> str:
-    """An error's message as the window shows it."""
-    text = str(error)
+def sentence(error: object, within: str = "") -> str:
+    """An error's message as the window shows it, maybe `within` an operation's own place."""
+    text = in_words(str(error), within)
     return text[:1].upper() + text[1:] + "." * (not text.endswith((".", "?")))
 
 
@@ -97,31 +99,6 @@ def choice_box(
         box.addItem(option_text(option), option)
     box.activated.connect(lambda index: chosen(box.itemData(index)))
     return box
-
-
-_CAPITALS = {
-    "rgb",
-    "cmy",
-    "cmyk",
-    "hsi",
-    "hsv",
-    "dct",
-    "lzw",
-    "rggb",
-    "bggr",
-    "grbg",
-    "gbrg",
-    "xor",
-}
-
-
-def option_text(option: Any) -> str:
-    if isinstance(option, bool):
-        return "Yes" if option else "No"
-    text = "auto" if option is None else str(option).replace("_", " ")
-    if text in _CAPITALS:
-        return text.upper()
-    return {"ycbcr": "YCbCr", "srgb": "sRGB"}.get(text, text[:1].upper() + text[1:])
 
 
 def show_choice(box: QComboBox, option: Any) -> None:

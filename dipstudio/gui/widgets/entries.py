@@ -1,15 +1,18 @@
 """How a menu entry is declared, found by its id, and shown as a button or submenu."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from dipstudio.core.errors import Error
 from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import icons
 from dipstudio.gui.widgets.controls import icon_button, tooltip
 from dipstudio.gui.workers import announce
 
@@ -56,12 +59,16 @@ class Entry:
         return f"{self.function.__module__.rpartition('.')[2]}.{self.function.__name__}"
 
     @property
+    def tip(self) -> str:
+        return inspect.cleandoc(self.function.__doc__ or self.title)
+
+    @property
     def is_submenu(self) -> bool:
         return inspect.isgeneratorfunction(self.function)
 
     def __call__(self, workspace: Workspace, *_: object) -> None:
         if self.when(workspace):
-            _guarded(partial(self.function, workspace))
+            guarded(partial(self.function, workspace))
 
 
 ENTRIES: list[Entry] = []
@@ -90,7 +97,7 @@ def find_entry(entry_id: str) -> Entry:
     return next(entry for entry in ENTRIES if entry.id == entry_id)
 
 
-def _guarded(run: Callable[[], object], *_: object) -> None:
+def guarded(run: Callable[[], object], *_: object) -> None:
     try:
         run()
     except Error as error:
@@ -114,6 +121,40 @@ def submenu(workspace: Workspace, entry: Entry, parent: QWidget) -> QMenu:
     return menu
 
 
+def context_menu(
+    workspace: Workspace,
+    parent: QWidget,
+    *groups: Iterable[str],
+    titles: Mapping[str, str] | None = None,
+) -> QMenu:
+    """A menu of entries by their ids, to be popped up once. `titles` go in place of their own."""
+    menu = QMenu(parent, toolTipsVisible=True)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    for group in groups:
+        for entry in map(find_entry, group):
+            made = add_entry(menu, workspace, entry)
+            made.setText((titles or {}).get(entry.id, entry.title.replace("&", "")))
+            made.setEnabled(bool(entry.when(workspace)))
+            made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)  # shown, and no more
+            made.setShortcutVisibleInContextMenu(True)
+        menu.addSeparator()
+    return menu
+
+
+def add_entry(menu: QMenu, workspace: Workspace, entry: Entry) -> QAction:
+    if entry.is_submenu:
+        made = menu.addMenu(submenu(workspace, entry, menu))
+    else:
+        made = menu.addAction(entry.title)
+        made.setShortcuts([QKeySequence(keys) for keys in entry.keys])
+        made.setCheckable(entry.checked is not None)
+        made.triggered.connect(partial(entry, workspace))
+    made.setToolTip(tooltip(entry.tip))
+    if entry.icon:
+        made.setIcon(icons.icon(entry.icon))
+    return made
+
+
 def _fill(menu: QMenu, items: Iterable[Item]) -> None:
     menu.clear()
     for item in items:
@@ -121,6 +162,6 @@ def _fill(menu: QMenu, items: Iterable[Item]) -> None:
         made.setToolTip(tooltip(item.tip or item.title))
         made.setCheckable(item.checked is not None)
         made.setChecked(bool(item.checked))
-        made.triggered.connect(partial(_guarded, item.run))
+        made.triggered.connect(partial(guarded, item.run))
     if menu.isEmpty():
         menu.addAction("Nothing yet").setEnabled(False)

@@ -1,7 +1,7 @@
 """A list whose rows are dragged into another order."""
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QListWidget
 
 from dipstudio.gui.style import theme
@@ -11,6 +11,7 @@ class ReorderList(QListWidget):
     """It only asks for the move: the order is the document's, and changes by a command."""
 
     moved = Signal(int, int)  # the row, and the row it is to become
+    menu_wanted = Signal(QPoint)  # for the current row, at this place on the screen
 
     def __init__(self) -> None:
         super().__init__()
@@ -21,7 +22,9 @@ class ReorderList(QListWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position().toPoint()
         row = self.indexAt(point).row()
-        self._pressed = (row, point) if row >= 0 else None
+        self._pressed = (
+            (row, point) if row >= 0 and event.button() == Qt.MouseButton.LeftButton else None
+        )
         super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -41,6 +44,10 @@ class ReorderList(QListWidget):
             super().mouseReleaseEvent(event)
         elif (row := pressed[0]) < self.count() and gap not in (row, row + 1):
             self.moved.emit(row, gap - (gap > row))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if self.count():
+            self.menu_wanted.emit(event.globalPos())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

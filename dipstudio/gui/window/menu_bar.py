@@ -1,19 +1,15 @@
 """The menu bar, built from the declared entries."""
 
 import importlib
-import inspect
 import pkgutil
-from functools import partial
 from itertools import groupby
 
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenuBar
 
 from dipstudio.gui import actions
 from dipstudio.gui.model.workspace import Workspace
-from dipstudio.gui.style import icons
-from dipstudio.gui.widgets.controls import tooltip
-from dipstudio.gui.widgets.entries import ENTRIES, Entry, submenu
+from dipstudio.gui.widgets.entries import ENTRIES, Entry, add_entry
 
 MENUS = ("&File", "&Edit", "&Image", "&Layer", "&Select", "&Operations", "&View", "&Help")
 
@@ -34,7 +30,7 @@ class MenuBar(QMenuBar):
             for _, group in groupby(entries, lambda entry: entry.group):
                 menu.addSeparator()
                 for entry in group:
-                    self._add(menu, entry)
+                    self._actions.append((entry, add_entry(menu, workspace, entry)))
         for signal in (
             workspace.changed,
             workspace.preview.changed,
@@ -42,19 +38,6 @@ class MenuBar(QMenuBar):
         ):
             signal.connect(self.refresh)
         self.refresh()
-
-    def _add(self, menu: QMenu, entry: Entry) -> None:
-        if entry.is_submenu:
-            made = menu.addMenu(submenu(self._workspace, entry, menu))
-        else:
-            made = menu.addAction(entry.title)
-            made.setShortcuts([QKeySequence(keys) for keys in entry.keys])
-            made.setCheckable(entry.checked is not None)
-            made.triggered.connect(partial(entry, self._workspace))
-        made.setToolTip(tooltip(inspect.cleandoc(entry.function.__doc__ or entry.title)))
-        if entry.icon:
-            made.setIcon(icons.icon(entry.icon))
-        self._actions.append((entry, made))
 
     def refresh(self) -> None:
         for entry, made in self._actions:

@@ -1,4 +1,4 @@
-"""The status bar: the value under the cursor, the layer's kind, progress and zoom."""
+"""The status bar: the value under the cursor, sizes, the layer's kind, progress and zoom."""
 
 from time import monotonic
 
@@ -7,11 +7,13 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from dipstudio.core.image import Image
-from dipstudio.core.notation import named_place
+from dipstudio.core.notation import named_place, place
+from dipstudio.document.picture import Picture
 from dipstudio.gui.actions.operations import cancel
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import button, described, label, row
 from dipstudio.gui.workers import activity
+from dipstudio.ops.wording import in_words
 
 SHOW_WORK_AFTER = 0.25  # seconds; quicker work would only flicker
 
@@ -24,11 +26,24 @@ def reading(image: Image, x: int, y: int) -> str:
     return "  ".join(words + ([] if image.alpha is None else [f"alpha {image.alpha[y, x]!s}"]))
 
 
+def sizes(picture: Picture) -> str:
+    """The picture's size; the active layer's, if it lies otherwise; and the selection's."""
+    box = picture.layer.box
+    parts = [f"Picture {picture.width} × {picture.height}"]
+    if box != picture.box:
+        parts.append(f"Layer {box.width} × {box.height} at {place(box.x, box.y)}")
+    if picture.selection:
+        parts.append(f"Selection {picture.selection.box.width} × {picture.selection.box.height}")
+    return "     ".join(parts)
+
+
 class StatusBar(QStatusBar):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(sizeGripEnabled=False)
         self._workspace = workspace
         self.value, self.kind, self.zoom, self.work = label(), label(), label(), label()
+        self.sizes = label()
+        self.kind.setToolTip("The active layer's channels and depth")
         self.progress = described(QProgressBar(textVisible=False), "Progress")
         self.progress.setFixedWidth(110)
         self.cancel = button("Cancel", "Stop this work (Esc)", lambda: cancel(workspace))
@@ -36,7 +51,7 @@ class StatusBar(QStatusBar):
         self._busy = QWidget()
         row(self.work, self.progress, self.cancel, on=self._busy)
         self.addWidget(self.value, 1)
-        for widget in (self._busy, self.kind, self.zoom):
+        for widget in (self._busy, self.sizes, self.kind, self.zoom):
             widget.setContentsMargins(8, 0, 8, 0)
             self.addPermanentWidget(widget)
         self.value.setContentsMargins(8, 0, 8, 0)
@@ -45,7 +60,7 @@ class StatusBar(QStatusBar):
         self._ticker = QTimer(self, interval=100)
         self._ticker.timeout.connect(self._show_work)
         activity().changed.connect(self._show_work)
-        workspace.said.connect(lambda text: self.showMessage(text, 4000))
+        workspace.said.connect(lambda text: self.showMessage(in_words(text), 4000))
         workspace.canvas.hovered.connect(self._show_value)
         workspace.canvas.drawn.connect(self._show_value)
         workspace.canvas.view_changed.connect(self._show_layer)
@@ -66,7 +81,8 @@ class StatusBar(QStatusBar):
 
     def _show_layer(self) -> None:
         image = self._workspace.layer and self._workspace.layer.image
-        self.kind.setText(f"{image.width} × {image.height}  {image.kind}" if image else "")
+        self.sizes.setText(sizes(picture) if (picture := self._workspace.picture) else "")
+        self.kind.setText(image.kind if image else "")
         percent = 100 * self._workspace.canvas.viewport.zoom
         self.zoom.setText(f"{percent:.{int(percent < 10)}f}%" if image else "")
 

@@ -84,7 +84,8 @@ def wavelet_denoise(
     The noise σ is estimated as median |finest diagonal detail| / 0.6745.
 
     Args:
-        threshold: T. By default σ² / σ_signal in each subband for soft (BayesShrink), 3σ for hard.
+        threshold: T. By default σ² over the signal's own σ in each subband for soft (BayesShrink),
+            3σ for hard.
         mode: Soft gives a smoother picture; hard keeps edges sharper but leaves specks.
     """
     outer = image.box.grown(Margin.radius(MIRRORED))

@@ -125,8 +125,9 @@ def spectrum(
 
         F(u, v) = Σ f(x, y)·exp(−2πi·(u·x + v·y))
 
-    Coarse detail lies near the center, at (width // 2, height // 2), and a periodic pattern makes
-    a pair of spikes. The transform is neither padded nor normalized: the center is the pixels' sum.
+    Coarse detail lies near the center, at half the width and height (rounded down), and a periodic
+    pattern makes a pair of spikes. The transform is neither padded nor normalized: the center is
+    the pixels' sum.
 
     Args:
         component: ln(1 + |F|), |F|, |F|², or the angle of F in degrees.

@@ -54,7 +54,7 @@ def inpaint(image: Image, method: Annotated[Method, Start("texture")] = "smooth"
     Family.PAINT, Takes.LABELS_TOO, title="Healing brush", keywords="spot blemish dust retouch"
 )
 def heal(image: Image, path: Path, size: BrushSize = 9, method: Method = "texture") -> Painted:
-    """Fill the pixels along a path from their surroundings, as `inpaint` does.
+    """Fill the pixels along a path from their surroundings, as inpainting does.
 
     Use a tip a little wider than the blemish.
     """

@@ -17,7 +17,9 @@ from dipstudio.ops.morphology.min_max_filters import window_maximum, window_mini
 from dipstudio.ops.spatial.kernels import summed
 from dipstudio.ops.spatial.medians import middle_ranks, window_median
 
-Window = Annotated[Any, ElementMatrix(help="The window's shape, in place of a square of `size`.")]
+Window = Annotated[
+    Any, ElementMatrix(help="The window's shape, in place of a square of that size.")
+]
 
 
 @operation(Family.SPATIAL, title="Median filter", keywords="rank order salt pepper despeckle")

@@ -1,4 +1,4 @@
-"""A transform's form, with what to drag above it and its matrix below."""
+"""A transform's form, with what to drag above it and its matrix folded below."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
@@ -43,10 +43,11 @@ class Placement(QWidget):
         tip = "Takes (x, y, 1) to its new place. Change a number to go on with Affine."
         self.grid = matrix_grid(tip)
         self.grid.edited.connect(self._carry_on)
-        layout = column(self.hint, self.result, form, on=self)
+        column(self.hint, self.result, form, on=self)
         if "matrix" not in self._values.parameters:
-            layout.addWidget(label("Matrix (edit it to go on with Affine)"))
-            layout.addWidget(self.grid)
+            matrix = QWidget()
+            column(label("Matrix (edit it to go on with Affine)"), self.grid, on=matrix)
+            form.fold("Matrix", matrix)
         self._values.changed.connect(self._follow_values)
         preview.source_changed.connect(self._follow_values)
         preview.changed.connect(self._follow_preview)

@@ -1,5 +1,6 @@
 """The chosen operation: its form, its help, what stands in its way, and Apply."""
 
+import html
 import re
 
 from PySide6.QtCore import Qt
@@ -18,6 +19,7 @@ from dipstudio.gui.model.scenes import is_regions
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets import controls
 from dipstudio.gui.widgets.controls import button, column, described, label, row
+from dipstudio.ops.wording import help_words
 
 PRESENTATIONS = {
     "split": "Before | after",
@@ -141,7 +143,7 @@ class Sheet(QWidget):
         if picture is None:
             return "Open a picture to try this."
         if preview.problem and not preview.is_incomplete:
-            return controls.sentence(str(preview.problem).removeprefix(f"{operation.name}: "))
+            return controls.sentence(preview.problem, operation.name)
         if preview.active and picture.selection and not operation.confined:
             return "This acts on the whole layer, whatever is selected."
         return ""
@@ -176,21 +178,22 @@ def _stacked(formulas: str) -> str:
     return "\n".join(" ".join(line.split()) for line in lines if line)
 
 
-def _titled(paragraph: str) -> str:
-    """A paragraph on one line, in which other operations go by their titles in the window."""
-
-    def title(found: re.Match[str]) -> str:
-        return ops.find(found[1]).title if found[1] in ops.catalogue() else found[1]
-
-    return re.sub(r"`(\w+)`", title, " ".join(paragraph.split()))
+def _formula(text: str) -> QLabel:
+    """What follows _ is set low, and what follows ^ high."""
+    marked = html.escape(text, quote=False).replace("\n", "<br>")
+    for sign, tag in (("_", "sub"), (r"\^", "sup")):
+        marked = re.sub(rf"{sign}(?:\(([^()]*)\)|(−?\w+))", rf"<{tag}>\1\2</{tag}>", marked)
+    made = label(marked, "formula", wrap=True)
+    made.setTextFormat(Qt.TextFormat.RichText)
+    return made
 
 
 def _help(operation: Operation) -> list[QLabel]:
     labels = []
-    for paragraph in operation.help.split("\n\n"):
+    for paragraph in help_words(operation, operation.help).split("\n\n"):
         if paragraph.startswith(" "):
-            labels.append(label(_stacked(paragraph), "formula", wrap=True))
+            labels.append(_formula(_stacked(paragraph)))
         else:
-            labels.append(label(_titled(paragraph), "faint", wrap=True))
+            labels.append(label(" ".join(paragraph.split()), "faint", wrap=True))
         labels[-1].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return labels
