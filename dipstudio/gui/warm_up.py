@@ -12,7 +12,7 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.workers import Lane
 
 AFTER = 1200  # ms, in which the picture and the panels have the machine to themselves
-_LIBRARIES = ("scipy.fft", "scipy.ndimage")
+_LIBRARIES = ("scipy.fft", "scipy.ndimage", "scipy.interpolate", "scipy.stats")
 
 
 class WarmUp(QTimer):

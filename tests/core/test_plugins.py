@@ -8,6 +8,8 @@ import pytest
 
 import dipstudio as dip
 from dipstudio.batch import Batch, Task, engines
+from dipstudio.document import project
+from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.recipe import Recipe
 from dipstudio.document.step import Step
 from tests.plugins import LOCAL_RANGE, RAISE, install  # noqa: F401
@@ -113,3 +115,14 @@ def test_a_result_of_another_type_is_named(install):
     dip.ops.reload_plugins()
     with pytest.raises(dip.Error, match=r"lift must return a dip\.Image or a plan, not ndarray"):
         dip.ops.lift(np.zeros((2, 2)))
+
+
+def test_a_project_opens_with_its_pixels_where_the_plugin_is_missing(install, tmp_path):
+    install("lift.py", RAISE)
+    dip.ops.reload_plugins()
+    layer = Layer.of("a", dip.Image([[5]])).with_steps([Step("lift")])
+    project.save(Picture.of([layer]), tmp_path / "a.ora")
+    install("lift.py", "")
+    dip.ops.reload_plugins()
+    layer = project.open_file(tmp_path / "a.ora").picture.layer
+    assert layer.image.pixels.item() == 6 and not layer.steps[0].is_known
