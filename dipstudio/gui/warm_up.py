@@ -24,9 +24,11 @@ class WarmUp(QTimer):
 
     def _begin(self) -> None:
         from dipstudio.core import precompiling
+        from dipstudio.ops import search
 
         self._lane.queue(precompiling.start)
         self._lane.queue(ops.catalogue, lambda _: report_problems())
+        self._lane.queue(search.index)
         self._lane.queue(load_compiler)
         for name in _LIBRARIES:
             self._lane.queue(partial(importlib.import_module, name))

@@ -22,9 +22,10 @@ def in_words(message: str, within: str = "") -> str:
     """
     text = message.removeprefix(f"{within}: ") if within else message
     subject = _SUBJECT.search(text)
-    if operation := ops.catalogue().get(within or (subject[1] if subject else "")):
-        for name, parameter in operation.parameters.items():
-            text = re.sub(rf"(^|(?<=: )){name}(?= must| is)", label_words(parameter), text)
+    name = within or (subject[1] if subject else "")
+    if name and (operation := ops.get(name)):
+        for each in operation.parameters.values():
+            text = re.sub(rf"(^|(?<=: )){each.name}(?= must| is)", label_words(each), text)
     text = _SUBJECT.sub(lambda found: _title(found[1]) or found[1], text)
     text = re.sub(r"(not -?\d+)\.0\b", r"\1", text)
     text = _SETTING.sub(lambda found: f"{found[1]}: {found[2] or ''}", text)
@@ -43,7 +44,7 @@ def help_words(operation: Operation, text: str) -> str:
 
 
 def _title(name: str) -> str:
-    return ops.find(name).title if name in ops.catalogue() else ""
+    return operation.title if (operation := ops.get(name)) else ""
 
 
 def _reference(found: re.Match[str]) -> str:

@@ -101,13 +101,13 @@ def measure(workspace: Workspace) -> None:
     _measure(workspace, regions_of)
 
 
-@action("Select", "Measure Regi&ons", 3, when=_chosen)
+@action("Select", "Meas&ure Regions", 3, when=_chosen)
 def measure_listed(workspace: Workspace) -> None:
     """Add a row to the table for each region that is chosen in the list, or else for all."""
     _measure(workspace, partial(_chosen, workspace))
 
 
-@action("Select", "Re&gions", 3, icon="dots-horizontal")
+@action("Select", "Regions", 3, icon="dots-horizontal")
 def more(workspace: Workspace) -> Iterator[Item]:
     """Show the list of regions, fill it from objects or ImageJ's files, and use or save it."""
     picture, image, chosen = workspace.picture, workspace.image, _chosen(workspace)

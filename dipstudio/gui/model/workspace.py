@@ -196,8 +196,10 @@ class Workspace(QObject):
                 step = replace(step, channel=layer.channel)
             self.run(commands.apply_step(layer.id, step), ended)
 
-    def choose(self, name: str, *, whole_picture: bool = False) -> None:
-        """Preview an operation, starting from the values it was last applied with."""
+    def choose(
+        self, name: str, values: Mapping[str, Any] | None = None, *, whole_picture: bool = False
+    ) -> None:
+        """Preview an operation, with these values and else those it was last applied with."""
         operation, picture = ops.find(name), self.picture
         given = self.starting_values(operation) | recall(
             operation, picture.layer.image if picture else None
@@ -207,7 +209,7 @@ class Workspace(QObject):
                 frame = picture.box if whole_picture else picture.layer.box
                 given[each.name] = picture.selection.box.inside(frame)
         self.panel_wanted.emit(PanelId.OPERATIONS)
-        self.preview.choose(operation, given)
+        self.preview.choose(operation, given | dict(values or {}))
         if whole_picture and picture and not picture.is_one_layer:
             self.preview.set_whole_picture(True)
 

@@ -115,7 +115,7 @@ class Ruler(Tool):
 
     def _refuse(self, error: Exception) -> None:
         if isinstance(error, Error):
-            self.lines = [sentence(str(error).removeprefix(f"{OPERATION}: "))]
+            self.lines = [sentence(error, OPERATION)]
             self._paths.marks = ()
             self.workspace.canvas.update()
 

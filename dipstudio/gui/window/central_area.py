@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from dipstudio.gui import settings
+from dipstudio.gui.canvas.layer_bounds import LayerBounds
 from dipstudio.gui.canvas.marks import MarksOverlay
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.io import saving
@@ -72,6 +73,7 @@ class CentralArea(QStackedWidget):
         self.addWidget(start)
         self.addWidget(page)
 
+        workspace.canvas.add_overlay(LayerBounds(lambda: workspace.canvas.scene))
         workspace.canvas.add_overlay(self._marks)
         workspace.canvas.add_overlay(RegionOutlines(workspace))
         workspace.canvas.add_overlay(ColorBar(workspace))

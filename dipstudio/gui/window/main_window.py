@@ -1,5 +1,7 @@
 """The main window: it puts the parts together and does nothing else."""
 
+from functools import partial
+
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QMessageBox, QWidget
@@ -13,6 +15,7 @@ from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.toolbar import Toolbar
 from dipstudio.gui.widgets.controls import message_box, sentence
+from dipstudio.gui.window.canvas_menu import show_canvas_menu
 from dipstudio.gui.window.central_area import CentralArea
 from dipstudio.gui.window.field_keys import FieldKeys
 from dipstudio.gui.window.menu_bar import MenuBar
@@ -44,6 +47,7 @@ class Window(QMainWindow):
         workspace.panel_wanted.connect(self.panel)
         workspace.search_wanted.connect(self._search)
         workspace.layout_reset.connect(self._reset_layout)
+        workspace.canvas.menu_wanted.connect(partial(show_canvas_menu, workspace))
         activity().failed.connect(self._complain)
         self._show_title()
 

@@ -1,52 +1,90 @@
-"""The catalogue as a tree of families, and its search."""
+"""The catalogue as a tree of groups, and the search for operations, commands and tools."""
+
+from collections.abc import Iterable
+from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QApplication, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtGui import QBrush, QColor, QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QHeaderView,
+    QLineEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from dipstudio import ops
 from dipstudio.core.operation import Family, Operation
+from dipstudio.core.search import Hit, Index, best
+from dipstudio.core.wording import option_text, setting_words
+from dipstudio.gui.docks.operations.commands import Command, index_of_commands
+from dipstudio.gui.model.last_values import recent_operations
 from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import column, described, tooltip
+from dipstudio.ops.search import EVERYDAY, enabling, search
 
-_NAME = Qt.ItemDataRole.UserRole
+MOST_HITS = 30
 
 
-def matches(query: str) -> list[Operation]:
-    """The operations that mention every word, those named by it first."""
-    words = query.lower().replace("_", " ").split()
-    phrase = " ".join(words)
+class _Row(QTreeWidgetItem):
+    """An operation with the values that it is to start from, or a command and where it lives."""
 
-    def rank(operation: Operation) -> int | None:
-        names = [operation.title.lower(), operation.name.replace("_", " ")]
-        if phrase in names:
-            return 0
-        if any(name.startswith(phrase) for name in names):
-            return 1
-        known = " ".join(names)
-        for place, more in enumerate(("", operation.keywords, operation.summary, operation.help)):
-            known += f" {more.lower()}"
-            if all(f" {word}" in f" {known}".replace("-", " ") or word in names for word in words):
-                return 2 + place
-        return None
+    def __init__(self, hit: Hit[Operation] | Hit[Command]) -> None:
+        super().__init__()
+        self.subject, self.values = hit.subject, hit.values
+        if isinstance(self.subject, Command):
+            command = self.subject
+            self.setText(0, command.title)
+            self.setText(1, command.place.rpartition(" › ")[2])
+            tip = f"{command.path}{f' ({command.keys})' * bool(command.keys)}. {command.tip}"
+        else:
+            declared = self.subject.parameters
+            settings = ", ".join(
+                option_text(value)
+                if isinstance(value, str) and value in getattr(declared[name].kind, "options", ())
+                else setting_words(declared[name], value)
+                for name, value in self.values.items()
+            )
+            self.setText(0, self.subject.title + f": {settings}" * bool(settings))
+            tip = self.subject.summary
+        self.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        for part in range(2):
+            self.setToolTip(part, tooltip(tip))
 
-    ranked = [(rank(operation), operation) for operation in ops.catalogue().values()]
-    found = [(place, len(each.title), each) for place, each in ranked if place is not None]
-    return [operation for *_, operation in sorted(found, key=lambda entry: entry[:2])]
+    def shade(self) -> None:
+        """A command that cannot run at present is faint."""
+        faint = QBrush(QColor(theme.current.faint))
+        is_off = isinstance(self.subject, Command) and not self.subject.is_enabled()
+        self.setForeground(0, faint if is_off else QBrush())
+        self.setForeground(1, faint)
+
+
+def _rows(names: Iterable[str]) -> list[_Row]:
+    return [_Row(Hit(ops.find(name), {}, 0)) for name in names]
 
 
 class Finder(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.search = QLineEdit(placeholderText="Search operations (Ctrl+K)")
-        described(self.search, "Search operations", "Enter previews the top hit")
+        self._commands: Index[Command] | None = None
+        self._listed: list[_Row] = []
+        self._recent: list[str] = []
+        self.search = QLineEdit(placeholderText="Search for anything (Ctrl+K)")
+        tip = "Finds operations, menu commands and tools. Enter takes the top hit."
+        described(self.search, "Search operations", tip)
         self.search.setClearButtonEnabled(True)
         self.search.textChanged.connect(self._fill)
         self.search.returnPressed.connect(lambda: self._choose(self.tree.currentItem()))
         self.search.installEventFilter(self)
-        self.tree: QTreeWidget = described(QTreeWidget(), "Operations")
+        self.tree: QTreeWidget = described(QTreeWidget(columnCount=2), "Operations")
         self.tree.setHeaderHidden(True)
+        self.tree.header().setStretchLastSection(False)
+        self.tree.header().setMinimumSectionSize(0)
+        self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.tree.setIndentation(14)
         self.tree.setExpandsOnDoubleClick(False)
         self.tree.itemClicked.connect(self._choose)
@@ -54,36 +92,80 @@ class Finder(QWidget):
         column(self.search, self.tree, on=self, margin=6)
         workspace.preview.chosen.connect(self._point_at_chosen)
         workspace.catalogue_changed.connect(self._fill)
+        workspace.changed.connect(self._follow)
         self._fill()
 
     def _fill(self) -> None:
         self.tree.clear()
         query = self.search.text().strip()
         self.tree.setRootIsDecorated(not query)
+        self.tree.setColumnHidden(1, not query)
+        self._listed, self._recent = [], []
         if query:
-            self.tree.addTopLevelItems([_item(operation) for operation in matches(query)])
-            if first := self.tree.topLevelItem(0):
-                self.tree.setCurrentItem(first)
-            else:
-                QTreeWidgetItem(self.tree, ["No operation matches"]).setDisabled(True)
+            self._list_hits(query)
             return
+        self._add_group("Recent", []).setHidden(True)
+        self._add_group("Everyday", EVERYDAY).setExpanded(True)
         for family in Family:
-            members = [_item(each) for each in ops.catalogue().values() if each.family is family]
-            QTreeWidgetItem(self.tree, [family.value]).addChildren(members)
+            members = (name for name, each in ops.catalogue().items() if each.family is family)
+            self._add_group(family.value, members)
+        self._list_recent()
         self._point_at_chosen()
 
+    def _add_group(self, title: str, names: Iterable[str]) -> QTreeWidgetItem:
+        group, rows = QTreeWidgetItem(self.tree, [title]), _rows(names)
+        group.addChildren(rows)
+        self._listed += rows
+        return group
+
+    def _list_recent(self) -> None:
+        group, names = self.tree.topLevelItem(0), recent_operations()
+        if group and set(names) != set(self._recent):  # rows do not shift for a repeated step
+            group.takeChildren()
+            group.addChildren(_rows(names))
+            group.setHidden(False)
+            group.setExpanded(group.isExpanded() or not self._recent)
+            self._recent = names
+
+    def _list_hits(self, query: str) -> None:
+        self._commands = self._commands or index_of_commands(self._workspace, self.search)
+        hits: list[Hit[Any]] = [*search(query), *self._commands.search(query)]
+        self._listed = [_Row(hit) for hit in best(hits)[:MOST_HITS]]
+        self.tree.addTopLevelItems(self._listed)
+        for each in self._listed:
+            each.shade()
+        if self._listed:
+            self.tree.setCurrentItem(self._listed[0])
+        else:
+            QTreeWidgetItem(self.tree, ["Nothing matches"]).setDisabled(True)
+
+    def _follow(self) -> None:
+        self._commands = None
+        if not self.search.text().strip():
+            self._list_recent()
+            return
+        for each in self._listed:
+            each.shade()
+
     def _point_at_chosen(self) -> None:
-        if operation := self._workspace.preview.operation:
-            for item in self.tree.findItems(operation.title, Qt.MatchFlag.MatchRecursive):
-                if item.data(0, _NAME) == operation.name:
-                    self.tree.setCurrentItem(item)
+        operation, current = self._workspace.preview.operation, self.tree.currentItem()
+        if not (isinstance(current, _Row) and current.subject is operation) and (
+            found := next((each for each in self._listed if each.subject is operation), None)
+        ):
+            self.tree.setCurrentItem(found)
 
     def _choose(self, item: QTreeWidgetItem | None) -> None:
-        if item is not None and (name := item.data(0, _NAME)):
-            self._workspace.choose(name)
+        if not isinstance(item, _Row):
+            if item is not None:
+                item.setExpanded(not item.isExpanded())
+        elif isinstance(item.subject, Operation):
+            self._workspace.choose(item.subject.name, enabling(item.subject, item.values))
             self.tree.setFocus()  # or Ctrl+Z would undo the typing, not the step
-        elif item is not None:
-            item.setExpanded(not item.isExpanded())
+        elif item.subject.is_enabled():
+            self._workspace.canvas.setFocus()
+            item.subject.run()
+        else:
+            self._workspace.said.emit(f"{item.subject.path} has nothing to act on at present.")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.tree.scrollTo(self.tree.currentIndex())  # the form takes room when it first shows
@@ -96,10 +178,3 @@ class Finder(QWidget):
                 self._choose(self.tree.currentItem())
                 return True
         return False
-
-
-def _item(operation: Operation) -> QTreeWidgetItem:
-    item = QTreeWidgetItem([operation.title])
-    item.setData(0, _NAME, operation.name)
-    item.setToolTip(0, tooltip(operation.summary))
-    return item

@@ -1,0 +1,103 @@
+"""The menu commands and tools, as things that the search can find and run."""
+
+import functools
+import tomllib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from importlib import resources
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction, QKeySequence, QTextDocumentFragment
+from PySide6.QtWidgets import QWidget
+
+from dipstudio import ops
+from dipstudio.core import search as ranking
+from dipstudio.core.search import Index, Name, Topic, aliases
+from dipstudio.gui.model.workspace import Workspace
+from dipstudio.gui.widgets.entries import ENTRIES, Entry, guarded, submenu
+from dipstudio.ops import search
+
+TOOLS = "Tools"
+
+
+@dataclass(frozen=True)
+class Command:
+    """`place` says where else it is to be had: in which menu, or among the tools."""
+
+    title: str
+    place: str
+    keys: str
+    tip: str
+    run: Callable[[], object]
+    is_enabled: Callable[[], object]
+
+    @property
+    def path(self) -> str:
+        return f"{self.place} › {self.title.rstrip('…')}"
+
+
+@functools.cache
+def vocabulary() -> dict[str, str]:
+    return tomllib.loads((resources.files(__package__) / "vocabulary.toml").read_text("utf-8"))
+
+
+def index_of_commands(workspace: Workspace, anchor: QWidget) -> Index[Command]:
+    """Submenus are read as they are now. One that is chosen opens below `anchor`."""
+    topics = topics_of(workspace, anchor)
+    return Index(topics, search.vocabulary()["synonyms"], search.index().words)
+
+
+def topics_of(workspace: Workspace, anchor: QWidget) -> Iterator[Topic[Command]]:
+    for action in workspace.window.actions():
+        # A tool is the handier way to what an operation of the same title does.
+        yield _topic(_tool(action), ranking.TITLE, favor=0.02)
+    listed = {(each.title, each.summary) for each in ops.catalogue().values()}  # found as such
+    for entry in ENTRIES:
+        command = _entry(workspace, entry, anchor)
+        yield _topic(command, ranking.ALIAS if command.place == "Operations" else ranking.TITLE)
+        for item in entry.function(workspace) if entry.is_submenu and entry.when(workspace) else ():
+            if (item.title.rstrip("…"), item.tip) not in listed:
+                run = partial(_run_item, workspace, entry, item.title, item.tip)
+                found = Command(item.title, command.path, "", item.tip, run, command.is_enabled)
+                yield _topic(found, ranking.RELATED)
+
+
+def _topic(command: Command, weight: float, favor: float = -0.01) -> Topic[Command]:
+    shorter = " ".join(command.path.split(" › ")[-2:])
+    names = [Name(command.title, weight), *aliases(vocabulary().get(command.path, ""))]
+    names += [Name(path, ranking.ALIAS - 0.05) for path in (command.path, shorter)]
+    return Topic(command, names, [(command.tip, ranking.HELP)], favor=favor)
+
+
+def _native(keys: QKeySequence) -> str:
+    return keys.toString(QKeySequence.SequenceFormat.NativeText)
+
+
+def _tool(action: QAction) -> Command:
+    tip = QTextDocumentFragment.fromHtml(action.toolTip()).toPlainText().partition(". ")[2]
+    keys = _native(action.shortcut())
+    return Command(action.text(), TOOLS, keys, tip, action.trigger, action.isEnabled)
+
+
+def _entry(workspace: Workspace, entry: Entry, anchor: QWidget) -> Command:
+    def unfold() -> None:
+        menu = submenu(workspace, entry, anchor)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(anchor.mapToGlobal(QPoint(0, anchor.height())))
+
+    return Command(
+        entry.title.replace("&", ""),
+        entry.menu,
+        _native(QKeySequence(entry.keys[0])) if entry.keys else "",
+        entry.tip,
+        unfold if entry.is_submenu else partial(entry, workspace),
+        partial(entry.when, workspace),
+    )
+
+
+def _run_item(workspace: Workspace, entry: Entry, title: str, tip: str) -> None:
+    """An item holds on to the layer that it was made for, so it is made anew."""
+    items = (item for item in entry.function(workspace) if (item.title, item.tip) == (title, tip))
+    if item := next(items, None):
+        guarded(item.run)
