@@ -97,7 +97,8 @@ def _keys(tiles: Sequence[Tile]) -> dict[DisplayMapping, str]:
 
 def _dressed(tile: Tile, dress: Dress, font: QFont, has_bar: bool) -> QImage:
     sheet, box, small = as_qimage(over_white(tile.image).pixels), tile.box, QFont(font)
-    small.setPixelSize(max(round(font.pixelSize() * 0.6), 8))
+    small.setPixelSize(max(round(font.pixelSize() * 0.65), 8))
+    small.setBold(True)
     onto = QTransform().scale(tile.zoom, tile.zoom).translate(-box.x, -box.y)
     with QPainter(sheet) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -1,6 +1,7 @@
 """Named regions as lines and names, on the canvas or in a figure."""
 
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -67,7 +68,7 @@ def write(painter: QPainter, text: str, center: QPointF, color: str) -> None:
     start = center + QPointF(-metrics.horizontalAdvance(text), metrics.capHeight()) / 2
     rim = max(metrics.height() // 16, 1)
     painter.setPen(QColor("black"))
-    for dx, dy in ((-rim, 0), (rim, 0), (0, -rim), (0, rim)):
+    for dx, dy in product((-rim, rim), repeat=2):
         painter.drawText(start + QPointF(dx, dy), text)
     painter.setPen(QColor(color))
     painter.drawText(start, text)

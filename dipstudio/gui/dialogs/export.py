@@ -207,7 +207,8 @@ class ExportDialog(QDialog):
 
     def _show(self, image: Image, forecast: export.Forecast) -> None:
         now, after = self.views.views
-        now.show_image(f"Now: {image.kind}", image)
+        state = "As displayed" if self.displayed.isChecked() else "Now"
+        now.show_image(f"{state}: {image.kind}", image)
         after.show_image(f"As {self._format.title}: {forecast.image.kind}", forecast.image)
         self.views.arrange()
         words = [f"{image.width} × {image.height}"]

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter, QWidget
 
@@ -28,7 +28,7 @@ _ICONS = {
     "points": "map-marker-outline",
 }
 _HINT = "Measure adds a row here: for the selection, a line, an angle or points."
-_LIST_WIDTH = 190
+_LIST_WIDTH = 210
 
 
 class RegionsPanel(Panel):
@@ -49,6 +49,7 @@ class RegionsPanel(Panel):
         workspace, side = self.workspace, QWidget()
         tip = "Click to choose, double-click to rename. With none chosen, all count."
         self.list = described(QListWidget(uniformItemSizes=True), "Regions", tip)
+        self.list.setIconSize(QSize(14, 14))
         self.list.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.list.itemSelectionChanged.connect(self._choose)
         self.list.itemChanged.connect(self._rename)
@@ -94,7 +95,8 @@ class RegionsPanel(Panel):
             icon_button("content-copy", "Copy the measurements", self._copy, side=16),
             text_button("CSV", "Export the table as CSV", partial(export_measurements, workspace)),
         ]
-        measure = action_button(workspace, find_entry("regions.measure"))
+        entry = find_entry("regions.measure")
+        measure = text_button("Measure", entry.function.__doc__ or "", partial(entry, workspace))
         tools = row(
             measure, self._scope, self._count, None, self._restore, self._drop, *self._for_rows
         )
@@ -138,7 +140,7 @@ class RegionsPanel(Panel):
 
     def _enable(self) -> None:
         table, chosen = self.workspace.measurements, len(self.list.selectedIndexes())
-        self._measure.setText(f"Measure {chosen or 'All'}")
+        self._measure.setText("Measure Chosen" if chosen else "Measure All")
         self._measure.setEnabled(bool(self._regions))
         self._delete.setEnabled(bool(chosen))
         self._count.setText(f"{len(table.rows):,} row{'s' * (len(table.rows) != 1)}")

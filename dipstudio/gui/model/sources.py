@@ -1,6 +1,6 @@
 """The open images that can be picked: as an operation's other image, or to be compared."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 from dipstudio import formats
 from dipstudio.core.image import Image
 from dipstudio.core.parameters.images import Reference
-from dipstudio.core.stack import AXIS_NAMES
+from dipstudio.core.stack import AXIS_NAMES, Channel
 from dipstudio.document.composite import flattened
 from dipstudio.document.step_cache import Result
 from dipstudio.gui.model.document import Document
@@ -47,10 +47,12 @@ class ImageSource:
         return image
 
 
-def name_of(image: Image | str) -> str:
+def name_of(image: Image | str, channels: Sequence[Channel] = ()) -> str:
     if isinstance(image, str):
         number, places = Reference.of(image) or Reference(0)
         name = f"This layer after step {number}" if number else "This layer's original"
+        if len(places) == 1 and places[0][0] == "c" and places[0][1] < len(channels):
+            return channels[places[0][1]].name + (f" after step {number}" if number else "")
         return ", ".join([name, *(f"{AXIS_NAMES[axis]} {at + 1}" for axis, at in places)])
     return _names.get(image, f"{image.width} × {image.height} {image.kind}")
 

@@ -23,7 +23,7 @@ from dipstudio.gui.model.montage import View
 from dipstudio.ops.geometry.calibration import PIXELS
 from dipstudio.ops.segmentation.region_measures import measures
 
-STYLES = ("plain", "outline", "tint", "hidden")  # of objects
+STYLES = ("plain", "outline", "white_outline", "tint", "hidden")  # of objects
 
 
 class Tile(NamedTuple):
@@ -90,11 +90,13 @@ def _with_objects(image: Image, page: Page, box: Box, style: str) -> Image:
     )
     numbers = own[rows][:, columns]
     covered = numbers > 0
-    if style == "outline":
+    if style != "tint":
         covered &= _near_edge(numbers, line_width(image))
     colors = label_colors(numbers[covered]) if page.image.is_labels else np.array(TINT)
     pixels = as_color(image).pixels.copy()
-    pixels[covered] = colors if style == "outline" else pixels[covered] // 2 + colors // 2
+    if style == "tint":
+        colors = pixels[covered] // 2 + colors // 2
+    pixels[covered] = 255 if style == "white_outline" else colors
     alpha = None if image.alpha is None else np.where(covered, np.uint8(255), image.alpha)
     return Image.adopt(pixels, 8, alpha)
 

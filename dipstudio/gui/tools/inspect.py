@@ -10,12 +10,15 @@ from dipstudio.gui.model.ids import PanelId, PinId, Pixel, ToolId
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
 from dipstudio.gui.tools.base import Group, Tool
+from dipstudio.gui.widgets.controls import text_button
 from dipstudio.gui.widgets.entries import action_button, find_entry
 
 
 def region_buttons(workspace: Workspace) -> list[QWidget]:
     """For the options of a tool that marks pins."""
-    return [action_button(workspace, find_entry(f"regions.{name}")) for name in ("measure", "add")]
+    measure, add = (find_entry(f"regions.{name}") for name in ("measure", "add"))
+    tip = "Add a row for it to the table of measurements"
+    return [text_button("Measure", tip, lambda: measure(workspace)), action_button(workspace, add)]
 
 
 class Pins(Overlay):

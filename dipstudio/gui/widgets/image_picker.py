@@ -131,7 +131,8 @@ class ImagePicker(QWidget):
         if isinstance(image, str):
             current = [*(each.reference for each in sources), image].index(image)
             if current == len(sources):
-                box.addItem(name_of(image), current)
+                layer = self._workspace.layer
+                box.addItem(name_of(image, layer.result.axes.channels if layer else ()), current)
         elif image is not None and current < 0:
             is_file = self._source and self._source.kind == "file"
             current = len(sources)

@@ -1,4 +1,5 @@
 import statistics
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -45,3 +46,15 @@ def test_a_profile_is_the_mean_of_the_selection_or_a_pixel():
     np.testing.assert_allclose(means, VALUES[0][:, :, mask].mean(axis=2).ravel())
     curves = dip.ops.profile_stack(stack, (4, 2)).plots["profile"].curves
     assert [each.y.tolist() for each in curves] == VALUES[0, :, :, 2, 4].T.tolist()
+
+
+def test_a_substack_holds_the_listed_planes_in_their_order():
+    values = np.arange(7 * 2, dtype=np.uint8).reshape(7, 2, 1, 1)
+    stack = dip.Stack(values, "zc")
+    stack = dip.Stack.of(replace(stack.axes, z_step=0.5), list(stack))
+    kept = dip.ops.substack(stack, "2", "7-1-3")
+    assert kept.pixels.ravel().tolist() == [13, 7, 1] and kept.axes.z_step == 1.5
+    assert kept.channels == stack.channels[1:]
+    assert dip.ops.substack(stack, slice_numbers="1, 2, 4").axes.z_step is None
+    with pytest.raises(dip.Error, match="no slice 8"):
+        dip.ops.substack(stack, slice_numbers="2-8")
