@@ -7,6 +7,7 @@ from dipstudio.core.notation import named_place
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
 from dipstudio.document.step import Step
+from dipstudio.ops.wording import help_words
 
 
 def explain(step: Step, plan: Plan | Report, at: tuple[int, int] | None) -> Explanation:
@@ -27,15 +28,22 @@ def explain(step: Step, plan: Plan | Report, at: tuple[int, int] | None) -> Expl
     )
 
 
+def _written(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return f"({', '.join(map(_written, value))})"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value) if isinstance(value, float) else "none" if value is None else str(value)
+
+
 def _as_a_whole(step: Step, plan: Plan | Report) -> list[Block]:
     report, working = plan if isinstance(plan, Report) else plan.report, plan.explain_whole()
-    paragraphs = step.operation.help.split("\n\n")
+    paragraphs = help_words(step.operation, step.operation.help).split("\n\n")
     lines = (line for each in paragraphs if each.startswith(" ") for line in each.splitlines())
     blocks: list[Block] = [Formula(line.strip()) for line in lines]
     blocks += working
     if report is not None:
         for name, value in report.values.items():
-            text = number(value) if isinstance(value, float) else str(value)
-            blocks.append(Formula(f"{name.replace('_', ' ')} = {text}"))
+            blocks.append(Formula(f"{name.replace('_', ' ')} = {_written(value)}"))
         blocks += [Listing(name, table) for name, table in report.tables.items() if not working]
     return blocks

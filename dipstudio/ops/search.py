@@ -13,11 +13,21 @@ from dipstudio.core.operation import Operation
 from dipstudio.core.parameters import Choice, Flag, Number
 from dipstudio.core.search import Hit, Index, Name, Topic, aliases
 
-# What most people come for. These head the window's list, and win a tie.
-EVERYDAY = (
-    "linear", "levels", "curves", "white_balance", "adjust_color", "to_gray", "unsharp",
-    "gaussian", "non_local_means", "crop", "rotate", "resize",
-)  # fmt: skip
+# What most people come for, as they call it. These head the window's list, and win a tie.
+EVERYDAY = {
+    "linear": "Brightness and contrast",
+    "levels": "Levels",
+    "curves": "Curves",
+    "white_balance": "White balance",
+    "adjust_color": "Hue and saturation",
+    "to_gray": "Black and white",
+    "unsharp": "Sharpen",
+    "gaussian": "Blur",
+    "non_local_means": "Reduce noise",
+    "crop": "Crop",
+    "rotate": "Rotate",
+    "resize": "Resize",
+}
 
 
 def search(query: str) -> list[Hit[Operation]]:

@@ -60,6 +60,8 @@ def test_commands_and_tools_are_found_and_run(user):
         "save as jpeg": "Export…",
         "dark mode": "Dark",
         "undo": "Undo",
+        "invert": "Negative",
+        "invert selection": "Invert",
         "open": "Open…",
         "caption": "Text",
         "duplciate layer": "Duplicate Layer",

@@ -127,6 +127,8 @@ class Walk:
         for point in points[1:]:
             QTest.mouseMove(widget, point)
         QTest.mouseRelease(widget, button, modifier, points[-1])
+        if menu := QApplication.activePopupWidget():
+            menu.close()
 
     def stroke(self):
         if self.random.random() < 0.5:

@@ -22,6 +22,7 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style.resources import manual
 from dipstudio.gui.widgets.controls import column, described
 from dipstudio.gui.widgets.working import WorkingView
+from dipstudio.ops.search import search
 from dipstudio.solutions.reference import operation_page
 
 FIRST_PAGE = "guide/basics.md"
@@ -136,7 +137,9 @@ class Manual(QDialog):
         for group in self._groups.values():
             group.setHidden(True)
             group.setExpanded(bool(words) or group.isExpanded())
-        for item in self._items.values():
-            item.setHidden(not all(word in item.data(0, _WORDS) for word in words))
+        found = {hit.subject.name for hit in search(query)}
+        for target, item in self._items.items():
+            mentions = all(word in item.data(0, _WORDS) for word in words)
+            item.setHidden(not (mentions or target in found))
             if (parent := item.parent()) and not item.isHidden():
                 parent.setHidden(False)

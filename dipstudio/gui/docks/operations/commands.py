@@ -19,6 +19,8 @@ from dipstudio.gui.widgets.entries import ENTRIES, Entry, guarded, submenu
 from dipstudio.ops import search
 
 TOOLS = "Tools"
+_PATH = ranking.ALIAS - 0.05
+_VAGUE_MENUS = ("Select", "Operations")  # "invert" or "smooth" alone means the picture
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def topics_of(workspace: Workspace, anchor: QWidget) -> Iterator[Topic[Command]]
     listed = {(each.title, each.summary) for each in ops.catalogue().values()}  # found as such
     for entry in ENTRIES:
         command = _entry(workspace, entry, anchor)
-        yield _topic(command, ranking.ALIAS if command.place == "Operations" else ranking.TITLE)
+        yield _topic(command, _PATH if entry.menu in _VAGUE_MENUS else ranking.TITLE)
         for item in entry.function(workspace) if entry.is_submenu and entry.when(workspace) else ():
             if (item.title.rstrip("…"), item.tip) not in listed:
                 run = partial(_run_item, workspace, entry, item.title, item.tip)
@@ -66,7 +68,7 @@ def topics_of(workspace: Workspace, anchor: QWidget) -> Iterator[Topic[Command]]
 def _topic(command: Command, weight: float, favor: float = -0.01) -> Topic[Command]:
     shorter = " ".join(command.path.split(" › ")[-2:])
     names = [Name(command.title, weight), *aliases(vocabulary().get(command.path, ""))]
-    names += [Name(path, ranking.ALIAS - 0.05) for path in (command.path, shorter)]
+    names += [Name(path, _PATH) for path in (command.path, shorter)]
     return Topic(command, names, [(command.tip, ranking.HELP)], favor=favor)
 
 

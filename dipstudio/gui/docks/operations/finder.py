@@ -106,11 +106,12 @@ class Finder(QWidget):
             return
         self._add_group("Recent", []).setHidden(True)
         self._add_group("Everyday", EVERYDAY).setExpanded(True)
+        for each, purpose in zip(self._listed, EVERYDAY.values(), strict=True):
+            each.setText(0, purpose)
         for family in Family:
             members = (name for name, each in ops.catalogue().items() if each.family is family)
             self._add_group(family.value, members)
         self._list_recent()
-        self._point_at_chosen()
 
     def _add_group(self, title: str, names: Iterable[str]) -> QTreeWidgetItem:
         group, rows = QTreeWidgetItem(self.tree, [title]), _rows(names)
