@@ -95,6 +95,7 @@ class CentralArea(QStackedWidget):
                 close = partial(saving.close, workspace, [document])
                 button = icon_button("close", "Close this document", close, side=12)
                 button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # or a stray Space would close it
+                button.setParent(self.tabs)  # before 6.9, PySide would free it while it is in use
                 self.tabs.setTabButton(
                     self.tabs.addTab(""), QTabBar.ButtonPosition.RightSide, button
                 )
