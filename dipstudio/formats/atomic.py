@@ -99,12 +99,31 @@ def _rename(temporary: Path, target: Path, shown: FilePath) -> None:
                 raise
             if pause is None:
                 on_windows = getattr(error, "winerror", None)  # elsewhere, it may be either
+                if on_windows and _swap(temporary, target):
+                    return
                 other = "" if on_windows else f", or {_CAUSES[errno.EACCES]}"
                 cause = f"it is open in another program{other}"
                 raise HeldOpen(f"cannot write {shown}: {cause}") from None
             time.sleep(pause)
         else:
             return
+
+
+def _swap(temporary: Path, target: Path) -> bool:
+    """Windows replaces no open file, but moves one aside if its readers allow it, as stacks do."""
+    aside = temporary.with_suffix(".old")
+    try:
+        target.replace(aside)
+    except OSError:
+        return False
+    try:
+        temporary.replace(target)
+    except BaseException:
+        aside.replace(target)
+        raise
+    with suppress(OSError):
+        aside.unlink()  # it goes when its last reader closes it
+    return True
 
 
 def _mode_to_keep(target: Path) -> int | None:

@@ -19,6 +19,7 @@ from dipstudio.core.limits import check_size
 from dipstudio.core.stack import Axes, Position
 from dipstudio.formats import imagej
 from dipstudio.formats.calibration import ome_spacings, stated_spacing
+from dipstudio.formats.sharing import open_shared
 from dipstudio.formats.tiff_samples import orientation_of
 
 _SECONDS = {"ms": 1e-3, "msec": 1e-3, "µs": 1e-6, "us": 1e-6, "min": 60.0, "h": 3600.0}
@@ -154,7 +155,7 @@ class _HeldFile:
     """Kept open, so that its content outlasts its being deleted, moved or replaced."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._file, self._lock = path, path.open("rb"), threading.Lock()
+        self._path, self._file, self._lock = path, open_shared(path), threading.Lock()
         self._stamp = self._now()
         weakref.finalize(self, self._file.close)
 

@@ -1,15 +1,19 @@
 import errno
 import os
 import stat
+import sys
 import time
 from contextlib import nullcontext
 from pathlib import Path
+from subprocess import PIPE, Popen
 
 import pytest
 
 import dipstudio as dip
 from dipstudio.formats.atomic import expecting, replacing, stamp_of
+from dipstudio.formats.sharing import open_shared
 
+windows_only = pytest.mark.skipif(os.name != "nt", reason="elsewhere, open files are replaced")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and links")
 
 
@@ -87,6 +91,37 @@ def test_a_file_held_open_is_tried_again_and_then_named(old, monkeypatch, refusa
     with refused if refusals == 99 else nullcontext(), replacing(old) as file:
         file.write(b"new")
     assert contents(old.parent) == [b"old" if refusals == 99 else b"new"] and sum(pauses) < 1
+
+
+@windows_only
+def test_a_file_that_another_program_holds_is_named_and_kept(old):
+    holding = "import sys; file = open(sys.argv[1]); print(flush=True); sys.stdin.read()"
+    with Popen([sys.executable, "-c", holding, old], stdin=PIPE, stdout=PIPE) as other:
+        other.stdout.readline()
+        held = pytest.raises(dip.FileError, match=r"picture: it is open in another program$")
+        with held, replacing(old) as file:
+            file.write(b"new")
+        assert contents(old.parent) == [b"old"]
+    with replacing(old) as file:
+        file.write(b"new")
+    assert contents(old.parent) == [b"new"]
+
+
+@windows_only
+def test_a_file_that_is_let_go_meanwhile_is_replaced(old, monkeypatch):
+    with old.open() as holder:
+        monkeypatch.setattr(time, "sleep", lambda _: holder.close())
+        with replacing(old) as file:
+            file.write(b"new")
+        assert holder.closed and contents(old.parent) == [b"new"]
+
+
+def test_a_shared_file_is_replaced_while_its_reader_keeps_the_old_content(old):
+    with open_shared(old) as reader:
+        with replacing(old) as file:
+            file.write(b"new")
+        assert (reader.read(), old.read_bytes()) == (b"old", b"new")
+    assert contents(old.parent) == [b"new"]
 
 
 def test_a_file_that_changes_during_the_writing_is_not_replaced(old):

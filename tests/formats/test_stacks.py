@@ -48,8 +48,11 @@ def test_ome_in_any_order(tmp_path, either_way, order):
 def test_planes_on_demand_outlast_the_file_and_notice_its_change(tmp_path, monkeypatch):
     monkeypatch.setattr(stack_reading, "READ_AT_ONCE", 0)
     monkeypatch.setattr(stack_reading, "load", lambda _: pytest.fail("read whole"))
-    first, second = (dip.read_stack(imagej(tmp_path / name)) for name in ("a.tif", "b.tif"))
-    dip.write(dip.ops.negative(first.at(c=0)), tmp_path / "c.tif")
+    first, second, third = (dip.read_stack(imagej(tmp_path / f"{name}.tif")) for name in "abc")
+    (tmp_path / "c.tif").unlink()
+    assert np.array_equal(third, VALUES)
+    dip.write(dip.ops.negative(first.at(c=0)), tmp_path / "a.tif")
+    assert tifffile.imread(tmp_path / "a.tif").flat[0] == 65535 - VALUES.flat[0]
     assert np.array_equal(first.plane(1, 3, 2).pixels, VALUES[1, 3, 2])
     imagej(tmp_path / "b.tif", VALUES[:1] + 1)
     with pytest.raises(dip.FileError, match="written over since it was opened"):
