@@ -36,10 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, or open the window with the files named. Gives the exit status."""
     is_program = arguments is None
     arguments = sys.argv[1:] if arguments is None else list(arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # Redirected, Windows would use a legacy code page, which lacks even the minus sign.
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    can_complain = sys.stderr is not None  # else the window has to say what is missing
+    _prepare_streams()
     word = arguments[0] if arguments else ""
     is_command = word in COMMANDS or word.startswith("-")
     with _starting(is_program):
@@ -49,7 +47,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser = _parser(word) if is_command else None
     try:
         if parser is None:
-            _refuse_mistyped(word)
+            if can_complain:
+                _refuse_mistyped(word)
             return _open_window([Path(argument) for argument in arguments], is_program)
         options = parser.parse_args(arguments)
         with memory_errors(), collected_remarks(named=True) as remarks:
@@ -67,6 +66,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return 1
+
+
+def _prepare_streams() -> None:
+    """A program without a console has none, and gets ones that lead nowhere."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        # In this order they also take the descriptors 0 to 2, which else the next files would get.
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open(mode, encoding="utf-8"))  # noqa: SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Redirected, Windows would use a legacy code page, which lacks even the minus sign.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
 
 
 @contextmanager

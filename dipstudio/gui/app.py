@@ -4,10 +4,11 @@ import gc
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from dipstudio.document import spill
@@ -21,6 +22,22 @@ from dipstudio.gui.window.main_window import Window
 from dipstudio.gui.workers import collect_garbage_here
 
 
+class Application(QApplication):
+    """macOS sends the files from the Finder and the Dock as events, and not as arguments."""
+
+    file_sent = Signal(Path)
+
+    def __init__(self) -> None:
+        # It sends the arguments that way too, and Qt drops those that it has been told of.
+        super().__init__(sys.argv if sys.platform == "darwin" else sys.argv[:1])
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self.file_sent.emit(Path(event.file()))
+            return True
+        return super().event(event)
+
+
 def prepare(application: QApplication) -> None:
     application.setApplicationName("DIP Studio")
     application.setDesktopFileName("dipstudio")
@@ -31,8 +48,9 @@ def prepare(application: QApplication) -> None:
 
 def run(paths: Sequence[Path]) -> int:
     """Open the window with these files, and give the exit status once it has closed."""
-    application = QApplication(sys.argv[:1])
+    application = Application()
     window = start(application, paths)
+    application.file_sent.connect(partial(_open_sent, window.workspace))
     WarmUp(window.workspace)
     status = application.exec()
     del window  # it had to live until here
@@ -56,6 +74,12 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
     window.workspace.files.queue(spill.clear_leftovers)
     gc.freeze()  # what is loaded by now stays, and need not be searched for cycles again
     return window
+
+
+def _open_sent(workspace: Workspace, path: Path) -> None:
+    files.open_paths(workspace, [path])
+    window = workspace.window
+    window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
 
 
 def _collect_after_closing(workspace: Workspace) -> None:
