@@ -1,6 +1,8 @@
 """Install DIP Studio as users do, outside the checkout, and demand the checkout's results.
 
-Run it with the Python of the development environment. `git` installs the last commit.
+Run it with the Python of the development environment. `git` installs the last commit, and `lowest`
+the wheel with the lowest versions that it declares. `wayland` runs the checkout's self-test under
+Weston, and `windows` its self-test and tests under Wine.
 """
 
 import argparse
@@ -13,27 +15,17 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import requirements
+import weston
+import wine
 from bundle import ROOT, build, programs_of
+from calling import Failed, call
 
-WAYS = ("wheel", "git", "bundle")
-PATIENCE = 1800  # seconds for one command
+WAYS = ("wheel", "git", "bundle", "lowest", "wayland", "windows")
 OPENING_SECONDS = 120
-
-
-class Failed(Exception):
-    pass
-
-
-def call(*command: str | Path, cwd: Path) -> str:
-    try:
-        done = subprocess.run(command, cwd=cwd, capture_output=True, timeout=PATIENCE)
-    except (OSError, subprocess.TimeoutExpired) as error:
-        raise Failed(str(error)) from None
-    output = (done.stdout + done.stderr).decode(errors="replace").strip()
-    if done.returncode:
-        words = " ".join(map(str, command[:5]))
-        raise Failed(f"`{words}` ended with status {done.returncode}:\n{output}")
-    return output
+# The programs that a way needs on Linux, each with its Debian package.
+_X11 = {"xvfb-run": "xvfb", "xdotool": "xdotool"}
+_NEEDS = {"wayland": {"weston": "weston"}, "windows": {"xvfb-run": "xvfb", "wine": "wine wine64"}}
 
 
 def install(way: str, python: str, folder: Path) -> Path:
@@ -44,10 +36,11 @@ def install(way: str, python: str, folder: Path) -> Path:
     call(python, "-m", "venv", "environment", cwd=folder)
     programs = programs_of(folder / "environment")
     source: str | Path = f"git+{ROOT.as_uri()}"
-    if way == "wheel":
+    if way in ("wheel", "lowest"):
         call(programs / "pip", "wheel", "--no-deps", ROOT, cwd=folder)
         (source,) = folder.glob("*.whl")
-    call(programs / "pip", "install", "--no-compile", source, cwd=folder)
+    pins = requirements.lowest(requirements.declared()) if way == "lowest" else []
+    call(programs / "pip", "install", "--no-compile", source, *pins, cwd=folder)
     return programs / "dipstudio"
 
 
@@ -76,49 +69,65 @@ def open_in_window(command: Path, picture: Path) -> None:
             program.kill()
 
 
-def check_all(ways: list[str], python: str, files: list[Path], top: Path) -> bool:
+def check_all(options: argparse.Namespace, top: Path) -> bool:
     record = top / "record.json"
-    selftest = ["selftest", "--window", *files]
+    selftest = ["selftest", "--window", *(path.resolve() for path in options.files)]
+    in_checkout = [sys.executable, "-m", "dipstudio", *selftest]
+
+    def outcome(way: str, folder: Path) -> str:
+        if way == "windows":
+            wine.check(options.tests)
+            return "all has passed under Wine"
+        if way == "wayland":
+            with weston.running(folder) as environment:
+                return call(*in_checkout, cwd=ROOT, env=environment)
+        command = install(way, options.python, folder)
+        picture = process_a_file(command, folder)
+        if sys.platform == "linux":
+            open_in_window(command, picture)
+        if way == "lowest":  # other versions of the libraries may find other figures
+            return call(command, *selftest, cwd=folder)
+        recording.result()
+        return call(command, *selftest, "--compare", record, cwd=folder)
 
     def check(way: str) -> bool:
         folder = top / way
         folder.mkdir()
         try:
-            command = install(way, python, folder)
-            picture = process_a_file(command, folder)
-            if sys.platform == "linux":
-                open_in_window(command, picture)
-            recording.result()
-            print(f"{way}: {call(command, *selftest, '--compare', record, cwd=folder)}", flush=True)
+            print(f"{way}: {outcome(way, folder)}", flush=True)
         except Failed as failure:
             print(f"{way} FAILED: {failure}", flush=True)
             return False
         return True
 
     with ThreadPoolExecutor(len(WAYS) + 1) as pool:
-        in_checkout = [sys.executable, "-m", "dipstudio", *selftest, "--record", record]
-        recording = pool.submit(call, *in_checkout, cwd=ROOT)
-        return all(list(pool.map(check, dict.fromkeys(ways))))
+        if {"wheel", "git", "bundle"} & {*options.ways}:
+            recording = pool.submit(call, *in_checkout, "--record", record, cwd=ROOT)
+        return all(list(pool.map(check, dict.fromkeys(options.ways))))
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("ways", nargs="+", choices=WAYS)
-    parser.add_argument("--python", default=sys.executable, help="the one for wheel and git")
+    parser.add_argument("--python", default=sys.executable, help="the one to install with")
     parser.add_argument("--files", nargs="*", type=Path, default=[], help="pictures to open too")
+    help = "for windows, pytest's arguments in place of the self-test and the usual tests"
+    parser.add_argument("--tests", nargs=argparse.REMAINDER, default=[], help=help)
     options = parser.parse_args()
     if sys.platform == "linux":
-        if absent := [tool for tool in ("xvfb-run", "xdotool") if not shutil.which(tool)]:
-            sys.exit(f"This check needs {' and '.join(absent)}.")
-        if not os.environ.get("DISPLAY"):
+        needs = dict(need for way in options.ways for need in _NEEDS.get(way, _X11).items())
+        if absent := [package for tool, package in needs.items() if not shutil.which(tool)]:
+            sys.exit(f"This check needs more. On Debian: apt-get install {' '.join(absent)}")
+        if "xvfb-run" in needs and not os.environ.get("DISPLAY"):
             screen = ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24 -noreset"]
             return subprocess.call([*screen, sys.executable, *sys.argv])
         os.environ["QT_QPA_PLATFORM"] = "xcb"
+    elif only_linux := _NEEDS.keys() & options.ways:
+        sys.exit(f"Only Linux can check {' and '.join(sorted(only_linux))}.")
     os.environ.pop("PYTHONPATH", None)  # it could lead back to the checkout
     os.environ["DIPSTUDIO_PRECOMPILE"] = "0"
-    files = [path.resolve() for path in options.files]
     with tempfile.TemporaryDirectory(prefix="dipstudio-check-") as top:
-        return 0 if check_all(options.ways, options.python, files, Path(top)) else 1
+        return 0 if check_all(options, Path(top)) else 1
 
 
 if __name__ == "__main__":

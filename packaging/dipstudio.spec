@@ -15,6 +15,7 @@ ROOT = HERE.parent
 WORK = Path(CONF["workpath"])
 sys.path[:0] = [str(HERE), str(ROOT)]
 
+import document_types
 import icons
 import notices
 
@@ -121,5 +122,9 @@ if sys.platform == "darwin":
         name="DIP Studio.app",
         icon=str(icon),
         version=dipstudio.__version__,
-        info_plist={"CFBundleExecutable": "DIP Studio", "LSBackgroundOnly": False},
+        info_plist={
+            "CFBundleExecutable": "DIP Studio",
+            "LSBackgroundOnly": False,
+            "CFBundleDocumentTypes": document_types.for_macos(),
+        },
     )

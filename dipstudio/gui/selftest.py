@@ -20,10 +20,12 @@ from dipstudio.core.operation import Operation
 from dipstudio.document.recipe import Recipe
 from dipstudio.gui import app
 from dipstudio.gui.canvas.display_mapping import pixels_of
+from dipstudio.gui.dialogs.manual import FIRST_PAGE, Manual
 from dipstudio.gui.editors.base import editor_for
 from dipstudio.gui.io import files, saving
-from dipstudio.gui.io.lessons import lessons, open_lesson
+from dipstudio.gui.io.lessons import lessons, open_exercise, open_lesson
 from dipstudio.gui.model.ids import PanelId
+from dipstudio.gui.style.resources import manual
 from dipstudio.gui.widgets.entries import ENTRIES
 from dipstudio.gui.window.main_window import Window
 from dipstudio.gui.workers import activity
@@ -34,12 +36,15 @@ _PATIENCE = 300  # seconds; a first run compiles loops
 def checks(folder: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
     """As those of the command. The user's own settings are neither read nor changed."""
     os.environ["DIPSTUDIO_HOME"] = str(folder / "home")
-    application = QApplication(sys.argv[:1])
+    application = app.Application()
     tour = _Tour(app.start(application, []))
     yield "window icons", tour.icons
     yield "window file", partial(tour.file, folder / "orange.png")
     yield "window project", partial(tour.project, folder / "größe 图.ora")
     yield "window menus", tour.menus
+    yield "window manual", tour.manual
+    for title in tour.window.toolbar.tools:
+        yield f"tools {title}", partial(tour.tool, title)
     for panel in PanelId:
         yield f"panels {panel}", partial(tour.panel, panel)
     for operation in ops.built_in().values():
@@ -47,6 +52,7 @@ def checks(folder: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
     yield "lessons listed", _listed
     for lesson in lessons():
         yield f"lessons {lesson.title}", partial(tour.lesson, lesson)
+        yield f"exercises {lesson.title}", partial(tour.exercise, lesson.title or "")
     yield "window closing", tour.close
 
 
@@ -130,6 +136,30 @@ class _Tour:
             for entry in ENTRIES
         }
 
+    def manual(self) -> list[str]:
+        """Show its first page, and give the names of its pages and pictures."""
+        dialog, folder = Manual(self.workspace), manual()
+        dialog.go_to(FIRST_PAGE)
+        dialog.show()
+        self._wait()
+        is_blank = dialog.pages.document().isEmpty()
+        dialog.close()
+        if is_blank:
+            raise Error("the manual is missing")
+        pages = (each for each in folder.rglob("*") if each.suffix in (".md", ".png", ".jpg"))
+        return sorted(each.relative_to(folder).as_posix() for each in pages)
+
+    def tool(self, title: str) -> None:
+        """Take it up, with its icon and its options, and put it down again."""
+        toolbar, before = self.window.toolbar, self.workspace.canvas.tool
+        toolbar.choose(title)
+        self._wait()
+        _shape(toolbar.buttons[toolbar.tools[title].group].icon())
+        self.window.grab()
+        if before:
+            toolbar.choose(before.title)
+        self._wait()
+
     def panel(self, wanted: PanelId) -> None:
         panel = self.window.panel(wanted)
         self._wait()
@@ -154,6 +184,13 @@ class _Tour:
         for result in layer.results:
             if result.problem:
                 raise Error(str(result.problem))
+
+    def exercise(self, title: str) -> None:
+        self._close_documents()
+        open_exercise(self.workspace, title)
+        self._wait()
+        if not (self.workspace.layer and self.workspace.layer.steps):
+            raise Error("the exercise did not open with its steps")
 
     def _close_documents(self) -> None:
         for document in list(self.workspace.documents):

@@ -1,4 +1,4 @@
-"""Every format written and read back, the samples, the user's files, and a batch."""
+"""Every format written and read back, the samples, the user's files, solutions, a batch."""
 
 import struct
 from collections.abc import Sequence
@@ -13,8 +13,13 @@ from dipstudio.batch import Batch, Task
 from dipstudio.cli.selftest.figures import Checks, expect, of_result
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image, peak_for
+from dipstudio.core.stack import Stack
 from dipstudio.document.recipe import recipe_from_text
 from dipstudio.formats import Format, samples
+from dipstudio.formats.roi import Roi, read_rois, write_rois
+from dipstudio.formats.stack_reading import read_stack
+from dipstudio.solutions.library import solve
+from dipstudio.solutions.solution import PAGE_FORMATS
 
 _LOSSY_ERROR = 0.05  # of the range, on a smooth picture
 _NEGATIVE = '{"dipstudio_recipe": 1, "steps": [{"operation": "negative"}]}'
@@ -36,6 +41,10 @@ def checks(paths: Sequence[Path], folder: Path) -> Checks:
         yield f"formats {name}", partial(_known_file, data, pixels)
     for module in ("pi_heif", "rawpy", "pydicom"):  # what they read cannot be written here
         yield f"formats {module}", partial(_import, module)
+    yield "formats hyperstack", partial(_hyperstack, folder / "größe 图.tif")
+    yield "formats roi", partial(_regions, folder / "größe 图.zip")
+    for name in PAGE_FORMATS:
+        yield f"solutions {name}", partial(_solution, name)
     for name in samples.SAMPLES:
         yield f"samples {name}", partial(_sample, name)
     for path in paths:
@@ -58,18 +67,41 @@ def _round_trips(format: Format, folder: Path) -> None:
         image = _ramps(bits, color)
         for options in variants:
             formats.write(image, path, **options)
-            back = formats.read(path)
+            with formats.collected_remarks():  # they are no news, on a file of our own
+                back = formats.read(path)
             if back.is_color and not color:
                 back = Image(back.pixels[..., 0])
             expect(back, image.pixels, _LOSSY_ERROR * image.peak if format.lossy else 0)
 
 
 def _known_file(data: bytes, pixels: list[Any]) -> None:
-    expect(formats.decode(data, "a known file")[0].image, np.array(pixels), 0.01)
+    with formats.collected_remarks():
+        expect(formats.decode(data, "a known file")[0].image, np.array(pixels), 0.01)
 
 
 def _import(module: str) -> None:
     __import__(module)
+
+
+def _hyperstack(path: Path) -> None:
+    values = np.arange(2 * 3 * 4 * 5, dtype=np.uint16).reshape(2, 3, 4, 5)
+    formats.write(Stack(values, "zc"), path)
+    if not np.array_equal(read_stack(path), values):
+        raise Error("the planes came back changed")
+
+
+def _regions(path: Path) -> None:
+    mask = np.tri(4, dtype=bool)
+    write_rois([Roi("stairs", "area", np.array([[2, 3]]), mask)], path)
+    (back,) = read_rois(path)
+    if back.mask is None or not np.array_equal(back.mask, mask):
+        raise Error("the region came back changed")
+
+
+def _solution(format: str) -> None:
+    page = solve([[100, 7]], "negative", bits=8).encode(format)
+    if not (page.startswith(b"%PDF") if format == "pdf" else b"248" in page):
+        raise Error("the page lacks the answer")
 
 
 def _sample(name: str) -> list[Any]:
