@@ -11,9 +11,12 @@ from dipstudio.cli import common
 from dipstudio.cli.json_output import json_text
 from dipstudio.core.errors import Error
 from dipstudio.core.explanation import number
+from dipstudio.core.stack import Stack
 from dipstudio.core.statistics import extremes
+from dipstudio.document.packing import axes_to_json
 from dipstudio.formats.catalog import HEAD_BYTES, recognize
 from dipstudio.formats.reading import decode_first
+from dipstudio.formats.stack_reading import stack_among
 
 
 def add_commands(commands: Any) -> None:
@@ -36,10 +39,14 @@ def info(options: argparse.Namespace) -> None:
     format = recognize(data[:HEAD_BYTES])
     if format.merged and len(pages) > 1:
         pages.append(formats.Page("all layers merged", decode_first(data, name)[0]))
+    stack = stack_among(pages, format, data, name)
     if options.json:
-        print(json_text({"file": name, "format": format.name, "pages": list(map(_facts, pages))}))
+        whole = {"file": name, "format": format.name, "pages": list(map(_facts, pages))}
+        print(json_text(whole | {"stack": axes_to_json(stack.axes)} if stack else whole))
         return
     print(f"{common.printable(name)}: {format.title}")
+    if stack:
+        print(f"  {common.printable(_stack_text(stack))}")
     for page in pages:
         image, metadata = page.image, page.image.metadata
         low, high = map(number, extremes(image))
@@ -53,6 +60,15 @@ def info(options: argparse.Namespace) -> None:
             ", ".join(facts),
             sep="",
         )
+
+
+def _stack_text(stack: Stack) -> str:
+    axes, spacing = stack.axes, stack.spacing
+    facts = [f"a stack of {axes}"]
+    facts += ["channels " + ", ".join(each.name for each in axes.channels)] * ("c" in axes.used)
+    facts += [f"slices {axes.z_step:g} {spacing.unit} apart"] if axes.z_step and spacing else []
+    facts += [f"frames {axes.interval:g} s apart"] if axes.interval else []
+    return "; ".join(facts)
 
 
 def _facts(page: formats.Page) -> dict[str, Any]:

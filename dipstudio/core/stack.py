@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -46,13 +46,14 @@ class Channel:
 
 @dataclass(frozen=True)
 class Axes:
-    """`z_step` is in the unit of the planes' spacing, and `interval` in seconds."""
+    """`z_step` is in `z_unit`, or else in that of the planes' spacing. `interval` is in seconds."""
 
     frames: int = 1
     slices: int = 1
     channels: tuple[Channel, ...] = (Channel.numbered(0, 1),)
     z_step: float | None = None
     interval: float | None = None
+    z_unit: str | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, sizes: Mapping[str, int]) -> Axes:
@@ -75,6 +76,10 @@ class Axes:
     def __iter__(self) -> Iterator[Position]:
         """Channels change fastest, as in ImageJ's files."""
         return itertools.starmap(Position, itertools.product(*map(range, self.sizes.values())))
+
+    def z_step_beside(self, spacing: Spacing | None) -> float | None:
+        """None if a step has since given the planes a pixel size in another unit."""
+        return self.z_step if self.z_unit in (None, spacing.unit if spacing else "px") else None
 
     def index(self, position: Position) -> int:
         return (position.t * self.slices + position.z) * len(self.channels) + position.c

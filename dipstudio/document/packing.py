@@ -133,7 +133,7 @@ def axes_to_json(axes: Axes) -> dict[str, Any]:
 def axes_from_json(data: Any) -> Axes:
     kinds: dict[str, Any] = {"frames": int, "slices": int, "channels": list}
     steps: dict[str, Any] = dict.fromkeys(["z_step", "interval"], (int, float))
-    fields = checked(data, "a stack", kinds | steps, *kinds)
+    fields = checked(data, "a stack", kinds | steps | {"z_unit": str}, *kinds)
     if min(fields["frames"], fields["slices"], len(fields["channels"])) < 1:
         raise Error("a stack has at least one frame, slice and channel")
     fields["channels"] = tuple(map(_channel, fields["channels"]))

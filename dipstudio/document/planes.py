@@ -37,9 +37,12 @@ class Planes:
 
     @classmethod
     def of(cls, stack: Stack) -> Planes:
-        planes = cls(stack.axes, None, stack)
-        load = partial(stack.plane, *Position())
-        planes.model = planes._keep(Result(load(), load=load), Position())
+        load, axes = partial(stack.plane, *Position()), stack.axes
+        first = load()
+        if axes.z_step and axes.z_unit is None:
+            axes = replace(axes, z_unit=first.spacing.unit if first.spacing else "px")
+        planes = cls(axes, None, stack)
+        planes.model = planes._keep(Result(first, load=load), Position())
         return planes
 
     def _keep(self, result: Result, position: Position) -> Result:

@@ -1,12 +1,13 @@
 """Commands that make a stack of layers, layers of a stack, or describe its channels."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from dipstudio.core.errors import Error
 from dipstudio.core.limits import check_pages
 from dipstudio.core.progress import stage
 from dipstudio.core.stack import AXIS_NAMES, Axes, Position, Stack, as_stack
-from dipstudio.document.commands import Command
+from dipstudio.document.commands import Command, layer_of
 from dipstudio.document.picture import Layer, Picture
 from dipstudio.formats.stack_reading import joined
 from dipstudio.formats.stack_writing import with_ranges
@@ -56,18 +57,40 @@ def plane_name(axes: Axes, position: Position) -> str:
 
 
 def describe_channel(layer_id: str, index: int, **changes: str) -> Command:
-    """Give a channel of a layer's source another name or color."""
+    """Give one of a layer's channels another name or color, in its source."""
+
+    def change(layer: Layer, axes: Axes) -> Axes:
+        own, channels = layer.result.axes.channels, list(axes.channels)
+        names = [each.name for each in channels]
+        if own[index].name not in names:
+            raise Error("a step has made this channel, so it cannot be changed")
+        place = index if [each.name for each in own] == names else names.index(own[index].name)
+        channels[place] = replace(channels[place], **changes)  # type: ignore[arg-type]
+        return replace(axes, channels=tuple(channels))
+
+    return _change_axes("Change channel", layer_id, change)
+
+
+def calibrate_stack(
+    layer_id: str, z_step: float | None, z_unit: str | None, interval: float | None
+) -> Command:
+    def change(_: Layer, axes: Axes) -> Axes:
+        return replace(axes, z_step=z_step, z_unit=z_unit, interval=interval)
+
+    return _change_axes("Calibrate stack", layer_id, change)
+
+
+def _change_axes(name: str, layer_id: str, change: Callable[[Layer, Axes], Axes]) -> Command:
+    """Describe a layer's source anew, and run its steps on that."""
 
     def apply(picture: Picture) -> Picture:
-        layer = picture.layers[picture.index(layer_id)]
-        planes = layer.result.planes
-        if planes is None or len(planes.axes.channels) != len(planes.source.channels):
-            raise Error("this layer's steps have made new channels, which cannot be renamed")
-        source, channels = planes.source, list(planes.source.channels)
-        channels[index] = replace(channels[index], **changes)  # type: ignore[arg-type]
-        axes = replace(source.axes, channels=tuple(channels))
-        fresh = Layer.of_stack("", Stack.lazy(axes, lambda at: source.plane(*at)))
-        result = fresh.at(layer.result.position).with_steps(layer.steps).result
+        layer = layer_of(picture, layer_id)
+        first = layer.results[0]
+        if first.planes is None:
+            raise Error(f"{layer.name} is no stack")
+        source = first.planes.source
+        stack = Stack.lazy(change(layer, first.axes), lambda at: source.plane(*at))
+        result = Layer.of_stack("", stack).at(first.position).with_steps(layer.steps).result
         return picture.with_layer(replace(layer, result=result))
 
-    return Command("Change channel", apply)
+    return Command(name, apply)

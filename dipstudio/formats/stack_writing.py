@@ -74,7 +74,7 @@ def _hyperstack(stack: Stack, file: IO[bytes]) -> list[str]:
         notes |= _channel_notes(channels, firsts, axes.frames * axes.slices)
     if spacing := first.spacing:
         notes["unit"] = imagej.unit_text(spacing.unit)
-    stated = {"spacing": axes.z_step, "finterval": axes.interval}
+    stated = {"spacing": axes.z_step_beside(spacing), "finterval": axes.interval}
     tifffile.imwrite(
         file,
         arrays(),

@@ -44,8 +44,8 @@ def test_a_figure_has_the_color_map_and_its_bar(user, tmp_path):
     assert not dialog.scale_bar.isEnabled()
     user.click(dialog.color_bar)
     figure, colors = written(user, dialog, tmp_path / "a.png"), color_map("viridis")
-    assert np.array_equal(figure[:400:10, ::10], colors[DIM])
-    below = {tuple(pixel) for pixel in figure[400:].reshape(-1, 3).tolist()}
+    assert np.array_equal(figure[:640:16, ::16], colors[DIM])
+    below = {tuple(pixel) for pixel in figure[640:].reshape(-1, 3).tolist()}
     assert len(below & set(map(tuple, colors.tolist()))) > 150
 
 

@@ -10,7 +10,10 @@ from PySide6.QtTest import QTest
 from scipy import ndimage
 
 import dipstudio as dip
+from dipstudio.cli import main
 from dipstudio.core.palette import label_colors
+from dipstudio.document import commands
+from dipstudio.document.stack_commands import stack_of
 from dipstudio.gui.io import files
 
 CENTERS = [(20, 18), (58, 22), (38, 48)]
@@ -112,6 +115,37 @@ def test_a_stroke_stays_in_its_channel_and_flattening_keeps_the_planes(user, val
     assert user.image.pixels[55, 71].max() == 20 and user.image.pixels[22, 58].max() == 2000
 
 
+def test_the_sliders_go_on_working_in_a_step_that_is_reopened(user, values):
+    user.apply("median")
+    user.apply("project_stack")
+    steps = user.panel("Steps")
+    steps.list.setCurrentRow(1)
+    user.wait()
+    user.click("Change Step")
+    user.set(size=5)
+    step(user, "Slice")
+    assert user.seen(58, 22) == (255, 0, 255) and user.seen(20, 18) == (0, 0, 0)
+    user.click(user.sheet.apply)
+    assert [each.parameters.get("size") for each in user.picture.layer.steps] == [5, None]
+
+
+def test_the_distance_between_slices_is_written_only_in_its_own_unit(
+    user, values, tmp_path, capsys
+):
+    def described():
+        dip.write(stack_of(user.picture.layer), tmp_path / "out.tif")
+        main(["info", str(tmp_path / "out.tif")])
+        return capsys.readouterr().out.splitlines()[1].strip()
+
+    user.menu("Image", "Stack", "Calibrate…")
+    user.type(user.dialog().z_step, 1.5)
+    plain = "a stack of 2 channels, 3 slices; channels DAPI, GFP"
+    assert described() == f"{plain}; slices 1.5 µm apart"
+    user.workspace.run(commands.set_spacing(dip.Spacing(2, 2, "mm")))
+    user.wait()
+    assert described() == plain
+
+
 def test_aligned_channels_stay_together(user, tmp_path):
     scene = ndimage.gaussian_filter(np.random.default_rng(0).random((70, 90)), 2) * 5000
     values = np.zeros((2, 2, 60, 80), np.uint16)
@@ -121,8 +155,7 @@ def test_aligned_channels_stay_together(user, tmp_path):
     dip.write(stack, tmp_path / "drift.tif")
     files.open_paths(user.workspace, [tmp_path / "drift.tif"])
     user.wait()
-    user.operation("align")
-    user.pick(user.sheet.form.editors["other"].box, "First frame")
+    user.menu("Image", "Stack", "Align to the First Frame…")
     user.click(user.sheet.apply)
     step(user, "Frame")
     assert user.image.pixels[33, 35] == 900
@@ -152,10 +185,10 @@ def test_nuclei_are_measured_under_another_channel_and_so_is_a_folder(user, valu
     user.click(dialog.ok)
     user.choose_file(tmp_path / "figure.png")
     figure = dip.read(tmp_path / "figure.png").pixels
-    assert figure.shape == (64 * 7, 80 * 7, 3) and figure[18 * 7, 20 * 7].tolist() == [255, 84, 255]
-    assert label_colors(np.array(1)).tolist() in figure[18 * 7, 10 * 7 : 14 * 7].tolist()
-    bar = (figure[-40:, 52 * 7 :] == 255).all(axis=2).sum(axis=1).max()
-    assert bar == 10 / 0.5 * 7  # 10 µm
+    assert figure.shape == (640, 800, 3) and figure[180, 200].tolist() == [255, 84, 255]
+    assert label_colors(np.array(1)).tolist() in figure[180, 100:140].tolist()
+    bar = (figure[-50:, 520:] == 255).all(axis=2).sum(axis=1).max()
+    assert bar == 10 / 0.5 * 10  # 10 µm
 
     (tmp_path / "in").mkdir()
     write_cells(tmp_path / "in" / "a.tif", 132, 0.25)

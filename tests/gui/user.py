@@ -67,6 +67,7 @@ class User:
             dialog.reject()
         for document in list(self.workspace.documents):
             self.workspace.remove(document)
+        self.workspace.measurements.remove(None)
         self.window.close()
         self.wait()
 

@@ -9,10 +9,12 @@ from PySide6.QtWidgets import QFileDialog
 
 from dipstudio import formats, ops
 from dipstudio.core.operation import Takes
+from dipstudio.core.parameters.images import Reference
 from dipstudio.core.stack import AXIS_NAMES, Position, Stack
 from dipstudio.document import stack_commands
 from dipstudio.document.picture import Layer
 from dipstudio.gui.dialogs.channels import show_channels_dialog
+from dipstudio.gui.dialogs.stack_calibration import StackCalibrationDialog
 from dipstudio.gui.io import files
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.workspace import Snapshot, Workspace
@@ -86,12 +88,22 @@ def stack(workspace: Workspace) -> Iterator[Item]:
         for each in ops.catalogue().values():
             if each.takes is Takes.STACK:
                 yield Item(f"{each.title}…", partial(workspace.choose, each.name), each.summary)
+        if series := [axis for axis in "tz" if axis in picture.layer.result.axes.used]:
+            first = Reference(picture.layer.result.number, ((series[0], 0),))
+            title = f"Align to the First {AXIS_NAMES[series[0]].capitalize()}…"
+            yield Item(title, partial(_align, workspace, first), "Take out the drift")
+            yield Item("Calibrate…", lambda: StackCalibrationDialog(workspace).open())
         if "c" in picture.layer.result.axes.used:
             yield Item("Channels…", partial(show_channels_dialog, workspace))
         yield Item("Stack to Layers", partial(workspace.run, stack_commands.stack_to_layers()))
     for axis in "ztc" if len(picture.layers) > 1 else "":
         command = stack_commands.layers_to_stack(axis)
         yield Item(f"Layers to {AXIS_NAMES[axis].capitalize()}s", partial(workspace.run, command))
+
+
+def _align(workspace: Workspace, first: Reference) -> None:
+    workspace.choose("align")
+    workspace.preview.values.set(other=str(first))
 
 
 @action("View", "Next P&lane", 7, "Ctrl+.", when=_has_stack)

@@ -111,7 +111,9 @@ def _dressed(tile: Tile, dress: Dress, font: QFont, has_bar: bool) -> QImage:
         width = line_width(tile.image) + 0.5
         paint_outlines(painter, outlines, onto, theme.MARK_COLORS[0], width, dress.numbers)
         for number, x, y in tile.numbers if dress.numbers else ():
-            write(painter, str(number), onto.map(QPointF(x + 0.5, y + 0.5)), "white")
+            if box.holds(x + 0.5, y + 0.5):
+                center = onto.map(QPointF(x + 0.5, y + 0.5))
+                write(painter, str(number), _inside(painter, str(number), center), "white")
         painter.setFont(font)
         metrics = painter.fontMetrics()
         if dress.labels and tile.label:
@@ -124,6 +126,14 @@ def _dressed(tile: Tile, dress: Dress, font: QFont, has_bar: bool) -> QImage:
         if has_bar and tile.spacing:
             _scale_bar(painter, sheet, tile, dress)
     return sheet
+
+
+def _inside(painter: QPainter, text: str, center: QPointF) -> QPointF:
+    """The nearest center about which the text is not cut off, and so cannot be misread."""
+    metrics, sheet = painter.fontMetrics(), painter.window()
+    across, down = metrics.horizontalAdvance(text) / 2 + 1, metrics.capHeight() / 2 + 2
+    x = min(max(center.x(), across), sheet.width() - across)
+    return QPointF(x, min(max(center.y(), down), sheet.height() - down))
 
 
 def _scale_bar(painter: QPainter, sheet: QImage, tile: Tile, dress: Dress) -> None:

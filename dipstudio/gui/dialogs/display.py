@@ -91,7 +91,7 @@ class DisplayDialog(QDialog):
             for box, value in ((self.low, low), (self.high, high)):
                 box.show_value(value)
                 box.setSingleStep(max((high - low) // 64, 1) if image.bits else (high - low) / 64)
-            show_choice(self.colors, mapping.colors)
+            show_choice(self.colors, mapping.colors if isinstance(mapping.colors, str) else None)
             self.colors.setEnabled(not image.is_color)
 
     def _take_typed(self) -> None:

@@ -30,7 +30,7 @@ from dipstudio.gui.widgets.views import LinkedViews
 from dipstudio.gui.workers import Lane
 
 _STILL, _MOVING = (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".webp"), (".gif", ".png", ".webp")
-_SMALLEST, _WIDEST = 512, 4000  # that a tile and a montage get by themselves
+_SMALLEST, _WIDEST = 800, 4000  # that a tile and a montage get by themselves
 
 
 class FigureDialog(QDialog):

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QSizePolicy
 
 from dipstudio.core.box import Array
 from dipstudio.core.report import Curve, Plot, Table
+from dipstudio.core.spacing import Spacing
 from dipstudio.formats.tables import csv_text
 from dipstudio.gui.canvas.scene import Sprite
 from dipstudio.gui.docks.panel import Panel
@@ -59,13 +60,16 @@ class Profile:
         """f(i + 1) + f(i − 1) − 2 f(i)."""
         return np.diff(self.first, prepend=np.nan)
 
-    def table(self) -> Table:
+    def table(self, spacing: Spacing | None = None) -> Table:
         distance = np.hypot(self.x - self.x[0], self.y - self.y[0])
         columns = {"x": self.x, "y": self.y, "distance": distance}
         names = ("red", "green", "blue") if len(self.values) == 3 else ("value",)
         for suffix, rows in (("", self.values), ("_first", self.first), ("_second", self.second)):
             columns |= {name + suffix: values for name, values in zip(names, rows, strict=True)}
-        return Table(columns)
+        if spacing is None:
+            return Table(columns)
+        across, down = (self.x - self.x[0]) * spacing.x, (self.y - self.y[0]) * spacing.y
+        return Table(columns | {"length": np.hypot(across, down)}, {"length": spacing.unit})
 
 
 class ProfilePanel(Panel):
@@ -197,8 +201,8 @@ class ProfilePanel(Panel):
         self.readout.setText(text)
 
     def _copy(self) -> None:
-        if self.profile:
-            QGuiApplication.clipboard().setText(csv_text(self.profile.table(), ","))
+        if self.profile and (image := self.workspace.image):
+            QGuiApplication.clipboard().setText(csv_text(self.profile.table(image.spacing), ","))
             self.workspace.said.emit("Copied the profile as CSV")
 
 

@@ -60,8 +60,7 @@ class StepsPanel(Panel):
                     self.list.addItem(QListWidgetItem())
                 if index >= len(old) or old[index] is not result:
                     _show(self.list.item(index), result)
-            past = preview.past if preview.past in self._results else None
-            current = self._results.index(past) + bool(preview.reopened) if past else -1
+            current = preview.past.number + bool(preview.reopened) if preview.past else -1
             self.list.setCurrentRow(current % max(len(self._results), 1))
         index, last = self.list.currentRow(), len(self._results) - 1
         self._edit.setEnabled(index > 0)

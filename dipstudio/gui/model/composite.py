@@ -10,13 +10,13 @@ from dipstudio.gui.model.preview import Preview
 def with_channels(scene: Scene, document: Document, preview: Preview) -> Scene:
     """A preview on all channels shows just the one in view, as the others have not had it."""
     picture, subject = document.picture, scene.subject
-    alone = preview.past or (preview.active and preview.offers_channel and preview.channel is None)
-    moving = preview.active and preview.outcome and not preview.offers_channel
+    changes_all = preview.outcome and preview.outcome.plan and preview.channel is None
+    alone = preview.past or (preview.active and changes_all)
     sprites = list(scene.sprites)
     layers = [] if preview.is_on_canvas else [each for each in picture.layers if each.visible]
     for place, layer in enumerate(layers[: len(sprites)]):
         sprite = sprites[place]
-        if layer.is_stack and not (layer.id == picture.active and (alone or moving)):
+        if layer.is_stack and not (layer.id == picture.active and alone):
             others = (
                 layer.at(each.position) for each in document.stack_view(layer).companions(layer)
             )

@@ -72,6 +72,6 @@ def _label(picture: Picture, axis: str, at: int) -> str:
         return axes.channels[at].name
     if axis == "t" and axes.interval:
         return f"{brief(at * axes.interval)} s"
-    if axis == "z" and axes.z_step and picture.spacing:
-        return f"z = {brief(at * axes.z_step)} {picture.spacing.unit}"
+    if axis == "z" and picture.spacing and (step := axes.z_step_beside(picture.spacing)):
+        return f"z = {brief(at * step)} {picture.spacing.unit}"
     return f"{AXIS_NAMES[axis].capitalize()} {at + 1}"

@@ -106,8 +106,12 @@ class Preview(QObject):
             self._document, self.dropped = document, None
             self.stop()
         picture = document.picture if document else None
-        if picture and self.past and picture.layer.result is not self._left:
-            self.stop()
+        if document and picture and self.past:
+            now, left = picture.layer.result, self._left
+            if now is left or (left and now.planes and now.planes is left.planes):
+                self.past = self.past.at(document.stack_view(picture.layer).position)
+            else:
+                self.stop()
         self._left = picture.layer.result if picture else None
         key = picture and (
             picture.layers if self.whole_picture else picture.layer.result,

@@ -52,7 +52,7 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
             )
         return _with_subject(before, state, alone=False)
     if preview.past and not preview.reopened:
-        count = document.picture.layer.results.index(preview.past)
+        count = preview.past.number
         return replace(before, badge=f"After step {count}" if count else "Source")
     if source is None or outcome is None or outcome.plan is None:
         return before

@@ -55,17 +55,19 @@ class StackBar(QWidget):
             for column, widget in enumerate(self._rows[axis]):
                 grid.addWidget(widget, place, column)
         workspace.changed.connect(self._refresh)
+        workspace.preview.source_changed.connect(self._refresh)
         workspace.documents_changed.connect(partial(self._play, None))
         self.hide()
 
     def _refresh(self) -> None:
         document = self._workspace.document
         layer = document.latest.layer if document else None
-        self.setVisible(bool(layer and layer.is_stack))
-        if not (document and layer and layer.is_stack):
+        result = layer and (self._workspace.preview.past or layer.result)
+        self.setVisible(bool(result and result.axes.used))
+        if not (document and layer and result and result.axes.used):
             self._play(None)
             return
-        axes, position = layer.result.axes, layer.result.position
+        axes, position = result.axes, result.axes.nearest(document.stack_view(layer).position)
         self.composite.setChecked(document.stack_view(layer).composite)
         for axis, slider in self.sliders.items():
             for widget in self._rows[axis]:
@@ -77,12 +79,13 @@ class StackBar(QWidget):
 
     def _readout(self, axes: Axes, axis: str, at: int) -> str:
         text, picture = f"{at + 1}/{axes.sizes[axis]}", self._workspace.picture
+        spacing = picture.spacing if picture else None
         if axis == "c":
             return f"{text}  {axes.channels[at].name}"
         if axis == "t" and axes.interval:
             return f"{text}  {brief(at * axes.interval)} s"
-        if axis == "z" and axes.z_step and picture and picture.spacing:
-            return f"{text}  {brief(at * axes.z_step)} {picture.spacing.unit}"
+        if axis == "z" and spacing and (step := axes.z_step_beside(spacing)):
+            return f"{text}  {brief(at * step)} {spacing.unit}"
         return text
 
     def _go(self, axis: str, at: int) -> None:

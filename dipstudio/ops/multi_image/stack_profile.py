@@ -51,7 +51,7 @@ def profile_stack(
     columns = {f"{AXIS_NAMES[name]}_number": numbers[name] for name in axes.used}
     places: Array = np.arange(1.0, axes.sizes[along] + 1)
     label, units = AXIS_NAMES[along], {}
-    step = axes.interval if along == "t" else stack.spacing and axes.z_step
+    step = axes.interval if along == "t" else stack.spacing and axes.z_step_beside(stack.spacing)
     if step:
         name = "time" if along == "t" else "depth"
         units[name] = "s" if along == "t" or not stack.spacing else stack.spacing.unit
