@@ -15,6 +15,9 @@ from dipstudio.core.visibility import invisible
 
 # Float64 can leave an exact half a hair short (0.285 · 100 = 28.499999999999996); it still goes up.
 HALF = 0.5 + 1e-9
+SINGLE_ERROR = 4e-7  # of a few steps in float32, as a share of the largest number among them
+OPENCV_5 = int(cv2.__version__.split(".")[0]) >= 5
+_TABLE_SIZES = {np.uint8: 256, np.uint16: 65536 * OPENCV_5}  # of the tables that OpenCV takes
 
 
 def to_levels(values: Any, bits: int | None) -> Array:
@@ -27,15 +30,44 @@ def to_levels(values: Any, bits: int | None) -> Array:
     if values.dtype.kind != "f":
         return np.clip(values, 0, min(peak_for(bits), np.iinfo(values.dtype).max)).astype(dtype)
     raised = np.asarray(values + values.dtype.type(HALF))
-    np.fmax(raised, 0, out=raised)
-    return np.minimum(raised, peak_for(bits), out=raised).astype(dtype)
+    raised.clip(0, peak_for(bits), out=raised)
+    if np.isnan(raised.max(initial=0)):
+        np.fmax(raised, 0, out=raised)
+    return raised.astype(dtype)
+
+
+def round_into(values: Array, bits: int, out: Array, slack: float | None = None) -> None:
+    """`to_levels` in one pass, for a block of finite values below 2³¹.
+
+    What falls short of a half by less than `slack` goes up too. By default that is the error of a
+    few steps in the values' own precision.
+    """
+    if slack is None:
+        slack = HALF - 0.5 if values.dtype == np.float64 else SINGLE_ERROR * peak_for(bits)
+    cv2.addWeighted(values, 1, values, 0, slack, out, depth_code(out))
+    keep_within(bits, out)
+
+
+def keep_within(bits: int, out: Array) -> None:
+    """Clip whole levels to P in place, where their type holds more."""
+    if bits not in (8, 16):
+        out.clip(0, peak_for(bits), out=out)
+
+
+def depth_code(array: Array) -> int:
+    """OpenCV's name for the type of an image's pixels."""
+    return {1: cv2.CV_8U, 2: cv2.CV_16U, 4: cv2.CV_32F}[array.itemsize]
 
 
 def look_up(table: Array, block: Array, out: Array | None = None) -> Array:
     """Each level of an integer block replaced by its entry in the table."""
-    if block.dtype == np.uint8 and block.ndim > 1 and (out is None or out.flags.c_contiguous):
-        return cv2.LUT(block, table if len(table) == 256 else np.resize(table, 256), dst=out)
-    return table.take(block, out=out, mode="clip")
+    size = _TABLE_SIZES.get(block.dtype.type)
+    if not size or block.ndim < 2 or (size > 256 and block.size < size):
+        return table.take(block, out=out, mode="clip")
+    if out is not None and not out[:1].flags.c_contiguous:
+        out[...] = look_up(table, block)
+        return out
+    return cv2.LUT(block, table if len(table) == size else np.resize(table, size), dst=out)
 
 
 def mapped(compute: Callable[[Array], Array], array: Array) -> Array:

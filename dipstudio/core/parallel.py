@@ -14,6 +14,7 @@ R = TypeVar("R")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 STRIP_PIXELS = 1 << 19  # small enough that a strip's temporaries stay in the processor's cache
+THICK = 4  # times as large, for a single pass that leaves no temporaries
 
 _pool = ThreadPoolExecutor(max(CORES - 1, 1), "dipstudio")
 
@@ -50,13 +51,13 @@ def on_all_cores(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     return results
 
 
-def strips(box: Box, least_rows: int = 1, thin: bool = False) -> list[Box]:
+def strips(box: Box, least_rows: int = 1, thin: bool = False, share: float = 1) -> list[Box]:
     """Cut a box into strips of equal height, as many for each core.
 
     Chains of float arithmetic want `thin` ones: the allocator then reuses their temporaries, and
-    fresh pages from the system would cost more than the arithmetic.
+    fresh pages from the system would cost more than the arithmetic. `share` scales their size.
     """
-    pixels = STRIP_PIXELS // 4 if thin else STRIP_PIXELS
+    pixels = int(share * (STRIP_PIXELS // 4 if thin else STRIP_PIXELS))
     count = -(-box.height // max(pixels // max(box.width, 1), least_rows, 1))
     if count > 1 or box.width * box.height > STRIP_PIXELS // 4:
         count += -count % CORES

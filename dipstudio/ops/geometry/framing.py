@@ -124,9 +124,14 @@ class _Mounted(Warp):
         self._color = to_levels(levels, source.bits).astype(self.layout.dtype)
 
     def _lay(self, box: Box, out: Array, array: Array, around: Any) -> None:
-        out[...] = np.full(out.shape[1:], around, out.dtype)
-        if not (shared := box.overlap(self._shown)).is_empty:
-            out[shared.inside(box).slices] = array[shared.inside(self._place).slices]
+        shared = box.overlap(self._shown)
+        rows, columns = (slice(0, 0),) * 2 if shared.is_empty else shared.inside(box).slices
+        line = np.full(out.shape[1:], around, out.dtype)
+        out[: rows.start] = out[rows.stop :] = line
+        for side in (slice(columns.start), slice(columns.stop, None)):
+            out[rows, side] = line[side]
+        if not shared.is_empty:
+            out[rows, columns] = array[shared.inside(self._place).slices]
 
     def fill(self, box: Box, out: Array) -> None:
         self._lay(box, out, self.source.pixels, self._color)

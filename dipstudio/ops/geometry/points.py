@@ -15,8 +15,9 @@ from dipstudio.core.parameters.exercises import Position, WorldPoints
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.transforms import shift
 from dipstudio.ops.geometry.camera import Convention, camera_matrices, camera_working
+from dipstudio.ops.geometry.interpolation import Sampler
 from dipstudio.ops.geometry.warp import Interpolation, Method
-from dipstudio.ops.geometry.working import Sampler, explained
+from dipstudio.ops.geometry.working import explained
 
 Focal = Annotated[float, Number(-1e9, 1e9, (1, 1000))]
 Offset = Annotated[float, Number(-1e9, 1e9, (-500, 500))]

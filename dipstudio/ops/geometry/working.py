@@ -1,7 +1,5 @@
 """How one pixel of a warped picture comes about, by the literal formula."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from dipstudio.core.box import Array, Box, cut
@@ -19,27 +17,9 @@ from dipstudio.core.explanation import (
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
 from dipstudio.core.notation import place
-from dipstudio.ops.geometry.interpolation import (
-    AREA,
-    BILINEAR,
-    FAINT,
-    FAR,
-    LANCZOS,
-    distorted,
-    reach,
-)
+from dipstudio.ops.geometry.interpolation import FAINT, FAR, Sampler, distorted, reach, taps
 
 MOST_CELLS = 400  # of a window that is still worth printing
-
-
-class Sampler(NamedTuple):
-    """Where result pixels come from, and how the source is read there."""
-
-    inverse: Array
-    lens: Array
-    method: int
-    stretch: tuple[float, float]
-    replicate: bool
 
 
 def explained(source: Image, sampler: Sampler, x: int, y: int) -> Explanation:
@@ -54,8 +34,7 @@ def explained(source: Image, sampler: Sampler, x: int, y: int) -> Explanation:
         u, v = np.clip(distorted(sampler.lens, u, v), -FAR, FAR).tolist()
     blocks.append(Formula(f"{place(x, y)} comes from {place(u, v)}"))
     nearest = int(np.floor(u + HALF)), int(np.floor(v + HALF))
-    far = reach(sampler.method, 1)
-    if far and -far < u < source.width - 1 + far and -far < v < source.height - 1 + far:
+    if sampler.method and sampler.touches(u, source.width) and sampler.touches(v, source.height):
         mixed = _interpolated(source, sampler, u, v)
         return Explanation(blocks + mixed.blocks, mixed.value)
     if not source.box.holds(*nearest):
@@ -68,23 +47,15 @@ def explained(source: Image, sampler: Sampler, x: int, y: int) -> Explanation:
 
 
 def _weights(at: float, method: int, stretch: float) -> tuple[int, Array]:
-    far = reach(method, stretch)
-    first = int(np.floor(at - far)) + 1
-    t = np.abs(np.arange(first, np.floor(at + far) + 1) - at) / stretch
-    cubic = np.where(t < 1, 1.5 * t**3 - 2.5 * t**2 + 1, -0.5 * t**3 + 2.5 * t**2 - 4 * t + 2)
-    weights = {
-        BILINEAR: 1 - t,
-        LANCZOS: np.sinc(t) * np.sinc(t / 3),
-        AREA: np.minimum(far - t * stretch, min(stretch, 1)),
-    }.get(method, cubic)
-    return first, weights / weights.sum()
+    pixels, weights = taps(np.array([at]), method, stretch)
+    return int(pixels[0, 0]), weights[pixels <= at + reach(method, stretch)] + 0.0
 
 
 def _interpolated(source: Image, sampler: Sampler, u: float, v: float) -> Explanation:
     left, across = _weights(u, sampler.method, sampler.stretch[0])
     top, down = _weights(v, sampler.method, sampler.stretch[1])
     window, weights = Box(left, top, len(across), len(down)), np.outer(down, across)
-    border = "replicate" if sampler.replicate else "zero"
+    border = sampler.border
     grids = [Grid("Weights", weights)]
     if source.alpha is not None:
         alpha = cut(source.alpha, window, border)
@@ -92,7 +63,8 @@ def _interpolated(source: Image, sampler: Sampler, u: float, v: float) -> Explan
         grids += [Grid("Alpha", alpha), Grid("Weights times alpha", weights)]
     rows, columns = np.ogrid[top : window.bottom, left : window.right]
     outside = (rows < 0) | (rows >= source.height) | (columns < 0) | (columns >= source.width)
-    nearest = cut(source.pixels, Box(int(u + HALF), int(v + HALF), 1, 1), "replicate").ravel()
+    x, y = (int(np.floor(at + HALF)) for at in (u, v))
+    nearest = cut(source.pixels, Box(x, y, 1, 1), "zero").ravel()
     planes = np.moveaxis(np.atleast_3d(cut(source.pixels, window, border)), 2, 0)
     parts = []
     for levels, fallback in zip(planes, nearest.tolist(), strict=True):

@@ -1,0 +1,75 @@
+"""The formula as it stands, in double precision: for small pictures, and the odd pixel or tile."""
+
+from functools import cached_property
+
+import numpy as np
+
+from dipstudio.core.box import Array, Box
+from dipstudio.core.levels import to_levels
+from dipstudio.core.parallel import strips
+from dipstudio.core.progress import checkpoint
+from dipstudio.ops.geometry.interpolation import FAINT, reach, taps
+from dipstudio.ops.geometry.resampling.base import Resampler
+from dipstudio.ops.geometry.resampling.whole_pixels import Nearest
+
+_TAPS = 1 << 15  # along one axis, of the pixels that are done together
+
+
+class Literal(Resampler):
+    """Σ weight·level / Σ weight, where alpha scales a weight and what is not finite has none."""
+
+    def pieces(self, box: Box) -> list[Box]:
+        return strips(box, thin=True)
+
+    def fill(self, box: Box, out: Array) -> None:
+        out[...] = self.at(*self.sampler.places_of(box))
+
+    def at(self, u: Array, v: Array) -> Array:
+        """The levels at some places."""
+        source, sampler = self.source, self.sampler
+        out = np.zeros((u.size, self._listed.shape[1]), source.pixels.dtype)
+        near = np.flatnonzero(sampler.touches(u, source.width) & sampler.touches(v, source.height))
+        count = max(int(_TAPS / 2 / reach(sampler.method, max(sampler.stretch))), 1)
+        for start in range(0, len(near), count):
+            some = near[start : start + count]
+            with np.errstate(all="ignore"):
+                out[some] = to_levels(self._mixed(u.take(some), v.take(some)).T, source.bits)
+        return out.reshape(u.shape + source.pixels.shape[2:])
+
+    @cached_property
+    def nearest(self) -> Nearest:
+        return Nearest(self.source, self.sampler, self.shape)
+
+    @cached_property
+    def _alpha(self) -> Array | None:
+        return None if self.source.alpha is None else self.source.alpha.ravel()
+
+    def _taps(self, places: Array, axis: int) -> tuple[Array, Array]:
+        pixels, weights = taps(places, self.sampler.method, self.sampler.stretch[axis])
+        inside = pixels.clip(0, self.source.shape[1 - axis] - 1)
+        return inside, weights if self.sampler.replicate else weights * (inside == pixels)
+
+    def _mixed(self, u: Array, v: Array) -> Array:
+        """A row for each channel."""
+        (columns, across), (rows, down) = self._taps(u, 0), self._taps(v, 1)
+        samples, channels = self._listed.ravel(), self._listed.shape[1]
+        totals = np.zeros((channels, len(u)))
+        # Without alpha, the black outside has its share like any pixel.
+        shares = np.full_like(totals, self._alpha is None)
+        for row, row_weights in zip(rows, down, strict=True):
+            checkpoint()
+            numbers, weights = columns + row * self.source.width, across * row_weights
+            if self._alpha is not None:
+                weights *= self._alpha.take(numbers)
+                shares += weights.sum(axis=0)
+            numbers *= channels
+            for channel in range(channels):
+                levels = samples[channel:].take(numbers)
+                if self.source.is_float and (unknown := ~np.isfinite(levels)).any():
+                    levels[unknown] = 0
+                    shares[channel] -= (weights * unknown).sum(axis=0)
+                totals[channel] += (weights * levels).sum(axis=0)
+        if self._alpha is None and not self.source.is_float:
+            return totals
+        nearest = self.nearest.at(u, v).T
+        return np.where((shares > FAINT) & np.isfinite(nearest), totals / shares, nearest)

@@ -1,0 +1,148 @@
+"""Scaling and moving, down the columns and along the rows, as products with banded matrices.
+
+The band is cut into small dense blocks at even steps, so one call hands them all to BLAS, whose
+inner loops are quicker than any of ours and need no compiler.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+
+from dipstudio.core.box import Array, Box
+from dipstudio.core.image import Image
+from dipstudio.core.progress import checkpoint
+from dipstudio.ops.geometry.interpolation import AREA, Sampler, reach, taps
+from dipstudio.ops.geometry.resampling.tiled import Mixer, Read, Tiled
+
+_SIDES = 512, 256  # of a tile or its window, whichever is larger; BLAS stays on one thread
+_LEAST_SIDE = 16
+_MOST_READ = 1 << 20  # pixels that are float at once
+_FEW_PIXELS = 1 << 18  # that are worth double precision
+
+
+class _Band(NamedTuple):
+    """Block n of the weights reads from the source's pixel `start + n·step` on."""
+
+    start: int
+    step: int
+    blocks: Array  # by block, result pixel and source pixel
+
+    @property
+    def length(self) -> int:
+        return (len(self.blocks) - 1) * self.step + self.blocks.shape[2]
+
+
+class Separable(Tiled):
+    def __init__(self, source: Image, sampler: Sampler, shape: tuple[int, int]) -> None:
+        super().__init__(source, sampler, shape)
+        self._bands: dict[tuple[int, int], _Band | None] = {}
+        self._matrices: dict[tuple[Any, ...], Array] = {}
+        is_small = max(math.prod(shape), math.prod(source.shape)) < _FEW_PIXELS
+        self._exacting = is_small or (source.bits or 32) < 8
+        halving = np.array([[2, 0, 0.5], [0, 2, 0.5]])
+        self._halves = (
+            (sampler.method, sampler.stretch) == (AREA, (2, 2))
+            and source.shape == (2 * shape[0], 2 * shape[1])
+            and (sampler.inverse[:2] == halving).all()
+        )
+
+    def _edges(self, axis: int) -> list[int]:
+        length, spacing = self.shape[1 - axis], self.sampler.inverse[axis, axis]
+        places = self.sampler.places_along(axis, 0, length)
+        reached = np.flatnonzero(self.sampler.touches(places, self.source.shape[1 - axis]))
+        start, stop = (int(reached[0]), int(reached[-1]) + 1) if reached.size else (0, 0)
+        side = max(int(_SIDES[axis] / (1 if self._halves else max(spacing, 1))), _LEAST_SIDE)
+        return sorted({0, *range(start, stop, side), stop, length})
+
+    def _mixer(self, tile: Box) -> Mixer:
+        if self._halves:
+            return self._halver(tile)
+        across, down = self._band(0, tile.x, tile.right), self._band(1, tile.y, tile.bottom)
+        if across is None or down is None:
+            return Mixer(Box(0, 0, 0, 0), lambda read, exacting: np.empty(0))
+        window = Box(across.start, down.start, across.length, down.length)
+
+        def mix(read: Read, exacting: bool) -> Array:
+            real = np.float64 if exacting or self._exacting else np.float32
+            if tile.height > window.height:  # the pass along the rows costs more, so it gets fewer
+                block = self._along_rows(across, tile.x, read(window, real))
+                return _down_columns(down, block)[: tile.height, : tile.width]
+            parts, width = [], max(_MOST_READ // window.height, 1)
+            for x in range(window.x, window.right, width):
+                checkpoint()
+                part = window._replace(x=x, width=min(width, window.right - x))
+                parts.append(_down_columns(down, read(part, real))[: tile.height])
+            block = parts[0] if len(parts) == 1 else np.hstack(parts)
+            return self._along_rows(across, tile.x, block)[:, : tile.width]
+
+        return Mixer(window, mix)
+
+    def _halver(self, tile: Box) -> Mixer:
+        """OpenCV rounds the mean of 2 × 2 whole levels half up."""
+        window = Box(*(2 * number for number in tile))
+
+        def mix(read: Read, exacting: bool) -> Array:
+            block = read(window, np.float64 if exacting else None)
+            return cv2.resize(block, (tile.width, tile.height), interpolation=cv2.INTER_AREA)
+
+        return Mixer(window, mix)
+
+    def _band(self, axis: int, start: int, stop: int) -> _Band | None:
+        if (axis, start) not in self._bands:
+            self._bands[axis, start] = self._new_band(axis, start, stop)
+        return self._bands[axis, start]
+
+    def _new_band(self, axis: int, start: int, stop: int) -> _Band | None:
+        sampler, side, count = self.sampler, self.source.shape[1 - axis], stop - start
+        places, spacing = sampler.places_along(axis, start, stop), sampler.inverse[axis, axis]
+        if not sampler.touches(places[0], side):
+            return None
+        pixels, weights = taps(places, sampler.method, sampler.stretch[axis])
+        inside = pixels.clip(0, side - 1)
+        if not sampler.replicate:
+            weights *= inside == pixels
+        sizes = _block_sizes(axis, self.source.is_color)
+        if count <= _LEAST_SIDE or reach(sampler.method, sampler.stretch[axis]) > side:
+            sizes = range(count, count + 1)
+
+        def width(size: int) -> float:
+            """Of a block, which must allow for the drift of a whole step from the true one."""
+            return size * spacing + count / size * abs(size * spacing - round(size * spacing))
+
+        size = min(sizes, key=width)
+        numbers, step = np.arange(count), min(round(size * spacing), side)
+        inside -= numbers // size * step
+        first = int(inside.min())
+        shape = -(-count // size), size, int(inside.max()) - first + 1
+        entries = inside + (numbers * shape[2] - first)
+        blocks = np.bincount(entries.ravel(), weights.ravel(), math.prod(shape))
+        return _Band(first, step, blocks.reshape(shape))
+
+    def _along_rows(self, band: _Band, x: int, block: Array) -> Array:
+        height, channels = len(block), math.prod(block.shape[2:])
+        count, size, width = band.blocks.shape
+        if (matrices := self._matrices.get(key := (x, channels, block.dtype))) is None:
+            matrices = np.zeros((count, width, channels, size, channels), block.dtype)
+            for channel in range(channels):  # they stay interleaved, and no channel reads another
+                matrices[:, :, channel, :, channel] = band.blocks.swapaxes(1, 2)
+            matrices = self._matrices[key] = matrices.reshape(count, width * channels, -1)
+        strides = band.step * channels * block.itemsize, block[0].nbytes, block.itemsize
+        windows = np.ndarray((count, height, width * channels), block.dtype, block, 0, strides)
+        out = np.empty((height, count, size * channels), block.dtype)
+        np.matmul(windows, matrices, out=out.swapaxes(0, 1))
+        return out.reshape(height, count * size, *block.shape[2:])
+
+
+def _block_sizes(axis: int, is_color: bool) -> range:
+    """Small blocks hold few zeros, but along a row they must fill the processor's vectors."""
+    return range(12, 17) if axis == 0 and not is_color else range(4, 11)
+
+
+def _down_columns(band: _Band, block: Array) -> Array:
+    count, _, height = band.blocks.shape
+    row = block[0].nbytes
+    strides = band.step * row, row, block.itemsize
+    windows = np.ndarray((count, height, block[0].size), block.dtype, block, 0, strides)
+    return (band.blocks.astype(block.dtype) @ windows).reshape(-1, *block.shape[1:])
