@@ -20,12 +20,11 @@ from dipstudio.document.step_text import parse_step
 
 # What is likely to be wanted first, with values that reach loops which the defaults do not.
 EVERYDAY = (
-    "resize scale=0.6",
-    "rotate angle=10",
     "gaussian sigma=2",
     "gaussian sigma=8",
     "rotate angle=10 interpolation=nearest",
     "gradient",
+    "rotate angle=10 interpolation=bicubic",
     "median size=7",
     "bilateral",
     "trimmed_mean",
@@ -33,7 +32,7 @@ EVERYDAY = (
     "quantize_colors",
     "median size=35 element=disk:35",
 )
-_ON_LARGE = EVERYDAY[:6]  # some loops serve only large pictures
+_ON_LARGE = EVERYDAY[:5]  # some loops serve only large pictures
 
 
 def add_commands(commands: Any) -> None:

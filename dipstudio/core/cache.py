@@ -100,7 +100,8 @@ class Cache:
             return entry.value
 
     def put(self, key: Hashable, value: Any, sizes: Sizes, owners: Iterable[object]) -> None:
-        watchers = [weakref.ref(owner, lambda _: _ledger.died(self, key)) for owner in owners]
+        died = _ledger.died  # an owner may outlive this module's names, as Python ends
+        watchers = [weakref.ref(owner, lambda _: died(self, key)) for owner in owners]
         with _ledger.locked():
             _ledger.add(self, key, _Entry(value, sizes, next(_ledger.clock), watchers))
             while self.release is None and self._is_too_full():

@@ -36,15 +36,20 @@ def to_levels(values: Any, bits: int | None) -> Array:
     return raised.astype(dtype)
 
 
-def round_into(values: Array, bits: int, out: Array, slack: float | None = None) -> None:
+def round_into(
+    values: Array, bits: int, out: Array, slack: float | None = None, signed: bool = True
+) -> None:
     """`to_levels` in one pass, for a block of finite values below 2³¹.
 
     What falls short of a half by less than `slack` goes up too. By default that is the error of a
-    few steps in the values' own precision.
+    few steps in the values' own precision. It is quicker if none can be negative, so not `signed`.
     """
     if slack is None:
         slack = HALF - 0.5 if values.dtype == np.float64 else SINGLE_ERROR * peak_for(bits)
-    cv2.addWeighted(values, 1, values, 0, slack, out, depth_code(out))
+    if signed or bits > 8:
+        cv2.addWeighted(values, 1, values, 0, slack, out, depth_code(out))
+    else:
+        cv2.convertScaleAbs(values, out, 1, slack)
     keep_within(bits, out)
 
 

@@ -31,8 +31,8 @@ def _choice(source: Image, sampler: Sampler, pixels: int) -> type[Resampler]:
         return Literal
     is_bilinear = sampler.method == BILINEAR and sampler.stretch == (1, 1)
     # Earlier versions place samples on steps of 1/32 pixel.
-    if not (is_bilinear and OPENCV_5 and (source.bits or 32) >= 8) or sampler.replicate:
+    if not (is_bilinear and OPENCV_5) or sampler.replicate:
         return Gathered
     # Single precision shows above 8 bits, and so does OpenCV's rounding of a shear's many halves.
-    shows = source.bits != 8 or not (linear.all() or sampler.lens.size)
+    shows = (source.bits or 32) > 8 or not (linear.all() or sampler.lens.size)
     return Literal if shows and pixels < 4 * _FEW_PIXELS else Bilinear

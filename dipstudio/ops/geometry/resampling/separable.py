@@ -5,7 +5,7 @@ inner loops are quicker than any of ours and need no compiler.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,9 +16,10 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.ops.geometry.interpolation import AREA, Sampler, reach, taps
 from dipstudio.ops.geometry.resampling.tiled import Mixer, Read, Tiled
 
-_SIDES = 512, 256  # of a tile or its window, whichever is larger; BLAS stays on one thread
+_SIDES = 1024, 320  # of a tile or its window, whichever is larger
 _LEAST_SIDE = 16
 _MOST_READ = 1 << 20  # pixels that are float at once
+_VECTOR = 16  # values that BLAS works on at once
 _FEW_PIXELS = 1 << 18  # that are worth double precision
 
 
@@ -38,9 +39,8 @@ class Separable(Tiled):
     def __init__(self, source: Image, sampler: Sampler, shape: tuple[int, int]) -> None:
         super().__init__(source, sampler, shape)
         self._bands: dict[tuple[int, int], _Band | None] = {}
-        self._matrices: dict[tuple[Any, ...], Array] = {}
         is_small = max(math.prod(shape), math.prod(source.shape)) < _FEW_PIXELS
-        self._exacting = is_small or (source.bits or 32) < 8
+        self._exacting = is_small or self._is_coarse
         halving = np.array([[2, 0, 0.5], [0, 2, 0.5]])
         self._halves = (
             (sampler.method, sampler.stretch) == (AREA, (2, 2))
@@ -53,7 +53,8 @@ class Separable(Tiled):
         places = self.sampler.places_along(axis, 0, length)
         reached = np.flatnonzero(self.sampler.touches(places, self.source.shape[1 - axis]))
         start, stop = (int(reached[0]), int(reached[-1]) + 1) if reached.size else (0, 0)
-        side = max(int(_SIDES[axis] / (1 if self._halves else max(spacing, 1))), _LEAST_SIDE)
+        usual = _SIDES[axis] / (1 if self.source.alpha is None else 2)  # small ones are often even
+        side = max(int(usual / (1 if self._halves else max(spacing, 1))), _LEAST_SIDE)
         return sorted({0, *range(start, stop, side), stop, length})
 
     def _mixer(self, tile: Box) -> Mixer:
@@ -61,13 +62,14 @@ class Separable(Tiled):
             return self._halver(tile)
         across, down = self._band(0, tile.x, tile.right), self._band(1, tile.y, tile.bottom)
         if across is None or down is None:
-            return Mixer(Box(0, 0, 0, 0), lambda read, exacting: np.empty(0))
+            return Mixer(Box(0, 0, 0, 0), lambda *_: np.empty(0))
         window = Box(across.start, down.start, across.length, down.length)
+        keeps_rows = 4 * tile.height > 3 * window.height
 
-        def mix(read: Read, exacting: bool) -> Array:
+        def mix(read: Read, exacting: bool, out: Array | None) -> Array:
             real = np.float64 if exacting or self._exacting else np.float32
-            if tile.height > window.height:  # the pass along the rows costs more, so it gets fewer
-                block = self._along_rows(across, tile.x, read(window, real))
+            if keeps_rows:  # the pass along the rows costs more, so it comes where they are fewer
+                block = _along_rows(across, read(window, real))
                 return _down_columns(down, block)[: tile.height, : tile.width]
             parts, width = [], max(_MOST_READ // window.height, 1)
             for x in range(window.x, window.right, width):
@@ -75,17 +77,18 @@ class Separable(Tiled):
                 part = window._replace(x=x, width=min(width, window.right - x))
                 parts.append(_down_columns(down, read(part, real))[: tile.height])
             block = parts[0] if len(parts) == 1 else np.hstack(parts)
-            return self._along_rows(across, tile.x, block)[:, : tile.width]
+            return _along_rows(across, block)[:, : tile.width]
 
-        return Mixer(window, mix)
+        return Mixer(window, mix, by_plane=keeps_rows)
 
     def _halver(self, tile: Box) -> Mixer:
         """OpenCV rounds the mean of 2 × 2 whole levels half up."""
         window = Box(*(2 * number for number in tile))
 
-        def mix(read: Read, exacting: bool) -> Array:
+        def mix(read: Read, exacting: bool, out: Array | None) -> Array:
             block = read(window, np.float64 if exacting else None)
-            return cv2.resize(block, (tile.width, tile.height), interpolation=cv2.INTER_AREA)
+            size, out = (tile.width, tile.height), None if exacting or self._is_coarse else out
+            return cv2.resize(block, size, out, interpolation=cv2.INTER_AREA)
 
         return Mixer(window, mix)
 
@@ -103,15 +106,16 @@ class Separable(Tiled):
         inside = pixels.clip(0, side - 1)
         if not sampler.replicate:
             weights *= inside == pixels
-        sizes = _block_sizes(axis, self.source.is_color)
+        sizes = range(3, 9) if axis else range(9, _VECTOR + 1)  # small blocks hold few zeros
         if count <= _LEAST_SIDE or reach(sampler.method, sampler.stretch[axis]) > side:
             sizes = range(count, count + 1)
 
-        def width(size: int) -> float:
-            """Of a block, which must allow for the drift of a whole step from the true one."""
-            return size * spacing + count / size * abs(size * spacing - round(size * spacing))
+        def cost(size: int) -> float:
+            """A block must allow for the drift of a whole step from the true one."""
+            drift = count / size * abs(size * spacing - round(size * spacing))
+            return (size * spacing + drift + len(pixels)) * (1 if axis else _VECTOR / size)
 
-        size = min(sizes, key=width)
+        size = min(sizes, key=cost)
         numbers, step = np.arange(count), min(round(size * spacing), side)
         inside -= numbers // size * step
         first = int(inside.min())
@@ -120,24 +124,19 @@ class Separable(Tiled):
         blocks = np.bincount(entries.ravel(), weights.ravel(), math.prod(shape))
         return _Band(first, step, blocks.reshape(shape))
 
-    def _along_rows(self, band: _Band, x: int, block: Array) -> Array:
-        height, channels = len(block), math.prod(block.shape[2:])
-        count, size, width = band.blocks.shape
-        if (matrices := self._matrices.get(key := (x, channels, block.dtype))) is None:
-            matrices = np.zeros((count, width, channels, size, channels), block.dtype)
-            for channel in range(channels):  # they stay interleaved, and no channel reads another
-                matrices[:, :, channel, :, channel] = band.blocks.swapaxes(1, 2)
-            matrices = self._matrices[key] = matrices.reshape(count, width * channels, -1)
-        strides = band.step * channels * block.itemsize, block[0].nbytes, block.itemsize
-        windows = np.ndarray((count, height, width * channels), block.dtype, block, 0, strides)
-        out = np.empty((height, count, size * channels), block.dtype)
-        np.matmul(windows, matrices, out=out.swapaxes(0, 1))
-        return out.reshape(height, count * size, *block.shape[2:])
 
+def _along_rows(band: _Band, block: Array) -> Array:
+    count, size, width = band.blocks.shape
+    blocks = np.ascontiguousarray(band.blocks.swapaxes(1, 2), block.dtype)
 
-def _block_sizes(axis: int, is_color: bool) -> range:
-    """Small blocks hold few zeros, but along a row they must fill the processor's vectors."""
-    return range(12, 17) if axis == 0 and not is_color else range(4, 11)
+    def of_plane(plane: Array) -> Array:
+        strides = band.step * plane.itemsize, plane[0].nbytes, plane.itemsize
+        windows = np.ndarray((count, len(plane), width), plane.dtype, plane, 0, strides)
+        out = np.empty((len(plane), count, size), plane.dtype)
+        np.matmul(windows, blocks, out=out.swapaxes(0, 1))
+        return out.reshape(len(plane), -1)
+
+    return of_plane(block) if block.ndim == 2 else cv2.merge(list(map(of_plane, cv2.split(block))))
 
 
 def _down_columns(band: _Band, block: Array) -> Array:

@@ -7,19 +7,19 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin
-from dipstudio.core.compiled import compiled
+from dipstudio.core.compiled import compiled, rows_of
 from dipstudio.core.transforms import shift
 from dipstudio.ops.geometry.interpolation import reach, taps
 from dipstudio.ops.geometry.resampling.tiled import Mixer, Read, Tiled
 
-_LONGEST = 2048  # side of a window; a tile that reads more is left to the literal formula
+_LONGEST = 4096  # side of a window; a tile that reads more is left to the literal formula
 _STEEPEST = 8  # times that the depth may change within a tile; likewise
-_PHASES = 1024  # places between two pixels whose weights are in a table
+_PHASES = 4096  # places between two pixels whose weights are in a table
 
 
 class _Slanted(Tiled):
     def _sides(self) -> tuple[int, int]:
-        return (512, 512) if self.source.alpha is None else (256, 256)  # small ones are often even
+        return (1024, 512) if self.source.alpha is None else (256, 256)  # small ones are often even
 
     def _edges(self, axis: int) -> list[int]:
         side = max(int(self._sides()[axis] / max(self.sampler.stretch)), 8)
@@ -39,7 +39,8 @@ class _Slanted(Tiled):
         window = bounds.grown(self._margin).overlap(limit)
         if window.overlap(self.source.box).is_empty:
             return Box(0, 0, 0, 0)
-        return window if max(window.shape) <= _LONGEST + 2 * self._margin.left else None
+        longest = min(8 * max(self._sides()), _LONGEST) + 2 * self._margin.left
+        return window if max(window.shape) <= longest else None
 
     def _projected(self, tile: Box) -> Box | None:
         """The window of a tile, from its corners."""
@@ -71,16 +72,16 @@ class Bilinear(_Slanted):
             return None
         seen = window.overlap(self.source.box)  # OpenCV supplies the black outside
 
-        def mix(read: Read, exacting: bool) -> Array:
-            block = read(seen, None)
+        def mix(read: Read, exacting: bool, out: Array | None) -> Array:
+            block, out = read(seen, None), None if self._is_coarse else out
             if maps:
                 u, v = maps[0] + (tile.x - seen.x), maps[1] + (tile.y - seen.y)
-                return cv2.remap(block, u, v, cv2.INTER_LINEAR)
+                return cv2.remap(block, u, v, cv2.INTER_LINEAR, out)
             local = shift(-seen.x, -seen.y) @ self.sampler.inverse @ shift(tile.x, tile.y)
             flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
             if self.sampler.is_affine:
-                return cv2.warpAffine(block, local[:2], size, flags=flags)
-            return cv2.warpPerspective(block, local / local[2, 2], size, flags=flags)
+                return cv2.warpAffine(block, local[:2], size, out, flags)
+            return cv2.warpPerspective(block, local / local[2, 2], size, out, flags)
 
         return Mixer(window, mix, slip=max(*size, *window.shape) * 2.0**-23)
 
@@ -89,92 +90,101 @@ class Gathered(_Slanted):
     """By a compiled loop, with any weights: OpenCV's bicubic and Lanczos are other curves."""
 
     def _sides(self) -> tuple[int, int]:
-        return 256, 256
+        return (512, 256) if self.source.alpha is None else (256, 256)
 
     @cached_property
-    def _tables(self) -> Array:
-        """For each axis and phase, the weights and their changes up to the next phase."""
-        method, stretch = self.sampler.method, self.sampler.stretch
-        count = 2 * math.ceil(reach(method, max(stretch)))
-        tables = np.zeros((2, _PHASES + 2, count + 1))
-        phases = np.arange(_PHASES + 1)
-        for table, each in zip(tables, stretch, strict=True):
-            pixels, weights = taps(phases / _PHASES, method, each)
-            table[phases, pixels + count // 2 - 1] = weights
-        return np.stack([tables[:, :-1, :count], np.diff(tables, axis=1)[..., :count]], axis=2)
+    def _tables(self) -> list[Array]:
+        """For each axis, a row of weights for each phase from 0 to 1, and then one of zeros."""
+        tables = []
+        for stretch in self.sampler.stretch:
+            phases = np.arange(math.ceil(_PHASES / stretch) + 1)
+            half = math.ceil(reach(self.sampler.method, stretch))
+            pixels, weights = taps(phases / phases[-1], self.sampler.method, stretch)
+            table = np.zeros((len(phases) + 1, 2 * half + 1))
+            table[phases, pixels + half - 1] = weights
+            tables.append(table[:, :-1])
+        return tables
 
     def _mixer(self, tile: Box) -> Mixer | None:
-        places = self.sampler.places_of(tile) if self.sampler.lens.size else None
-        if places:
-            window = self._window(
-                *(each.min() for each in places), *(each.max() for each in places)
-            )
+        sampler, places = self.sampler, np.empty((2, 0, 0))
+        if sampler.lens.size:
+            places = np.stack(sampler.places_of(tile))
+            window = self._window(*places.min(axis=(1, 2)), *places.max(axis=(1, 2)))
         else:
             window = self._projected(tile)
         if window is None:
             return None
-        far, (height, width) = float(reach(self.sampler.method, 1)), self.source.shape
+        far, (height, width) = float(reach(sampler.method, 1)), self.source.shape
+        bounds = -far, width - 1 + far, height - 1 + far
 
-        def mix(read: Read, exacting: bool) -> Array:
-            nonlocal places
-            places = places or self.sampler.places_of(tile)
-            block, count = read(window, np.float32), self._tables.shape[-1]
-            samples = block.reshape(*window.shape, -1)
-            samples.flags.writeable = False
-            out = np.empty(tile.shape + block.shape[2:], np.float32)
-            bounds = -far, width - 1 + far, height - 1 + far
-            unrolled = (0,) * count * (max(self.sampler.stretch) == 1)
-            u, v = (each.ravel() for each in places)
-            _gather(samples, window[:2], u, v, bounds, self._tables, unrolled, out.reshape(-1))
+        def mix(read: Read, exacting: bool, out: Array | None) -> Array:
+            real = np.float64 if exacting else np.float32
+            block, (across, down) = read(window, real), (t.astype(real) for t in self._tables)
+            out = np.empty(tile.shape + block.shape[2:], real)
+            counts = (0,) * across.shape[1] * (sampler.stretch == (1, 1)), (0,) * out[0, 0].size
+            source, rows = (rows_of(block), window[:2], bounds), out.reshape(len(out), -1)
+            _gather(*source, sampler.inverse, tile[:2], places, across, down, *counts, rows)
             return out
 
-        return Mixer(window, mix)
+        return Mixer(window, mix, slip=1 / _PHASES)
 
 
 @compiled
 def _gather(
     block: Array,
-    corner: tuple[int, int],
-    u: Array,
-    v: Array,
+    origin: tuple[int, int],
     bounds: tuple[float, float, float],
-    tables: Array,
-    unrolled: tuple[int, ...],
+    inverse: Array,
+    corner: tuple[int, int],
+    places: Array,
+    across: Array,
+    down: Array,
+    per_tap: tuple[int, ...],
+    per_channel: tuple[int, ...],
     out: Array,
 ) -> None:
-    """The weighted sums at places, of a block that lies at `corner`; 0 beyond the bounds.
+    """The tile at `corner`, from the source's block at `origin`; 0 for places beyond the bounds.
 
-    The length of a tuple is part of its type, so `unrolled` lets the compiler know the count of
-    taps. An empty one serves for any count.
+    The places come from `inverse` unless they are given. The length of a tuple is part of its
+    type, so the last two let the compiler unroll its loops. An empty `per_tap` serves any count.
     """
-    count = len(unrolled) if len(unrolled) else tables.shape[3]
-    height, width, channels = block.shape
-    samples, weights = block.reshape(-1), tables.reshape(-1)
-    across, down = np.empty(count), np.empty(count)
-    step, row_step, size = np.uintp(channels), np.uintp(width * channels), np.uintp(count)
-    for index in range(len(u)):
-        x, y = np.floor(u[index]), np.floor(v[index])
-        left, top = x - (corner[0] + count // 2 - 1), y - (corner[1] + count // 2 - 1)
-        inside = bounds[0] < u[index] < bounds[1] and bounds[0] < v[index] < bounds[2]
-        if not (inside and 0 <= left <= width - count and 0 <= top <= height - count):
+    channels = len(per_channel)
+    wide = len(per_tap) if len(per_tap) else across.shape[1]
+    high = len(per_tap) if len(per_tap) else down.shape[1]
+    width, count = block.shape[1] // channels, out.shape[1] // channels
+    samples, x_weights, y_weights = block.reshape(-1), across.reshape(-1), down.reshape(-1)
+    x_phases, y_phases = len(across) - 2.0, len(down) - 2.0
+    (a, b, c), (d, e, f), (g, h, i) = inverse
+    u, v = np.empty(count), np.empty(count)
+    starts = np.empty(count, np.uint32)
+    x_rows, y_rows = np.empty_like(starts), np.empty_like(starts)
+    for row in range(len(out)):
+        y, line = corner[1] + row, out[row]
+        if places.size:
+            u[:], v[:] = places[0, row], places[1, row]
+        else:
+            for n in range(count):
+                x = corner[0] + n
+                scale = np.divide(1.0, g * x + (h * y + i))  # unchecked, so that it is vectorized
+                u[n], v[n] = (a * x + (b * y + c)) * scale, (d * x + (e * y + f)) * scale
+        for n in range(count):
+            near_x, near_y = np.floor(u[n]), np.floor(v[n])
+            left, top = near_x - (origin[0] + wide // 2 - 1), near_y - (origin[1] + high // 2 - 1)
+            inside = (bounds[0] < u[n]) & (u[n] < bounds[1]) & (left >= 0) & (left <= width - wide)
+            inside &= (bounds[0] < v[n]) & (v[n] < bounds[2]) & (top >= 0)
+            inside &= top <= len(block) - high
+            starts[n] = np.int32((top * width + left) * channels if inside else 0.0)
+            x_rows[n] = np.int32((u[n] - near_x) * x_phases + 0.5 if inside else x_phases + 1)
+            y_rows[n] = np.int32((v[n] - near_y) * y_phases + 0.5 if inside else y_phases + 1)
+        for n in range(count):
+            x_row, y_row = np.uintp(x_rows[n] * wide), np.uintp(y_rows[n] * high)
             for channel in range(channels):
-                out[np.uintp(index * channels + channel)] = 0
-            continue
-        a, b = (u[index] - x) * _PHASES, (v[index] - y) * _PHASES
-        first = np.uintp(int(a) * 2 * count)
-        second = np.uintp((int(b) + _PHASES + 1) * 2 * count)
-        a, b = a - int(a), b - int(b)
-        for i in range(count):
-            at = np.uintp(i)
-            across[at] = weights[first + at] + a * weights[first + size + at]
-            down[at] = weights[second + at] + b * weights[second + size + at]
-        start = np.uintp(int(top * width + left) * channels)
-        for channel in range(channels):
-            total, at = 0.0, start + np.uintp(channel)
-            for j in range(count):
-                line = across[0] * samples[at]
-                for i in range(1, count):
-                    line += across[i] * samples[at + np.uintp(i) * step]
-                total += down[j] * line
-                at += row_step
-            out[np.uintp(index * channels + channel)] = total
+                at, total = np.uintp(starts[n] + channel), out.dtype.type(0)
+                for j in range(high):
+                    mixed = x_weights[x_row] * samples[at]
+                    for k in range(1, wide):
+                        level = samples[at + np.uintp(k * channels)]
+                        mixed += x_weights[x_row + np.uintp(k)] * level
+                    total += y_weights[y_row + np.uintp(j)] * mixed
+                    at += np.uintp(block.shape[1])
+                line[np.uintp(n * channels + channel)] = total

@@ -9,7 +9,7 @@ import math
 from abc import abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import cv2
@@ -29,13 +29,15 @@ Read = Callable[[Box, Any], Array]  # a box of the source as a float type, or fo
 class Mixer(NamedTuple):
     """A tile's weighted sums over a window of the source, which may stick out of it.
 
-    `mix` is told whether the values need double precision. `slip` is how far its weights may be
-    off, where that is more than their rounding.
+    `mix` is told whether the values need double precision, and may be offered an array for the
+    finished levels. `slip` is how far its weights may be off, where that exceeds their rounding.
+    With `by_plane` it reads just the whole window, and is quicker on one channel at a time.
     """
 
     window: Box
-    mix: Callable[[Read, bool], Array]
+    mix: Callable[[Read, bool, Array | None], Array]
     slip: float = 0.0
+    by_plane: bool = False
 
 
 class Tiled(Resampler):
@@ -98,24 +100,47 @@ class Tiled(Resampler):
         exacting = not size < min(1000 * (high - low), HUGE)
         is_finite = math.isfinite(low + high)
         with np.errstate(all="ignore"):
-            if is_even and is_finite:
-                values = mixer.mix(self._plain, exacting)[part.inside(tile).slices]
-                self._write(values, out, (min(low, 0), max(high, 0)) if at_edge else (low, high))
-            else:
+            if not (is_even and is_finite):
                 self._fill_weighted(mixer, tile, part, out, exacting, is_finite)
+                return
+            ends = (min(low, 0), max(high, 0)) if at_edge else (low, high)
+
+            def finish(read: Read, out: Array) -> None:
+                if (values := mixer.mix(read, exacting, out if part == tile else None)) is not out:
+                    self._write(values[part.inside(tile).slices], part, out, ends, mixer.slip)
+
+            if not (mixer.by_plane and source.is_color):
+                finish(self._plain, out)
+                return
+            results = np.empty((3, *part.shape), out.dtype)
+            planes = cv2.split(cut(source.pixels, mixer.window, self.sampler.border))
+            for plane, result in zip(planes, results, strict=True):
+                finish(partial(_converted, plane), result)
+            cv2.merge(list(results), out)
+
+    @cached_property
+    def _is_coarse(self) -> bool:
+        """Whether one level is more than the error allowed."""
+        return (self.source.bits or 32) < 8
 
     def _plain(self, box: Box, real: Any) -> Array:
         block = cut(self.source.pixels, box, self.sampler.border)
+        real = real or (np.float32 if self._is_coarse else None)
         return block if real is None else np.ascontiguousarray(block, real)
 
-    def _write(self, values: Array, out: Array, ends: tuple[float, float] | None = None) -> None:
-        bits = self.source.bits
-        if bits is None and ends and self.sampler.method in (BILINEAR, AREA):
+    def _write(
+        self, values: Array, part: Box, out: Array, ends: tuple[float, float], slip: float
+    ) -> None:
+        bits, overshoots = self.source.bits, self.sampler.method not in (BILINEAR, AREA)
+        if bits is None and not overshoots:
             np.clip(values, *ends, out=out)  # a mean of ones must not leave 0..1 by its rounding
         elif bits and values.dtype == np.float32:
-            round_into(values, bits, out)
+            round_into(values, bits, out, signed=overshoots)
         else:
             out[...] = to_levels(values, bits)
+        if slip and self._is_coarse:
+            nearness = np.abs(values - np.floor(values) - 0.5)
+            self._mend(nearness < 4 * slip * self.source.peak, part, out)
 
     def _fill_weighted(
         self, mixer: Mixer, tile: Box, part: Box, out: Array, exacting: bool, is_finite: bool
@@ -142,16 +167,17 @@ class Tiled(Resampler):
                 levels *= spread(cut(source.alpha, box, border).astype(levels.dtype))
             return levels
 
-        shares = mixer.mix(weights, exacting)[inside]
+        shares = mixer.mix(weights, exacting, None)[inside]
         if source.alpha is None:
             shares += 1
-        values = mixer.mix(weighted, exacting)[inside]
+        values = mixer.mix(weighted, exacting, None)[inside]
         values /= spread(shares)
-        ends = None
+        top = np.inf
         if source.is_float:
-            known = source.pixels[mixer.window.overlap(source.box).slices]
-            ends = (-np.inf, 1.0) if np.fmax.reduce(known, None) <= 1 else None
-        self._write(values, out, ends)
+            top = max(
+                np.fmax.reduce(source.pixels[mixer.window.overlap(source.box).slices], None), 0
+            )
+        self._write(values, part, out, (-np.inf, top), mixer.slip)
         empty = shares <= FAINT
         if empty.any() or not is_finite:
             nearest = np.empty_like(out, order="C")
@@ -166,7 +192,12 @@ class Tiled(Resampler):
             self._mend((shares > 0) & (shares < 255 * mixer.slip * steps), part, out)
 
     def _mend(self, doubtful: Array, part: Box, out: Array) -> None:
+        """Compute some pixels again, by the literal formula."""
         places = np.flatnonzero(doubtful if doubtful.ndim == 2 else doubtful.any(axis=2))
         if places.size:
             y, x = np.divmod(places, part.width)
             out[y, x] = self._literal.at(*self.sampler.places(x + part.x, y + part.y))
+
+
+def _converted(block: Array, box: Box, real: Any) -> Array:
+    return block.astype(real, copy=False)
