@@ -1,6 +1,6 @@
 """Measuring the active layer under regions: a row for each region and plane."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -27,7 +27,7 @@ _SHAPES = (
     "area", "centroid_x", "centroid_y", "crofton_perimeter", "crofton_circularity", "feret_max",
     "feret_min",
 )  # fmt: skip
-_STATISTICS = {
+_STATISTICS: dict[str, Callable[[Array], Any]] = {
     "mean_intensity": np.mean,
     "std_intensity": np.std,
     "minimum_intensity": np.min,
@@ -139,7 +139,7 @@ def table_of(rows: Sequence[Row]) -> Table:
     """The columns that some row has. The headings name the unit while all rows share it."""
     present = {name for row in rows for name in row}
     columns = {name: [row.get(name) for row in rows] for name in _COLUMNS if name in present}
-    units, used = {"angle": "°", "time": "s"}, set(columns.get("unit", ()))
+    units, used = {"angle": "°", "time": "s"}, {row["unit"] for row in rows}
     if len(used) == 1 and (lengths := units_of(Spacing(1, 1, *used))):
         units |= lengths | {"length": lengths["feret_max"]}
     return Table(columns, {name: unit for name, unit in units.items() if name in columns})

@@ -55,7 +55,7 @@ class Region:
         if roi.mask is None:
             return cls(roi.name, roi.shape, None, points_of(roi.points), plane)
         selection = Selection.of(roi.mask, *roi.points[0].tolist())
-        return selection and cls(roi.name, "area", selection, (), plane)
+        return cls(roi.name, "area", selection, (), plane) if selection else None
 
     def as_roi(self) -> Roi | None:
         """None for an area of which no pixel is covered by half."""

@@ -1,5 +1,6 @@
 """Opening and scrolling an uncompressed stack of 2048 × 2048 × 200 in 16 bits."""
 
+import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -12,7 +13,6 @@ from dipstudio.core.stack import Axes
 from dipstudio.gui.io import autosaver, files
 from tests.benchmarks import common, driver
 from tests.benchmarks.common import print_head, print_row
-from tests.benchmarks.window import answer_time
 
 SIDE, SLICES = 2048, 200
 
@@ -32,9 +32,21 @@ def main():
     def report(title, milliseconds):
         print_row(title, milliseconds, process.memory_info().rss / 1e6)
 
-    def go(index):
-        slider.setValue((slider.value() + 7) % SLICES)
-        driver.run_until(lambda: workspace.picture is workspace.document.latest)
+    def scroll(title):
+        """To slices not yet seen: until the canvas shows one, and until all panels do."""
+        canvas, panels = [], []
+        for _ in range(13):
+            drawn.clear()
+            start = time.perf_counter()
+            slider.setValue((slider.value() + 7) % SLICES)
+            driver.settle()
+            canvas.append(drawn[0] - start)
+            panels.append(time.perf_counter() - start)
+        report(f"{title}, on the canvas", 1000 * statistics.median(canvas))
+        report(f"{title}, in all panels", 1000 * statistics.median(panels))
+
+    drawn = []
+    workspace.canvas.drawn.connect(lambda: drawn.append(time.perf_counter()))
 
     with tempfile.TemporaryDirectory() as folder:
         write(path := Path(folder, "stack.tif"))
@@ -43,10 +55,10 @@ def main():
         files.open_paths(workspace, [path])
         driver.settle()
         report("opening, until all is painted", 1000 * (time.perf_counter() - start))
-        report("to a slice not yet seen", answer_time(go, 25))
+        scroll("another slice")
         workspace.apply("gaussian", {"sigma": 2})
         driver.settle()
-        report("the same after a Gaussian step", answer_time(go, 25))
+        scroll("another slice after a Gaussian step")
         workspace.remove(workspace.document)
 
 

@@ -130,8 +130,8 @@ def test_what_another_program_wrote_wins_over_stale_additions(tmp_path):
     assert (picture.width, picture.height, picture.layers[0].steps) == (40, 5, [])
 
 
-def test_the_first_page_is_seen_and_active(tmp_path):
-    first, *rest = (PIL.Image.new("L", (4, 3), level) for level in (10, 20, 30))
+def test_the_first_of_unlike_pages_is_seen_and_active(tmp_path):
+    first, *rest = (PIL.Image.new("L", (level, 3), level) for level in (10, 20, 30))
     first.save(tmp_path / "a.tif", save_all=True, append_images=rest)
     picture = project.open_file(tmp_path / "a.tif").picture
     assert len(picture.layers) == 3

@@ -42,7 +42,7 @@ def _marked(workspace: Workspace) -> Callable[[Picture], Region | None]:
     pin, document = workspace.tool_pin, workspace.document
     if pin and document and len(pixels := document.pins.get(pin, [])) >= _SHAPES[pin][1]:
         return lambda _: Region("", _SHAPES[pin][0], points=points_of(pixels))
-    return lambda picture: picture.selection and Region("", "area", picture.selection)
+    return lambda picture: Region("", "area", picture.selection) if picture.selection else None
 
 
 def _chosen(workspace: Workspace, picture: Picture | None = None) -> list[Region]:
@@ -53,7 +53,9 @@ def _chosen(workspace: Workspace, picture: Picture | None = None) -> list[Region
 
 
 def _add(workspace: Workspace, command: Command) -> None:
-    workspace.run(command, lambda added: added and workspace.panel_wanted.emit(PanelId.REGIONS))
+    workspace.run(
+        command, lambda added: workspace.panel_wanted.emit(PanelId.REGIONS) if added else None
+    )
 
 
 @action("Select", "Add to &Regions", 3, "Ctrl+T", icon="playlist-plus")

@@ -104,9 +104,9 @@ def _dressed(tile: Tile, dress: Dress, font: QFont, has_bar: bool) -> QImage:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(small)
         if dress.marks:
-            overlay, center = MarksOverlay(), (box.x + box.width / 2, box.y + box.height / 2)
+            overlay, middle = MarksOverlay(), (box.x + box.width / 2, box.y + box.height / 2)
             overlay.marks = dress.marks
-            overlay.paint(painter, Viewport(sheet.width(), sheet.height(), 1, tile.zoom, center))
+            overlay.paint(painter, Viewport(sheet.width(), sheet.height(), 1, tile.zoom, middle))
         outlines = map(Outline.of, tile.regions if dress.regions else ())
         width = line_width(tile.image) + 0.5
         paint_outlines(painter, outlines, onto, theme.MARK_COLORS[0], width, dress.numbers)

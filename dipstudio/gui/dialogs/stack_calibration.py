@@ -17,7 +17,7 @@ class StackCalibrationDialog(QDialog):
         assert layer is not None
         self._workspace, self._layer_id = workspace, layer.id
         axes, spacing = layer.results[0].axes, layer.image.spacing
-        self._unit = spacing and spacing.unit
+        self._unit = spacing.unit if spacing else None
         self.z_step = NumberBox("Distance between slices", 0, 1e9, False)
         self.interval = NumberBox("Time between frames", 0, 1e9, False)
         self.z_step.setEnabled(spacing is not None)

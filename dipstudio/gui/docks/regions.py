@@ -2,7 +2,16 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt
+import numpy as np
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QObject,
+    QSignalBlocker,
+    QSize,
+    Qt,
+)
 from PySide6.QtGui import QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter, QWidget
 
@@ -48,7 +57,8 @@ class RegionsPanel(Panel):
     def _build_list(self) -> QWidget:
         workspace, side = self.workspace, QWidget()
         tip = "Click to choose, double-click to rename. With none chosen, all count."
-        self.list = described(QListWidget(uniformItemSizes=True), "Regions", tip)
+        self.list = described(QListWidget(), "Regions", tip)
+        self.list.setUniformItemSizes(True)
         self.list.setIconSize(QSize(14, 14))
         self.list.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.list.itemSelectionChanged.connect(self._choose)
@@ -125,7 +135,11 @@ class RegionsPanel(Panel):
                 item = QListWidgetItem(pictures[region.shape], region.name)
                 item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
                 self.list.addItem(item)
-                item.setSelected(region.id in self.workspace.chosen_regions)
+            chosen, index = QItemSelection(), self.list.model().index
+            flags = [each.id in self.workspace.chosen_regions for each in regions]
+            for start, end in np.flatnonzero(np.diff([0, *flags, 0])).reshape(-1, 2).tolist():
+                chosen.select(index(start, 0), index(end - 1, 0))  # by runs, or Qt is slow
+            self.list.selectionModel().select(chosen, QItemSelectionModel.SelectionFlag.Select)
         self.list.doItemsLayout()
         bar.setValue(bar.maximum() if grown else place)
 

@@ -70,7 +70,8 @@ def _tile(document: Document, view: View, style: str, zoom: float, box: Box) -> 
     check_size(*size)
     how = cv2.INTER_AREA if zoom < 1 else cv2.INTER_NEAREST_EXACT
     alpha = None if image.alpha is None else cv2.resize(image.alpha, size, interpolation=how)
-    image, numbers = Image.adopt(cv2.resize(image.pixels, size, interpolation=how), 8, alpha), []
+    image = Image.adopt(cv2.resize(image.pixels, size, interpolation=how), 8, alpha)
+    numbers: list[tuple[int, float, float]] = []
     for page in objects if style != "hidden" else ():
         image = image if style == "plain" else _with_objects(image, page, box, style)
         found = measures(page.image, None, PIXELS, 8, ["centroid_x"])[1]

@@ -136,7 +136,7 @@ class RegionsBar(QWidget):
 
 def _source_of(result: Result) -> Image | None:
     source = source_of(result)
-    return source and source.image
+    return source.image if source else None
 
 
 def _as_layer(layer: Layer, result: Result) -> commands.Command:

@@ -48,7 +48,7 @@ def profile_stack(
         with stage(done, len(axes)):
             means[position] = _mean(stack.plane(*position), point)
     numbers = dict(zip("tzc", np.indices(means.shape).reshape(3, -1) + 1, strict=True))
-    columns = {f"{AXIS_NAMES[name]}_number": numbers[name] for name in axes.used}
+    columns: dict[str, Array] = {f"{AXIS_NAMES[name]}_number": numbers[name] for name in axes.used}
     places: Array = np.arange(1.0, axes.sizes[along] + 1)
     label, units = AXIS_NAMES[along], {}
     step = axes.interval if along == "t" else stack.spacing and axes.z_step_beside(stack.spacing)
