@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,6 +19,8 @@ class compiled:
 
     Numba's disk cache watches only the loop's own file, so keep a loop beside those it calls.
     """
+
+    _options: ClassVar[dict[str, bool]] = {}
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
@@ -38,11 +40,17 @@ class compiled:
                 for name in self._function.__code__.co_names:
                     if isinstance(scope.get(name), compiled):
                         scope[name] = scope[name]._compile()
-                dispatcher = numba.njit(nogil=True)(self._function)
+                dispatcher = numba.njit(nogil=True, **self._options)(self._function)
                 with suppress(RuntimeError, OSError):  # no folder for the cache can be written
                     dispatcher._cache = LoopCache(self._function)
                 self._dispatcher = dispatcher
             return self._dispatcher
+
+
+class compiled_lean(compiled):
+    """A loop that makes no array, and so is spared the counting of references to its slices."""
+
+    _options: ClassVar[dict[str, bool]] = {"_nrt": False}
 
 
 @compiled

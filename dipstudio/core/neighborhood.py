@@ -1,7 +1,7 @@
 """The plan for an operation that looks at a window around each pixel."""
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import cv2
 import numpy as np
@@ -17,7 +17,9 @@ from dipstudio.core.explanation import (
     joined,
     number,
 )
-from dipstudio.core.image import Image
+from dipstudio.core.expressions import Expression
+from dipstudio.core.fused import Fused, is_worth_fusing
+from dipstudio.core.image import Image, peak_for
 from dipstudio.core.levels import to_levels
 from dipstudio.core.memo import memoized
 from dipstudio.core.notation import exactly, is_small
@@ -38,9 +40,16 @@ class Mixing(NamedTuple):
     `parts` names the matrices that are written down on the way.
     """
 
-    function: Callable[[Array, Array], Array]
+    function: Callable[[Any, Any], Any]  # of arrays or of expressions
     formula: Callable[[float, float], str]
     parts: Callable[[Array, Array], dict[str, Array]] = lambda f, filtered: {}
+
+
+class Shortcut(NamedTuple):
+    """`fill` takes the pixels, and writes a box of the finished result into a contiguous array."""
+
+    fill: Callable[[Array, Box, Array], None]
+    least_rows: int = 1
 
 
 class Neighborhood(Plan):
@@ -56,8 +65,11 @@ class Neighborhood(Plan):
     nan: "spread" makes NaN of each pixel whose window holds a value that is not finite, and hides
         such values from `compute`; "own" leaves them to it.
     working: takes one channel's window as float64, and shows the way to its unrounded value.
-    shortcut: writes a box of the finished result straight into a contiguous array. It stands in
-        for `compute` where the output is clipped and no transparent or NaN pixel needs care.
+    expression: what `compute` does, as an `Expression` of the samples. It stands in for `compute`
+        on a large picture whose values are all finite.
+    rough: float32 is enough for the expression, and for the weights of a blur.
+    shortcut: stands in for both where the output is clipped, all values are finite, and a blur
+        needs no weights.
     approximate: the result may lie up to one 8-bit level from that of `working`.
     """
 
@@ -74,7 +86,9 @@ class Neighborhood(Plan):
         nan: Literal["spread", "own"] = "spread",
         working: Callable[[Array], Working] | None = None,
         mixing: Mixing | None = None,
-        shortcut: Callable[[Box, Array], None] | None = None,
+        expression: Callable[[Expression], Expression] | None = None,
+        rough: bool = False,
+        shortcut: Shortcut | None = None,
         approximate: bool = False,
         report: Report | None = None,
     ) -> None:
@@ -86,25 +100,40 @@ class Neighborhood(Plan):
         self._working = working
         self._mixing = mixing
         self._approximate = approximate
-        self._weighs = blur and not _is_solid(source, opaque=True)
+        self._weighs = blur and not (_is_opaque(source) and is_finite(source))
+        self._real = np.float32 if rough else np.float64
         self._hidden = None if blur else invisible(source)
         self._pixels = source.pixels if blur else filled_in(source).pixels
         self._keeps_hidden = output == "clip" and bits == "same"
-        usable = output == "clip" and self._hidden is None
-        self._shortcut = shortcut if shortcut and usable and _is_solid(source, blur) else None
+        usable = shortcut and output == "clip" and not self._weighs and is_finite(source)
+        self._shortcut = shortcut if usable else None
+        self._fused, self._fused_finishes = None, output in ("clip", "signed")
+        if expression and not usable and is_worth_fusing(source, margin) and is_finite(source):
+            peak = self.layout.bits and peak_for(self.layout.bits) if output == "clip" else None
+            self._fused = Fused(self._expressed(expression), border or "replicate", peak, rough)
         self.least_rows = least_side(margin.top + margin.bottom)
+        if self._shortcut:
+            self.least_rows = max(self.least_rows, self._shortcut.least_rows)
         area = source.box.shrunk(margin) if border == "keep" else source.box
         self._output = OutputRule(output, self.layout.bits, self._values, area, self.least_rows)
 
-    def fill(self, box: Box, out: Array) -> None:
-        if self._shortcut and out.flags.c_contiguous:
-            self._shortcut(box, out)
-        elif self._shortcut:
-            out[...] = self.block(box)
+    def _expressed(self, expression: Callable[[Expression], Expression]) -> Expression:
+        source = self.source
+        own = Expression.reading(self._pixels, source.peak)
+        if self._weighs and source.alpha is not None:
+            alpha = Expression.reading(source.alpha, source.peak, outside=source.peak)
+            weighted, _ = expression(own * alpha.repeated(own.channels)).unscaled()
+            total, scale = expression(alpha).unscaled()
+            if scale < 0:
+                weighted, total = weighted * -1, total * -1
+            least = _NO_WEIGHT * source.peak / abs(scale)
+            filtered = weighted.quotient(total.repeated(own.channels), least, own)
         else:
-            for tile in tiles(box, least_side(self._margin.left + self._margin.right)):
-                values = self._output.shaped(self._values(tile))
-                out[tile.inside(box).slices] = to_levels(values, self.layout.bits)
+            filtered = expression(own)
+        return self._mixing.function(own, filtered) if self._mixing else filtered
+
+    def fill(self, box: Box, out: Array) -> None:
+        self._write(box, out)
         if self._border == "keep":
             inner = self.source.box.shrunk(self._margin).overlap(box).inside(box)
             kept = np.ones(box.shape, bool)
@@ -112,17 +141,33 @@ class Neighborhood(Plan):
             original = self.source.pixels[box.slices][kept]
             out[kept] = to_levels(original.astype(np.float32), self.layout.bits)
         if self._hidden is not None and self._keeps_hidden:
-            hidden = self._hidden[box.slices]
-            out[hidden] = self.source.pixels[box.slices][hidden]
+            cv2.copyTo(self.source.pixels[box.slices], self._hidden[box.slices].view(np.uint8), out)
+
+    def _write(self, box: Box, out: Array) -> None:
+        """The filtered levels, before kept and hidden pixels are put back."""
+        if self._shortcut and out.flags.c_contiguous:
+            self._shortcut.fill(self._pixels, box, out)
+        elif self._shortcut:
+            out[...] = self.block(box)
+        elif self._fused and self._fused_finishes:
+            self._fused.fill(box, out)
+        else:
+            for tile in tiles(box, least_side(self._margin.left + self._margin.right)):
+                values = self._output.shaped(self._values(tile))
+                out[tile.inside(box).slices] = to_levels(values, self.layout.bits)
 
     def _values(self, box: Box) -> Array:
+        if self._fused:
+            return self._fused.block(box)
         outer = box.grown(self._margin)
         if self._border is None:
             outer = outer.overlap(self.source.box)
         block = cut(self._pixels, outer, self._border or "replicate")
         with np.errstate(all="ignore"):
             if self._weighs:
-                values = weighted_blur(self._compute, block, self._weights(block, outer))
+                values = weighted_blur(
+                    self._compute, block, self._weights(block, outer, self._real)
+                )
             elif self._hides_nan and not (finite := np.isfinite(block)).all():
                 window = np.ones(self._margin.shape, np.uint8)
                 reached = cv2.dilate((~finite).view(np.uint8), window, anchor=self._margin.origin)
@@ -133,14 +178,14 @@ class Neighborhood(Plan):
                 values = self._mixing.function(block, values)
         return values[box.inside(outer).slices]
 
-    def _weights(self, block: Array, outer: Box) -> Array:
+    def _weights(self, block: Array, outer: Box, real: type = np.float64) -> Array:
         """Ones even where all count alike, so that a pixel's value never depends on its block."""
         source = self.source
         alpha = source.alpha
         if alpha is not None:
             alpha = cut(alpha, outer, self._border or "replicate", source.peak)
-        weights = blur_weights(block, alpha, source.peak, np.float64)
-        return np.ones(outer.shape + (1,) * source.is_color) if weights is None else weights
+        weights = blur_weights(block, alpha, source.peak, real)
+        return np.ones(outer.shape + (1,) * source.is_color, real) if weights is None else weights
 
     def explain(self, x: int, y: int) -> Explanation | None:
         if self._hidden is not None and self._keeps_hidden and self._hidden[y, x]:
@@ -235,25 +280,31 @@ def blur_weights(
 def weighted_blur(blur: Callable[[Array], Array], block: Array, weights: Array) -> Array:
     """blur(w·f) / blur(w). A pixel with no weight around it, or not finite, keeps its value."""
     values = block.astype(weights.dtype)
-    finite = np.isfinite(values)
-    total = blur(weights[..., 0] if weights.shape[2:] == (1,) else weights).reshape(weights.shape)
+    if weights.shape[2:] == (1,):  # NumPy is slow to spread one weight over three channels
+        total = cv2.merge([blur(weights[..., 0])] * 3)
+        weights = cv2.merge([weights] * 3)
+    else:
+        total = blur(weights)
+    if block.dtype.kind != "f" or (finite := np.isfinite(values)).all():
+        return np.divide(blur(values * weights), total, out=values, where=total > _NO_WEIGHT)
     weighted = blur(np.where(finite, values, 0) * weights)
     return np.divide(weighted, total, out=values, where=finite & (total > _NO_WEIGHT))
 
 
-def _is_solid(image: Image, opaque: bool) -> bool:
-    """Whether every value is finite and, if that is asked for, every pixel opaque."""
-
-    def of_strip(strip: Box) -> bool:
-        if opaque and image.alpha is not None and image.alpha[strip.slices].min() < image.peak:
-            return False
-        return not image.is_float or bool(np.isfinite(image.pixels[strip.slices]).all())
-
-    if not image.is_float and image.alpha is None:
-        return True
-    return memoized(
-        image.select(None), ("solid", opaque), lambda: all(by_strips(of_strip, image.box))
+def _is_opaque(image: Image) -> bool:
+    alpha = image.alpha
+    return alpha is None or memoized(
+        image.select(None), "opaque", lambda: alpha.min() >= image.peak
     )
+
+
+def is_finite(image: Image) -> bool:
+    def compute() -> bool:
+        return all(
+            by_strips(lambda strip: np.isfinite(image.pixels[strip.slices]).all(), image.box)
+        )
+
+    return not image.is_float or memoized(image.select(None), "finite", compute)
 
 
 def _mixed(mixing: Mixing, own: Array, work: Working) -> Working:

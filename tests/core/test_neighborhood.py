@@ -6,7 +6,7 @@ import dipstudio as dip
 from dipstudio.core import parallel
 from dipstudio.core.box import Box, Margin
 from dipstudio.core.explanation import Working
-from dipstudio.core.neighborhood import Mixing, Neighborhood
+from dipstudio.core.neighborhood import Mixing, Neighborhood, Shortcut
 from tests.pictures import noise
 from tests.windows import BORDERS, assert_is, literal
 
@@ -106,7 +106,9 @@ def test_mixing_joins_the_pixel_and_its_unrounded_blur():
 
 def test_a_shortcut_serves_only_clipped_output_of_solid_images():
     def is_taken(image, **options):
-        result = blur(image, shortcut=lambda box, out: out.fill(7), **options).render()
+        result = blur(
+            image, shortcut=Shortcut(lambda pixels, box, out: out.fill(7)), **options
+        ).render()
         return (result.pixels == 7).all()
 
     assert is_taken(noise(8)) and is_taken(noise(None))
@@ -118,7 +120,7 @@ def test_a_shortcut_serves_only_clipped_output_of_solid_images():
 def test_a_shortcut_gets_a_contiguous_array_and_a_kept_border_is_restored():
     image = noise(8, (4, 4))
     out = np.zeros((4, 8), np.uint8)[:, :4]
-    blur(image, "keep", shortcut=lambda box, out: out.reshape(-1).fill(7)).fill(
+    blur(image, "keep", shortcut=Shortcut(lambda pixels, box, out: out.reshape(-1).fill(7))).fill(
         Box(0, 0, 4, 4), out
     )
     np.testing.assert_array_equal(out, literal(image.pixels, lambda w: 7, border="keep"))
@@ -127,6 +129,8 @@ def test_a_shortcut_gets_a_contiguous_array_and_a_kept_border_is_restored():
 @pytest.mark.parametrize(("real", "explained"), [(100, 100), (101, 101), (102, 100)])
 def test_an_explanation_owns_up_to_one_level_of_approximation_and_no_more(real, explained):
     flat = dip.Image(np.full((3, 3), 100), 8)
-    found = blur(flat, shortcut=lambda box, out: out.fill(real), approximate=True).explain(1, 1)
+    found = blur(
+        flat, shortcut=Shortcut(lambda pixels, box, out: out.fill(real)), approximate=True
+    ).explain(1, 1)
     assert found.value == (explained,)
     assert ("quicker method" in str(found.blocks[-1])) == (real == 101)

@@ -1,12 +1,14 @@
 """Places that can be found again: corners, keypoints, and their matches."""
 
 import math
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin
+from dipstudio.core.expressions import Expression
+from dipstudio.core.fused import Fused, is_worth_fusing
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_bytes, luma, without_labels
 from dipstudio.core.memo import memoized
@@ -20,7 +22,8 @@ from dipstudio.core.visibility import filled_in, visible
 from dipstudio.ops.features.inputs import unit_block
 from dipstudio.ops.geometry.pyramids import shrunk
 from dipstudio.ops.morphology.min_max_filters import window_maximum
-from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius
+from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
+from dipstudio.ops.spatial.differences import gradient_pair
 
 Count = Annotated[int, Whole(1, 100_000, (10, 5000), help="How many of the strongest to keep.")]
 Contrast = Annotated[float, Number(0, 1, (0, 0.2), help="Fainter keypoints are dropped.")]
@@ -77,18 +80,29 @@ def corners(
 def _harris(image: Image, sigma: float, k: float) -> Array:
     radius = gaussian_radius(sigma)
     response = np.empty(image.shape, np.float32)
+    weights, fuses = gaussian_weights(sigma), is_worth_fusing(image, Margin.radius(radius))
+
+    def measure(xx: Any, xy: Any, yy: Any) -> Any:
+        trace = xx + yy
+        return xx * yy - xy * xy - k * (trace * trace)
 
     def fill(strip: Box) -> None:
         outer = strip.grown(Margin.radius(radius + 1))
         block = unit_block(image, outer)
-        gx, gy = cv2.Sobel(block, -1, 1, 0), cv2.Sobel(block, -1, 0, 1)
-        xx, xy, yy = (
-            gaussian_blur(product, sigma)[strip.inside(outer).slices]
-            for product in (gx * gx, gx * gy, gy * gy)
-        )
-        response[strip.slices] = xx * yy - xy * xy - k * (xx + yy) ** 2
+        inner = strip.inside(outer)
+        if fuses:
+            gx, gy = gradient_pair(Expression.reading(block, 1))
+            xx, xy, yy = (part.separable(weights, weights) for part in (gx * gx, gx * gy, gy * gy))
+            fused = Fused(measure(xx, xy, yy), "replicate", rough=True)
+            fused.fill(inner, response[strip.slices])
+        else:
+            gx, gy = gradient_pair(block)
+            sums = (
+                gaussian_blur(part, sigma)[inner.slices] for part in (gx * gx, gx * gy, gy * gy)
+            )
+            response[strip.slices] = measure(*sums)
 
-    by_strips(fill, image.box, 4 * radius)
+    by_strips(fill, image.box, 10 * radius)
     return response
 
 

@@ -24,7 +24,13 @@ from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood, beyond
 from dipstudio.core.parameters import Choice, Folded, Start
 from dipstudio.core.statistics import span
-from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
+from dipstudio.ops.morphology.min_max_filters import (
+    direct_extremum,
+    suits_opencv,
+    window_maximum,
+    window_minimum,
+)
+from dipstudio.ops.spatial.in_place import in_place
 
 MorphologyBorder = Annotated[
     Literal["neutral", "zero", "replicate", "mirror", "wrap"],
@@ -64,7 +70,24 @@ class Probing(Neighborhood):
         self._terms = [steps] if minus is None else [steps, minus]
         reach = Margin(*map(max, self._reach(steps), self._reach(minus or ())))
         rule = None if border == "neutral" else border
-        super().__init__(source, self._result, reach, rule, nan="own")
+        suits = suits_opencv(source.pixels.dtype, element == 1, margin)
+        shortcut = None
+        if suits and not self._may_find_nothing:
+            shortcut = in_place(self._write_directly, reach, rule, own_border=None)
+            if len(steps) + len(minus or ()) > 1:  # usual strips stay in the cache between steps
+                shortcut = shortcut._replace(least_rows=_ROWS_OF_STEPS)
+        super().__init__(source, self._result, reach, rule, nan="own", shortcut=shortcut)
+
+    def _write_directly(self, block: Array, out: Array) -> None:
+        results: list[Array] = []
+        for steps in self._terms:
+            state, target = block, None if results and self._terms[0] else out
+            for step in steps:
+                direct = direct_extremum(self._cells[step], self._margins[step], step == "erosion")
+                state = target = direct(state, target)
+            results.append(state)
+        if len(results) == 2:
+            cv2.subtract(results[0], results[1], out)
 
     def _reach(self, steps: Sequence[Step]) -> Margin:
         return reduce(Margin.then, (self._margins[step] for step in steps), Margin())
@@ -162,3 +185,4 @@ class Probing(Neighborhood):
 
 
 _LISTED = 49
+_ROWS_OF_STEPS = 512

@@ -5,6 +5,7 @@ overlap, so a side of n cells takes about log₂ n passes, and wider rectangles 
 """
 
 import functools
+from collections.abc import Callable
 
 import cv2
 import numpy as np
@@ -14,6 +15,7 @@ from dipstudio.core.progress import checkpoint
 
 _TILE_BYTES = 1 << 21  # within the processor's cache, yet a pass outweighs the cost of its call
 _FEW_CELLS = 100  # up to here OpenCV's single pass is quicker
+_NARROW = 45  # and up to this side its two passes for a rectangle
 
 
 def window_minimum(block: Array, element: Array, origin: tuple[int, int] | None = None) -> Array:
@@ -33,16 +35,35 @@ def window_maximum(block: Array, element: Array, origin: tuple[int, int] | None 
 def _extremum(block: Array, element: Array, origin: tuple[int, int] | None, least: bool) -> Array:
     cells = element == 1
     margin = Margin.around(cells.shape, origin)
-    if block.dtype.kind == "f":
+    is_float = block.dtype.kind == "f"
+    if suits_opencv(block.dtype, cells, margin) and (not is_float or np.isfinite(block).all()):
+        return direct_extremum(cells, margin, least)(block, None)
+    if is_float:
         return swept(block, cells, margin, np.fmin if least else np.fmax, np.nan)
-    if block.dtype in (np.uint8, np.uint16) and np.count_nonzero(cells) <= _FEW_CELLS:
-        direct = cv2.erode if least else cv2.dilate
-        return direct(block, cells.astype(np.uint8), anchor=margin.origin)
     if block.dtype == bool:
         low, high = 0, 1
     else:
         low, high = np.iinfo(block.dtype).min, np.iinfo(block.dtype).max
     return swept(block, cells, margin, np.minimum if least else np.maximum, high if least else low)
+
+
+def suits_opencv(dtype: np.dtype, cells: Array, margin: Margin) -> bool:
+    """Whether OpenCV is the quicker for finite values. It has no NaN for an empty window."""
+    is_small = np.count_nonzero(cells) <= _FEW_CELLS or (
+        cells.all() and max(cells.shape) <= _NARROW
+    )
+    holds_origin = cells[margin.top, margin.left]
+    return bool(
+        is_small and (dtype in (np.uint8, np.uint16) or (dtype == np.float32 and holds_origin))
+    )
+
+
+def direct_extremum(
+    cells: Array, margin: Margin, least: bool
+) -> Callable[[Array, Array | None], Array]:
+    """OpenCV's filter of a block, into an array if one is given."""
+    direct, kernel = cv2.erode if least else cv2.dilate, cells.astype(np.uint8)
+    return lambda block, out: direct(block, kernel, out, margin.origin)
 
 
 def swept(block: Array, cells: Array, margin: Margin, combine: np.ufunc, outside: float) -> Array:

@@ -48,12 +48,13 @@ def degrade(
     spread = psf.point_spread(blur, length, angle, radius, sigma, k, kernel)
     report = psf.spread_report(spread)
     margin, turned = Margin.around(spread.shape).reflected(), spread[::-1, ::-1].copy()
+    compute = LinearFilter(turned, margin.origin)
 
     def plan(source: Image) -> Plan:
         noisy = noise and source is image  # alpha gets none
         smooth = Neighborhood(
             source,
-            LinearFilter(turned, margin.origin),
+            compute,
             margin,
             border,
             output="signed" if noisy else "clip",
@@ -62,6 +63,7 @@ def degrade(
                 window, turned, margin, "Point-spread function, turned"
             ),
             report=report,
+            **compute.quick_ways(source, border),
         )
         if not noisy:
             return smooth

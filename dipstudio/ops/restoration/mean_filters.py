@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated
 
+import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -18,6 +19,7 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
 from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
+from dipstudio.ops.spatial.in_place import in_place
 from dipstudio.ops.spatial.kernels import summed
 from dipstudio.ops.spatial.linear import separable
 from dipstudio.ops.spatial.rank_filters import ranked, sorted_values
@@ -104,9 +106,11 @@ def midpoint(
     """
     square = np.ones((size, size), np.int8)
 
-    def compute(block: Array) -> Array:
-        real = np.float64 if image.is_float else np.float32
-        return np.add(window_minimum(block, square), window_maximum(block, square), dtype=real) / 2
+    margin, nudge = Margin.radius(size // 2), 0 if image.is_float else 0.25  # so halves go up
+
+    def compute(block: Array, out: Array | None = None) -> Array:
+        low, high = window_minimum(block, square), window_maximum(block, square)
+        return cv2.addWeighted(low, 0.5, high, 0.5, nudge, out)
 
     def working(window: Array) -> Working:
         values = np.sort(window, axis=None)
@@ -114,7 +118,8 @@ def midpoint(
         line = Formula(f"({number(values[0])} + {term(values[-1])}) / 2 = {number(value)}")
         return Working([sorted_values(values, [0, values.size - 1]), line], value)
 
-    return Neighborhood(image, compute, Margin.radius(size // 2), border, working=working)
+    shortcut = in_place(compute, margin, border)._replace(least_rows=8 * size)
+    return Neighborhood(image, compute, margin, border, working=working, shortcut=shortcut)
 
 
 @operation(Family.RESTORATION, title="Alpha-trimmed mean", keywords="denoise filter", draft=False)

@@ -9,6 +9,7 @@ import numpy as np
 from dipstudio.core.box import Array, Margin
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Formula, Grid, Working, compared, number
+from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
 from dipstudio.core.levels import mapped
 from dipstudio.core.memo import memoized
@@ -35,6 +36,7 @@ Limit = Annotated[
 ]
 
 _WEAK, _STRONG = 1, 3  # as 2-bit levels: dark gray and white
+_SLOPE = math.tan(math.pi / 8)  # at which the nearest of the four directions changes
 
 
 @operation(
@@ -91,8 +93,10 @@ def canny(
         raise ParameterError(f"low ({number(low)}) must not lie above high ({number(high)})")
     weak, strong = 0.4 * high if low is None else low, high
 
+    limits = [_least_float32(level) for level in (weak, strong)]
+
     def graded(sizes: Array) -> Array:
-        reaches = [(sizes >= np.float64(level)) & (sizes > 0) for level in (weak, strong)]
+        reaches = [np.asarray(sizes >= limit).view(np.uint8) for limit in limits]
         return reaches[0] * np.uint8(_WEAK) | reaches[1] * np.uint8(_STRONG)
 
     grades = mapped(graded, pixels)
@@ -113,6 +117,13 @@ def canny(
         return Working([*blocks, words], min(grade, result.peak))
 
     return Finished(image, result, working=working, report=Report({"low": weak, "high": strong}))
+
+
+def _least_float32(level: float) -> np.float32:
+    """The least float32 above 0 that reaches a level."""
+    with np.errstate(over="ignore"):
+        near = np.float32(level)
+        return near if 0 < float(near) >= level else np.nextafter(near, np.float32(np.inf))
 
 
 def _gradient_at(window: Array, x: int, y: int) -> list[float]:
@@ -149,7 +160,7 @@ def _suppression(noise: Noise) -> Response:
         sizes = length(gx, gy)
         slack, (height, width) = noise(block), sizes.shape
         raised, lowered = sizes + slack, sizes - slack
-        slope = np.float32(np.tan(np.pi / 8))
+        slope = np.float32(_SLOPE)
         level, upright = np.abs(gy) <= slope * np.abs(gx), np.abs(gx) < slope * np.abs(gy)
         slanted, falling = ~(level | upright), (gx > 0) == (gy > 0)
         padded, kept = np.pad(sizes, 1), np.zeros(sizes.shape, bool)
@@ -159,6 +170,20 @@ def _suppression(noise: Noise) -> Response:
             behind = padded[1 - dy :, 1 - dx :][:height, :width]
             kept |= sector & (raised >= ahead) & (lowered > behind)
         return sizes * kept
+
+    def expression(values: Expression) -> Expression:
+        gx, gy = gradient_pair(values)
+        sizes, slack, across, down = length(gx, gy), noise(values), abs(gx), abs(gy)
+        tilted, upright, falling = down - _SLOPE * across, _SLOPE * down - across, gx * gy
+
+        def beside(sign: int) -> Expression:
+            at_0, at_45, at_90, at_135 = (sizes.shifted(sign * dx, sign * dy) for dx, dy in AHEAD)
+            slanted = falling.where_positive(at_45, at_135)
+            return tilted.where_positive(upright.where_positive(at_90, slanted), at_0)
+
+        lower = beside(1) - sizes - slack
+        kept = sizes * (sizes - beside(-1) > slack)
+        return lower.where_positive(sizes * 0, kept)
 
     def working(window: Array) -> Working:
         inner = (1, 2, 3)
@@ -174,4 +199,4 @@ def _suppression(noise: Noise) -> Response:
         words = "Between {} and {}, {} {}.".format(*compared(behind, ahead, here), verdict)
         return Working([*lines, Grid("Magnitude", sizes, (1, 1), across), words], value)
 
-    return Response("suppressed", compute, Margin.radius(2), working)
+    return Response("suppressed", compute, Margin.radius(2), working, expression)

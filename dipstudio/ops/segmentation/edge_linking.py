@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal
 
+import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
@@ -18,7 +19,6 @@ from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import extremes
 from dipstudio.core.visibility import filled_in
 from dipstudio.ops.multi_image.compatibility import check_same_size
-from dipstudio.ops.segmentation.components import components, renamed
 
 AHEAD = ((1, 0), (1, 1), (0, 1), (-1, 1))  # the neighbor at 0°, 45°, 90° and 135°, y downward
 _ACROSS = ("left and right", "up left and down right", "above and below", "up right and down left")
@@ -157,7 +157,10 @@ def link_edges(
 
 def linked(candidates: Array, strong: Array, connectivity: int = 8) -> Array:
     """The components of a uint8 mask that hold a strong pixel."""
-    numbers, count = components(candidates, connectivity)
-    anchored = np.zeros(count + 1, bool)
-    anchored[numbers[strong]] = True
-    return renamed(numbers, anchored)
+    count, numbers = cv2.connectedComponents(candidates, connectivity=connectivity)
+    places = np.flatnonzero(candidates != 0)  # edges are few, so only they are visited
+    owners, anchored = numbers.ravel()[places], np.zeros(count, bool)
+    anchored[owners[strong.ravel()[places]]] = True
+    kept = np.zeros(candidates.shape, bool)
+    kept.ravel()[places] = anchored[owners]
+    return kept

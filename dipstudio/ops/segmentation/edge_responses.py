@@ -1,7 +1,8 @@
 """What the edge detectors share: a smoothed picture's response, and thresholds that suit it."""
 
+import math
 from collections.abc import Callable, Hashable
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.explanation import Formula, Grid, Working, compared, number, term
+from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.neighborhood import Neighborhood
@@ -30,24 +32,36 @@ _WIDEST_IN_FLOAT32 = 4  # the sigma up to which float32 resolves an edge of one 
 _FLOAT32_NOISE = 1e-3  # levels, in the sums of 8-bit values
 _FLOAT64_NOISE = 1e-12  # as a share of the values summed
 
-# For each of some smoothed values, how much of a response there may be nothing but rounding.
-Noise = Callable[[Array], Array]
+# For an array or expression of smoothed values, how much of a response may be nothing but rounding.
+Noise = Callable[[Any], Any]
 
 
 class Response(NamedTuple):
     """A local measure of a picture, of a block and written out for one window.
 
-    Responses with equal keys are the same.
+    Responses with equal keys are the same. `expression` is as for a `Neighborhood`.
     """
 
     key: Hashable
     compute: Callable[[Array], Array]
     margin: Margin
     working: Callable[[Array], Working]
+    expression: Callable[[Expression], Expression] | None = None
+    sigma: float = 0
 
-    def plan(self, image: Image, border: str, output: str = "signed") -> Neighborhood:
+    def plan(
+        self, image: Image, border: str, output: str = "signed", **options: Any
+    ) -> Neighborhood:
         return Neighborhood(
-            image, self.compute, self.margin, border, output=output, working=self.working
+            image,
+            self.compute,
+            self.margin,
+            border,
+            output=output,
+            working=self.working,
+            expression=self.expression,
+            rough=_fits_float32(image.pixels, self.sigma),
+            **options,
         )
 
     def after_smoothing(self, sigma: float) -> "Response":
@@ -68,11 +82,17 @@ class Response(NamedTuple):
             title = f"Smoothed with sigma {number(sigma)}"
             return Working([Grid(title, window, self.margin.origin), *blocks], value)
 
+        def expression(values: Expression) -> Expression:
+            assert self.expression
+            return self.expression(values.separable(weights, weights) if sigma else values)
+
         return Response(
             (self.key, sigma),
             compute,
             self.margin.then(Margin.radius(gaussian_radius(sigma))),
             working,
+            self.expression and expression,
+            sigma,
         )
 
     def usual_sizes(self, image: Image, border: str) -> tuple[float, float]:
@@ -95,6 +115,8 @@ class Response(NamedTuple):
 
         def of_strip(strip: Box) -> tuple[float, float, float]:
             values = plan.block(strip)
+            if chosen is None and math.isfinite(squares := cv2.norm(values, cv2.NORM_L2SQR)):
+                return values.size, squares, cv2.norm(values, cv2.NORM_INF)
             counted = np.isfinite(values)
             if chosen is not None:
                 counted &= chosen[strip.slices]
@@ -123,10 +145,15 @@ class Response(NamedTuple):
             line = Formula(f"s = [{f' {sign} '.join(compared(response, threshold))}] = {value}")
             return Working([*blocks, line], value)
 
-        report = Report({"threshold": threshold})
-        return Neighborhood(
-            image, compute, self.margin, border, bits=1, working=working, report=report
+        def expression(values: Expression) -> Expression:
+            assert self.expression
+            response = self.expression(values)
+            return response > threshold if sign == ">" else response >= threshold
+
+        marking = self._replace(
+            compute=compute, working=working, expression=self.expression and expression
         )
+        return marking.plan(image, border, "clip", bits=1, report=Report({"threshold": threshold}))
 
 
 def _fits_float32(pixels: Array, sigma: float) -> bool:
@@ -136,10 +163,22 @@ def _fits_float32(pixels: Array, sigma: float) -> bool:
 def rounding_noise(image: Image, sigma: float) -> Noise:
     """The noise in differences of the smoothed picture. Only the values nearby decide it."""
     if _fits_float32(image.pixels, sigma):
-        return lambda values: np.broadcast_to(np.float32(_FLOAT32_NOISE), values.shape)
+        return lambda values: (
+            _FLOAT32_NOISE
+            if isinstance(values, Expression)
+            else np.broadcast_to(np.float32(_FLOAT32_NOISE), values.shape)
+        )
     # Float pixels were rounded when they were stored. The kernels' weights add up to about this.
     share = _FLOAT64_NOISE + image.is_float * 2.0**-24 * 16 / (1 + sigma**2)
-    return lambda values: share * cv2.dilate(np.abs(values), np.ones((3, 3), np.uint8))
+    return lambda values: share * _largest_nearby(abs(values))
+
+
+def _largest_nearby(values: Any) -> Any:
+    if not isinstance(values, Expression):
+        return cv2.dilate(values, np.ones((3, 3), np.uint8))
+    for dx, dy in ((0, 1), (1, 0)):
+        values = values.maximum(values.shifted(dx, dy)).maximum(values.shifted(-dx, -dy))
+    return values
 
 
 def faintest(image: Image, sigma: float) -> float:
@@ -167,12 +206,12 @@ def steepness(operator: str = "sobel") -> Response:
         ]
         return Working(lines, value)
 
-    def compute(block: Array) -> Array:
+    def compute(block: Any) -> Any:
         return length(*gradient_pair(block, operator))
 
-    return Response(operator, compute, gradient_margin(operator), working)
+    return Response(operator, compute, gradient_margin(operator), working, compute)
 
 
-def length(gx: Array, gy: Array) -> Array:
+def length(gx: Any, gy: Any) -> Any:
     """√(gx² + gy²); whole where it should be, which OpenCV's magnitude does not promise."""
     return np.sqrt(gx * gx + gy * gy)

@@ -1,12 +1,14 @@
 """A threshold for each pixel, from the window around it."""
 
-from typing import Annotated, Literal
+import math
+from typing import Annotated, Any, Literal
 
 import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Margin
 from dipstudio.core.explanation import Block, Formula, Working, compared, number, term
+from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
@@ -68,7 +70,11 @@ def threshold_local(
     taps = cv2.getGaussianKernel(size, size / 6) if method == "gaussian" else np.ones((size, 1))
     full = taps.sum() ** 2
 
-    def summed(values: Array) -> Array:
+    def summed(values: Any) -> Any:
+        if isinstance(values, Expression):
+            return (
+                values.separable(*taps.T, *taps.T) if method == "gaussian" else values.summed(size)
+            )
         if method == "gaussian":
             return separable(values, taps.ravel(), taps.ravel(), direct=True)
         if image.is_float:  # a running sum is exact only for whole levels
@@ -79,13 +85,25 @@ def threshold_local(
         values, weight = block - np.float64(low), full
         if image.is_float and not (finite := np.isfinite(values)).all():
             values, weight = np.where(finite, values, 0), summed(finite.astype(np.float64))
+        return binary(block, values, weight)
+
+    def expression(f: Expression) -> Expression:
+        if method == "mean" and not image.is_float:  # in whole numbers, which float32 mostly holds
+            most = math.floor(
+                min(max(-drop * full * (1 - math.copysign(_SLACK, drop)), -1e15), 1e15)
+            )
+            excess = f * full - summed(f)
+            return excess <= most if invert else excess > most
+        return binary(f, f - low, full)
+
+    def binary(block: Any, values: Any, weight: Any) -> Any:
         mean = summed(values) / weight
         if method == "sauvola":
             deviation = np.sqrt(np.abs(summed(values * values) / weight - mean * mean))
             limit = mean * (deviation * (k / half) + (1 - k)) + low
         else:
             limit = mean - drop
-        limit += _SLACK * (np.abs(mean) + abs(low))
+        limit = limit + _SLACK * (abs(mean) + abs(low))
         return block <= limit if invert else block > limit
 
     def working(window: Array) -> Working:
@@ -112,4 +130,6 @@ def threshold_local(
         return Working(blocks, value)
 
     margin = Margin.radius(size // 2)
-    return Neighborhood(image, compute, margin, border, bits=1, nan="own", working=working)
+    return Neighborhood(
+        image, compute, margin, border, bits=1, nan="own", working=working, expression=expression
+    )

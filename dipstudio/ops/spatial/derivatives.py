@@ -2,15 +2,16 @@
 
 import functools
 from collections.abc import Callable
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from dipstudio.core.box import Array, Margin, cut
 from dipstudio.core.compiled import COMPILED_PIXELS
 from dipstudio.core.explanation import Block, Formula, Grid, Working, number, term
+from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
-from dipstudio.core.neighborhood import Neighborhood
+from dipstudio.core.neighborhood import Neighborhood, Shortcut
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Choice, Sigma, SignedOutput
 from dipstudio.ops.spatial.blur import gaussian_curvature, gaussian_laplacian, gaussian_weights
@@ -29,8 +30,10 @@ Operator = Annotated[
 ]
 Neighbors = Annotated[Literal[4, 8], Choice(help="With 8, the diagonal neighbors count too.")]
 
+_NOISE = 1e-13  # of the values: what flat ground leaves, which the output scale would blow up
+
 # Adding zero turns −0 into 0, so that leftward is always +180°.
-_COMPONENTS: dict[str, tuple[Callable[[Array, Array], Array], str]] = {
+_COMPONENTS: dict[str, tuple[Callable[[Any, Any], Any], str]] = {
     "x": (lambda gx, gy: gx, "gx"),
     "y": (lambda gx, gy: gy, "gy"),
     "magnitude": (lambda gx, gy: np.sqrt(gx * gx + gy * gy), "√({gx}² + {gy}²)"),
@@ -88,7 +91,7 @@ def gradient(
     """
     fused = (operator, component, image.pixels.dtype) == ("sobel", "magnitude", np.uint8)
     fused = fused and image.width * image.height >= COMPILED_PIXELS
-    shortcut = functools.partial(fill_sobel_magnitude, image.pixels, image.peak, border)
+    shortcut = Shortcut(functools.partial(fill_sobel_magnitude, image.peak, border))
     plan = Neighborhood(
         image,
         lambda block: gradient_component(block, operator, component),
@@ -96,6 +99,7 @@ def gradient(
         border,
         output=output,
         working=lambda window: gradient_working(window, operator, component),
+        expression=None if component == "direction" else gradient_expression(operator, component),
         shortcut=shortcut if fused else None,
     )
     if (area := plan.padded_area()) and border != "keep":
@@ -155,10 +159,29 @@ def laplacian_of_gaussian(
 
     def compute(block: Array) -> Array:
         values = gaussian_laplacian(block, sigma)
-        # On flat ground only rounding noise is left, which the output scale would blow up.
-        return np.where(np.abs(values) > 1e-13 * np.abs(block), values, 0)
+        return np.where(np.abs(values) > _NOISE * np.abs(block), values, 0)
 
-    return Neighborhood(image, compute, margin, border, output=output, working=working)
+    rounded = output == "clip" and not image.is_float
+
+    def expression(f: Expression) -> Expression:
+        values = f.separable(curvature, weights) + f.separable(weights, curvature)
+        return values if rounded else values * (abs(values) > _NOISE * abs(f))
+
+    return Neighborhood(
+        image,
+        compute,
+        margin,
+        border,
+        output=output,
+        working=working,
+        expression=expression,
+        rough=rounded,
+        approximate=rounded,
+    )
+
+
+def gradient_expression(operator: str, component: str) -> Callable[[Expression], Expression]:
+    return lambda values: _COMPONENTS[component][0](*gradient_pair(values, operator))
 
 
 def gradient_component(block: Array, operator: str, component: str) -> Array:

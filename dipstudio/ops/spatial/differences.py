@@ -1,10 +1,13 @@
 """The gradient operators, on arrays. Beyond an array's edge its outermost values repeat."""
 
+from typing import Any
+
 import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.compiled import compiled, rows_of
+from dipstudio.core.expressions import Expression
 
 _SOBEL = np.array([[-1.0, 0, 1], [-2, 0, 2], [-1, 0, 1]])
 _PREWITT = np.sign(_SOBEL)
@@ -28,18 +31,20 @@ def gradient_margin(operator: str) -> Margin:
     return Margin.radius(1) if operator in ("sobel", "prewitt") else Margin(0, 0, 1, 1)
 
 
-def gradient_pair(block: Array, operator: str = "sobel") -> tuple[Array, Array]:
-    """gx and gy, unnormalized, as float32; as float64 if the block is."""
+def gradient_pair(block: Any, operator: str = "sobel") -> tuple[Any, Any]:
+    """gx and gy, unnormalized: of an expression, or of a block as float32 unless it is float64."""
+    origin, kernels = gradient_margin(operator).origin, GRADIENT_KERNELS[operator]
+    if isinstance(block, Expression):
+        return block.correlated(kernels[0], origin), block.correlated(kernels[1], origin)
     values = block if block.dtype == np.float64 else block.astype(np.float32, copy=False)
-    origin = gradient_margin(operator).origin
     gx, gy = (
         cv2.filter2D(values, -1, kernel, anchor=origin, borderType=cv2.BORDER_REPLICATE)
-        for kernel in GRADIENT_KERNELS[operator]
+        for kernel in kernels
     )
     return gx, gy
 
 
-def fill_sobel_magnitude(pixels: Array, peak: int, border: str, box: Box, out: Array) -> None:
+def fill_sobel_magnitude(peak: int, border: str, pixels: Array, box: Box, out: Array) -> None:
     """Write a box of the rounded and clipped Sobel magnitude of up to 8 bits, in one pass."""
     block = rows_of(cut(pixels, box.grown(Margin.radius(1)), border))
     _sobel_magnitude(block, out[0, 0].size, np.float32(peak), out.reshape(box.height, -1))

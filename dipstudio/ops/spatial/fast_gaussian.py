@@ -5,37 +5,109 @@ levels, and its time grows with sigma. Here a pixel's value never depends on the
 """
 
 import functools
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from dipstudio.core.box import Array, Box, Margin, continued, cut
+from dipstudio.core.box import Array, Box, Margin, continued, cut, occupied
 from dipstudio.core.compiled import COMPILED_PIXELS, compiled, rows_of
+from dipstudio.core.explanation import Working
 from dipstudio.core.image import Image
+from dipstudio.core.neighborhood import Neighborhood, Shortcut, is_finite, least_side
+from dipstudio.core.parallel import tiles
 from dipstudio.core.statistics import has_outliers
-from dipstudio.ops.spatial.blur import gaussian_radius, gaussian_weights
+from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
 
 _NARROW = 0.8  # below this sigma the central weight does not fit the fixed-point format
 _WIDE = 6.0
 _STRETCH = 2048  # samples of a row blurred in one go, so that the rows in use stay in the cache
+_SURE = 0.02  # the least blurred opacity by which the coarse grid's errors may be divided
+_CELL = 128  # the side of the parts in which fainter ones are sought
 
 
-def quick_gaussian(image: Image, sigma: float, border: str) -> Callable[[Box, Array], None] | None:
-    """What writes a box of the blurred image into an array, if there is a quick way."""
-    if image.width * image.height < COMPILED_PIXELS or (image.bits or 8) < 8:
-        return None
-    if sigma >= _WIDE and not (image.is_float and has_outliers(image)):  # the grid reaches further
-        pixels = np.ascontiguousarray(image.pixels)
-        return functools.partial(_blur_on_coarse_grid, pixels, sigma, border)
-    if sigma >= _NARROW and image.bits == 8:
-        return functools.partial(_blur_in_fixed_point, image.pixels, sigma, border)
-    return None
+class Gaussian(Neighborhood):
+    """The Gaussian blur, by the quickest way that suits the picture."""
+
+    def __init__(
+        self,
+        source: Image,
+        sigma: float,
+        size: int | None,
+        border: str,
+        working: Callable[[Array], Working],
+    ) -> None:
+        is_large = source.width * source.height >= COMPILED_PIXELS
+        is_quick = is_large and size is None and (source.bits or 8) >= 8
+        # The grid reaches further than the window.
+        is_wide = is_quick and sigma >= _WIDE and not (source.is_float and has_outliers(source))
+        shortcut, weights = None, gaussian_weights(sigma, size)
+        if is_wide:
+            shortcut = Shortcut(functools.partial(_blur_on_coarse_grid, sigma, border))
+        elif is_quick and sigma >= _NARROW and source.bits == 8:
+            shortcut = Shortcut(functools.partial(_blur_in_fixed_point, sigma, border))
+        fuses = is_large or source.alpha is not None
+        super().__init__(
+            source,
+            lambda block: gaussian_blur(block, sigma, size),
+            Margin.radius(gaussian_radius(sigma, size)),
+            border,
+            blur=True,
+            working=working,
+            expression=(lambda values: values.separable(weights, weights)) if fuses else None,
+            rough=True,
+            shortcut=shortcut,
+            approximate=True,
+        )
+        if is_wide:
+            self._pixels = np.ascontiguousarray(self._pixels)
+        self._sigma = sigma
+        local = border not in ("zero", "wrap")
+        self._weighs_grid = is_wide and local and self._weighs and is_finite(source)
+
+    def _write(self, box: Box, out: Array) -> None:
+        if not self._weighs_grid:
+            super()._write(box, out)
+            return
+        for tile in tiles(box, least_side(self._margin.left + self._margin.right)):
+            part = out[tile.inside(box).slices]
+            doubtful = self._write_from_grid(tile, part)
+            for area in _parts_of(doubtful, max(_CELL, 2 * self._margin.left)):
+                direct = np.empty(part[area.slices].shape, out.dtype)
+                super()._write(area.moved(tile.x, tile.y), direct)
+                cv2.copyTo(direct, doubtful[area.slices].view(np.uint8), part[area.slices])
+
+    def _write_from_grid(self, box: Box, out: Array) -> Array:
+        """Write blur(w·f) / blur(w), and give the mask of where blur(w) is too faint for that."""
+        source = self.source
+        assert source.alpha is not None
+        grid = _Grid(
+            self._sigma, int(self._sigma / 3), self._border or "replicate", source.box, box
+        )
+        colors, alpha = source.pixels[grid.area.slices], source.alpha[grid.area.slices]
+        total, sums = np.empty(box.shape, np.float32), np.empty(out.shape, np.float32)
+        grid.blur(alpha, grid.area, total)
+        channels = out[0, 0].size
+        exact = np.uint16 if alpha.dtype == np.uint8 else np.float32
+        grid.blur(np.multiply(colors, cv2.merge([alpha] * channels), dtype=exact), grid.area, sums)
+        depth = {1: cv2.CV_8U, 2: cv2.CV_16U, 4: cv2.CV_32F}[out.itemsize]
+        cv2.divide(sums, cv2.merge([total] * channels), out, dtype=depth)
+        weightless = total == 0
+        cv2.copyTo(source.pixels[box.slices], weightless.view(np.uint8), out)
+        return (total < _SURE * source.peak) & ~weightless
 
 
-def _blur_in_fixed_point(pixels: Array, sigma: float, border: str, box: Box, out: Array) -> None:
+def _parts_of(mask: Array, side: int) -> Iterator[Box]:
+    """Boxes of at most this side that cover what is set in a mask."""
+    for y, x in itertools.product(*(range(0, length, side) for length in mask.shape)):
+        if not (found := occupied(mask[y : y + side, x : x + side])).is_empty:
+            yield found.moved(x, y)
+
+
+def _blur_in_fixed_point(sigma: float, border: str, pixels: Array, box: Box, out: Array) -> None:
     radius = gaussian_radius(sigma)
     reach = -(-radius // 4) * 4
     weights = np.zeros(reach + 1)
@@ -108,28 +180,40 @@ class _Taps(NamedTuple):
     weights: Array
 
 
-def _blur_on_coarse_grid(pixels: Array, sigma: float, border: str, box: Box, out: Array) -> None:
-    """Gather the pixels onto a grid with a step of half a sigma, blur that, and spread it back.
+def _blur_on_coarse_grid(sigma: float, border: str, pixels: Array, box: Box, out: Array) -> None:
+    whole = Box.of(pixels.shape)
+    _Grid(sigma, int(sigma / 2), border, whole, box).blur(pixels, whole, out)
+
+
+class _Grid:
+    """Gathers the pixels onto a grid with a step below sigma, blurs that, and spreads it on a box.
 
     The gathering and spreading are quadratic B-splines: wherever a pixel lies between the nodes,
     they keep its position and add the same variance, so fine patterns do not alias.
     """
-    height, width = pixels.shape[:2]
-    gather_y, blur_y, spread_y = _axis(box.y, box.bottom, height, sigma, border)
-    gather_x, blur_x, spread_x = _axis(box.x, box.right, width, sigma, border)
-    left, right = int(gather_x.rows.min()), int(gather_x.rows.max()) + 1
-    grid = cv2.transpose(_mixed(pixels, gather_y, slice(left, right)))
-    grid = _mixed(_mixed(grid, gather_x._replace(rows=gather_x.rows - left)), blur_x)
-    grid = cv2.transpose(_mixed(cv2.transpose(grid), blur_y))
-    grid = cv2.transpose(_mixed(grid, spread_x))
-    half = np.float32(0 if out.dtype.kind == "f" else 0.5)
-    _mix_rows(rows_of(grid), 0, *spread_y, half, out.reshape(box.height, -1))
+
+    def __init__(self, sigma: float, step: int, border: str, whole: Box, box: Box) -> None:
+        self._down = _axis(box.y, box.bottom, whole.height, sigma, step, border)
+        self._across = _axis(box.x, box.right, whole.width, sigma, step, border)
+        xs, ys = self._across[0].rows, self._down[0].rows
+        first, last = (int(xs.min()), int(ys.min())), (int(xs.max()), int(ys.max()))
+        self.area = Box.spanning(first, last)  # all that is read
+
+    def blur(self, block: Array, place: Box, out: Array) -> None:
+        """Blur a block that lies at a place in the picture, and holds the `area`."""
+        (gather_y, blur_y, spread_y), (gather_x, blur_x, spread_x) = self._down, self._across
+        columns = self.area.inside(place).slices[1]
+        grid = _mixed(block, gather_y._replace(rows=gather_y.rows - place.y), columns)
+        grid = _mixed(cv2.transpose(grid), gather_x._replace(rows=gather_x.rows - self.area.x))
+        grid = cv2.transpose(_mixed(cv2.transpose(_mixed(grid, blur_x)), blur_y))
+        grid = cv2.transpose(_mixed(grid, spread_x))
+        half = np.float32(0 if out.dtype.kind == "f" else 0.5)
+        _mix_rows(rows_of(grid), 0, *spread_y, half, out.reshape(len(out), -1))
 
 
-@functools.lru_cache(maxsize=8)
-def _axis(start: int, stop: int, length: int, sigma: float, border: str) -> list[_Taps]:
+@functools.lru_cache(maxsize=32)
+def _axis(start: int, stop: int, length: int, sigma: float, step: int, border: str) -> list[_Taps]:
     """The gathering, blurring and spreading for a stretch of one axis."""
-    step = int(sigma / 2)
     remaining = math.sqrt((sigma / step) ** 2 - 0.5)  # each spline has a variance of 1/4
     radius = gaussian_radius(remaining)
     places = np.arange(start, stop)[:, None] / step

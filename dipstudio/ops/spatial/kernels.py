@@ -110,6 +110,7 @@ def kernel_plan(
         "output": output,
         "blur": math.isclose(total, divisor) and bool((kernel * divisor >= 0).all()),
         "working": lambda window: products(window, kernel, margin, title, divisor),
+        **compute.quick_ways(image, border),
     }
     if extent == "same":
         plan = Neighborhood(image, compute, margin, border, **options)
@@ -140,6 +141,7 @@ class _Reframed(Neighborhood):
         self._area = source.box.grown(margin.reflected()) if is_full else source.box.shrunk(margin)
         if self._area.is_empty:
             raise ParameterError("the kernel is larger than the image, so no place is valid")
+        options = options | {"shortcut": None}  # which writes only boxes inside the image
         super().__init__(source, compute, margin, border if is_full else "zero", **options)
         self.layout = self.layout._replace(shape=self._area.shape)
         self.transform = shift(-self._area.x, -self._area.y)

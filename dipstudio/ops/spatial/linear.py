@@ -12,13 +12,20 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
+from dipstudio.core.expressions import Expression
+from dipstudio.core.image import Image
+from dipstudio.core.neighborhood import Shortcut
 from dipstudio.core.progress import checkpoint
+from dipstudio.ops.spatial.in_place import in_place
 
 _EXACT_IN_FLOAT32 = 1 << 22  # whole sums up to here are exact, and so is rounding their quotient
 _LARGEST_DENOMINATOR = 1 << 20
 _FFT_CELLS = 50  # from here on OpenCV may filter through the FFT
 _GIANT = 1e6  # times the usual value; the rounding of larger ones would reach other windows
 _AT_ONCE = 1 << 28  # products between two chances to cancel
+_FUSED_TERMS = 400  # where the FFT overtakes a fused loop
+_FUSED_FEW = 9  # terms that a fused loop adds sooner than it makes two passes
+_DIRECT_BYTES = 1 << 14  # terms × their whole weights, up to which float32 rounds bytes rightly
 _FFT_TAPS = 700  # where the FFT overtakes a pass along the rows and one along the columns
 
 
@@ -51,6 +58,35 @@ class LinearFilter:
         if whole and not direct:
             np.rint(sums, out=sums)
         return sums if self._divisor == 1 else np.divide(sums, self._divisor, out=sums)
+
+    def quick_ways(self, image: Image, border: str) -> dict[str, Any]:
+        """The `expression` and the `shortcut` of a `Neighborhood`, where there are such."""
+        is_few = np.count_nonzero(self._kernel) <= _FUSED_TERMS or self._factors is not None
+        return {
+            "expression": self._expression if is_few else None,
+            "shortcut": self.shortcut(image, border),
+        }
+
+    def _expression(self, values: Expression) -> Expression:
+        if self._factors is None or np.count_nonzero(self._kernel) < _FUSED_FEW:
+            return values.correlated(self._kernel, self._origin) / self._divisor
+        return values.separable(*self._factors, self._origin) / self._divisor
+
+    def shortcut(self, image: Image, border: str) -> Shortcut | None:
+        """OpenCV's 8-bit filter, if that is exact. It rounds to even, so halves get a nudge."""
+        error = (np.count_nonzero(self._kernel) + 2) * self._gain
+        exact = self._whole and isinstance(self._divisor, int) and error <= _DIRECT_BYTES
+        if image.bits != 8 or not exact or self._kernel.size >= _FFT_CELLS:
+            return None
+        if self._factors is not None and min(self._kernel.shape) > 3:
+            return None  # two passes are quicker
+        weights = (self._kernel / self._divisor).astype(np.float32)
+        nudge = 0.25 / abs(self._divisor)
+
+        def write(block: Array, out: Array) -> None:
+            cv2.filter2D(block, -1, weights, out, self._origin, nudge, cv2.BORDER_REPLICATE)
+
+        return in_place(write, Margin.around(weights.shape, self._origin), border)
 
 
 def correlated(values: Array, kernel: Array, origin: tuple[int, int] = (-1, -1)) -> Array:
@@ -150,6 +186,17 @@ def window_mean(block: Array, size: int) -> Array:
     """The mean of each square window, as float64."""
     sums = window_sum(block, (size, size))
     return np.divide(sums, size * size, out=sums)
+
+
+def mean_shortcut(image: Image, size: int, border: str) -> Shortcut | None:
+    """OpenCV's mean, if that is exact: an odd count leaves no half, and float32 finds the side."""
+    if image.bits is None or image.peak * size**2 > _EXACT_IN_FLOAT32 // 2:
+        return None
+
+    def write(block: Array, out: Array) -> None:
+        cv2.blur(block, (size, size), out, borderType=cv2.BORDER_REPLICATE)
+
+    return in_place(write, Margin.radius(size // 2), border)
 
 
 def _has_giants(values: Array) -> bool:

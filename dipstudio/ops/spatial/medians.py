@@ -9,6 +9,7 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.ops.spatial.sorting_networks import sum_of_ranks
 
 _NETWORK_SIDE = 33  # the network for a wider window takes too long to lay out
+_COUNTED_SIDE = 29  # from here on, OpenCV counts bytes sooner than a network sorts them
 _OPENCV_SIDE = 255  # OpenCV counts a window's values in 16 bits
 _ROWS = 32  # between two chances to cancel
 
@@ -19,13 +20,18 @@ def middle_ranks(element: Array) -> range:
     return range((count - 1) // 2, count // 2 + 1)
 
 
+def is_direct(dtype: np.dtype, element: Array, margin: Margin) -> bool:
+    """Whether OpenCV has this median, and is the quickest at it."""
+    side = max(element.shape)
+    counted = dtype == np.uint8 and _COUNTED_SIDE <= side <= _OPENCV_SIDE
+    return bool(element.all()) and margin == Margin.radius(side // 2) and (side <= 5 or counted)
+
+
 def window_median(block: Array, element: Array, margin: Margin) -> Array:
     """The median of each window that lies within the block; the margin is left undefined."""
     side = max(element.shape)
-    if element.all() and margin == Margin.radius(side // 2):
-        counted = block.dtype == np.uint8 and _NETWORK_SIDE < side <= _OPENCV_SIDE
-        if side <= 5 or counted:
-            return cv2.medianBlur(block, side)
+    if is_direct(block.dtype, element, margin):
+        return cv2.medianBlur(block, side)
     ranks = middle_ranks(element)
     if side <= _NETWORK_SIDE:
         sums = sum_of_ranks(block, element, margin, ranks)

@@ -1,21 +1,26 @@
 """Order-statistic filters."""
 
-import functools
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import cv2
 import numpy as np
 
-from dipstudio.core.box import Array, Box, Margin, cut
+from dipstudio.core.box import Array, Margin
 from dipstudio.core.explanation import Block, Formula, Grid, Working, number
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, ElementMatrix, Folded, Origin, WindowSize
-from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
+from dipstudio.ops.morphology.min_max_filters import (
+    direct_extremum,
+    suits_opencv,
+    window_maximum,
+    window_minimum,
+)
+from dipstudio.ops.spatial.in_place import in_place
 from dipstudio.ops.spatial.kernels import summed
-from dipstudio.ops.spatial.medians import middle_ranks, window_median
+from dipstudio.ops.spatial.medians import is_direct, middle_ranks, window_median
 
 Window = Annotated[
     Any, ElementMatrix(help="The window's shape, in place of a square of that size.")
@@ -40,18 +45,17 @@ def median(
     """
     cells, margin = _window(size, element, origin)
     ranks = middle_ranks(cells)
-    smallest = margin == Margin.radius(1) and cells.all()
-    plan = Neighborhood(
+    shortcut = in_place(lambda block, out: cv2.medianBlur(block, len(cells), out), margin, border)
+    return Neighborhood(
         image,
         lambda block: window_median(block, cells, margin),
         margin,
         border,
         working=lambda window: ranked(window, cells, margin, ranks, "median"),
-        shortcut=functools.partial(_median_of_nine, image.pixels, border) if smallest else None,
+        shortcut=shortcut
+        if len(cells) <= 5 and is_direct(image.pixels.dtype, cells, margin)
+        else None,
     )
-    if smallest:
-        plan.least_rows = 1024  # a usual strip is done in the time it takes to hand it out
-    return plan
 
 
 @operation(Family.SPATIAL, title="Minimum filter", keywords="min rank order darkest salt")
@@ -120,21 +124,14 @@ def _extreme(
     image: Image, find: Callable[..., Array], cells: Array, margin: Margin, border: str
 ) -> Neighborhood:
     name, rank = ("min", 0) if find is window_minimum else ("max", np.count_nonzero(cells) - 1)
+    shortcut = None
+    if cells.all() and suits_opencv(image.pixels.dtype, cells, margin):  # as if replicated
+        shortcut = in_place(direct_extremum(cells, margin, find is window_minimum), margin, border)
     return Neighborhood(
         image,
         lambda block: find(block, cells, margin.origin),
         margin,
         border,
         working=lambda window: ranked(window, cells, margin, range(rank, rank + 1), name),
+        shortcut=shortcut,
     )
-
-
-def _median_of_nine(pixels: Array, border: str, box: Box, out: Array) -> None:
-    """Filter the box as if it stood alone, then mend its rim: a copy would take as long again."""
-    cv2.medianBlur(pixels[box.slices], 3, dst=out)
-    rim = [box._replace(height=1), box._replace(y=box.bottom - 1, height=1)]
-    if box.width < pixels.shape[1] or border in ("zero", "wrap"):
-        rim += box._replace(width=1), box._replace(x=box.right - 1, width=1)
-    for line in rim:
-        block = cut(pixels, line.grown(Margin.radius(1)), border)
-        out[line.inside(box).slices] = cv2.medianBlur(block, 3)[1:-1, 1:-1]

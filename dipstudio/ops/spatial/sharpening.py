@@ -2,12 +2,14 @@
 
 from typing import Annotated, Literal
 
+import cv2
 import numpy as np
 
-from dipstudio.core.box import Array, Margin
+from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.explanation import number, term
+from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
-from dipstudio.core.neighborhood import Mixing, Neighborhood
+from dipstudio.core.neighborhood import Mixing, Neighborhood, Shortcut
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import (
     Border,
@@ -26,12 +28,15 @@ from dipstudio.ops.spatial.derivatives import (
     Neighbors,
     Operator,
     gradient_component,
+    gradient_expression,
     gradient_working,
 )
 from dipstudio.ops.spatial.differences import LAPLACIAN_KERNELS, gradient_margin
 from dipstudio.ops.spatial.kernels import products
 from dipstudio.ops.spatial.linear import LinearFilter, separable, window_mean
 from dipstudio.ops.spatial.smoothing import gaussian_working, mean_working
+
+_NARROW = 25  # weights, up to which OpenCV blurs bytes as quickly as a fused loop
 
 Amount = Annotated[float, Number(0, 1000, (0, 5), help="How much of the detail is added.")]
 
@@ -52,6 +57,7 @@ def sharpen_laplacian(
     Use it to sharpen the finest detail of a clean picture: it sharpens noise as well.
     """
     kernel, margin = LAPLACIAN_KERNELS[neighbors], Margin.radius(1)
+    at_once = LinearFilter(np.pad([[1.0]], 1) - amount * kernel, margin.origin)
     return Neighborhood(
         image,
         LinearFilter(kernel, margin.origin),
@@ -60,10 +66,12 @@ def sharpen_laplacian(
         output=output,
         working=lambda window: products(window, kernel, margin, "Laplacian"),
         mixing=Mixing(
-            lambda f, detail: f - np.float64(amount) * detail,
+            lambda f, detail: f - detail * np.float64(amount),
             lambda f, detail: f"{number(f)} − {number(amount)}·{term(detail)}",
             lambda f, detail: {"∇²f": detail},
         ),
+        expression=lambda values: values.correlated(kernel),
+        shortcut=at_once.shortcut(image, border),
     )
 
 
@@ -97,6 +105,7 @@ def sharpen_gradient(
             lambda f, slope: f"{number(f)} + {number(amount)}·{number(slope)}",
             lambda f, slope: {"|∇f|": slope},
         ),
+        expression=gradient_expression(operator, "magnitude"),
     )
 
 
@@ -126,19 +135,31 @@ def unsharp(
             for the Gaussian.
     """
     by_mean = blur == "mean"
-    weights = gaussian_weights(sigma, size)
+    weights, side = gaussian_weights(sigma, size), size or 3
+    margin = Margin.radius(side // 2 if by_mean else gaussian_radius(sigma, size))
+    # The amount multiplies rounding errors, which float32 leaves too large for finer levels.
+    rough = not by_mean and image.pixels.dtype == np.uint8
 
     def blurred(block: Array) -> Array:
         if by_mean:
-            return window_mean(block, size or 3)
-        # The amount multiplies rounding errors, which float32 leaves too large for finer levels.
-        real = np.float32 if block.dtype == np.uint8 else np.float64
-        return separable(block.astype(real, copy=False), weights, weights)
+            return window_mean(block, side)
+        values = block.astype(np.float32 if rough else np.float64, copy=False)
+        return separable(values, weights, weights)
 
+    def expression(f: Expression) -> Expression:
+        return f.summed(side) / side**2 if by_mean else f.separable(weights, weights)
+
+    def fill(pixels: Array, box: Box, out: Array) -> None:
+        outer = box.grown(margin)
+        block = cut(pixels, outer, border)
+        smooth = cv2.sepFilter2D(block, cv2.CV_32F, weights, weights)[box.inside(outer).slices]
+        cv2.addWeighted(pixels[box.slices], 1 + amount, smooth, -amount, 0, out, cv2.CV_8U)
+
+    is_narrow = rough and image.bits == 8 and len(weights) <= _NARROW
     return Neighborhood(
         image,
         blurred,
-        Margin.radius((size or 3) // 2 if by_mean else gaussian_radius(sigma, size)),
+        margin,
         border,
         output=output,
         blur=True,
@@ -148,5 +169,8 @@ def unsharp(
             lambda f, smooth: f"{number(f)} + {number(amount)}·({number(f)} − {term(smooth)})",
             lambda f, smooth: {"Blurred": smooth, "Mask = f − blurred": f - smooth},
         ),
+        expression=expression,
+        rough=rough,
+        shortcut=Shortcut(fill) if is_narrow else None,
         approximate=not by_mean,
     )

@@ -22,10 +22,10 @@ from dipstudio.core.parameters import (
 )
 from dipstudio.core.parameters.tone import ChannelAlphaRule, WithinSelection
 from dipstudio.core.plans import Plan
-from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
-from dipstudio.ops.spatial.fast_gaussian import quick_gaussian
+from dipstudio.ops.spatial.blur import gaussian_weights
+from dipstudio.ops.spatial.fast_gaussian import Gaussian
 from dipstudio.ops.spatial.kernels import kernel_plan, products, summed
-from dipstudio.ops.spatial.linear import window_mean
+from dipstudio.ops.spatial.linear import mean_shortcut, window_mean
 from dipstudio.ops.spatial.soft_alpha import blurred
 
 
@@ -53,6 +53,8 @@ def mean(
             border,
             blur=True,
             working=mean_working,
+            expression=lambda values: values.summed(size) / size**2,
+            shortcut=mean_shortcut(source, size, border),
         )
 
     return blurred(image, alpha, plan, within_selection)
@@ -103,16 +105,7 @@ def gaussian(
     """
 
     def plan(source: Image) -> Neighborhood:
-        return Neighborhood(
-            source,
-            lambda block: gaussian_blur(block, sigma, size),
-            Margin.radius(gaussian_radius(sigma, size)),
-            border,
-            blur=True,
-            working=gaussian_working(sigma, size),
-            shortcut=quick_gaussian(source, sigma, border) if size is None else None,
-            approximate=True,
-        )
+        return Gaussian(source, sigma, size, border, gaussian_working(sigma, size))
 
     return blurred(image, alpha, plan, within_selection)
 

@@ -29,6 +29,9 @@ def _weighted(image: Image) -> Image:
 
     A high power of the coverage keeps out the subject that lies under a feathered edge.
     """
+    if image.coverage is None:  # whole weights keep the sums whole, and quick
+        alpha = image.pixels.dtype.type(image.peak) if image.alpha is None else image.alpha
+        return image.replace(alpha=image.selection * alpha)
     weights = np.empty(image.shape, np.float32)
 
     def fill(strip: Box) -> None:
@@ -56,7 +59,8 @@ class _SoftAlpha(Plan):
     def alpha(self, box: Box) -> Array | None:
         if self._opacity is None:
             return super().alpha(box)
-        return self._opacity.render(box).pixels.clip(0, self.source.peak)
+        alpha = self._opacity.render(box).pixels
+        return alpha.clip(0, 1) if self.source.is_float else alpha
 
     def explain(self, x: int, y: int) -> Explanation | None:
         colors = self._colors.explain(x, y)

@@ -1,0 +1,158 @@
+"""Formulas over a window, written as for arrays, for `Fused` to compute in one pass."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dipstudio.core.box import Array, Margin
+from dipstudio.core.fused_loop import Rule
+
+_MERGED = 2  # terms, up to which a sum is written into the next rather than computed first
+_LONGEST_RUN = 9  # cells that are added one by one
+
+
+class Term(NamedTuple):
+    """An expression's value some pixels to the right and below, times a weight."""
+
+    of: Expression
+    dx: int = 0
+    dy: int = 0
+    weight: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    """A value for each sample of a picture. Comparisons give 1 and 0.
+
+    bound: all values are whole numbers up to this size; infinite if that is not known.
+    constant: what a sum adds, the least divisor of a quotient, or a source beyond a zero border.
+    """
+
+    rule: Rule
+    terms: tuple[Term, ...]
+    channels: int
+    bound: float = math.inf
+    constant: float = 0.0
+    source: Array | None = None
+
+    @classmethod
+    def reading(cls, source: Array, peak: int, outside: float = 0) -> Expression:
+        """The samples of a gray or RGB array."""
+        bound = peak if source.dtype.kind == "u" else math.inf
+        return cls(Rule.READ, (), source[0, 0].size, bound, outside, source)
+
+    def shifted(self, dx: int, dy: int) -> Expression:
+        return _sum([Term(self, dx, dy)])
+
+    def correlated(self, kernel: Array, origin: tuple[int, int] | None = None) -> Expression:
+        left, top = Margin.around(kernel.shape, origin).origin
+        cells = np.argwhere(kernel).tolist() or [(top, left)]
+        return _sum([Term(self, x - left, y - top, float(kernel[y, x])) for y, x in cells])
+
+    def separable(
+        self, row: Array, column: Array, origin: tuple[int, int] | None = None
+    ) -> Expression:
+        """Correlated with the product of a row and a column of weights."""
+        left, top = Margin.around((len(column), len(row)), origin).origin
+        return self.correlated(column[:, None], (0, top)).correlated(row[None], (left, 0))
+
+    def summed(self, side: int) -> Expression:
+        """The sum over a square. A long side is made of runs, so it takes about 2·√side terms."""
+        length = 1 if side <= _LONGEST_RUN else 3 * round(math.sqrt(side) / 3)
+        sums, first, rest = self, -(side // 2), side % length
+        for dx, dy in ((0, 1), (1, 0)):
+            runs = _sum([Term(sums, i * dx, i * dy) for i in range(length)])
+            parts = [(sums, i) for i in range(first, first + rest)]
+            parts += [(runs, i) for i in range(first + rest, first + side, length)]
+            sums = _sum([Term(part, i * dx, i * dy) for part, i in parts])
+        return sums
+
+    def repeated(self, channels: int) -> Expression:
+        """A gray value in each of so many channels."""
+        if channels == self.channels:
+            return self
+        return Expression(Rule.REPEAT, (_operand(self),), channels, self.bound)
+
+    def where_positive(self, then: Expression, otherwise: Expression) -> Expression:
+        return _of(Rule.WHERE, self, then, otherwise, bound=max(then.bound, otherwise.bound))
+
+    def maximum(self, other: Expression) -> Expression:
+        return _of(Rule.MAXIMUM, self, other, bound=max(self.bound, other.bound))
+
+    def quotient(self, divisor: Expression, least: float, otherwise: Expression) -> Expression:
+        """This value divided by another, wherever that is above `least`."""
+        terms = tuple(map(_operand, (self, divisor, otherwise)))
+        return Expression(Rule.QUOTIENT, terms, self.channels, constant=least)
+
+    def unscaled(self) -> tuple[Expression, float]:
+        """This as the product of an expression and a number, which is 1 unless one came last."""
+        if self.rule is Rule.SUM and len(self.terms) == 1 and not self.constant:
+            (term,) = self.terms
+            if not (term.dx or term.dy):
+                return term.of, term.weight
+        return self, 1.0
+
+    def sqrt(self) -> Expression:  # which is what np.sqrt calls
+        return _of(Rule.ROOT, self)
+
+    def __abs__(self) -> Expression:
+        return _of(Rule.ABSOLUTE, self, bound=self.bound)
+
+    def __add__(self, other: Any) -> Expression:
+        if isinstance(other, Expression):
+            return _sum([Term(self), Term(other)])
+        return _sum([Term(self)], float(other)) if other else self
+
+    def __mul__(self, other: Any) -> Expression:
+        if isinstance(other, Expression):
+            return _of(Rule.PRODUCT, self, other, bound=self.bound * other.bound)
+        return self if other == 1 else _sum([Term(self, weight=float(other))])
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __sub__(self, other: Any) -> Expression:
+        return self + other * -1
+
+    def __truediv__(self, divisor: float) -> Expression:
+        return self * (1 / divisor)
+
+    def __gt__(self, other: Any) -> Expression:
+        difference = self - other
+        return _of(Rule.POSITIVE, difference, bound=1 if difference.bound < math.inf else math.inf)
+
+    def __lt__(self, other: Any) -> Expression:
+        return self * -1 > other * -1
+
+    def __le__(self, other: Any) -> Expression:
+        return (self > other) * -1 + 1
+
+    def __ge__(self, other: Any) -> Expression:
+        return (self < other) * -1 + 1
+
+
+def _sum(terms: list[Term], constant: float = 0.0) -> Expression:
+    merged: list[Term] = []
+    for of, dx, dy, weight in terms:
+        if of.rule is Rule.SUM and len(of.terms) <= (_MERGED if len(terms) <= _MERGED else 1):
+            merged += [Term(t.of, t.dx + dx, t.dy + dy, t.weight * weight) for t in of.terms]
+            constant += of.constant * weight
+        else:
+            merged.append(Term(of, dx, dy, weight))
+    whole = all(float(n).is_integer() for n in (constant, *(term.weight for term in merged)))
+    bound = abs(constant) + sum(max(abs(term.weight), 1) * term.of.bound for term in merged)
+    channels = merged[0].of.channels
+    return Expression(Rule.SUM, tuple(merged), channels, bound if whole else math.inf, constant)
+
+
+def _of(rule: Rule, *operands: Expression, bound: float = math.inf) -> Expression:
+    return Expression(rule, tuple(map(_operand, operands)), operands[0].channels, bound)
+
+
+def _operand(value: Expression) -> Term:
+    """A mere shift needs no pass of its own."""
+    is_shift = value.rule is Rule.SUM and len(value.terms) == 1 and value.terms[0].weight == 1
+    return value.terms[0] if is_shift and not value.constant else Term(value)
