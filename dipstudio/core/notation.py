@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dipstudio.core.box import Array
+from dipstudio.core.box import Array, Box
 from dipstudio.core.explanation import number
 
 MOST_SIDE = 16  # of a matrix whose working is written out whole
@@ -34,6 +34,18 @@ class Coordinates(NamedTuple):
         """The (x, y) of a pair as it was typed."""
         x, y = (second, first) if self.rows_first else (first, second)
         return x - self.first, y - self.first
+
+    @property
+    def box_title(self) -> str:
+        return "row column height width" if self.rows_first else "x y width height"
+
+    def shown_box(self, box: Box) -> list[int]:
+        """Its corner, and its sides in the same order."""
+        return [*self.shown(box.x, box.y), *(box.shape if self.rows_first else box.shape[::-1])]
+
+    def meant_box(self, typed: Box) -> Box:
+        sides = typed.shape if self.rows_first else typed.shape[::-1]
+        return Box(*self.meant(typed.x, typed.y), *sides)
 
 
 COORDINATES = {

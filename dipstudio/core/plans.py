@@ -220,6 +220,8 @@ class Pointwise(Plan):
     side for one level r, and `steps` gives what comes before that line, such as a table.
     """
 
+    symbol = "s"  # of the result
+
     def __init__(
         self,
         source: Image,
@@ -280,7 +282,7 @@ class Pointwise(Plan):
             Formula(f"r = {number(r)}"),
             *(self._steps(r) if self._steps else ()),
         ]
-        blocks.append(Formula(f"s = {self._formula(r)} = {exactly(value)}"))
+        blocks.append(Formula(f"{self.symbol} = {self._formula(r)} = {exactly(value)}"))
         return concluded(Working(blocks, value), self.layout.bits)
 
 

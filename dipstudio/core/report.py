@@ -63,6 +63,10 @@ class Plot:
     y_label: str
     curves: list[Curve]
     over_histogram: bool = False
+    names: tuple[str, ...] = ()  # of the symbols that x = 0, 1, … stand for
+
+    def name_of(self, x: float) -> str:
+        return self.names[int(x)] if x in range(len(self.names)) else ""
 
 
 @dataclass(frozen=True)

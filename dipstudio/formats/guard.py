@@ -64,6 +64,11 @@ def quiet() -> Iterator[None]:
         _is_quiet.reset(token)
 
 
+def is_quieting(entry: tuple[Any, ...]) -> bool:
+    """Whether a warning filter is that of some thread's `quiet`."""
+    return isinstance(entry[3], _OnQuietThreads)
+
+
 @contextmanager
 def reading(name: str, title: str = "") -> Iterator[None]:
     """Make any failure in the block a `FileError` that names the file and the cause."""

@@ -1,10 +1,13 @@
 """MATLAB's .mat files up to version 7. Each matrix is a page, the largest first."""
 
+import functools
 import io
 import math
 import struct
+import warnings
 import zlib
 from collections.abc import Iterator
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -16,6 +19,7 @@ from dipstudio.core.levels import to_levels
 from dipstudio.core.limits import MAX_FILE_PIXELS, check_pages, check_size
 from dipstudio.formats.arrays import gray_if_neutral, image_of
 from dipstudio.formats.base import WHOLE_DEPTHS, CutOff, Format, Page, Unsupported
+from dipstudio.formats.guard import is_quieting
 from dipstudio.formats.npy import images_of_stack
 from dipstudio.formats.remarks import listed, remark
 
@@ -29,6 +33,18 @@ _VERSION_4 = (
     rb"[\0\x0a\x14\x1e\x28\x32-\x34\x01\x02]\0\0\0(?:...\0){2}[\0\x01]\0\0\0[\x02-\x40]\0\0\0[A-Za-z]"
     rb"|\0\0[\x03\x04].(?:\0...){2}\0\0\0[\0\x01]\0\0\0[\x02-\x40][A-Za-z]"
 )
+
+
+@functools.cache
+def _scipy_io() -> ModuleType:
+    """Importing it adds warning filters, which are taken out again: the filters are the host's."""
+    filters: Any = warnings.filters
+    before = list(filters)
+    import scipy.io
+
+    for entry in [each for each in filters if each not in before and not is_quieting(each)]:
+        filters.remove(entry)
+    return scipy.io  # type: ignore[no-any-return]
 
 
 def _decode(data: bytes) -> Iterator[Page]:
@@ -54,18 +70,16 @@ def _decode(data: bytes) -> Iterator[Page]:
 
 def _variables(data: bytes) -> tuple[dict[str, Array], list[str]]:
     """The real arrays by name, those in cells and structures too; and the names of all else."""
-    import scipy.io
-
     if data[124:128] in (b"\0\2IM", b"\2\0MI"):
         raise Unsupported("a MATLAB file of version 7.3 (HDF5)", "save it with the option -v7")
     if 0 not in data[:4]:
         data = _unpacked(data)
-    listing = scipy.io.whosmat(io.BytesIO(data))
+    listing = _scipy_io().whosmat(io.BytesIO(data))
     check_pages(1, sum(math.prod(shape) for _, shape, kind in listing if kind != "sparse") // 4)
     classes = {name: "bool" if kind == "logical" else kind for name, _, kind in listing}
     found: dict[str, Array] = {}
     others = []
-    for name, value in scipy.io.loadmat(io.BytesIO(data)).items():
+    for name, value in _scipy_io().loadmat(io.BytesIO(data)).items():
         for path, leaf in () if name.startswith("__") else _leaves(name, value):
             if not isinstance(leaf, np.ndarray) or leaf.dtype.kind not in "buif" or not leaf.size:
                 others.append(path)
@@ -163,8 +177,6 @@ def _images(stack: Array, palette: Array | None, name: str) -> Iterator[Image]:
 
 
 def _encode(image: Image) -> bytes:
-    import scipy.io
-
     arrays = {_PICTURE: image.pixels, _ALPHA: image.alpha}
     buffer = io.BytesIO()
     variables = {
@@ -172,7 +184,7 @@ def _encode(image: Image) -> bytes:
         for name, array in arrays.items()
         if array is not None
     }
-    scipy.io.savemat(buffer, variables, do_compression=True)
+    _scipy_io().savemat(buffer, variables, do_compression=True)
     return buffer.getvalue()
 
 

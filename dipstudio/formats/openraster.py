@@ -10,13 +10,15 @@ from typing import BinaryIO
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import cv2
+import numpy as np
 
 from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.levels import as_color, at_depth, without_labels
+from dipstudio.core.levels import as_color, at_depth, to_levels, without_labels
 from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.progress import checkpoint, stage
+from dipstudio.core.statistics import used_range
 from dipstudio.formats import png
 from dipstudio.formats.archive import Archive, Writer
 from dipstudio.formats.arrays import image_of, samples_of
@@ -102,6 +104,7 @@ def write(
 ) -> None:
     """Save layers and their merged picture. `finish` may add further entries."""
     with replacing(path) as file:
+        _remark_on_adding(stack)
         _write(stack, file, merged, finish)
 
 
@@ -251,8 +254,29 @@ def _png(image: Image) -> bytes:
 def _thumbnail(image: Image) -> Image:
     scale = min(_THUMBNAIL_SIDE / max(image.shape), 1)
     size = max(round(image.width * scale), 1), max(round(image.height * scale), 1)
-    small = cv2.resize(samples_of(at_depth(image, 8)), size, interpolation=cv2.INTER_AREA)
-    return as_color(image_of(small, 8))
+    if (image.bits or 0) <= 8 or image.is_labels:
+        small = cv2.resize(samples_of(at_depth(image, 8)), size, interpolation=cv2.INTER_AREA)
+        return as_color(image_of(small, 8))
+    low, high = used_range(image)  # 12 bits in 16 would else be black
+    deep = image_of(cv2.resize(samples_of(image), size, interpolation=cv2.INTER_AREA), image.bits)
+    levels = to_levels((deep.pixels.astype(np.float32) - low) * (255 / (high - low)), 8)
+    return as_color(Image.adopt(levels, 8, at_depth(deep, 8).alpha))
+
+
+def _remark_on_adding(stack: Stack) -> None:
+    """Add is written as Plus, which differs where a layer is not opaque and the sum is clipped."""
+    shown = [page for page in stack.pages if page.visible]
+    adding = [page.name for page in shown if page.blend == "add"]
+    if not adding:
+        return
+    written = [replace(page, blend="plus") if page.blend == "add" else page for page in shown]
+    ours, theirs = (merge(pages, Box.of(stack.shape)) for pages in (shown, written))
+    first, second = samples_of(ours), samples_of(theirs)
+    if first.shape != second.shape or cv2.norm(first, second, cv2.NORM_INF) > ours.peak / 255:
+        remark(
+            f"OpenRaster has no blend mode Add: other programs blend {listed(adding)} as Plus, "
+            "which looks different here."
+        )
 
 
 def _encode(image: Image) -> bytes:

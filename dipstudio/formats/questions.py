@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -21,13 +23,15 @@ from dipstudio.core.explanation import Block, Formula, Grid, Listing, numbers
 from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.markup import without_markup
 from dipstudio.core.matrix import parse_numbers
-from dipstudio.core.notation import fraction
+from dipstudio.core.notation import fraction, is_small
 from dipstudio.core.question import Form, Question
 from dipstudio.core.report import Table
 from dipstudio.core.statistics import histograms
-from dipstudio.formats.text import check_length, image_from_text
+from dipstudio.formats.catalog import HEAD_BYTES, recognize
+from dipstudio.formats.text import CSV, TEXT, check_length, image_from_text, text_from_bytes
 
 MOST_PIXELS = 1 << 26  # that the counts of a table may add up to
+_LONGEST_TYPED = 20_000  # bytes of a file that may hold a small matrix
 _LISTED = 16  # symbols of a summary
 _NAME = re.compile(r"\A\s*[^\W\d][\w'′(), \[\]]{0,20}=(?!=)")  # such as "f(x, y) ="
 _COLOR = re.compile(r"#([0-9a-f]{6})\b|[(\[]([^()\[\]]*\d[^()\[\]]*)[)\]]", re.IGNORECASE)
@@ -38,6 +42,22 @@ def image_from_question(text: str, form: Form = "matrix", bits: int | None = Non
     check_length(len(text))
     image, question = _READERS[form](text, bits)
     return image.replace(metadata=replace(image.metadata, question=question))
+
+
+def small_matrix(data: bytes, bits: int | None = None) -> Image | None:
+    """The question, if the data are the text of a small matrix: that counts as typed."""
+    with suppress(Error):  # reading it as any other file names the cause
+        if len(data) < _LONGEST_TYPED and recognize(data[:HEAD_BYTES]) in (TEXT, CSV):
+            image = image_from_question(text_from_bytes(data), "matrix", bits)
+            return image if is_small(image.shape) else None
+    return None
+
+
+def small_matrix_in(path: Path) -> Image | None:
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size < _LONGEST_TYPED:
+            return small_matrix(path.read_bytes())
+    return None
 
 
 def question_blocks(image: Image) -> list[Block]:

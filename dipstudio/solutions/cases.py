@@ -19,7 +19,7 @@ _LINE = 72  # characters
 _WIDEST_GRIDS = 290  # points, beside the lines of a case
 
 
-def cases(plan: Plan, said: Iterable[Element]) -> list[Element]:
+def cases(plan: Plan, said: Sequence[Element]) -> list[Element]:
     """`said` is on the page already, and is not repeated."""
     by_level = not plan.source.is_color and plan.transfer(plan.source.pixels[:1, 0]) is not None
     by_level &= plan.source.selection is None
@@ -31,6 +31,8 @@ def cases(plan: Plan, said: Iterable[Element]) -> list[Element]:
         parts = tuple(each for block in found.blocks for each in block_elements(block))
         worked.setdefault((numbers(found.value), parts), []).append((x, y))
 
+    if not by_level and any(_is_row_of(part, said) for _, parts in worked for part in parts):
+        return []  # a table above goes through the pixels already
     known = {_gist(each) for each in _flat(said)}
     counts = Counter(gist for _, parts in worked for gist in set(map(_gist, parts)))
     shared = {gist for gist, count in counts.items() if count == len(worked) > 1} - {None}
@@ -76,6 +78,13 @@ def _pixels(plan: Plan, by_level: bool) -> list[tuple[int, int]]:
     if is_table(plan.source) or not is_small((height, width)):
         return []
     return [(x, y) for y in range(height) for x in range(width)]
+
+
+def _is_row_of(part: Element, said: Sequence[Element]) -> bool:
+    if not (isinstance(part, Sheet) and part.headed and len(part.rows) == 2):
+        return False
+    tables = (each for each in said if isinstance(each, Sheet) and len(each.rows) > 2)
+    return any(set(part.rows) <= set(each.rows) for each in tables)
 
 
 def _flat(elements: Iterable[Element]) -> Iterator[Element]:

@@ -22,13 +22,14 @@ Scale = Callable[[Array], Array]
 
 
 def chart(plot: Plot, width: float = 225, height: float = 145) -> Drawing:
-    curves = [_finite(curve) for curve in plot.curves]
+    curves = [_finite(curve, len(plot.names) or math.inf) for curve in plot.curves]
     xs = np.concatenate([[], *(curve.x for curve in curves)])
     ys = np.concatenate([[], *(curve.y for curve in curves)])
     gaps = [_gap(curve.x) for curve in curves if curve.style == "bars"]
-    x_low, x_high = _extent(xs)
+    x_low, x_high = _extent(np.arange(len(plot.names)) if plot.names else xs)
     y_low, y_high = _extent(np.append(ys, [0] * bool(gaps)))
     x_ticks = [each for each in _ticks(x_low, x_high, xs, 8) if x_low <= each <= x_high]
+    x_ticks = list(range(0, len(plot.names), len(plot.names) // 25 + 1)) or x_ticks
     y_ticks = _ticks(y_low, y_high, ys, 6)
     room = max([0.03 * (x_high - x_low), *(0.6 * gap for gap in gaps)])
 
@@ -57,7 +58,8 @@ def chart(plot: Plot, width: float = 225, height: float = 145) -> Drawing:
         made.shapes.append(Label(left - 3, y, number(tick), "end", "faint", _SIZE))
     for tick, x in zip(x_ticks, across(np.array(x_ticks)).tolist(), strict=True):
         made.shapes.append(Line([(x, bottom), (x, bottom + 2)], "faint"))
-        made.shapes.append(Label(x, bottom + 8, number(tick), color="faint", size=_SIZE))
+        text = plot.name_of(tick) or number(tick)
+        made.shapes.append(Label(x, bottom + 8, text, color="faint", size=_SIZE))
     for index, curve in enumerate(curves):
         made.shapes += _shapes(curve, _color(curve, index), across, up, index, len(curves))
     made.shapes += [
@@ -68,9 +70,9 @@ def chart(plot: Plot, width: float = 225, height: float = 145) -> Drawing:
     return made
 
 
-def _finite(curve: Curve) -> Curve:
+def _finite(curve: Curve, end: float) -> Curve:
     x, y = (np.asarray(values, np.float64) for values in (curve.x, curve.y))
-    kept = np.isfinite(x) & np.isfinite(y)
+    kept = np.isfinite(x) & np.isfinite(y) & (x < end)
     return Curve(curve.name, x[kept], y[kept], curve.style)
 
 

@@ -14,7 +14,7 @@ from dipstudio.core.notation import is_small
 from dipstudio.core.palette import label_colors
 from dipstudio.core.pyramid import reduced
 from dipstudio.core.report import Curve, Marks, Plot, Table
-from dipstudio.core.statistics import histograms, span
+from dipstudio.core.statistics import histograms, span, used_range
 from dipstudio.solutions import figures
 from dipstudio.solutions.charts import chart
 from dipstudio.solutions.elements import Cell, Exhibit, Figure, Photo, Sheet
@@ -87,10 +87,11 @@ def plot_points(plot: Plot) -> Table:
     """A row for each point, since curves need not share their x."""
     curves = plot.curves
     y_label = plot.y_label + " (y)" * (plot.y_label == plot.x_label)
+    xs = np.concatenate([curve.x for curve in curves] or [np.empty(0)])
     return Table(
         {
             "curve": np.repeat([c.name for c in curves], [len(c.x) for c in curves]),
-            plot.x_label: np.concatenate([curve.x for curve in curves] or [np.empty(0)]),
+            plot.x_label: [plot.name_of(x) for x in xs] if plot.names else xs,
             y_label: np.concatenate([curve.y for curve in curves] or [np.empty(0)]),
         }
     )
@@ -114,9 +115,9 @@ def histogram_figure(title: str, image: Image, most_rows: int | None = MOST_ROWS
         Curve(name, found.levels, found.pdf if shares else found.counts, "bars")
         for name, found in zip(names, histograms(image), strict=True)
     ]
-    return plot_figure(
-        title, Plot("level", "probability" if shares else "pixels", bars), 225, 120, most_rows
-    )
+    symbols = image.question.names if image.question else ()
+    labels = "symbol" if symbols else "level", "probability" if shares else "pixels"
+    return plot_figure(title, Plot(*labels, bars, names=symbols), 225, 120, most_rows)
 
 
 def matrices(title: str, image: Image) -> list[Sheet]:
@@ -132,9 +133,9 @@ def shown(title: str, image: Image, side: float = 225) -> list[Exhibit]:
 
 
 def photo(title: str, image: Image, side: float = 225, marks: Sequence[Marks] = ()) -> Photo:
-    """In 8 bits on white. Where float values are spread over the gray scale, the title says so."""
+    """In 8 bits on white. Where values are spread over the gray scale, the title says so."""
     longest, wanted = max(image.shape), round(side * _PIXELS_PER_POINT)
-    low, high = (0, 1) if image.is_labels else span(image)
+    low, high = (0, 1) if image.is_labels else used_range(image) if image.bits else span(image)
     small = reduced(image.select(None), max(longest // (3 * wanted), 1))
     if image.is_labels:
         values: Array = label_colors(small.pixels).astype(np.float32)
@@ -156,6 +157,8 @@ def photo(title: str, image: Image, side: float = 225, marks: Sequence[Marks] = 
     png = cv2.imencode(".png", levels[..., ::-1] if levels.ndim == 3 else levels)[1].tobytes()
     if image.is_float and (low, high) != (0, 1):
         title += f" (black {number(f'{low:.3g}')}, white {number(f'{high:.3g}')})"
+    elif not image.is_labels and (low, high) != span(image):
+        title += f" (black {number(low)}, white {number(high)})"
     width, height = (max(side * each / longest, 1) for each in (image.width, image.height))
     return Photo(title, png, width, height)
 

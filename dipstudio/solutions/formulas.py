@@ -80,7 +80,10 @@ def _atoms(text: str) -> Iterator[Atom]:
     for found in _TOKEN.finditer(text):
         word, kind = found[0], found.lastgroup
         before, after = text[found.start() - 1 : found.start()], text[found.end() : found.end() + 1]
-        if kind == "word" and len(word) == 1 and word.isascii():
+        if re.fullmatch(r"j\d+", word):  # the imaginary unit has no index: j2π is a product
+            yield Atom("variable", "j")
+            word, kind = word[1:], "number"
+        elif kind == "word" and len(word) == 1 and word.isascii():
             kind = "variable"
         elif kind == "large" and text.startswith(" =", found.end()):
             kind = "variable"  # it names a sum
@@ -204,7 +207,14 @@ def _stacked(term: list[Node]) -> list[Node]:
         start, top = start + larges[-1] + 1, _trimmed(top[larges[-1] + 1 :])
     if not top or not bottom or _is_prose(top) or _is_prose(bottom):
         return term
-    return [*term[:start], Quotient(_tidy(_bare(top)), _tidy(_bare(bottom))), *term[end:]]
+    return [*term[:start], Quotient(_side(top), _side(bottom)), *term[end:]]
+
+
+def _side(nodes: list[Node]) -> list[Node]:
+    """Above or below a fraction bar, brackets are left out, unless they hold a tuple."""
+    bare = _bare(nodes)
+    is_tuple = any(_is(node, ",") for node in bare) and Atom("opening", "(") not in bare
+    return _tidy(nodes if is_tuple else bare)
 
 
 def _is_count(side: list[Node]) -> bool:

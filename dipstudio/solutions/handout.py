@@ -114,7 +114,10 @@ def _outcome(result: Result, name: str) -> list[Element]:
     assert result.step
     report = _report(result)
     if result.step.operation.gives_report:
+        # A criterion for each level leads to the answer, and is no part of it.
+        is_criterion = report and any(plot.over_histogram for plot in report.plots.values())
         tables = [*report.tables.items()][:1] if report and report.working else []
+        tables = [] if is_criterion else tables
         listings = (
             Listing(heading(name), statement.with_names(table, result.image))
             for name, table in tables

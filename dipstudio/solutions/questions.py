@@ -16,11 +16,9 @@ from dipstudio.document import project
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
 from dipstudio.formats.base import FilePath
-from dipstudio.formats.catalog import HEAD_BYTES, recognize
-from dipstudio.formats.questions import image_from_question, proposed_bits
+from dipstudio.formats.questions import image_from_question, proposed_bits, small_matrix
 from dipstudio.formats.reading import decode_first, load
 from dipstudio.formats.remarks import remark
-from dipstudio.formats.text import CSV, TEXT, text_from_bytes
 from dipstudio.solutions.solution import Solution
 from dipstudio.solutions.statement import is_table
 
@@ -44,13 +42,8 @@ def of_matrix(matrix: Any, bits: int | None) -> Image:
 
 def of_bytes(data: bytes, name: str, bits: int | None) -> Image:
     """A small text matrix counts as typed."""
-    try:
-        if recognize(data[:HEAD_BYTES]) in (TEXT, CSV) and len(data) < 20_000:
-            image = image_from_question(text_from_bytes(data), "matrix", bits)
-            if is_small(image.shape):
-                return image
-    except Error:
-        pass  # reading it as a file names the cause
+    if typed := small_matrix(data, bits):
+        return typed
     image, left_out = decode_first(data, name, bits=bits)
     for sentence in left_out:
         remark(sentence)

@@ -1,6 +1,7 @@
 """A worked solution, and the files that it is written as."""
 
 import re
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -89,6 +90,8 @@ class Solution:
         """Markdown and LaTeX keep their pictures in a folder beside the file, which is given."""
         path = Path(path)
         name = re.sub("[^A-Za-z0-9]+", "-", f"{path.stem} figures").strip("-")  # safe in LaTeX
+        if not path.stem.isascii():  # or names in other scripts would share one folder
+            name += f"-{zlib.crc32(path.stem.encode(errors='replace')):08x}"
         assets, folder = Assets(name), path.parent / name
         data = self.encode(format or format_for(path), assets)
         with replacing(path) as file:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from dipstudio.core.box import Margin
+from dipstudio.core.box import Box, Margin
 from dipstudio.core.explanation import Grid
 from dipstudio.core.image import Image
-from dipstudio.core.notation import fraction, fractions, is_small, place
+from dipstudio.core.notation import coordinates, fraction, fractions, is_small, place
 from dipstudio.core.operation import Operation
 from dipstudio.core.parameters import (
     DONT_CARE,
@@ -136,7 +136,7 @@ def settings(result: Result) -> list[Element]:
     found = [
         f"{declared[name].label}: {_worded(declared[name].kind, value)}"
         for name, value in arguments_of(result).items()
-        if not isinstance(declared[name].kind, OriginCell) and not _is_operand(value)
+        if not _is_operand(value)
         if value is not False or declared[name].default is True
     ]
     found += ["only inside a selection"] * (result.step.selection is not None)
@@ -153,6 +153,9 @@ def _worded(kind: Kind | None, value: Any) -> str:
         if (reference := Reference.of(value)) is None:
             return value.replace("_", " ") if isinstance(kind, Choice) else value
         return f"the result of step {reference.number}" if reference.number else "the given image"
+    if isinstance(value, Box):
+        sides = zip(coordinates().box_title.split(), coordinates().shown_box(value), strict=True)
+        return ", ".join(f"{name} {side}" for name, side in sides)
     if isinstance(kind, OnePoint):
         return place(*value)
     if isinstance(value, list | tuple | np.ndarray):

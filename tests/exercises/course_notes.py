@@ -350,6 +350,11 @@ EXERCISES = [
     E("E: color distance", "z = (100, 150, 200)",
       {"threshold_color": {"color": [90, 140, 190], "radius": 20}}, 1,
       ("√((100 − 90)² + (150 − 140)² + (200 − 190)²) = 17.3205",), "colors", at=(0, 0)),
+    E("E: the inverse of a 3 × 3 matrix by row reduction", SMALL,
+      {"affine": {"matrix": "1 2 -1; -2 0 1; 1 -1 0", "interpolation": "nearest"}}, 20,
+      ("[A | I]: 1 2 −1 1 0 0; −2 0 1 0 1 0; 1 −1 0 0 0 1", "R₂ ← R₂ + 2·R₁,   R₃ ← R₃ − R₁",
+       "A⁻¹: 1 1 2; 1 1 1; 2 3 4"), at=(0, 0), bits=8,
+      remark="The notes stop at [A | I]. As a transform, (0, 0) comes from (1/2, 1/4)."),
 ]
 
 # What cannot be worked, and why.
@@ -360,6 +365,5 @@ LEFT_OUT = {
     "D: a dilation": "the matrix and element are illegible",
     "E: which filters made two pictures": "the pictures are missing",
     "E: three filters at (2, 2) of a 5 × 5 matrix": "the matrix is not given",
-    "E: the inverse of a 3 × 3 matrix by row reduction": "no operation shows Gauss–Jordan steps",
 }
 # fmt: on

@@ -2,6 +2,8 @@
 
 import io
 import logging
+import subprocess
+import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -49,3 +51,14 @@ def test_only_the_reading_thread_is_quiet(caplog):
         with ThreadPoolExecutor(1) as pool:
             pool.submit(complain, "theirs").result()
     assert [str(each.message) for each in heard] == caplog.messages == ["theirs"]
+
+
+def test_a_matlab_file_leaves_the_warning_filters_as_they_were(tmp_path):
+    dip.write(noise(), tmp_path / "a.mat")
+    program = (
+        "import sys, warnings, dipstudio.formats\n"
+        "before = list(warnings.filters)\n"
+        "dipstudio.formats.read(sys.argv[1])\n"
+        "assert warnings.filters == before, warnings.filters"
+    )
+    subprocess.run([sys.executable, "-c", program, tmp_path / "a.mat"], check=True)

@@ -161,3 +161,10 @@ def test_what_is_dropped_or_approximated_is_said(layers, words):
 def test_the_merged_picture_has_8_or_16_bits(bits, stored):
     with zipfile.ZipFile(io.BytesIO(encode(noise(bits), "openraster"))) as file:
         assert file.read("mergedimage.png")[24] == stored
+
+
+def test_the_thumbnail_follows_the_levels_in_use(tmp_path):
+    dip.write(dip.Image([[0, 2048, 4095]], 16), tmp_path / "deep.ora")
+    with zipfile.ZipFile(tmp_path / "deep.ora") as archive:
+        thumbnail = dip.read(archive.open("Thumbnails/thumbnail.png"))
+    assert thumbnail.pixels[..., 0].tolist() == [[0, 128, 255]]

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QApplication
 
 import dipstudio as dip
 from dipstudio.core import notation
@@ -10,6 +12,8 @@ from dipstudio.document import project
 from dipstudio.gui.editors.simple import as_text
 from tests.exercises.exercise import check_answer
 from tests.exercises.test_exercises import EXERCISES
+from tests.gui.test_saving import open_file
+from tests.gui.test_teaching import pick_from_popup
 from tests.gui.user import rendered
 
 SAMPLE = (
@@ -19,6 +23,7 @@ SAMPLE = (
     "C: full convolution of 2 × 2",
     "C: region growing",
     "D: Huffman coding",
+    "D: storage of 1024 × 768",
     "D: RGB to HSI",
     "E: bilinear interpolation",
 )
@@ -167,3 +172,73 @@ def test_a_white_bit_plane_has_a_frame(user):
     middle = picture.height() // 2
     assert picture.pixelColor(picture.width() // 2, middle).name() == "#ffffff"
     assert picture.pixelColor(0, middle).name() == "#808080"
+
+
+def test_a_small_matrix_from_a_file_or_pasted_counts_as_typed(user, tmp_path):
+    (tmp_path / "f.txt").write_text("f = [0 7; 7 0]")
+    (tmp_path / "g.txt").write_text("1 200\n0 1")
+    assert "3-bit" in open_file(user, tmp_path / "f.txt").notes
+    user.operation("add")
+    user.click("Other from a file")
+    user.choose_file(tmp_path / "g.txt")
+    assert user.workspace.image.pixels.tolist() == [[1, 207], [7, 1]]
+    user.press("Esc")
+    user.canvas.setFocus()
+    QApplication.clipboard().setText("0 7\n7 0")
+    user.press("Ctrl+V")
+    user.apply("laplacian", border="wrap")
+    assert len(user.picture.layers) == 2 and user.image.pixels.tolist() == [[28, -28], [-28, 28]]
+
+
+def test_a_rectangle_is_typed_and_read_by_rows_and_columns(user):
+    ask(user, "1 2 3 4\n5 6 7 8\n9 10 11 12")
+    user.menu("View", "Coordinates", "(row, column), counted from 1")
+    user.operation("crop", box="2 1 1 3")
+    assert user.workspace.image.pixels.tolist() == [[5, 6, 7]]
+    user.menu("View", "Coordinates", "(x, y)")
+    assert user.sheet.form.editors["box"].line.text() == "0 1 3 1"
+
+
+def test_the_histogram_names_the_symbols(user):
+    ask(user, "ABRACADABRA", "message")
+    panel = user.panel("Histogram")
+    panel.plot.pointed.emit(4.0)
+    assert panel.readout.text() == "R: 2"
+    assert panel.plot.getAxis("bottom")._tickLevels == [list(enumerate("ABCDR"))]
+    panel.plot.customContextMenuRequested.emit(QPoint(20, 20))
+    assert "\tR\t2" in pick_from_popup(user, "Copy as Table").text()
+
+
+def test_a_kernel_and_a_cameras_matrix_go_to_a_slide(user):
+    ask(user, "1 2\n3 4")
+    user.operation("convolve")
+    user.click("Copy the kernel for a slide or document")
+    assert pick_from_popup(user, "Copy as Table").text().split()[3:6] == ["-1", "5", "-1"]
+    user.operation("erode")
+    user.click("Copy the element for a slide or document")
+    assert pick_from_popup(user, "Copy as Picture").hasImage()
+    user.operation("project")
+    tabs = user.panel("Results").tabs
+    user.click(tabs, tabs.tabRect(tabs.count() - 2).center())
+    user.click("Copy matrices for a slide or document")
+    menu = QApplication.activePopupWidget()
+    menu.actions()[0].menu().actions()[2].trigger()
+    menu.close()
+    user.wait()
+    assert QApplication.clipboard().text().split()[-3:] == ["0", "0", "1"]
+
+
+def test_results_in_the_whole_window_enlarge_tables_and_values(user):
+    ask(user, "a 3\nb 1", "table")
+    user.operation("huffman_code")
+    panel = user.panel("Results")
+    user.click(panel.tabs, panel.tabs.tabRect(1).center())
+
+    def sizes():
+        return np.array([panel.page.grid.rowHeight(0), panel.values.list.fontMetrics().height()])
+
+    usual = sizes()
+    user.click("Results in the whole window")
+    assert (sizes() > 1.25 * usual).all()
+    user.click("Results in the whole window")
+    assert (sizes() == usual).all()

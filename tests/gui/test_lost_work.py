@@ -1,5 +1,6 @@
 """Work is not lost: not while an operation runs, not by closing, not by another writer."""
 
+import ctypes
 import gc
 import json
 import os
@@ -13,8 +14,9 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import shiboken6
 from PySide6.QtCore import QCoreApplication, QEvent, QLockFile
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication, QSessionManager
 from PySide6.QtWidgets import QFileDialog
 
 import dipstudio as dip
@@ -198,9 +200,13 @@ def test_the_lock_is_made_anew_with_the_autosaves_folder(user, tmp_path):
     assert not QLockFile(f"{folder}.lock").tryLock(0)
 
 
-def test_quitting_unasked_writes_the_autosave_at_once(user, tmp_path):
+@pytest.mark.skipif(sys.platform != "linux", reason="calls Qt by the name that GCC gives")
+def test_the_end_of_the_desktop_session_writes_the_autosave_at_once(user, tmp_path, qapp):
     user.workspace.add_unsaved("Typed", noise())
-    user.window.autosaver.write_now()
+    # PySide crashes on emitting a signal that takes a reference, so Qt itself emits it.
+    emit = ctypes.CDLL("libQt6Gui.so.6")._ZN15QGuiApplication17commitDataRequestER15QSessionManager
+    objects = qapp, qapp.findChild(QSessionManager)
+    emit(*(ctypes.c_void_p(shiboken6.getCppPointer(each)[0]) for each in objects))
     assert list(tmp_path.glob("home/autosave/*/dipstudio/project.json"))
 
 
@@ -241,6 +247,38 @@ def test_a_closed_document_is_freed_with_its_pixels_and_threads(user):
     assert [each() for each in left] == [None, None]
     thread.join(10)
     assert not thread.is_alive()
+
+
+def test_neither_hidden_panels_nor_tools_keep_a_closed_document(user):
+    user.open([[1, 2]])
+    user.open(noise().pixels.copy(), 8)
+    for title in ("Brush", "Arrow", "Ruler"):
+        user.tool(title)
+        user.drag_pixels((3, 3), (9, 9), (15, 12))
+    user.tool("Pointer")
+    user.apply("threshold")
+    for title in user.window.docks:
+        user.panel(title)
+    for dock in user.window.docks.values():
+        dock.hide()
+    workspace = user.workspace
+    left = [weakref.ref(each.results[0].image.pixels) for each in user.picture.layers]
+    left.append(weakref.ref(workspace.document))
+    workspace.remove(workspace.document)
+    user.wait()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    assert [each() is None for each in left] == [True] * len(left)
+
+
+def test_what_takes_the_preview_along_waits_for_the_operation_before_it(user, slow_negative):
+    user.open([[0, 10]])
+    user.operation("flip")
+    go = slow_negative()
+    edit.copy_as_matrix(user.workspace)
+    go.set()
+    user.wait()
+    assert QGuiApplication.clipboard().text().split() == ["245", "255"]
 
 
 def test_a_click_in_history_shows_one_state(user):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from dipstudio.core.errors import Error
 from dipstudio.core.notation import is_small
+from dipstudio.document.picture import Picture
 from dipstudio.gui.model.shown import read_shown
 from dipstudio.gui.model.snapshot import Snapshot
 from dipstudio.gui.model.workspace import Workspace
@@ -30,6 +31,17 @@ def _is_exercise(workspace: Workspace) -> bool:
     return is_symbols or is_small(layer.results[0].box.shape)
 
 
+def _left_out(picture: Picture) -> Iterator[str]:
+    """How a handout differs from the canvas. It may show what was hidden on purpose."""
+    layer = picture.layer
+    if len(picture.layers) > 1:
+        yield "It shows the active layer alone, without those that cover it."
+    if layer.is_stack:
+        yield "It shows the plane in view alone."
+    if (layer.mask and layer.mask.enabled) or layer.image.alpha is not None:
+        yield "It begins with the source, so what is masked or erased can be seen."
+
+
 @action("File", "Export &Worked Solution…", 4, icon="file-document-outline", when=has_working)
 def export_solution(workspace: Workspace) -> None:
     """Write the question, the working and the answer as a handout; for a photo, a lab report."""
@@ -37,7 +49,8 @@ def export_solution(workspace: Workspace) -> None:
     from dipstudio.solutions.solution import Solution
 
     def ask(shown: Snapshot) -> None:
-        SolutionDialog(workspace, Solution.of(shown.picture), shown.caveat).open()
+        remark = " ".join([shown.caveat, *_left_out(shown.picture)]).strip()
+        SolutionDialog(workspace, Solution.of(shown.picture), remark).open()
 
     read_shown(workspace, ask)
 
@@ -69,7 +82,7 @@ def practice(workspace: Workspace) -> None:
 @action("Edit", "Copy &Grid", 1)
 def copy_grid(workspace: Workspace) -> Iterator[Item]:
     """Copy the values that are shown, or the selected ones, as a numbered grid for a slide."""
-    from dipstudio.gui.io import exhibits
+    from dipstudio.gui.io import clipboard, exhibits
     from dipstudio.solutions.exhibits import sheet
 
     def take(then: Callable[["Make"], object], shown: Snapshot) -> None:
@@ -78,7 +91,8 @@ def copy_grid(workspace: Workspace) -> Iterator[Item]:
         box = selection.box.overlap(box) if selection else box
         if box.is_empty or max(box.shape) > _LARGEST_GRID:
             raise Error(f"select a part of the layer of up to {_LARGEST_GRID} pixels to a side")
-        then(lambda: sheet("", layer.image.pixels[box.slices]))
+        outgoing = clipboard.outgoing_pixels()
+        then(lambda: sheet("", outgoing(layer.masked.part(box)).pixels))
 
     yield from exhibits.items(
         workspace, lambda then: read_shown(workspace, partial(take, then), True)

@@ -1,9 +1,12 @@
 """What a panel is."""
 
+from weakref import ref
+
 from PySide6.QtCore import SignalInstance
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.workspace import Workspace
 
 
@@ -13,6 +16,8 @@ class Panel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
+        self._last_shown: ref[Document] | None = None
+        workspace.documents_changed.connect(self._let_go)
 
     def refresh_on(self, *signals: SignalInstance) -> None:
         for signal in signals:
@@ -22,8 +27,18 @@ class Panel(QWidget):
         """Bring what is shown up to date."""
 
     def _refresh_if_seen(self) -> None:
-        if self.isVisible() or self.workspace.document is None:  # to let go of the last picture
-            self.refresh()
+        if self.isVisible():
+            self._catch_up()
+
+    def _let_go(self) -> None:
+        """Even a hidden panel moves on from a closed document, or it would keep its pixels."""
+        if self._last_shown and self._last_shown() not in self.workspace.documents:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        document = self.workspace.document
+        self._last_shown = None if document is None else ref(document)
+        self.refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.refresh()
+        self._catch_up()

@@ -69,7 +69,7 @@ class ElementEditor(MatrixEditor):
         controls.setSpacing(3)
         self._body = QWidget()
         self._halves = row(self.grid, controls, on=self._body)
-        column(self.presets, self._body, self.message, on=self)
+        column(self.head, self._body, self.message, on=self)
         self._lay_out()
 
     def _presets(self) -> dict[str, Preset]:

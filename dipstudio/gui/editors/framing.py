@@ -109,7 +109,9 @@ class LinkedSideEditor(_Linked):
         return super().value or self._size()[self.parameter.name]
 
     def commit(self, value: Any) -> None:
-        others = dict.fromkeys(self._sides) if len(self._given()) < 2 else {}
+        # An exercise states both sides, so there the second one typed does not undo the first.
+        is_linked = len(self._given()) < 2 and not self.workspace.is_exercise
+        others = dict.fromkeys(self._sides) if is_linked else {}
         self.values.set(**others | {self.parameter.name: value})
 
     def _relink(self) -> None:

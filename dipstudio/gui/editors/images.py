@@ -122,12 +122,18 @@ class ImagesEditor(Editor):
     def _browse(self) -> None:
         def chosen(paths: list[Path]) -> None:
             if not self._loads.is_closed:
-                self._load([ImageSource.of_file(path) for path in paths])
+                self._load(
+                    [ImageSource.of_file(path, self.workspace.is_exercise) for path in paths]
+                )
 
         files.ask_to_open(self.workspace, "Add Files", chosen)
 
     def _load(self, sources: Sequence[ImageSource]) -> None:
-        self._loads.queue(partial(_values, sources), self._append, title="Reading the images")
+        def take(images: list[Image | str]) -> None:
+            self._append(images)
+            self.workspace.note([each for source in sources for each in source.remarks])
+
+        self._loads.queue(partial(_values, sources), take, title="Reading the images")
 
     def _append(self, images: list[Image | str]) -> None:
         self.commit(self._images + images)

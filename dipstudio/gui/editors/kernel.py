@@ -63,7 +63,7 @@ class KernelEditor(MatrixEditor):
         picture = column(self.response, self.peak)
         for layout in (controls, picture):
             layout.setSpacing(2)
-        column(self.presets, self.grid, self.message, row(controls, picture), on=self)
+        column(self.head, self.grid, self.message, row(controls, picture), on=self)
 
     def words_of(self, value: Any) -> Array:
         return weight_words(matrix_of(value), value if isinstance(value, str) else "")

@@ -6,16 +6,25 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
+from dipstudio.core.explanation import Grid
 from dipstudio.core.limits import MAX_WINDOW
+from dipstudio.core.notation import named_place
 from dipstudio.core.parameters import OriginCell
 from dipstudio.gui.editors.base import edited_elsewhere
 from dipstudio.gui.editors.simple import TextEditor, as_text
 from dipstudio.gui.widgets.cells import Cell, Cells
-from dipstudio.gui.widgets.controls import NumberBox, icon_button, label, row, sentence
+from dipstudio.gui.widgets.controls import (
+    NumberBox,
+    icon_button,
+    label,
+    row,
+    sentence,
+    slide_button,
+)
 from dipstudio.gui.widgets.presets import Preset, Presets
 
 LONGEST_LINE = 4000  # characters; a larger matrix is edited in the grid alone
@@ -42,6 +51,9 @@ class MatrixEditor(TextEditor):
         self._origin = next((each.name for each in self.values.of_kind(OriginCell)), None)
         self.presets = Presets(noun, key, presets, self.as_preset)
         self.presets.chosen.connect(self.take_preset)
+        self.head = row(self.presets, slide_button(f"the {noun}", self._offer_copies))
+        self.head.setStretch(0, 1)
+        self.head.setSpacing(0)
         self.columns = self.side_box("Columns", self._resize)
         self.rows = self.side_box("Rows", self._resize)
         self.sides = QWidget()
@@ -169,6 +181,16 @@ class MatrixEditor(TextEditor):
         self._arm_origin()
         if self._origin:
             self.store(self.cells.about(cell))
+            self.workspace.said.emit(f"The origin is at {named_place(*self.cells.origin)}")
+
+    def _offer_copies(self, menu: QMenu) -> None:
+        from dipstudio.gui.io import exhibits
+        from dipstudio.solutions.exhibits import grid_sheet
+
+        cells = self.cells
+        words = np.char.replace(cells.words.astype(str), "-", "−")
+        grid = Grid(self.parameter.label, words, cells.origin)
+        exhibits.add_items(menu, self.workspace, lambda: grid_sheet(grid, brief=False))
 
     def _copy(self) -> None:
         QGuiApplication.clipboard().setText(self.cells.text("\t", "\n"))

@@ -3,13 +3,15 @@
 from PySide6.QtCore import Qt
 
 from dipstudio.core.box import Box
+from dipstudio.core.errors import Error
+from dipstudio.core.notation import coordinates
 from dipstudio.core.parameters import Rectangle
 from dipstudio.core.parameters.framing import AspectRatio, in_ratio, quotient_of
 from dipstudio.core.parameters.places import CropBox, ShapeBox
 from dipstudio.gui.canvas.box_handles import BoxHandles
 from dipstudio.gui.canvas.overlay import Pointer
 from dipstudio.gui.editors.base import edits
-from dipstudio.gui.editors.simple import TextEditor
+from dipstudio.gui.editors.simple import TextEditor, as_text
 from dipstudio.gui.widgets.controls import column, label
 
 
@@ -22,7 +24,24 @@ class RectangleEditor(TextEditor):
         self.presentation = "source" if self.overlay.shades else "result"
         hint = "Drag out a box on the picture, and move it or its handles; or type its numbers."
         column(self.make_line(), label(hint, "faint", wrap=True), on=self)
-        self.line.setPlaceholderText("x y width height")
+
+    def take_text(self, text: str) -> None:
+        self.commit(_meant(text))
+
+    def refresh(self) -> None:
+        way, held = coordinates(), self.values[self.parameter.name]
+        self.line.setPlaceholderText(way.box_title)
+        self.line.setToolTip(f"Type {way.box_title}, in whole pixels.")
+        if _meant(self.line.text()) != held:
+            self.line.setText(as_text(held if self.value is None else way.shown_box(self.value)))
+
+
+def _meant(text: str) -> list[int] | str | None:
+    """The box that was typed; or else the text, for the form to say what is wrong."""
+    try:
+        return list(coordinates().meant_box(Rectangle().parse(text)))
+    except Error:
+        return text if text.strip() else None
 
 
 class _Frame(BoxHandles):

@@ -15,9 +15,13 @@ from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.limits import MAX_PIXELS
+from dipstudio.core.notation import is_small
 from dipstudio.document import commands, editing, export
 from dipstudio.document.composite import flattened, selected_part
-from dipstudio.document.picture import Layer
+from dipstudio.document.picture import Layer, Picture
+from dipstudio.formats.arrays import gray_if_neutral
+from dipstudio.formats.questions import small_matrix
+from dipstudio.formats.reading import decode_first
 from dipstudio.formats.text import image_from_text, text_of
 from dipstudio.gui import settings
 from dipstudio.gui.canvas.display_mapping import as_qimage, pixels_of, screen_pixels
@@ -35,10 +39,12 @@ MOST_MATRIX_PIXELS = 4_000_000
 EXACT = "application/x-dipstudio-tiff"
 PLACE = "application/x-dipstudio-place"
 _PLACE = struct.Struct("<6q")  # the box that was copied, and the size of its canvas
+_FILES = ("image/png", "image/tiff")  # read here, since Qt would drop their depth and profile
 CLEARS = "copy/clear_transparent"  # the setting
 
 
-def _outgoing() -> Callable[[Image], Image]:
+def outgoing_pixels() -> Callable[[Image], Image]:
+    """What is done to an image before it leaves for another program."""
     return export.cleared if settings.load(CLEARS, True) else lambda image: image
 
 
@@ -63,7 +69,7 @@ def copy_layer(workspace: Workspace, cuts: bool = False) -> None:
 
 
 def _copy_picture(workspace: Workspace, snapshot: Snapshot, layer: Layer | None = None) -> None:
-    picture, outgoing = snapshot.picture, _outgoing()
+    picture, outgoing = snapshot.picture, outgoing_pixels()
     whole, selection = layer.box if layer else picture.box, picture.selection
     place = selection.box.overlap(whole) if selection else whole
 
@@ -91,7 +97,7 @@ def copy_matrix(workspace: Workspace) -> None:
 
 
 def _copy_matrix(workspace: Workspace, snapshot: Snapshot) -> None:
-    layer, outgoing = snapshot.picture.layer, _outgoing()
+    layer, outgoing = snapshot.picture.layer, outgoing_pixels()
     selection = snapshot.picture.selection_in(layer)
     box = selection.box.overlap(layer.result.box) if selection else layer.result.box
     if box.is_empty:
@@ -103,7 +109,7 @@ def _copy_matrix(workspace: Workspace, snapshot: Snapshot) -> None:
         QGuiApplication.clipboard().setText(text)
         workspace.said.emit(snapshot.remark(f"Copied {box.height} rows of {box.width} values"))
 
-    workspace.files.queue(lambda: text_of(outgoing(layer.image.part(box))), done, title="Copying")
+    workspace.files.queue(lambda: text_of(outgoing(layer.masked.part(box))), done, title="Copying")
 
 
 def paste(workspace: Workspace, as_layer: bool) -> None:
@@ -130,31 +136,54 @@ def can_take(data: QMimeData) -> bool:
 def take(workspace: Workspace, data: QMimeData, as_layer: bool = False) -> None:
     """Open pasted or dropped data as a document, or add it as a layer."""
     read: Callable[[], Image]
+    document, remarks = workspace.document, list[str]()
     if paths := _paths(data):
         (files.import_paths if as_layer else files.open_paths)(workspace, paths)
         return
     if data.hasFormat(EXACT):
         read = partial(_from_tiff, bytes(data.data(EXACT).data()))
     elif data.hasImage() and not _is_cells(data):
-        QImageReader.setAllocationLimit(8 * MAX_PIXELS >> 20)  # in MB; Qt's own ends at 67 MP
-        found = data.imageData()
-        picture = found.toImage() if isinstance(found, QPixmap) else QImage(found)
-        read = partial(_from_qimage, picture)
+        read = _picture_reader(data, remarks)
     elif as_layer:
-        text = data.text()
-        make = commands.add_layers("Paste", lambda _: [Layer.of("Pasted", image_from_text(text))])
-        workspace.run(make)
+        workspace.run(commands.add_layers("Paste", partial(_matrix_layers, data.text())))
         return
     else:
         MatrixDialog(workspace, data.text()).open()
         return
+
+    def add(image: Image) -> None:
+        workspace.add_unsaved("Pasted", image)
+        workspace.note(remarks)
+
+    def tell(succeeded: bool) -> None:
+        workspace.note(remarks if succeeded else (), document)
+
     if as_layer:
         workspace.preview.stop()
         view = workspace.canvas.viewport.visible
-        workspace.run(editing.paste(read, _place(workspace, data), view))
+        workspace.run(editing.paste(read, _place(workspace, data), view), tell)
         workspace.tool_wanted.emit(ToolId.MOVE)
     else:
-        workspace.files.queue(read, lambda image: workspace.add_unsaved("Pasted", image))
+        workspace.files.queue(read, add)
+
+
+def _matrix_layers(text: str, picture: Picture) -> list[Layer]:
+    """Beside another small matrix it is an exercise's; on a photo its numbers are just levels."""
+    typed = small_matrix(text.encode(errors="replace")) if is_small(picture.box.shape) else None
+    return [Layer.of("Pasted", typed or image_from_text(text))]
+
+
+def _picture_reader(data: QMimeData, remarks: list[str]) -> Callable[[], Image]:
+    """For another program's picture. Reading adds to `remarks` what it leaves out."""
+    for kind in filter(data.hasFormat, _FILES):
+        if content := bytes(data.data(kind).data()):
+            return partial(_from_file, content, remarks)
+    QImageReader.setAllocationLimit(8 * MAX_PIXELS >> 20)  # in MB; Qt's own ends at 67 MP
+    found = data.imageData()
+    picture = found.toImage() if isinstance(found, QPixmap) else QImage(found)
+    if picture.pixelFormat().redSize() > 8:
+        remarks.append("The pasted picture is reduced to 8 bits.")
+    return partial(_from_qimage, picture)
 
 
 def _place(workspace: Workspace, data: QMimeData) -> Box | None:
@@ -177,6 +206,14 @@ def _paths(data: QMimeData) -> list[Path]:
 
 def _from_tiff(data: bytes) -> Image:
     return formats.decode(data, "the clipboard")[0].image
+
+
+def _from_file(data: bytes, remarks: list[str]) -> Image:
+    image, left_out = decode_first(data, "the clipboard")
+    remarks += (f"Pasted: {sentence}" for sentence in left_out)
+    is_opaque = image.alpha is not None and image.alpha.min() >= image.peak
+    image = image.replace(alpha=None) if is_opaque else image
+    return image if image.metadata.icc else gray_if_neutral(image)
 
 
 def _from_qimage(picture: QImage) -> Image:

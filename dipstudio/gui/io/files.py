@@ -16,6 +16,7 @@ from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.regions import Region
 from dipstudio.formats import samples
 from dipstudio.formats.atomic import Stamp, stamp_of
+from dipstudio.formats.questions import small_matrix_in
 from dipstudio.formats.roi import holds_rois
 from dipstudio.formats.stack_reading import stack_or_pages
 from dipstudio.formats.stack_writing import with_ranges
@@ -28,6 +29,7 @@ from dipstudio.gui.workers import announce
 
 RECENT_FILES = 12
 _FOREIGN = "This file is another program's, and may hold more. Save proposes a new name."
+_FEW_BITS = "The matrix is taken as {}-bit. For another depth, paste it into New from Matrix."
 
 
 def recent() -> list[Path]:
@@ -118,11 +120,18 @@ def edited_name(path: Path, suffix: str) -> Path:
     return next(name for name in names if stamp_of(name) is None)
 
 
+def _opened(path: Path) -> project.Opened:
+    if (typed := small_matrix_in(path)) is None:
+        return project.open_file(path)
+    remark = _FEW_BITS.format(typed.bits) * ((typed.bits or 8) < 8)
+    return project.Opened(Picture.of([Layer.of(path.stem, typed)]), remark=remark)
+
+
 def open_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
     """Each as a document; ImageJ's regions are added to the current one."""
 
     def read(path: Path) -> tuple[Stamp, project.Opened] | None:
-        return None if holds_rois(path) else (stamp_of(path), project.open_file(path))
+        return None if holds_rois(path) else (stamp_of(path), _opened(path))
 
     def add(path: Path, found: tuple[Stamp, project.Opened] | None) -> None:
         if found is None:
@@ -142,11 +151,14 @@ def open_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
 
 
 def import_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
-    document, remarks = workspace.document, list[str]()
+    document, is_exercise, remarks = workspace.document, workspace.is_exercise, list[str]()
 
     def read(_: Picture) -> list[Layer]:
         layers = []
         for path in paths:
+            if is_exercise and (typed := small_matrix_in(path)):
+                layers.append(Layer.of(path.stem, typed))
+                continue
             with formats.collected_remarks() as found:
                 held = stack_or_pages(path)
             if isinstance(held, Stack):
@@ -157,9 +169,7 @@ def import_paths(workspace: Workspace, paths: Sequence[Path]) -> None:
         return layers
 
     def tell(succeeded: bool) -> None:
-        if succeeded and remarks and document is not None:
-            document.notes = "\n".join([document.notes, *remarks]).strip()
-            workspace.documents_changed.emit()
+        workspace.note(remarks if succeeded else (), document)
 
     workspace.run(commands.add_layers("Import as layer", read), tell)
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from dipstudio.document import project
 from dipstudio.formats.atomic import ChangedElsewhere, Stamp, expecting, stamp_of
+from dipstudio.formats.remarks import collected_remarks
 from dipstudio.gui.io import files
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.snapshot import Snapshot
@@ -70,12 +71,14 @@ def _write(workspace: Workspace, document: Document, path: Path, meant: Stamp, t
             return
         own = document.stamp if document.is_project and path == document.path else None
 
-        def work() -> Stamp:
-            with expecting(meant, own):
+        def work() -> tuple[Stamp, list[str]]:
+            with expecting(meant, own), collected_remarks() as remarks:
                 project.save(snapshot.picture, path)
-            return stamp_of(path)
+            return stamp_of(path), remarks
 
-        def done(stamp: Stamp) -> None:
+        def done(written: tuple[Stamp, list[str]]) -> None:
+            stamp, remarks = written
+            workspace.note(remarks, document)
             document.mark_saved(snapshot.picture, path, stamp)
             files.note_recent(path)
             workspace.said.emit(snapshot.remark(f"Saved {path.name}"))

@@ -306,7 +306,8 @@ class _Change(QUndoCommand):
         if not isinstance(other, _Change) or other._gesture != self._gesture:
             return False
         self._after = other._after
-        del other._before, other._after  # PySide keeps the merged command for as long as the stack
+        # PySide keeps the merged command for as long as the stack, where no collector sees it.
+        del other._document, other._before, other._after
         return True
 
     def undo(self) -> None:

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Literal
 from weakref import WeakKeyDictionary
 
-from dipstudio import formats
 from dipstudio.core.image import Image
 from dipstudio.core.parameters.images import Reference
 from dipstudio.core.stack import AXIS_NAMES, Channel
 from dipstudio.document.composite import flattened
 from dipstudio.document.step_cache import Result
+from dipstudio.formats.questions import small_matrix_in
+from dipstudio.formats.reading import decode_first, load
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.workspace import Workspace
 
@@ -31,10 +32,20 @@ class ImageSource:
     state: object
     load: Callable[[], Image] = field(compare=False)  # for a worker
     reference: str | None = None  # by which a step of the active layer can name it
+    remarks: list[str] = field(default_factory=list, compare=False)  # on what `load` left out
 
     @classmethod
-    def of_file(cls, path: Path) -> "ImageSource":
-        return cls(path.name, "file", path, None, partial(formats.read, path))
+    def of_file(cls, path: Path, for_exercise: bool) -> "ImageSource":
+        remarks: list[str] = []
+
+        def read() -> Image:
+            if for_exercise and (typed := small_matrix_in(path)):
+                return typed
+            image, left_out = decode_first(load(path)[1], str(path))
+            remarks[:] = (f"{path.name}: {sentence}" for sentence in left_out)
+            return image
+
+        return cls(path.name, "file", path, None, read, remarks=remarks)
 
     def value(self) -> Image | str:
         """What a step keeps of it. For a worker."""

@@ -1,6 +1,6 @@
 """What all parts of the window share: the documents, the canvas, the preview and the tool."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -152,6 +152,12 @@ class Workspace(QObject):
         self.documents_changed.emit()
         self.changed.emit()
 
+    def note(self, remarks: Sequence[str], document: Document | None = None) -> None:
+        """Say above a document, by default the current one, what reading something left out."""
+        if (document := document or self.document) and remarks:
+            document.notes = "\n".join(dict.fromkeys([*document.notes.splitlines(), *remarks]))
+            self.changed.emit()
+
     def _refresh(self) -> None:
         self.preview.follow(self.document)
         self.changed.emit()
@@ -213,9 +219,13 @@ class Workspace(QObject):
         if whole_picture and picture and not picture.is_one_layer:
             self.preview.set_whole_picture(True)
 
+    @property
+    def is_exercise(self) -> bool:
+        """Whether the active layer holds a typed question, or was made of one."""
+        return bool(self.layer and self.layer.image.question)
+
     def starting_values(self, operation: Operation) -> dict[str, Any]:
-        is_exercise = bool(self.layer and self.layer.image.question)
-        return operation.starting_values(exercise=is_exercise)
+        return operation.starting_values(exercise=self.is_exercise)
 
     def _offer_results(self) -> None:
         operation = self.preview.operation

@@ -47,6 +47,10 @@ class Ruler(Tool):
         name = "Show the distances in Results"
         self._results = icon_button("table-arrow-down", name, self._hand_over)
         self._results.setEnabled(False)
+        workspace.documents_changed.connect(self._forget)
+
+    def _forget(self) -> None:
+        self._asked = None  # it holds the picture, which may have been closed
 
     def options(self) -> list[QWidget]:
         tip = "Say how long the ruler's line is, and measure in that unit"

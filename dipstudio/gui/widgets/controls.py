@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
     QMessageBox,
     QPushButton,
     QToolButton,
@@ -179,3 +180,16 @@ def message_box(parent: QWidget | None, text: str, icon: QMessageBox.Icon) -> QM
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return box
+
+
+def slide_button(noun: str, fill: Callable[[QMenu], object]) -> QToolButton:
+    """A button whose menu, filled when it opens, has the ways to copy something."""
+
+    def pop_up() -> None:
+        menu = QMenu(tool)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        fill(menu)
+        menu.popup(tool.mapToGlobal(tool.rect().bottomLeft()))
+
+    tool = icon_button("presentation", f"Copy {noun} for a slide or document", pop_up, side=16)
+    return tool

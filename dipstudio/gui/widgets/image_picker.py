@@ -88,6 +88,7 @@ class ImagePicker(QWidget):
         self._source, self.image = source, image
         self._fill()
         self.picked.emit(image)
+        self._workspace.note(source.remarks if source else ())
 
     def _refuse(self, error: Exception) -> None:
         self._fill()
@@ -103,7 +104,7 @@ class ImagePicker(QWidget):
     def _browse(self) -> None:
         def chosen(paths: list[Path]) -> None:
             if not self._loads.is_closed:
-                self.pick(ImageSource.of_file(paths[0]))
+                self.pick(ImageSource.of_file(paths[0], self._workspace.is_exercise))
 
         files.ask_to_open(self._workspace, f"Choose {self._name}", chosen, several=False)
 

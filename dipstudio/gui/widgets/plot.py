@@ -1,7 +1,10 @@
 """A pyqtgraph plot in the theme's colors."""
 
+from collections.abc import Sequence
+
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Signal
+from PySide6.QtGui import QFont
 
 from dipstudio.gui.style import theme
 
@@ -18,13 +21,22 @@ class ThemedPlot(pg.PlotWidget):
         self.hideButtons()
         self.setAntialiasing(True)
         self.setMinimumHeight(70)
-        font = self.font()
-        font.setPointSizeF(font.pointSizeF() * 0.85)
+        self._usual_font = self.font()
+        self.magnify(1)
         for side in ("left", "bottom"):
-            self.getAxis(side).setTickFont(font)
             self.getAxis(side).enableAutoSIPrefix(False)
         self._theme: theme.Theme | None = None
         self._restyle()
+
+    def magnify(self, factor: float) -> None:
+        font = QFont(self._usual_font)
+        font.setPointSizeF(font.pointSizeF() * 0.85 * factor)
+        for side in ("left", "bottom"):
+            self.getAxis(side).setTickFont(font)
+
+    def name_places(self, names: Sequence[str]) -> None:
+        """Write these under x = 0, 1, …; with none, the numbers."""
+        self.getAxis("bottom").setTicks([list(enumerate(names))] if names else None)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

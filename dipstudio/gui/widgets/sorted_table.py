@@ -176,6 +176,13 @@ class SortedTable(QTableView):
         cells = max((measure(cell_text(value)) for value in sample), default=0)
         return min(max(cells + 18, measure(self._model.title(name)) + 28), 360)
 
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+            for index, name in enumerate(self._model.names):
+                self.horizontalHeader().resizeSection(index, self._width(name))
+
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Copy):
             event.accept()  # also when it asks whether the Edit menu may have the keys

@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from dipstudio.core.box import Array
+from dipstudio.core.explanation import Block
+from dipstudio.core.question import Question
 from dipstudio.core.report import Table
 
 MOST_ROWS = 256  # of a table that could otherwise grow with the picture
@@ -19,6 +21,7 @@ class Coder(ABC):
     def __init__(self, bits: int, model: Array) -> None:
         self.bits = bits
         self.model = model
+        self.question = Question()  # it names the symbols, in tables and working
 
     @staticmethod
     def model_for(counts: Array) -> Array:
@@ -36,6 +39,10 @@ class Coder(ABC):
     @abstractmethod
     def tables(self, symbols: Array, counts: Array) -> dict[str, Table]:
         """The "code" table, and any that show how it came about."""
+
+    def working(self, symbols: Array) -> list[Block]:
+        """The steps as they are done by hand, where they are more than the tables."""
+        return []
 
 
 def symbol_columns(counts: Array) -> dict[str, Array]:

@@ -12,6 +12,7 @@ from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.level_working import entropy_working
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.progress import stage
+from dipstudio.core.question import Question
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.core.statistics import Histogram
 from dipstudio.ops.compression.coder import MOST_ROWS
@@ -73,11 +74,13 @@ def analyze_coding(
         "lossless": lossless,
         "file_ratio": raw_size(image) / len(data),
     }
-    plot = Plot("symbol", "probability", [Curve("symbols", found.levels, found.pdf, "bars")])
+    stream.coder.question = question or Question()
+    bars = [Curve("symbols", found.levels, found.pdf, "bars")]
+    plot = Plot("symbol", "probability", bars, names=stream.coder.question.names)
     tables = stream.coder.tables(symbols, stream.counts)
     alphabet = Alphabet.counted(stream.counts, question)
     working: list[Block] = [
-        *_code_working(alphabet, tables),
+        *(stream.coder.working(symbols) or _code_working(alphabet, tables)),
         Formula(f"{stream.code_bits} bits / {len(symbols)} symbols = {number(length)} bits"),
         *entropy_working(alphabet.counts),
         *gain_lines(bits, length),

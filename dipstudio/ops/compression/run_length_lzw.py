@@ -4,6 +4,8 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
+from dipstudio.core.explanation import Block, Formula, Listing
+from dipstudio.core.notation import sum_of
 from dipstudio.core.report import Table
 from dipstudio.ops.compression.bits import packed, unpacked
 from dipstudio.ops.compression.coder import MOST_ROWS, Coder
@@ -27,6 +29,20 @@ class RunLength(Coder):
     def tables(self, symbols: Array, counts: Array) -> dict[str, Table]:
         values, lengths = _runs(symbols[:SHOWN_SYMBOLS])
         return {"code": Table({"symbol": values[:MOST_ROWS], "run": lengths[:MOST_ROWS]})}
+
+    def working(self, symbols: Array) -> list[Block]:
+        if len(symbols) > MOST_ROWS:
+            return []
+        values, lengths = _runs(symbols)
+        names, count = list(map(self.question.name_of, values.tolist())), len(values)
+        return [
+            "Each run of equal symbols becomes a pair: the symbol, and the length of the run. "
+            "A run goes on from the end of a row into the next.",
+            Listing("The runs", Table({"symbol": names, "run": lengths})),
+            f"A pair takes {self.bits + RUN_BITS} bits: {self.bits} for the symbol, and "
+            f"{RUN_BITS} for the length.",
+            Formula(f"{count}·{self.bits + RUN_BITS} = {count * (self.bits + RUN_BITS)} bits"),
+        ]
 
 
 def _runs(symbols: Array) -> tuple[Array, Array]:
@@ -60,19 +76,44 @@ class LempelZivWelch(Coder):
         _decode(unpacked(data, np.resize(self._widths, count)), self._first, self._size, symbols)
         return symbols
 
-    def tables(self, symbols: Array, counts: Array) -> dict[str, Table]:
+    def _steps(self, symbols: Array) -> tuple[Array, list[str], list[str]]:
+        """The first codes, the string that each stands for, and the entry that it makes."""
         codes = self._codes(symbols[:SHOWN_SYMBOLS])[:MOST_ROWS]
-        entries: list[list[int]] = []
-        at = 0
+        entries: list[list[str]] = []
+        known, at = [], 0
         for code in codes.tolist():
             length = 1 if code < self._first else len(entries[code - self._first])
-            entries.append(symbols[at : at + length + 1].tolist())
+            entries.append(list(map(self.question.name_of, symbols[at : at + length + 1].tolist())))
+            known.append("-".join(entries[-1][:length]))
             at += length
-        written = ["-".join(map(str, entry)) for entry in entries]
+        written = ["-".join(entry) for entry in entries]
         if at == len(symbols):
             written[-1] = ""  # no symbol follows the last code, so it makes no entry
+        return codes, known, written
+
+    def tables(self, symbols: Array, counts: Array) -> dict[str, Table]:
+        codes, _, written = self._steps(symbols)
         new_codes = self._first + np.arange(len(codes))
         return {"code": Table({"output": codes, "new_code": new_codes, "new_entry": written})}
+
+    def working(self, symbols: Array) -> list[Block]:
+        if len(symbols) > MOST_ROWS:
+            return []
+        codes, known, written = self._steps(symbols)
+        new = [str(self._first + index) * bool(entry) for index, entry in enumerate(written)]
+        steps = Table({"recognized": known, "output": codes, "new_code": new, "new_entry": written})
+        named = ", ".join(f"{name} is {code}" for code, name in enumerate(self.question.names))
+        widths, counts = np.unique(np.resize(self._widths, len(codes)), return_counts=True)
+        terms = (f"{count}·{width}" for count, width in zip(counts, widths, strict=True))
+        return [
+            f"The dictionary starts with the single symbols, as the codes 0 to {self._first - 1}"
+            f"{': ' * bool(named)}{named}. Each step sends the code of the longest string that it "
+            "holds, and enters that string with the next symbol.",
+            Listing("The steps", steps),
+            f"The output is {', '.join(map(str, codes))}. A code takes as many bits as the new "
+            "code of its step:",
+            Formula(f"{sum_of(terms)} = {counts @ widths} bits"),
+        ]
 
 
 @compiled

@@ -40,6 +40,8 @@ class Filtered(Finished):
     `finish` takes the filtered value of a pixel (x, y) and a channel to its end.
     """
 
+    symbol = "H"  # of the transfer function
+
     def __init__(
         self,
         source: Image,
@@ -60,14 +62,21 @@ class Filtered(Finished):
 
     @cached_property
     def _kernel(self) -> Array:
-        """h, with its origin at (width // 2, height // 2)."""
-        rows, columns = (min(n, _MOST_KERNEL) for n in grid_shape(self.source.shape, self._padding))
+        """h turned by 180°, with its origin at (width // 2, height // 2)."""
+        rows, columns = (min(n, _MOST_KERNEL) for n in self._grid_shape(self.source.shape))
         gains = self._gains(np.fft.rfftfreq(columns), np.fft.fftfreq(rows))
-        return np.fft.fftshift(np.fft.irfft2(gains, (rows, columns)))
+        return np.fft.fftshift(np.fft.irfft2(gains.conj(), (rows, columns)))
+
+    @property
+    def _kernel_title(self) -> str:
+        return "Spatial kernel h"  # H is real and even, so turning changes nothing
+
+    def _grid_shape(self, shape: tuple[int, ...]) -> tuple[int, int]:
+        return grid_shape((shape[0], shape[1]), self._padding)
 
     def _gains(self, u: Array, v: Array) -> Array:
-        gains = self._transfer(u[None], v[:, None]).astype(np.float64)
-        return np.broadcast_to(gains, (len(v), len(u)))
+        gains = self._transfer(u[None], v[:, None])
+        return np.broadcast_to(gains.astype(np.result_type(gains, np.float64)), (len(v), len(u)))
 
     def _padded(self, plane: Array, box: Box) -> tuple[Array, Array]:
         """A box of the padded grid, which repeats without end; and which of it is padding."""
@@ -113,12 +122,12 @@ class Filtered(Finished):
         source = self.source
         if source.alpha is not None or (source.is_float and np.isnan(source.pixels).any()):
             return "A blur gives transparent and missing pixels no weight"
-        if self._kernel.shape != grid_shape(source.shape, self._padding):
-            return "The picture is computed with all of h, which reaches further still"
+        if self._kernel.shape != self._grid_shape(source.shape):
+            return "The picture is computed with the whole kernel, which reaches further still"
         return "The picture is computed in single precision"
 
     def _weighted_sum(self, plane: Array, x: int, y: int) -> Working:
-        kernel = self._kernel  # H is real and even, so h need not be turned
+        kernel, big, small = self._kernel, self.symbol, self.symbol.lower()
         height, width = kernel.shape
         window, outside = self._padded(plane, Box(x - width // 2, y - height // 2, width, height))
         products = window * kernel
@@ -126,10 +135,11 @@ class Filtered(Finished):
         near = Box(width // 2 - across // 2, height // 2 - down // 2, across, down).slices
         origin, total, part = (across // 2, down // 2), products.sum(), products[near].sum()
         blocks: list[Block] = [
-            "Multiplying the spectrum by H is convolving the padded picture with h, the inverse "
-            f"transform of H. Its {width} × {height} weights sum to {_brief(kernel.sum())}.",
+            f"Multiplying the spectrum by {big} is convolving the padded picture with {small}, the "
+            f"inverse transform of {big}. Its {width} × {height} weights sum to "
+            f"{_brief(kernel.sum())}.",
             Grid("Window", window[near], origin, outside=outside[near]),
-            Grid("Spatial kernel h", _rounded(kernel[near]), origin),
+            Grid(self._kernel_title, _rounded(kernel[near]), origin),
             Grid("Products", _rounded(products[near])),
         ]
         if (down, across) != kernel.shape:
@@ -138,7 +148,7 @@ class Filtered(Finished):
             blocks.append(
                 Formula(f"Σ of these = {_brief(part)}, of all others = {_brief(rest.sum())}")
             )
-        return Working([*blocks, Formula(f"g = Σ h·f = {_brief(total)}")], round(total, 9))
+        return Working([*blocks, Formula(f"g = Σ {small}·f = {_brief(total)}")], round(total, 9))
 
     def explain_whole(self) -> list[Block]:
         height, width = (min(side, _MOST_SIDE) for side in self.source.shape)
@@ -146,7 +156,7 @@ class Filtered(Finished):
             (self.source.width - width) // 2, (self.source.height - height) // 2, width, height
         )
         plane = self._plane(1 if self.source.is_color else 0)[part.slices]
-        padded, outside = self._padded(plane, Box.of(grid_shape(plane.shape, self._padding)))
+        padded, outside = self._padded(plane, Box.of(self._grid_shape(plane.shape)))
         spectrum = np.fft.fftshift(np.fft.fft2(padded))
         v, u = (np.fft.fftshift(np.fft.fftfreq(side)) for side in padded.shape)
         gains = self._gains(u, v)
@@ -155,12 +165,14 @@ class Filtered(Finished):
         levels = min(padded.min(), back.min()), max(padded.max(), back.max())
         logs = 0, np.log1p(np.abs(spectrum).max())
         size = f"{padded.shape[1]} × {padded.shape[0]}"
+        is_complex = np.iscomplexobj(gains)
+        shown, name = (np.abs(gains), f"|{self.symbol}|") if is_complex else (gains, self.symbol)
         steps = {
             "1. f": _picture(plane, levels),
             f"2. padded to {size}": _picture(padded, levels),
             "3. |F|, centered": _picture(np.log1p(np.abs(spectrum)), logs, peaks=True),
-            "4. H": _picture(gains, (min(gains.min(), 0), max(gains.max(), 1))),
-            "5. |H·F|": _picture(np.log1p(np.abs(product)), logs, peaks=True),
+            f"4. {name}": _picture(shown, (min(shown.min(), 0), max(shown.max(), 1))),
+            f"5. |{self.symbol}·F|": _picture(np.log1p(np.abs(product)), logs, peaks=True),
             "6. transformed back": _picture(back, levels),
             "7. cropped": _picture(back[:height, :width], levels),
         }

@@ -23,6 +23,7 @@ InOwnUnits = Annotated[
     bool,
     Calibrated(help="Measure in the image's own pixel size, or in pixels if it has none."),
     Start(True),
+    Start(False, exercise=True),
 ]
 
 

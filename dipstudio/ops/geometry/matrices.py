@@ -18,6 +18,7 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.ops.geometry.basic import Side
+from dipstudio.ops.geometry.row_reduction import inverse_working
 from dipstudio.ops.geometry.warp import Interpolation, Warp, facing, inverted
 
 
@@ -49,13 +50,15 @@ def affine(
         antialias: Where it shrinks the picture, widen the weights so that every pixel counts.
         border: What lies beyond the picture's edge.
     """
-    matrix = facing(matrix, np.array([image.width - 1, image.height - 1]) / 2)
+    typed, matrix = matrix, facing(matrix, np.array([image.width - 1, image.height - 1]) / 2)
     shape = height or image.height, width or image.width
     if mapping == "forward":
         return _sent(image, matrix, shape)
     across, down = np.maximum(np.hypot(*inverted(matrix)[:2, :2].T), 1) if antialias else (1, 1)
     stretch, replicate = (round(float(across), 9), round(float(down), 9)), border == "replicate"
-    return Warp(image, matrix, interpolation, shape, stretch=stretch, replicate=replicate)
+    plan = Warp(image, matrix, interpolation, shape, stretch=stretch, replicate=replicate)
+    plan.whole = lambda: inverse_working(typed)
+    return plan
 
 
 @operation(

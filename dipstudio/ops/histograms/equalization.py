@@ -190,7 +190,7 @@ def match_histogram(
         place = int(counted.bins(np.array(r)))
         return [
             rows.listing("The image", place),
-            Formula(f"round({peak}·CDF({number(r)})) = {s[place]}"),
+            Formula(f"s = round({peak}·CDF({number(r)})) = {s[place]}"),
             aims.listing("The target", chosen[place]),
             tie(place) if is_tied[place] else f"The G nearest {s[place]} is {g[chosen[place]]}.",
         ]
@@ -205,7 +205,7 @@ def match_histogram(
         steps=steps,
         report=Report({}, tables, _transfer_plot(rows), notes=notes),
     )
-    plan.whole = whole
+    plan.whole, plan.symbol = whole, "z"
     return plan
 
 

@@ -52,9 +52,11 @@ def histogram(image: Image, channels: Channels = "intensity") -> Report:
             {"channel": CHANNEL_NAMES} | {key: [row[key] for row in rows] for key in rows[0]}
         )
     bars = [Curve(name, h.levels, h.counts, "bars") for name, h in named.items()]
+    symbols = image.question.names if image.question else ()
+    axis = "symbol" if symbols else "level"
     plots = {
-        "histogram": Plot("level", "pixels", bars),
-        "cdf": Plot("level", "CDF", [Curve("CDF", pooled.levels, pooled.cdf)]),
+        "histogram": Plot(axis, "pixels", bars, names=symbols),
+        "cdf": Plot(axis, "CDF", [Curve("CDF", pooled.levels, pooled.cdf)], names=symbols),
     }
     storage = image.pixels.size * (image.bits or 32)
     values = _summary(image, pooled) | {

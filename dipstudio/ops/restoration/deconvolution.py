@@ -23,6 +23,7 @@ from dipstudio.ops.restoration.edge_extension import (
     roughness,
     transfer_of,
 )
+from dipstudio.ops.restoration.working import Restored
 
 # What H* is multiplied by, given |H|², u and v.
 Weight = Callable[[Array, Array, Array], Array]
@@ -45,7 +46,7 @@ def inverse_filter(
     cutoff: Annotated[float | None, RadialFrequency(), Folded()] = None,
     output: Output = "clip",
     channels: Channels = "each",
-) -> Image:
+) -> Restored:
     """Undo a known blur by dividing the spectrum by it.
 
         F = G / H where |H| ≥ threshold, else 0
@@ -86,7 +87,7 @@ def wiener(
     noise_ratio: Damping = 0.005,
     output: Output = "clip",
     channels: Channels = "each",
-) -> Image:
+) -> Restored:
     """Undo a known blur, holding back where noise outweighs what is left of the picture.
 
         F = G·H* / (|H|² + K)
@@ -119,7 +120,7 @@ def least_squares(
     gamma: Damping = 0.003,
     output: Output = "clip",
     channels: Channels = "each",
-) -> Image:
+) -> Restored:
     """Find the smoothest picture that a known blur would turn into this one.
 
         F = G·H* / (|H|² + γ·|P|²)
@@ -136,7 +137,7 @@ def least_squares(
     )
 
 
-def _restored(image: Image, spread: Array, weight: Weight, output: str) -> Image:
+def _restored(image: Image, spread: Array, weight: Weight, output: str) -> Restored:
     """Each channel, continued past its edges, times H*·weight. Only the weight is made anew."""
     whole, key = image.select(None), (spread.shape, spread.tobytes())
     rows, columns = extended_shape(image.shape, spread)
@@ -162,11 +163,16 @@ def _restored(image: Image, spread: Array, weight: Weight, output: str) -> Image
         return real_inverse(product, columns)[image.box.slices]
 
     def gain(u: Array, v: Array) -> Array:
-        down = np.exp(-2j * np.pi * v * np.arange(spread.shape[0]))
-        across = np.exp(-2j * np.pi * np.arange(spread.shape[1])[:, None] * u)
-        return np.abs(inverse_of(np.einsum("vy,yu->vu", down, spread @ across), u, v))
+        ys, xs = (np.arange(side) - side // 2 for side in spread.shape)
+        down, across = np.exp(-2j * np.pi * v * ys), np.exp(-2j * np.pi * xs[:, None] * u)
+        return inverse_of(np.einsum("vy,yu->vu", down, spread @ across), u, v)
 
-    shown, report = transfer_report(gain, even=False), psf.spread_report(spread)
+    def transfer(u: Array, v: Array) -> Array:
+        return np.where((u == 0) & (v == 0), 1, gain(u, v))
+
+    shown = transfer_report(lambda u, v: np.abs(gain(u, v)), even=False)
+    report = psf.spread_report(spread)
     report = replace(report, images=report.images | shown.images, plots=shown.plots)
     with np.errstate(all="ignore"):
-        return by_planes(image, compute, output).replace(report=report)
+        result = by_planes(image, compute, output).replace(report=report)
+    return Restored(image, result, transfer, spread, output)

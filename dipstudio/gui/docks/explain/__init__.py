@@ -106,7 +106,8 @@ class ExplainPanel(Panel):
 
     def refresh(self) -> None:
         workspace = self.workspace
-        workspace.canvas.add_overlay(self._marker)
+        if self.isVisible():
+            workspace.canvas.add_overlay(self._marker)
         result, plan = self._subject()
         pixel, (left, top), at = workspace.pixel, self._corner, None
         if result and pixel and result.box.holds(pixel[0] - left, pixel[1] - top):

@@ -82,6 +82,12 @@ class HistogramPanel(Panel):
             self._show_handles()
             self._show_marked()
 
+    @property
+    def _names(self) -> tuple[str, ...]:
+        """Of the symbols that the source's levels stand for, if they do."""
+        question = self._source.question if self._source else None
+        return question.names if question else ()
+
     def _figure(self) -> exhibits.Make | None:
         image = self.workspace.image
         return partial(histogram_figure, "", image, None) if image else None
@@ -103,6 +109,7 @@ class HistogramPanel(Panel):
         if counts is None:
             self.plot.show_bars(None, [], {})
             return
+        self.plot.name_places(self._names)
         self.plot.show_bars(counts.bars, *main_traces(counts, channel, log, cdf))
         if bars := counts.apart:
             traces = bar_traces(bars, AxisScale(bars, None, log), channel, cdf)
@@ -142,10 +149,10 @@ class HistogramPanel(Panel):
         if counts is None:
             text = ""
         elif run:
-            text = _reading(counts.bars, *run)
+            text = _reading(counts.bars, *run, self._names)
         elif level is not None:
             index = counts.bars.index(level)
-            text = _reading(counts.bars, index, index)
+            text = _reading(counts.bars, index, index, self._names)
             if counts.after and "After" in counts.statistics:
                 text += f" → {_tally(counts.after, index, index)}"
         else:
@@ -162,8 +169,9 @@ class HistogramPanel(Panel):
             self._read(None)
 
 
-def _reading(bars: Bars, first: int, last: int) -> str:
-    levels = " to ".join(dict.fromkeys(map(brief, bars.levels(first, last))))
+def _reading(bars: Bars, first: int, last: int, names: tuple[str, ...] = ()) -> str:
+    ends = (names[int(r)] if r in range(len(names)) else brief(r) for r in bars.levels(first, last))
+    levels = " to ".join(dict.fromkeys(ends))
     return f"{levels}: {_tally(bars, first, last)}"
 
 

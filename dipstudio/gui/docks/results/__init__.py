@@ -122,15 +122,17 @@ class ResultsPanel(Panel):
 
     def _fit_values(self) -> None:
         """Wide enough for the values. It only grows while they change, so nothing jitters."""
-        wanted = min(self.values.list.ideal_width() + 8, _WIDEST_VALUES)
+        wanted = min(self.values.list.ideal_width() + 8, round(_WIDEST_VALUES * self._magnified))
         if wanted > self._values_width:
             self._values_width = wanted
             self._parts.setSizes([wanted, max(self.width() - wanted, wanted)])
 
     def _enlarge(self, large: bool) -> None:
         self._magnified = LARGE if large else 1
-        for page in self._pages.values():
+        for page in (self.values, *self._pages.values()):
             page.magnify(self._magnified)
+        self._values_width = 0
+        self._fit_values()
 
     def _forget(self) -> None:
         self._list_pages([])

@@ -1,11 +1,16 @@
 """The page for a camera's matrices."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout
+from functools import partial
 
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QMenu
+
+from dipstudio.core.box import Array
 from dipstudio.core.report import Report
 from dipstudio.gui.docks.results.page import ResultsPage
+from dipstudio.gui.io import exhibits
 from dipstudio.gui.widgets.controls import column, described, label
+from dipstudio.solutions.exhibits import sheet
 from dipstudio.solutions.figures import brief
 
 MATRICES = {"intrinsics": "K", "extrinsics": "[R|t]", "projection": "K·[R|t]"}
@@ -16,6 +21,8 @@ class CameraPage(ResultsPage):
 
     def build(self) -> None:
         self._matrices = {name: label(role="formula") for name in MATRICES}
+        self._arrays: dict[str, Array] = {}
+        self.add_slide_button(self._offer_copies)
         grid = QGridLayout()
         for index, (name, symbol) in enumerate(MATRICES.items()):
             matrix = described(self._matrices[name], symbol, "The tab Arrays has all the digits")
@@ -27,7 +34,13 @@ class CameraPage(ResultsPage):
             grid.setColumnStretch(index, 5 if index else 3)
         column(grid, None, on=self)
 
+    def _offer_copies(self, menu: QMenu) -> None:
+        for name, symbol in MATRICES.items():
+            make = partial(sheet, symbol, self._arrays[name].round(9) + 0.0)
+            exhibits.add_items(menu.addMenu(symbol), self.workspace, make)
+
     def show_report(self, report: Report) -> None:
+        self._arrays = report.arrays
         for name, matrix in self._matrices.items():
             rows = report.arrays[name].round(9).tolist()
             cell = '<td align="right">'

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from dipstudio.core.report import Report, Table
 from dipstudio.formats.tables import csv_text, write_csv
 from dipstudio.gui.io import exhibits, files
 from dipstudio.gui.model.workspace import Workspace
-from dipstudio.gui.widgets.controls import described, icon_button, row
+from dipstudio.gui.widgets.controls import described, icon_button, row, slide_button
 
 
 class ResultsPage(QWidget):
@@ -35,6 +35,8 @@ class ResultsPage(QWidget):
 
     def magnify(self, factor: float) -> None:
         """Set its type to so many times the usual size, where it is read from afar."""
+        size = QGuiApplication.font().pointSizeF() * factor
+        self.setStyleSheet(f"QWidget {{ font-size: {size:.1f}pt }}" * (factor != 1))
 
     @property
     def is_seen_elsewhere(self) -> bool:
@@ -57,15 +59,10 @@ class ResultsPage(QWidget):
 
     def add_copies(self, maker: Callable[[], exhibits.Make]) -> None:
         """A button whose menu copies the page as a picture, as SVG or as an office table."""
+        self.add_slide_button(lambda menu: exhibits.add_items(menu, self.workspace, maker()))
 
-        def pop_up() -> None:
-            menu = exhibits.passing_menu(self)
-            exhibits.add_items(menu, self.workspace, maker())
-            menu.popup(tool.mapToGlobal(tool.rect().bottomLeft()))
-
-        name = f"Copy {self.name.replace('_', ' ')} for a slide or document"
-        tool = icon_button("presentation", name, pop_up, side=16)
-        self._tools.addWidget(tool)
+    def add_slide_button(self, fill: Callable[[QMenu], object]) -> None:
+        self._tools.addWidget(slide_button(self.name.replace("_", " "), fill))
 
     def copy(self, table: Callable[[], Table]) -> None:
         """Put a table on the clipboard, with the tabs at which a spreadsheet splits it."""

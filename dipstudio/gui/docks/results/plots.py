@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QFont
 
 from dipstudio.core.report import Curve, Plot, Report
 from dipstudio.gui.docks.results.page import ResultsPage
@@ -46,6 +46,7 @@ class Chart(ThemedPlot):
         self.plotItem.clear()
         self.legend.clear()
         self.legend.setLabelTextColor(theme.current.text)
+        self.name_places(plot.names)
         for side, text in (("bottom", plot.x_label), ("left", plot.y_label)):
             self.setLabel(side, _plain(text), color=theme.current.faint)
         for index, curve in enumerate(plot.curves):
@@ -106,6 +107,14 @@ class PlotPage(ResultsPage):
     def show_report(self, report: Report) -> None:
         self._plot = report.plots[self.name]
         self.chart.show_plot(self._plot)
+
+    def magnify(self, factor: float) -> None:
+        self.chart.magnify(factor)
+        self.chart.legend.setLabelTextSize(f"{round(8 * factor)}pt")
+        for side in ("left", "bottom"):
+            size = round(self.font().pointSizeF() * factor)
+            self.chart.getAxis(side).label.setFont(QFont(self.font().family(), size))
+        self.chart.restyled.emit()
 
     def _figure(self) -> exhibits.Make:
         """On white and at a page's proportions, whatever the theme and the panel's shape."""

@@ -1,0 +1,43 @@
+"""A linear restoration written out, as any other frequency filter is."""
+
+import numpy as np
+
+from dipstudio.core.box import Array, Box
+from dipstudio.core.image import Image
+from dipstudio.core.memo import memoized
+from dipstudio.ops.frequency.fourier import Transfer
+from dipstudio.ops.frequency.working import Filtered
+from dipstudio.ops.restoration.edge_extension import extended, extended_shape
+
+_LEAD = (
+    "The blurred picture f is padded with what its blur would most likely have given beyond the "
+    "edges. W is all that the formula multiplies its spectrum by, and is 1 for the mean."
+)
+
+
+class Restored(Filtered):
+    """`transfer` is the complex W that undoes the point-spread function `spread`."""
+
+    symbol = "W"
+
+    def __init__(
+        self, source: Image, result: Image, transfer: Transfer, spread: Array, output: str
+    ) -> None:
+        super().__init__(source, result, transfer, "extended", output, lead=_LEAD)
+        self._spread = spread
+
+    @property
+    def _kernel_title(self) -> str:
+        return "Spatial kernel w, turned"
+
+    def _grid_shape(self, shape: tuple[int, ...]) -> tuple[int, int]:
+        return extended_shape(shape, self._spread)
+
+    def _padded(self, plane: Array, box: Box) -> tuple[Array, Array]:
+        # Solving for the padding takes long, so it is kept from one pixel to the next.
+        key = "extended", self._spread.shape, self._spread.tobytes(), hash(plane.tobytes())
+        grid = memoized(self.source.select(None), key, lambda: extended(plane, self._spread))
+        rows = np.arange(box.y, box.bottom) % grid.shape[0]
+        columns = np.arange(box.x, box.right) % grid.shape[1]
+        outside = np.logical_or.outer(rows >= plane.shape[0], columns >= plane.shape[1])
+        return grid[np.ix_(rows, columns)].astype(np.float64), outside
