@@ -19,7 +19,8 @@ from dipstudio.core.explanation import (
     number,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
+from dipstudio.core.levels import keep_within, to_levels
+from dipstudio.core.parallel import strips
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
 
@@ -41,10 +42,13 @@ class ByChannel(Plan):
 
     def fill(self, box: Box, out: Array) -> None:
         planes = [
-            plan.block(box) if plan else self.source.pixels[box.slices][..., i].astype(out.dtype)
-            for i, plan in enumerate(self._plans)
+            plan.block(box) if plan else self._kept(box, i) for i, plan in enumerate(self._plans)
         ]
-        out[...] = cv2.merge(planes)
+        cv2.merge(planes, out)
+
+    def _kept(self, box: Box, index: int) -> Array:
+        plane = cv2.extractChannel(self.source.pixels[box.slices], index)
+        return plane.astype(self.layout.dtype, copy=False)
 
     def transfer(self, levels: Array) -> Array | None:
         return self._first.transfer(levels) if None in self._plans else None
@@ -83,13 +87,38 @@ class ByIntensity(Plan):
         self.least_rows = plan.least_rows
 
     def fill(self, box: Box, out: Array) -> None:
-        before = self._plan.source.pixels[box.slices]
-        planes = self._scaled(self.source.pixels[box.slices], before, self._plan.block(box))
-        out[...] = cv2.merge([to_levels(plane, self.layout.bits) for plane in planes])
+        colors, before = self.source.pixels[box.slices], self._plan.source.pixels[box.slices]
+        after, bits = self._plan.block(box), self.layout.bits
+        for strip in strips(Box.of(box.shape), thin=True):
+            blocks = colors[strip.slices], before[strip.slices], after[strip.slices]
+            if out.dtype == np.uint8:
+                planes = self._scaled_bytes(*blocks)
+            else:
+                planes = [to_levels(plane, bits) for plane in self._scaled(*blocks)]
+            cv2.merge(planes, out[strip.slices])
+
+    def _scaled_bytes(self, colors: Array, before: Array, after: Array) -> list[Array]:
+        """`_scaled` and rounded, in single precision.
+
+        A quotient of such small numbers is a half or misses it by over 7 millionths of itself, so
+        a nudge of one millionth sends just the halves up.
+        """
+        planes, nudge = cv2.split(colors), 1 + 1e-6
+        largest = cv2.max(cv2.max(planes[0], planes[1]), planes[2])
+        with np.errstate(all="ignore"):
+            gain = np.divide(after, before, dtype=np.float32)
+            cv2.min(gain, np.divide(self.source.peak, largest, dtype=np.float32), gain)
+            gain *= nudge
+            scaled = [cv2.convertScaleAbs(plane * gain) for plane in planes]
+        if not before.all():
+            black = (before == 0).view(np.uint8)
+            for plane, result in zip(planes, scaled, strict=True):
+                cv2.copyTo(cv2.add(plane, after), black, result)
+                keep_within(self.source.bits or 8, result)
+        return scaled
 
     def _scaled(self, colors: Array, before: Array, after: Array) -> list[Array]:
-        # Multiplying first and dividing once keeps exact halves exact; 8-bit products fit float32.
-        real = np.float32 if self.layout.dtype == np.uint8 else np.float64
+        real = np.float64  # multiplying first and dividing once keeps exact halves exact
         planes = cv2.split(colors)
         top, bottom = after.astype(real), before.astype(real)
         if self.layout.bits is not None:

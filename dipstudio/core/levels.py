@@ -1,6 +1,7 @@
 """Rounding to levels, and an image at another depth or with other channels."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import cv2
@@ -9,13 +10,14 @@ import numpy as np
 from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.memo import memoized
-from dipstudio.core.parallel import by_strips
+from dipstudio.core.parallel import THICK, by_strips, on_all_cores, strips
 from dipstudio.core.statistics import extremes, span, used_range
 from dipstudio.core.visibility import invisible
 
 # Float64 can leave an exact half a hair short (0.285 · 100 = 28.499999999999996); it still goes up.
 HALF = 0.5 + 1e-9
 SINGLE_ERROR = 4e-7  # of a few steps in float32, as a share of the largest number among them
+LUMA_WEIGHTS = 299, 587, 114
 OPENCV_5 = int(cv2.__version__.split(".")[0]) >= 5
 _TABLE_SIZES = {np.uint8: 256, np.uint16: 65536 * OPENCV_5}  # of the tables that OpenCV takes
 
@@ -143,7 +145,7 @@ def without_labels(image: Image) -> Image:
 
 def luma(image: Image) -> Image:
     """The BT.601 luma 0.299 R + 0.587 G + 0.114 B; a gray image is its own."""
-    return _weighted(image, "luma", (299, 587, 114))
+    return _weighted(image, "luma", LUMA_WEIGHTS)
 
 
 def intensity(image: Image) -> Image:
@@ -153,7 +155,11 @@ def intensity(image: Image) -> Image:
 
 def channel(image: Image, index: int) -> Image:
     """One of red, green and blue as a gray image."""
-    return _derived(image, f"channel {index}", lambda block: block[..., index], image.bits)
+
+    def extract(block: Array, out: Array) -> None:
+        cv2.extractChannel(block, index, out)
+
+    return _plane(image, f"channel {index}", extract, THICK)
 
 
 def as_color(image: Image) -> Image:
@@ -182,20 +188,36 @@ def _nonzero(image: Image) -> Image:
     return _derived(image, "foreground", nonzero, 1)
 
 
+def mix_channels(weights: tuple[int, int, int], bits: int | None, block: Array, out: Array) -> None:
+    """Write the weighted mean of red, green and blue, exactly rounded."""
+    total = sum(weights)
+    slack = 1 / (4 * total)  # means are multiples of 1 / total, so none is this near below a half
+    if bits and SINGLE_ERROR * peak_for(bits) < slack:
+        means = cv2.transform(block.astype(np.float32), np.array([weights]) / total)
+        round_into(means, bits, out, slack, signed=False)
+        return
+    wide = np.float64 if bits is None else np.uint32
+    mixed = np.full(out.shape, 0 if bits is None else total // 2, wide)
+    for plane, weight in zip(cv2.split(block), weights, strict=True):
+        mixed += np.multiply(plane, weight, dtype=wide)
+    out[...] = mixed / total if bits is None else mixed // total
+
+
 def _weighted(image: Image, name: str, weights: tuple[int, int, int]) -> Image:
     if not image.is_color:
         return image
-    total = sum(weights)
+    return _plane(image, name, partial(mix_channels, weights, image.bits), 1 / 4)
 
-    def mix(block: Array) -> Array:
-        wide = np.float64 if image.is_float else np.uint32
-        red, green, blue = (plane.astype(wide) for plane in cv2.split(block))
-        mixed = weights[0] * red + weights[1] * green + weights[2] * blue
-        return (mixed / total if image.is_float else (mixed + total // 2) // total).astype(
-            block.dtype
-        )
 
-    return _derived(image, name, mix, image.bits)
+def _plane(image: Image, name: str, write: Callable[[Array, Array], None], share: float) -> Image:
+    """A gray image at the depth of a color one, written in strips of so many times the usual."""
+
+    def compute() -> Array:
+        out, parts = np.empty(image.shape, image.pixels.dtype), strips(image.box, share=share)
+        on_all_cores(lambda part: write(image.pixels[part.slices], out[part.slices]), parts)
+        return out
+
+    return image.replace(pixels=memoized(image.select(None), name, compute), report=None)
 
 
 def _derived(image: Image, name: str, compute: Callable[[Array], Array], bits: int | None) -> Image:

@@ -31,12 +31,13 @@ from dipstudio.core.explanation import (
 from dipstudio.core.image import LABEL_TYPE, Image, Metadata, dtype_for
 from dipstudio.core.interruptible import interruptible
 from dipstudio.core.level_working import few_levels, mapping_listing, new_histogram
-from dipstudio.core.levels import look_up, rescaled, to_levels
+from dipstudio.core.levels import rescaled, to_levels
 from dipstudio.core.notation import exactly, is_small
 from dipstudio.core.output import OutputRule
-from dipstudio.core.parallel import on_all_cores, strips
+from dipstudio.core.parallel import THICK, on_all_cores, strips
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
+from dipstudio.core.tables import Writer, writer
 from dipstudio.core.transforms import IDENTITY
 
 _MOST_FRAMES = 12  # of a replay that are written out
@@ -247,17 +248,27 @@ class Pointwise(Plan):
         )
 
     @cached_property
-    def _table(self) -> Array:
-        return self.transfer(np.arange(self.source.peak + 1))
+    def _write(self) -> Writer:
+        values = self._values(np.arange(self.source.peak + 1))
+        table = to_levels(values, self.layout.bits).astype(self.layout.dtype, copy=False)
+        return writer(table, values, self.layout.bits)
+
+    def pieces(self, box: Box) -> list[Box]:
+        if self.source.bits is not None:
+            return strips(box, share=THICK)
+        return strips(box, thin=True, share=1 / (3 if self.source.is_color else 1))
 
     def fill(self, box: Box, out: Array) -> None:
         block = self.source.pixels[box.slices]
         if self.source.bits is not None:
-            look_up(self._table, block, out)
-            return
-        out[...] = self.transfer(block)
-        if out.dtype.kind == "f":
-            np.copyto(out, block, where=np.isnan(block))
+            self._write(block, out)
+        elif out.dtype.kind != "f":
+            out[...] = self.transfer(block)
+        else:
+            with np.errstate(over="ignore"):
+                out[...] = self._values(block)
+            if np.isnan(block.min(initial=0)):
+                np.copyto(out, block, where=np.isnan(block))
 
     def explain(self, x: int, y: int) -> Explanation:
         return joined([self._explain(float(r)) for r in np.atleast_1d(self.source.pixels[y, x])])
@@ -289,13 +300,15 @@ class Pointwise(Plan):
 class Pixelwise(Plan):
     """Each result pixel from the same pixel of the source and of `others`, all of one size.
 
-    `compute` takes a block of each. `working` takes one pixel of each, as float64.
+    `compute` takes a block of each. `working` takes one pixel of each, as float64. `direct`, if
+    given, takes its place: it gets the blocks and an array, and writes finished levels there, in
+    strips of `share` times the usual size.
     """
 
     def __init__(
         self,
         source: Image,
-        compute: Callable[..., Array],
+        compute: Callable[..., Array] | None,
         others: Sequence[Image] = (),
         *,
         bits: Depth = "same",
@@ -303,23 +316,32 @@ class Pixelwise(Plan):
         output: str = "clip",
         working: Callable[..., Working] | None = None,
         report: Report | None = None,
+        direct: Callable[..., object] | None = None,
+        share: float = THICK,
     ) -> None:
         layout = Layout.of(source, None if output == "signed" else bits, color)
         super().__init__(source, layout, report)
         self._compute = compute
+        self._direct = direct
+        self._share = share
         self._inputs = [source, *others]
         self._working = working
         self._output = OutputRule(output, layout.bits, self._values, source.box)
 
     def pieces(self, box: Box) -> list[Box]:
-        return strips(box, thin=True)
+        return strips(box, share=self._share) if self._direct else strips(box, thin=True)
 
     def _values(self, box: Box) -> Array:
+        assert self._compute
         with np.errstate(all="ignore"):
             return self._compute(*(image.pixels[box.slices] for image in self._inputs))
 
     def fill(self, box: Box, out: Array) -> None:
-        out[...] = to_levels(self._output.shaped(self._values(box)), self.layout.bits)
+        if self._direct is None:
+            out[...] = to_levels(self._output.shaped(self._values(box)), self.layout.bits)
+            return
+        with np.errstate(all="ignore"):
+            self._direct(*(image.pixels[box.slices] for image in self._inputs), out)
 
     def explain(self, x: int, y: int) -> Explanation | None:
         if self._working is None:

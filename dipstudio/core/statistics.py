@@ -10,7 +10,7 @@ from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
-from dipstudio.core.parallel import by_strips
+from dipstudio.core.parallel import THICK, by_strips, on_all_cores, strips
 from dipstudio.core.patches import Origin
 from dipstudio.core.visibility import invisible, visible
 
@@ -41,7 +41,8 @@ def extremes(image: Image) -> tuple[float, float]:
         return finite_range(block) if image.is_float else (float(block.min()), float(block.max()))
 
     def compute() -> tuple[float, float]:
-        lows, highs = zip(*by_strips(of_strip, image.box), strict=True)
+        parts = strips(image.box, share=THICK / image.pixels[0, 0].nbytes)  # read twice, from cache
+        lows, highs = zip(*on_all_cores(of_strip, parts), strict=True)
         return (min(lows), max(highs)) if min(lows) <= max(highs) else (0.0, 0.0)
 
     def update(old: Range, origin: Origin) -> Range:
@@ -63,6 +64,28 @@ def finite_values(image: Image) -> Array:
     return values[np.isfinite(values)]
 
 
+def is_all_counted(image: Image) -> bool:
+    """Whether every pixel is selected and visible."""
+    return image.selection is None and invisible(image) is None
+
+
+def mean_of(gray: Image) -> float:
+    """The mean of a gray image's selected, visible, finite values, of which it must have some."""
+
+    def of_strip(strip: Box) -> float:
+        block = gray.pixels[strip.slices]
+        with np.errstate(all="ignore"):
+            return block.sum(dtype=np.float64) if gray.is_float else cv2.sumElems(block)[0]
+
+    def compute() -> float:
+        if is_all_counted(gray) and math.isfinite(total := sum(by_strips(of_strip, gray.box))):
+            return float(total) / gray.pixels.size
+        counted = histogram_of(gray)
+        return float(finite_values(gray).mean(dtype=np.float64)) if gray.is_float else counted.mean
+
+    return memoized(gray, "mean", compute)
+
+
 def _visible_range(image: Image, without: tuple[float, ...] = ()) -> Range:
     """The extremes of the whole image's visible values; (0, 0) where there are none."""
     hidden = invisible(image)
@@ -70,7 +93,13 @@ def _visible_range(image: Image, without: tuple[float, ...] = ()) -> Range:
         return extremes(image)
 
     def of_strip(strip: Box) -> Range:
-        block = image.pixels[strip.slices].astype(np.float32, copy=False)
+        block = image.pixels[strip.slices]
+        if hidden is not None and not image.is_float:
+            if hidden[strip.slices].all():
+                return np.inf, -np.inf
+            seen = (~hidden[strip.slices]).view(np.uint8)
+            lows, highs, *_ = zip(*(cv2.minMaxLoc(p, seen) for p in cv2.split(block)), strict=True)
+            return min(lows), max(highs)
         values = block if hidden is None else block[~hidden[strip.slices]]
         return finite_range(values[~np.isin(values, without)])
 
@@ -247,7 +276,8 @@ def histogram_of(gray: Image, float_bins: int = 256) -> Histogram:
 
 def _counted(image: Image) -> list[Histogram]:
     # By strips, because OpenCV counts in float32, which is exact only up to 2^24.
-    counts = np.sum(by_strips(lambda strip: _counts(image.part(strip)), image.box), axis=0)
+    parts = strips(image.box, share=THICK)
+    counts = np.sum(on_all_cores(lambda strip: _counts(image.part(strip)), parts), axis=0)
     levels = np.arange(image.peak + 1, dtype=np.float64)
     return [Histogram(row, levels) for row in counts]
 
@@ -266,15 +296,21 @@ def _binned(image: Image, bins: int) -> list[Histogram]:
     low, high = used_range(image)
     width = (high - low) / bins
 
-    def count(values: Array) -> Array:
-        places = (values[np.isfinite(values)].astype(np.float64) - low) / width
-        return np.bincount(places.clip(0, bins - 1).astype(np.intp), minlength=bins)
+    def count(plane: Array, chosen: Array | None) -> Array:
+        found = np.empty(plane.shape, np.uint16)
+        for strip in strips(Box.of(plane.shape), thin=True):
+            places = np.subtract(plane[strip.slices], low, dtype=np.float64)
+            places /= width
+            with np.errstate(invalid="ignore"):
+                found[strip.slices] = places.clip(0, bins - 1, out=places)
+        counted = np.isfinite(plane) if chosen is None else np.isfinite(plane) & chosen
+        mask = None if counted.all() else counted.view(np.uint8)
+        return cv2.calcHist([found], [0], mask, [bins], [0, bins]).ravel()
 
     def of_strip(strip: Box) -> Array:
-        block = np.atleast_3d(image.pixels[strip.slices])
-        if image.selection is not None:
-            block = block[image.selection[strip.slices]]
-        return np.array([count(block[..., c]) for c in range(block.shape[-1])])
+        part = image.part(strip)
+        planes = cv2.split(part.pixels) if image.is_color else [part.pixels]
+        return np.array([count(plane, part.selection) for plane in planes], np.int64)
 
     levels = low + (np.arange(bins) + 0.5) * width
     total = np.sum(by_strips(of_strip, image.box), axis=0)

@@ -1,5 +1,7 @@
 """Changing colors, and giving them to gray levels."""
 
+import math
+from functools import partial
 from typing import Annotated
 
 import cv2
@@ -9,7 +11,7 @@ from dipstudio.core.box import Array
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.explanation import Block, Formula, Working, number, numbers, term
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
+from dipstudio.core.levels import HALF, depth_code, keep_within, look_up, to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import LevelValue, Number, Numbers, When, Whole
 from dipstudio.core.plans import Pixelwise
@@ -18,8 +20,8 @@ from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import span, used_range
 from dipstudio.ops.color import spaces
 from dipstudio.ops.color.colormaps import MapName, color_map
-from dipstudio.ops.color.conversion import unit_planes
 from dipstudio.ops.color.formulas import scaling_line
+from dipstudio.ops.color.gains import gain_writer
 
 Gain = Annotated[float, Number(0, 1000, (0, 2))]
 
@@ -50,18 +52,7 @@ def adjust_color(
         blue: The gain of blue; below 1 leans to yellow.
     """
     low, high = span(image)
-    hsi = spaces.SPACES["hsi"]
     balance = np.array([red, green, blue])
-
-    def compute(block: Array) -> Array:
-        planes = unit_planes(block, low, high)
-        if hue or saturation != 1:
-            h, s, i = hsi.from_rgb(*planes)
-            planes = list(hsi.to_rgb(h + hue, np.minimum(saturation * s, 1), i))
-        gains = intensity * (high - low) * balance
-        return cv2.merge(
-            [to_levels(low + gain * p, image.bits) for gain, p in zip(gains, planes, strict=True)]
-        )
 
     def working(pixel: Array) -> Working:
         h, s, i = spaces.from_rgb((pixel - low) / (high - low), "hsi")
@@ -79,7 +70,52 @@ def adjust_color(
         ]
         return Working(lines, value)
 
-    return Pixelwise(image, compute, working=working)
+    gains = intensity * balance
+    if hue or saturation != 1:
+        direct = partial(_recolor, hue, saturation, gains, low, image.bits)
+        return Pixelwise(image, None, working=working, direct=direct, share=1 / 8)
+    return Pixelwise(
+        image, None, working=working, direct=gain_writer(image, gains, low), share=1 / 4
+    )
+
+
+def _recolor(
+    hue: float,
+    saturation: float,
+    gains: Array,
+    low: float,
+    bits: int | None,
+    block: Array,
+    out: Array,
+) -> None:
+    """The HSI formulas without their angles.
+
+    A color is I plus a vector across the gray axis. Its hue turns with that vector, and S·I is how
+    far the least channel lies below I, so the vector's length follows from the new S.
+    """
+    red, green, blue = cv2.split(block)
+    middle = green.astype(np.float64)
+    first, second = red - middle, blue - middle
+    level = cv2.addWeighted(first + second, 1 / 3, middle, 1, -low)
+    turn = cv2.Rodrigues(np.full(3, math.radians(hue) / math.sqrt(3)))[0]
+    across = [cv2.addWeighted(first, a, second, b, 0) for a, _, b in turn - 1 / 3]
+    wanted = level - np.minimum(np.minimum(red, green), blue)
+    wanted = np.minimum(saturation * (wanted + low if low else wanted), level)
+    least = np.minimum(np.minimum(across[0], across[1]), across[2])
+    wanted /= least.clip(-np.inf, -1e-200, out=least)  # gray has no vector to lengthen
+    is_moderate = bits and gains.max() < 1e4  # so that results fit OpenCV's integers
+    planes = []
+    for offset, gain in zip(across, gains, strict=True):
+        offset *= wanted
+        if is_moderate:
+            planes.append(
+                cv2.addWeighted(level, gain, offset, -gain, HALF - 0.5, None, depth_code(out))
+            )
+        else:
+            planes.append(to_levels(cv2.addWeighted(level, gain, offset, -gain, low), bits))
+    cv2.merge(planes, out)
+    if bits:
+        keep_within(bits, out)
 
 
 @operation(Family.COLOR, Takes.GRAY, keywords="false color map lut intensity slicing heat")
@@ -117,14 +153,17 @@ def pseudocolor(
             return np.searchsorted(cuts, r)
         return to_levels(255 * (r.astype(np.float64) - low) / (high - low), 8)
 
-    table = None if image.is_float else palette[entries(np.arange(image.peak + 1))]
+    table = None if image.is_float else entries(np.arange(image.peak + 1)).astype(np.uint8)
+    colored = np.resize(palette, (256, 3))
+    if table is not None and len(table) <= 256:
+        table, colored = None, np.resize(palette[table], (256, 3))
 
-    def compute(block: Array) -> Array:
-        if table is not None:
-            return table.take(block, axis=0)
-        result = palette.take(entries(block), axis=0)
-        result[np.isnan(block)] = 0
-        return result
+    def paint(block: Array, out: Array) -> None:
+        found = block if table is None else look_up(table, block)
+        found = entries(block).astype(np.uint8, copy=False) if image.is_float else found
+        cv2.LUT(cv2.merge([found] * 3), colored[None], out)
+        if image.is_float and np.isnan(block.min()):
+            out[np.isnan(block)] = 0
 
     def working(r: Array) -> Working:
         if np.isnan(r):
@@ -136,4 +175,6 @@ def pseudocolor(
         line = Formula(f"its color in {colors} = {numbers(palette[entry])}")
         return Working([found, line], palette[entry])
 
-    return Pixelwise(image, compute, bits=8, color=True, working=working, report=report)
+    return Pixelwise(
+        image, None, bits=8, color=True, working=working, report=report, direct=paint, share=1 / 4
+    )

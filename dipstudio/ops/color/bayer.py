@@ -111,7 +111,27 @@ class _Demosaiced(Plan):
         filters = tiled(np.roll(self._filters, (outer.y, outer.x), (0, 1)), outer.shape)
         return samples.astype(np.float32), filters.pixels
 
+    def _fill_whole_levels(self, box: Box, out: Array) -> None:
+        """Bilinear by OpenCV, which rounds half up here. Its own outermost pixels are copies."""
+        outer = box.grown(Margin.radius(1))
+        inner = outer.overlap(self.source.box)
+        missing = (
+            inner.y - outer.y,
+            outer.bottom - inner.bottom,
+            inner.x - outer.x,
+            outer.right - inner.right,
+        )
+        samples = cv2.copyMakeBorder(
+            self.source.pixels[inner.slices], *missing, cv2.BORDER_REFLECT_101
+        )
+        filters = np.roll(self._filters, (outer.y, outer.x), (0, 1))
+        pattern = "".join("RGB"[color] for color in filters.flat)
+        out[...] = cv2.cvtColor(samples, getattr(cv2, f"COLOR_Bayer{pattern}2RGB"))[1:-1, 1:-1]
+
     def fill(self, box: Box, out: Array) -> None:
+        if not (self._edge_aware or self.source.is_float):
+            self._fill_whole_levels(box, out)
+            return
         samples, filters = self._around(box)
 
         def spread(values: Array, color: int) -> Array:

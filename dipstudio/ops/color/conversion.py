@@ -1,16 +1,18 @@
 """From color to gray or to single channels, and back."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 import cv2
 import numpy as np
 
 from dipstudio.core import levels
-from dipstudio.core.box import Array
+from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Formula, Working, number, numbers, term
 from dipstudio.core.image import Image, peak_for
 from dipstudio.core.operation import Family, operation
+from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Choice, Other, When
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report
@@ -35,9 +37,6 @@ def to_gray(image: Image) -> Pixelwise:
     Use it before operations that are meant for gray pictures. The weights are those of BT.601.
     """
 
-    def compute(block: Array) -> Array:
-        return levels.luma(Image.adopt(block, image.bits)).pixels
-
     def working(pixel: Array) -> Working:
         if not image.is_color:
             return Working(["The pixel is gray already."], pixel)
@@ -46,7 +45,13 @@ def to_gray(image: Image) -> Pixelwise:
         line = f"Y = 0.299·{red} + 0.587·{green} + 0.114·{blue} = {number(value)}"
         return Working([Formula(line)], value)
 
-    return Pixelwise(image, compute, color=False, working=working)
+    mix = partial(levels.mix_channels, levels.LUMA_WEIGHTS, image.bits)
+    direct = mix if image.is_color else _copy
+    return Pixelwise(image, None, color=False, working=working, direct=direct, share=1 / 4)
+
+
+def _copy(block: Array, out: Array) -> None:
+    out[...] = block
 
 
 @operation(Family.COLOR, title="To RGB", keywords="color mode", confined=False)
@@ -58,19 +63,21 @@ def to_rgb(image: Image) -> Pixelwise:
     Use it before painting in color, or before an operation that needs color.
     """
 
-    def compute(block: Array) -> Array:
-        return block if image.is_color else cv2.merge([block] * 3)
+    def spread(block: Array, out: Array) -> None:
+        cv2.cvtColor(block, cv2.COLOR_GRAY2RGB, out)
 
     def working(pixel: Array) -> Working:
         color = pixel if image.is_color else pixel.repeat(3)
         return Working([Formula(f"(R, G, B) = {numbers(color)}")], color)
 
-    return Pixelwise(image, compute, color=True, working=working)
+    direct = _copy if image.is_color else spread
+    return Pixelwise(image, None, color=True, working=working, direct=direct)
 
 
 def unit_planes(block: Array, low: float, high: float) -> list[Array]:
     """A block's red, green and blue, carried from their span to 0..1."""
-    return [(plane - np.float64(low)) / (high - low) for plane in cv2.split(block)]
+    planes = (plane - np.float64(low) if low else plane for plane in cv2.split(block))
+    return [np.divide(plane, high - low, dtype=np.float64) for plane in planes]
 
 
 @operation(
@@ -107,7 +114,7 @@ def extract_channel(
     low, high = span(image)
 
     def compute(block: Array) -> Array:
-        return model.from_rgb(*unit_planes(block, low, high))[letters.index(letter)]
+        return model.channel(letter, *unit_planes(block, low, high))
 
     def working(pixel: Array) -> Working:
         blocks, value = channel_working((pixel - low) / (high - low), name, letter)
@@ -125,15 +132,17 @@ def split_channels(image: Image, space: Space = "rgb") -> Report:
     """
     model = SPACES[space]
     low, high = span(image)
+    outs = [np.empty(image.shape, np.float32) for _ in model.ranges]
 
-    def compute(block: Array) -> Array:
+    def fill(strip: Box) -> None:
         with np.errstate(all="ignore"):
-            planes = model.from_rgb(*unit_planes(block, low, high))
-        return cv2.merge([plane.astype(np.float32) for plane in planes])
+            found = model.from_rgb(*unit_planes(image.pixels[strip.slices], low, high))
+            for out, plane in zip(outs, found, strict=True):
+                out[strip.slices] = plane
 
-    stacked = levels.mapped(compute, image.pixels)
+    by_strips(fill, image.box, thin=True)
     alpha = None if image.alpha is None else levels.rescaled(image.alpha, image.bits, None)
-    planes = zip(model.ranges, cv2.split(stacked), strict=True)
+    planes = zip(model.ranges, outs, strict=True)
     return Report(images={name: Image.adopt(plane, None, alpha) for name, plane in planes})
 
 
@@ -189,4 +198,9 @@ def merge_channels(
         ]
         return Working(lines, value)
 
-    return Pixelwise(image, compute, others, bits=depth, color=True, working=working)
+    def interleave(*arrays: Array) -> None:
+        cv2.merge(arrays[:3], arrays[3])
+
+    is_plain = space == "rgb" and all(each.bits == depth for each in (image, *others))
+    direct = interleave if is_plain else None
+    return Pixelwise(image, compute, others, bits=depth, color=True, working=working, direct=direct)

@@ -4,7 +4,9 @@ Hue is in degrees, L in 0..100, a and b about ±128, and every other channel in 
 full-range BT.601 of JPEG, with gray at Cb = Cr = 0.5. Lab takes the colors as sRGB under D65.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -40,6 +42,12 @@ class Space(NamedTuple):
     ranges: dict[str, tuple[float, float]]
     from_rgb: Callable[..., Planes]
     to_rgb: Callable[..., Planes]
+    alone: Mapping[str, Callable[..., Array]] = MappingProxyType({})  # need none of the others
+
+    def channel(self, letter: str, *rgb: Array) -> Array:
+        if letter in self.alone:
+            return self.alone[letter](*rgb)
+        return self.from_rgb(*rgb)[list(self.ranges).index(letter)]
 
 
 def from_rgb(rgb: Any, space: str) -> Array:
@@ -54,20 +62,22 @@ def to_rgb(colors: Any, space: str) -> Array:
 
 def linear_light(encoded: Array) -> Array:
     """The light, in 0..1, that sRGB values stand for."""
-    curved = ((np.maximum(encoded, 0) + 0.055) / 1.055) ** 2.4
+    curved = ((np.clip(encoded, 0, np.inf) + 0.055) / 1.055) ** 2.4
     return np.where(encoded <= 0.04045, encoded / 12.92, curved)
 
 
 def srgb_encoded(light: Array) -> Array:
     """The inverse of `linear_light`."""
-    curved = 1.055 * np.maximum(light, 0) ** (1 / 2.4) - 0.055
+    curved = 1.055 * np.clip(light, 0, np.inf) ** (1 / 2.4) - 0.055
     return np.where(light <= 0.04045 / 12.92, light * 12.92, curved)
 
 
 def quotient(top: Array, bottom: Array) -> Array:
     """top / bottom, and 0 where bottom is 0."""
     with np.errstate(all="ignore"):
-        return np.where(bottom == 0, 0, top / bottom)
+        result = np.asarray(top / bottom)
+    np.copyto(result, 0, where=bottom == 0)
+    return result
 
 
 def _converted(convert: Callable[..., Planes], colors: Any) -> Array:
@@ -88,7 +98,7 @@ def _complement(*planes: Array) -> Planes:
 
 
 def _cmyk(r: Array, g: Array, b: Array) -> Planes:
-    largest = np.maximum(np.maximum(r, g), b)
+    largest = _value(r, g, b)
     return [*(quotient(largest - plane, largest) for plane in (r, g, b)), 1 - largest]
 
 
@@ -96,12 +106,19 @@ def _rgb_of_cmyk(c: Array, m: Array, y: Array, k: Array) -> Planes:
     return [(1 - plane) * (1 - k) for plane in (c, m, y)]
 
 
-def _hsi(r: Array, g: Array, b: Array) -> Planes:
+def _hsi_hue(r: Array, g: Array, b: Array) -> Array:
     # The same angle as the textbook's arccos, which loses half its digits near 0° and 180°.
     hue = np.degrees(np.arctan2(np.sqrt(3) * (g - b), (r - g) + (r - b)))
+    return hue + 360.0 * (hue < 0)
+
+
+def _hsi_saturation(r: Array, g: Array, b: Array) -> Array:
     total = r + g + b
-    saturation = quotient(total - 3 * np.minimum(np.minimum(r, g), b), total)
-    return [hue + 360 * (hue < 0), saturation, total / 3]
+    return quotient(total - 3 * np.minimum(np.minimum(r, g), b), total)
+
+
+def _intensity(r: Array, g: Array, b: Array) -> Array:
+    return (r + g + b) / 3
 
 
 def _rgb_of_hsi(h: Array, s: Array, i: Array) -> Planes:
@@ -117,14 +134,23 @@ def _rgb_of_hsi(h: Array, s: Array, i: Array) -> Planes:
     ]
 
 
-def _hsv(r: Array, g: Array, b: Array) -> Planes:
-    value = np.maximum(np.maximum(r, g), b)
+def _hsv_hue(r: Array, g: Array, b: Array) -> Array:
+    value = _value(r, g, b)
     chroma = value - np.minimum(np.minimum(r, g), b)
     around = np.where(
         value == r, g - b, np.where(value == g, b - r + 2 * chroma, r - g + 4 * chroma)
     )
     hue = 60 * quotient(around, chroma)
-    return [hue + 360 * (hue < 0), quotient(chroma, value), value]
+    return hue + 360.0 * (hue < 0)
+
+
+def _hsv_saturation(r: Array, g: Array, b: Array) -> Array:
+    value = _value(r, g, b)
+    return quotient(value - np.minimum(np.minimum(r, g), b), value)
+
+
+def _value(r: Array, g: Array, b: Array) -> Array:
+    return np.maximum(np.maximum(r, g), b)
 
 
 def _rgb_of_hsv(h: Array, s: Array, v: Array) -> Planes:
@@ -132,9 +158,9 @@ def _rgb_of_hsv(h: Array, s: Array, v: Array) -> Planes:
     return [v * (1 - s * np.clip(np.minimum(place, 4 - place), 0, 1)) for place in places]
 
 
-def _ycbcr(r: Array, g: Array, b: Array) -> Planes:
-    y, cb, cr = _mixed(YCBCR_FROM_RGB, r, g, b)
-    return [y, cb + 0.5, cr + 0.5]
+def _ycbcr(row: int, *rgb: Array) -> Array:
+    (mixed,) = _mixed(YCBCR_FROM_RGB[row : row + 1], *rgb)
+    return mixed + 0.5 if row else mixed
 
 
 def _rgb_of_ycbcr(y: Array, cb: Array, cr: Array) -> Planes:
@@ -162,12 +188,20 @@ def _ranges(names: str) -> dict[str, tuple[float, float]]:
     return {name: (0, 360 if name == "h" else 1) for name in names.split()}
 
 
+def _apart(
+    title: str, names: str, channels: Sequence[Callable[..., Array]], to_rgb: Callable[..., Planes]
+) -> Space:
+    """A model whose channels each have a function of their own."""
+    alone = dict(zip(names.split(), channels, strict=True))
+    return Space(title, _ranges(names), lambda *rgb: [f(*rgb) for f in channels], to_rgb, alone)
+
+
 SPACES = {
     "rgb": Space("RGB", _ranges("r g b"), _same, _same),
     "cmy": Space("CMY", _ranges("c m y"), _complement, _complement),
     "cmyk": Space("CMYK", _ranges("c m y k"), _cmyk, _rgb_of_cmyk),
-    "hsi": Space("HSI", _ranges("h s i"), _hsi, _rgb_of_hsi),
-    "hsv": Space("HSV", _ranges("h s v"), _hsv, _rgb_of_hsv),
-    "ycbcr": Space("YCbCr", _ranges("y cb cr"), _ycbcr, _rgb_of_ycbcr),
+    "hsi": _apart("HSI", "h s i", [_hsi_hue, _hsi_saturation, _intensity], _rgb_of_hsi),
+    "hsv": _apart("HSV", "h s v", [_hsv_hue, _hsv_saturation, _value], _rgb_of_hsv),
+    "ycbcr": _apart("YCbCr", "y cb cr", [partial(_ycbcr, n) for n in range(3)], _rgb_of_ycbcr),
     "lab": Space("Lab", {"l": (0, 100), "a": (-128, 127), "b": (-128, 127)}, _lab, _rgb_of_lab),
 }

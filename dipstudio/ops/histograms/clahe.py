@@ -1,8 +1,10 @@
 """Equalization tile by tile."""
 
 import itertools
-from typing import Annotated
+from functools import cached_property
+from typing import Annotated, Any
 
+import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box
@@ -17,10 +19,10 @@ from dipstudio.core.explanation import (
     number,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
+from dipstudio.core.levels import look_up, round_into
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parallel import on_all_cores
+from dipstudio.core.parallel import on_all_cores, strips
 from dipstudio.core.parameters import Channels, Number, Whole
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Table
@@ -79,13 +81,24 @@ class _Tiled(Plan):
         if block.dtype == np.uint8:
             return block, None
         reach = (block.astype(np.float64) - self._first) * self._bins / self._used
-        reach = np.fmin(np.fmax(reach, 0), self._bins)
-        bins = np.minimum(reach, self._bins - 1).astype(np.uint8)
+        reach.clip(0, self._bins, out=reach)
+        if np.isnan(reach.max(initial=0)):
+            reach[np.isnan(reach)] = 0
+        bins = reach.clip(0, self._bins - 1).astype(np.uint8)
         if self.source.is_float:
             return bins, bins - reach + 1
-        return bins, np.maximum(
-            bins - reach + 1 - self._bins / self._used, 0
-        )  # the level itself counts
+        # The level itself counts.
+        return bins, (bins - reach + (1 - self._bins / self._used)).clip(0, 1)
+
+    def _bins_of(self, block: Array) -> Array:
+        if block.dtype == np.uint16 and block.size > self.source.peak:
+            return look_up(self._by_level[0], block)
+        return self._places(block)[0]
+
+    @cached_property
+    def _by_level(self) -> tuple[Array, Any]:
+        """`_places` of each level above 8 bits."""
+        return self._places(np.arange(self.source.peak + 1, dtype=np.uint16))
 
     def _count(self) -> Array:
         source = visible(self.source)
@@ -93,32 +106,67 @@ class _Tiled(Plan):
         def of_tile(tile: tuple[tuple[int, int], ...]) -> Array:
             area = slice(*tile[0]), slice(*tile[1])
             block = source.pixels[area]
-            counted = np.isfinite(block)
-            if source.selection is not None:
-                counted &= source.selection[area]
-            return np.bincount(self._places(block[counted])[0], minlength=self._bins)
+            counted = None if source.selection is None else source.selection[area]
+            if source.is_float:
+                counted = np.isfinite(block) if counted is None else np.isfinite(block) & counted
+            mask = None if counted is None else counted.view(np.uint8)
+            total = np.zeros(self._bins)
+            for strip in strips(Box.of(block.shape)):  # OpenCV counts in float32
+                bins, within = (
+                    self._bins_of(block[strip.slices]),
+                    None if mask is None else mask[strip.slices],
+                )
+                total += cv2.calcHist([bins], [0], within, [self._bins], [0, self._bins]).ravel()
+            return total
 
         tiles = list(itertools.product(*map(itertools.pairwise, (self._rows, self._columns))))
         return np.array(on_all_cores(of_tile, tiles)).reshape(len(self._rows) - 1, -1, self._bins)
 
+    def pieces(self, box: Box) -> list[Box]:
+        return strips(box, thin=True, share=1 / 2)
+
+    @cached_property
+    def _cells(self) -> Array:
+        """Between four tiles' centers, s = A + a·B + b·(C + a·D), at a and b of the way across.
+
+        For each row of such cells these are A to D by cell and bin, for the CDF and for the PDF.
+        """
+        tables = np.pad([self._cdf, self._pdf], [(0, 0), (0, 1), (0, 1), (0, 0)], "edge")
+        tables *= self._high - self._low
+        tables[0] += self._low
+        across, down = np.diff(tables, axis=2), np.diff(tables, axis=1)
+        terms = tables[:, :-1, :-1], across[:, :-1], down[:, :, :-1], np.diff(down, axis=2)
+        return np.stack(terms).transpose(2, 1, 0, 3, 4).reshape(len(self._cdf), 2, 4, -1)
+
     def fill(self, box: Box, out: Array) -> None:
-        block = self.source.pixels[box.slices]
-        bins, above = self._places(block)
-        across = _nearest_tiles(self._columns, np.arange(box.x, box.right))
-        total = np.zeros(box.shape)
-        for rows, row_weights in _nearest_tiles(self._rows, np.arange(box.y, box.bottom)):
-            starts = (rows * self._cdf[0].size)[:, None] + bins
-            for columns, column_weights in across:
-                entries = starts + columns * self._bins
-                shares = self._cdf.take(entries)
-                if above is not None:
-                    shares -= above * self._pdf.take(entries)
-                shares *= row_weights[:, None]
-                shares *= column_weights
-                total += shares
-        out[...] = to_levels(self._low + (self._high - self._low) * total, self.layout.bits)
-        if self.source.is_float:
-            np.copyto(out, block, where=np.isnan(block))
+        (columns, _), (_, across) = _nearest_tiles(self._columns, np.arange(box.x, box.right))
+        (rows, _), (_, down) = _nearest_tiles(self._rows, np.arange(box.y, box.bottom))
+        cuts = {0, box.height, *np.flatnonzero(np.diff(rows)) + 1}
+        cuts |= {strip.y - box.y for strip in self.pieces(box)}
+        for top, bottom in itertools.pairwise(sorted(cuts)):
+            block = self.source.pixels[box.slices][top:bottom]
+            if block.dtype == np.uint16:
+                bins, above = (look_up(table, block) for table in self._by_level)
+            else:
+                bins, above = self._places(block)
+            entries = bins + columns * self._bins
+            cdf, pdf = self._cells[rows[top]]
+            terms = [table.take(entries, mode="wrap") for table in cdf]
+            if above is not None:
+                for term, table in zip(terms, pdf, strict=True):
+                    term -= above * table.take(entries, mode="wrap")
+            total, by_column, by_row, by_both = terms
+            by_both *= across
+            by_both += by_row
+            by_both *= down[top:bottom, None]
+            by_column *= across
+            total += by_column
+            total += by_both
+            if self.source.bits:
+                round_into(total, self.source.bits, out[top:bottom])
+            else:
+                out[top:bottom] = total.clip(self._low, self._high, out=total)
+                np.copyto(out[top:bottom], block, where=np.isnan(block))
 
     def explain(self, x: int, y: int) -> Explanation:
         r = self.source.pixels[y, x : x + 1]

@@ -1,13 +1,16 @@
 """Arithmetic and logic, pixel by pixel."""
 
+import fractions
 from collections.abc import Callable
 from typing import Any, Literal
 
+import cv2
 import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.explanation import Formula, Working, number, term
 from dipstudio.core.image import Image
+from dipstudio.core.levels import SINGLE_ERROR, keep_within
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Fraction, Other, Others, Output
 from dipstudio.core.plans import Pixelwise
@@ -21,10 +24,12 @@ def combined(
     formula: Callable[..., str],
     output: str = "clip",
     real: Any = np.float64,
+    into: Callable[..., Any] | None = None,
 ) -> Pixelwise:
     """A function of one value from each image, and its `formula` with those numbers put in.
 
-    `real` is the narrowest type in which the function is exact enough.
+    `real` is the narrowest type in which the function is exact enough. `into` takes the blocks
+    and an array, and writes the very same levels there, clipped to what its type holds.
     """
     source, *others = images
 
@@ -40,7 +45,15 @@ def combined(
         ]
         return Working(lines, values)
 
-    return Pixelwise(source, compute, others, output=output, working=working)
+    def write(*blocks: Array) -> None:
+        assert into
+        into(*blocks)
+        if source.bits:
+            keep_within(source.bits, blocks[-1])
+
+    is_direct = into and output == "clip" and all(each.bits == source.bits for each in others)
+    direct = write if is_direct else None
+    return Pixelwise(source, compute, others, output=output, working=working, direct=direct)
 
 
 def _joined_by(sign: str) -> Callable[[float, float], str]:
@@ -57,7 +70,7 @@ def add(
 
     Use it to lay one picture over another, or to put a filter's result back onto its source.
     """
-    return combined(alike(image, [other]), np.add, _joined_by("+"), output, np.float32)
+    return combined(alike(image, [other]), np.add, _joined_by("+"), output, np.float32, cv2.add)
 
 
 @operation(Family.SEVERAL, keywords="minus background arithmetic")
@@ -70,7 +83,9 @@ def subtract(
 
     Use it to remove a background or a dark frame. Signed output keeps what falls below zero.
     """
-    return combined(alike(image, [other]), np.subtract, _joined_by("−"), output, np.float32)
+    return combined(
+        alike(image, [other]), np.subtract, _joined_by("−"), output, np.float32, cv2.subtract
+    )
 
 
 @operation(Family.SEVERAL, keywords="product times mask arithmetic")
@@ -84,7 +99,8 @@ def multiply(
     Use it with a binary image, which goes with any depth, to keep a region and black out the
     rest. The product of two photographs needs the output scaled.
     """
-    return combined(alike(image, [other], masks=True), np.multiply, _joined_by("×"), output)
+    images = alike(image, [other], masks=True)
+    return combined(images, np.multiply, _joined_by("×"), output, into=cv2.multiply)
 
 
 @operation(Family.SEVERAL, keywords="ratio quotient arithmetic")
@@ -102,7 +118,16 @@ def divide(
     def formula(f: float, g: float) -> str:
         return f"{number(f)} / {term(g)}" + ", by convention" * (not g)
 
-    return combined(alike(image, [other]), quotient, formula, output)
+    def into(f: Array, g: Array, out: Array) -> None:
+        if out.dtype.kind != "f":
+            # A quotient of levels is a half or misses it by over 7 millionths of itself.
+            cv2.divide(f, g, out, 1 + 1e-6)
+            return
+        np.divide(f, g, out=out)
+        if (zero := g == 0).any():
+            out[zero] = 0
+
+    return combined(alike(image, [other]), quotient, formula, output, into=into)
 
 
 @operation(Family.SEVERAL, keywords="absolute change compare arithmetic")
@@ -121,6 +146,7 @@ def difference(
         lambda f, g: f"|{number(f)} − {term(g)}|",
         output,
         np.float32,
+        cv2.absdiff,
     )
 
 
@@ -137,10 +163,19 @@ def blend(
     Args:
         weight: The other image's share.
     """
+    images = alike(image, [other])
+    share = fractions.Fraction(weight).limit_denominator(1000)
+    slack = 1 / (4 * share.denominator)  # no multiple of such a share is this near below a half
+    is_plain = abs(share - weight) < 1e-15 and SINGLE_ERROR * images[0].peak < slack
+
+    def into(f: Array, g: Array, out: Array) -> None:
+        cv2.addWeighted(f, 1 - weight, g, weight, slack, out)
+
     return combined(
-        alike(image, [other]),
+        images,
         lambda f, g: (1 - weight) * f + weight * g,
         lambda f, g: f"{number(1 - weight)}·{term(f)} + {number(weight)}·{term(g)}",
+        into=into if is_plain and images[0].bits else None,
     )
 
 
@@ -171,6 +206,7 @@ def logical(
         lambda f, g: bitwise(f.astype(whole, copy=False), g.astype(whole) * gain),
         lambda f, g: f"{int(f):0{bits}b}₂ {operator.upper()} {int(g) * gain:0{bits}b}₂",
         real=whole,
+        into=bitwise,
     )
 
 
@@ -183,15 +219,31 @@ def average(image: Image, others: Others, channels: Channels = "each") -> Pixelw
     Use it on aligned pictures of one scene: the standard deviation of their noise falls by √K. A
     value that is not a number is left out of its pixel's mean.
     """
+    images = alike(image, others)
 
     def mean(*blocks: Array) -> Array:
         total = np.zeros(np.shape(blocks[0]))
         for block in blocks:
-            total += np.where(np.isnan(block), 0, block) if image.is_float else block
-        return total / (sum(~np.isnan(b) for b in blocks) if image.is_float else len(blocks))
+            total += block
+        if not (images[0].is_float and np.isnan(total).any()):
+            return total / len(blocks)
+        total = sum(np.where(np.isnan(block), np.float64(0), block) for block in blocks)
+        return total / sum(~np.isnan(block) for block in blocks)
+
+    def into(*arrays: Array) -> None:
+        *blocks, out = arrays
+        count = len(blocks)
+        wide = np.promote_types(out.dtype, np.min_scalar_type((images[0].peak + 1) * count))
+        total = np.full(out.shape, count // 2, wide)
+        for block in blocks:
+            total += block
+        out[...] = total // count
 
     def formula(*values: float) -> str:
         terms = [term(value) for value in values if not np.isnan(value)]
         return f"({' + '.join(terms) or 0}) / {len(terms)}"
 
-    return combined(alike(image, others), mean, formula, real=image.pixels.dtype)
+    first = images[0]
+    return combined(
+        images, mean, formula, real=first.pixels.dtype, into=into if first.bits else None
+    )

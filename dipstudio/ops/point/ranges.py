@@ -17,9 +17,11 @@ from dipstudio.core.plans import Pointwise
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import (
+    extremes,
     finite_values,
-    histogram_of,
     histograms,
+    is_all_counted,
+    mean_of,
     no_data,
     span,
     used_range,
@@ -39,10 +41,8 @@ def set_mean(image: Image, mean: Level | None = None, channels: Channels = "each
     Args:
         mean: The mean to reach. By default the middle of the levels in use, such as L / 2.
     """
-    present = histogram_of(image).mean
+    present = mean_of(image)
     middle = (sum(used_range(image)) + (not image.is_float)) / 2
-    if image.is_float:
-        present = memoized(image, "mean", lambda: finite_values(image).mean(dtype=np.float64))
     wanted = middle if mean is None else mean
     return Pointwise(
         image,
@@ -91,6 +91,10 @@ def stretch(
 
 def trimmed_range(image: Image, percent: float) -> tuple[float, float]:
     """The minimum and maximum without a percentage of the values at each end."""
+    if not percent and is_all_counted(image) and not no_data(image):
+        least, most = extremes(image)
+        if least < most:
+            return least, most
     counts = np.sum([each.counts for each in histograms(image)], axis=0)
     if not (total := int(counts.sum())):
         raise UnsuitableImage("there is no visible, selected pixel with a finite value to count")
@@ -155,7 +159,12 @@ def _through(
         slope = f"({number(s2)} − {term(s1)}) / ({number(r2)} − {term(r1)})"
         return counted_from(s1, f"({number(r)} − {term(r1)})·{slope}")
 
-    return Pointwise(image, lambda r: np.interp(r, olds, news), formula, steps=steps)
+    def curve(r: Array) -> Array:
+        if len(corners) > 2 or olds[0] == olds[1]:
+            return np.interp(r, olds, news)
+        return (r.clip(*olds) - olds[0]) / (olds[1] - olds[0]) * (news[1] - news[0]) + news[0]
+
+    return Pointwise(image, curve, formula, steps=steps)
 
 
 @operation(Family.POINT, keywords="gray level intensity slicing highlight range band")

@@ -18,6 +18,7 @@ from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import histograms, span
+from dipstudio.ops.color.gains import gain_writer
 
 Shift = Annotated[float, Number(-2000, 2000, (-100, 100))]
 
@@ -59,15 +60,6 @@ def white_balance(
     def balanced(colors: Array) -> Array:
         return low + gains * (colors - np.float64(low))
 
-    table = to_levels(balanced(np.arange(max(image.peak + 1, 256))[:, None]), image.bits)
-
-    def compute(block: Array) -> Array:
-        if block.dtype == np.uint8:
-            return cv2.LUT(block, table[None])
-        if image.is_float:
-            return balanced(block)
-        return cv2.merge([table[:, i].take(plane) for i, plane in enumerate(cv2.split(block))])
-
     def working(pixel: Array) -> Working:
         value = balanced(pixel)
         lines = [
@@ -78,7 +70,8 @@ def white_balance(
         return Working(lines, value)
 
     report = Report({"temperature": round(temperature, 1), "tint": round(tint, 1)})
-    return Pixelwise(image, compute, working=working, report=report)
+    direct = gain_writer(image, gains, low)
+    return Pixelwise(image, None, working=working, report=report, direct=direct, share=1 / 4)
 
 
 def _light(image: Image, low: float) -> Array:

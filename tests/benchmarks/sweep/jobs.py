@@ -21,7 +21,7 @@ _MODELS = [("hsv", "h"), ("ycbcr", "cb"), ("lab", "a")]
 # Where the defaults would do nothing, or leave out a method that many use.
 _SETTINGS = {
     "linear": [{"gain": 1.2, "offset": 0.1}],
-    "gamma": [{"gamma": 0.5}],
+    "gamma": [{"gamma": 0.45}],
     "levels": [{"gamma": 1.4}],
     "exposure": [{"stops": 0.5}],
     "convert_depth": [{"bits": 8}, {"bits": 16}, {"bits": "float"}],
