@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
     QLineEdit,
+    QMenu,
     QMessageBox,
     QWidget,
 )
@@ -155,7 +156,9 @@ class User:
             action = next(a for a in widget.actions() if a.text().replace("&", "") == title)
             assert action.isEnabled(), f"{title} is disabled"
             QTest.mouseClick(widget, LEFT, PLAIN, widget.actionGeometry(action).center())
-            if submenu := action.menu():
+            # Not by action.menu(), with which PySide 6.8 takes the menu for the action's child.
+            menus = widget.findChildren(QMenu)
+            if submenu := next((each for each in menus if each.menuAction() is action), None):
                 self.qtbot.waitUntil(submenu.isVisible)
                 widget = submenu
         self.wait()
