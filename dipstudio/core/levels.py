@@ -1,18 +1,20 @@
 """Rounding to levels, and an image at another depth or with other channels."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box
+from dipstudio.core.compiled import compiled, rows_into, rows_of
 from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import THICK, by_strips, on_all_cores, strips
 from dipstudio.core.statistics import extremes, span, used_range
 from dipstudio.core.visibility import invisible
+
+Writer = Callable[[Array, Array], object]  # takes a block, and the array for its result
 
 # Float64 can leave an exact half a hair short (0.285 · 100 = 28.499999999999996); it still goes up.
 HALF = 0.5 + 1e-9
@@ -159,7 +161,7 @@ def channel(image: Image, index: int) -> Image:
     def extract(block: Array, out: Array) -> None:
         cv2.extractChannel(block, index, out)
 
-    return _plane(image, f"channel {index}", extract, THICK)
+    return _plane(image, f"channel {index}", lambda: extract, THICK)
 
 
 def as_color(image: Image) -> Image:
@@ -188,32 +190,53 @@ def _nonzero(image: Image) -> Image:
     return _derived(image, "foreground", nonzero, 1)
 
 
-def mix_channels(weights: tuple[int, int, int], bits: int | None, block: Array, out: Array) -> None:
-    """Write the weighted mean of red, green and blue, exactly rounded."""
-    total = sum(weights)
+def channel_mixer(image: Image, weights: tuple[int, int, int]) -> Writer:
+    """Writes the weighted mean of red, green and blue, exactly rounded."""
+    total, bits = sum(weights), image.bits
     slack = 1 / (4 * total)  # means are multiples of 1 / total, so none is this near below a half
-    if bits and SINGLE_ERROR * peak_for(bits) < slack:
+
+    def by_loop(block: Array, out: Array) -> None:
+        with rows_into(out) as rows:
+            _mix(rows_of(block), weights, HALF if bits else 0.0, rows)
+
+    def in_single(block: Array, out: Array) -> None:
         means = cv2.transform(block.astype(np.float32), np.array([weights]) / total)
-        round_into(means, bits, out, slack, signed=False)
-        return
-    wide = np.float64 if bits is None else np.uint32
-    mixed = np.full(out.shape, 0 if bits is None else total // 2, wide)
-    for plane, weight in zip(cv2.split(block), weights, strict=True):
-        mixed += np.multiply(plane, weight, dtype=wide)
-    out[...] = mixed / total if bits is None else mixed // total
+        round_into(means, bits or 8, out, slack, signed=False)
+
+    def in_full(block: Array, out: Array) -> None:
+        wide = np.float64 if bits is None else np.uint32
+        mixed = np.full(out.shape, 0 if bits is None else total // 2, wide)
+        for plane, weight in zip(cv2.split(block), weights, strict=True):
+            mixed += np.multiply(plane, weight, dtype=wide)
+        out[...] = mixed / total if bits is None else mixed // total
+
+    if _mix.pays_off(image.width * image.height):
+        return by_loop
+    return in_single if bits and SINGLE_ERROR * image.peak < slack else in_full
+
+
+@compiled
+def _mix(rows: Array, weights: tuple[int, int, int], half: float, out: Array) -> None:
+    red, green, blue = float(weights[0]), float(weights[1]), float(weights[2])
+    for y in range(len(out)):
+        row, line = rows[y], out[y]
+        for x in range(len(line)):
+            mixed = red * row[3 * x] + green * row[3 * x + 1] + blue * row[3 * x + 2]
+            line[x] = np.divide(mixed, red + green + blue) + half  # unchecked, so it is vectorized
 
 
 def _weighted(image: Image, name: str, weights: tuple[int, int, int]) -> Image:
     if not image.is_color:
         return image
-    return _plane(image, name, partial(mix_channels, weights, image.bits), 1 / 4)
+    return _plane(image, name, lambda: channel_mixer(image, weights), 1 / 2)
 
 
-def _plane(image: Image, name: str, write: Callable[[Array, Array], None], share: float) -> Image:
+def _plane(image: Image, name: str, writer: Callable[[], Writer], share: float) -> Image:
     """A gray image at the depth of a color one, written in strips of so many times the usual."""
 
     def compute() -> Array:
-        out, parts = np.empty(image.shape, image.pixels.dtype), strips(image.box, share=share)
+        out, write = np.empty(image.shape, image.pixels.dtype), writer()
+        parts = strips(image.box, share=share)
         on_all_cores(lambda part: write(image.pixels[part.slices], out[part.slices]), parts)
         return out
 

@@ -31,13 +31,13 @@ from dipstudio.core.explanation import (
 from dipstudio.core.image import LABEL_TYPE, Image, Metadata, dtype_for
 from dipstudio.core.interruptible import interruptible
 from dipstudio.core.level_working import few_levels, mapping_listing, new_histogram
-from dipstudio.core.levels import rescaled, to_levels
+from dipstudio.core.levels import Writer, rescaled, to_levels
 from dipstudio.core.notation import exactly, is_small
 from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import THICK, on_all_cores, strips
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
-from dipstudio.core.tables import Writer, writer
+from dipstudio.core.tables import line_writer, writer
 from dipstudio.core.transforms import IDENTITY
 
 _MOST_FRAMES = 12  # of a replay that are written out
@@ -218,7 +218,8 @@ class Pointwise(Plan):
     """s = T(r) on every channel; through a lookup table for an integer image.
 
     `function` takes float64 levels and gives unrounded ones. `formula` writes out its right-hand
-    side for one level r, and `steps` gives what comes before that line, such as a table.
+    side for one level r, and `steps` gives what comes before that line, such as a table. `line`
+    is the gain and the offset of a function that is straight.
     """
 
     symbol = "s"  # of the result
@@ -232,8 +233,10 @@ class Pointwise(Plan):
         bits: Depth = "same",
         steps: Callable[[float], Sequence[Block]] | None = None,
         report: Report | None = None,
+        line: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(source, Layout.of(source, bits), report)
+        self._line = line
         self._function = function
         self._formula = formula
         self._steps = steps
@@ -264,6 +267,9 @@ class Pointwise(Plan):
             self._write(block, out)
         elif out.dtype.kind != "f":
             out[...] = self.transfer(block)
+        elif self._line:
+            with np.errstate(all="ignore"):
+                line_writer(*self._line)(block, out)
         else:
             with np.errstate(over="ignore"):
                 out[...] = self._values(block)

@@ -1,6 +1,5 @@
 """The quickest way to give what a table of levels gives."""
 
-from collections.abc import Callable
 from functools import partial
 
 import cv2
@@ -8,9 +7,7 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import dtype_for
-from dipstudio.core.levels import SINGLE_ERROR, depth_code, keep_within, look_up
-
-Writer = Callable[[Array, Array], object]  # takes a block, and the array for its result
+from dipstudio.core.levels import SINGLE_ERROR, Writer, depth_code, keep_within, look_up
 
 
 def writer(table: Array, values: Array, bits: int | None) -> Writer:
@@ -25,6 +22,10 @@ def writer(table: Array, values: Array, bits: int | None) -> Writer:
             return lambda block, out: np.copyto(out, block)
         if np.array_equal(table, levels[::-1]):
             return lambda block, out: np.subtract(peak, block, out=out)
+    if table.dtype == np.float32 and np.array_equal(table, levels / np.float32(peak)):
+        return lambda block, out: np.divide(block, np.float32(peak), out=out)
+    if table.dtype == np.uint16 and peak == 255 and np.array_equal(table, levels * table[1]):
+        return lambda block, out: np.multiply(block, table[1], out=out)
     if bits is not None and peak >= 255:
         step = peak // 255
         middle = step * int(np.abs(table[:-1:step] - table[[0, -1]].mean()).argmin())
@@ -41,6 +42,19 @@ def writer(table: Array, values: Array, bits: int | None) -> Writer:
         if error < 0.1 and fits(error) and fits(3 * error):
             return partial(_line, gain, offset + 2 * error, bits)
     return partial(look_up, table)
+
+
+def line_writer(gain: float, offset: float) -> Writer:
+    """gain·r + offset of floats, in double precision and in as few passes as may be."""
+
+    def write(block: Array, out: Array) -> None:
+        values = block if abs(gain) == 1 else np.multiply(block, gain, dtype=np.float64)
+        combine = np.subtract if gain == -1 else np.add
+        # One step on two floats is rounded alike in either precision.
+        is_single = values is block and np.float64(np.float32(offset)) == offset
+        combine(offset, values, out=out, dtype=np.float32 if is_single else np.float64)
+
+    return write
 
 
 def _line(gain: float, offset: float, bits: int, block: Array, out: Array) -> None:

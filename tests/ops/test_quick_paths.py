@@ -6,14 +6,36 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dipstudio as dip
+from dipstudio.core.box import Box
+from dipstudio.core.compiled import compiled
 from dipstudio.ops.color import spaces
-from tests.pictures import half_up, noise
+from tests.pictures import KINDS, half_up, noise, same
 
 ops = dip.ops
 equal = np.testing.assert_array_equal
 # OpenCV takes some tiny arrays for scalars, and treats the ends of rows apart.
 shapes = pytest.mark.parametrize("shape", [(1, 1), (4, 1), (1, 4), (3, 1), (131, 259)])
 depths = pytest.mark.parametrize("bits", [3, 8, 12, 16])
+
+
+@pytest.mark.parametrize("kind", ["3-bit", "rgb", "rgb-16", "rgb-float"])
+def test_compiled_loops_give_what_numpy_gives(kind, monkeypatch):
+    image, box = KINDS[kind](), Box(3, 2, 11, 9)
+    steps = {"equalize_local": {"tiles": 3}}
+    if image.is_color:
+        steps |= {"to_gray": {}, "adjust_color": {"hue": 50, "saturation": 1.5, "red": 1.1}}
+    plain = {name: ops.find(name).run(image, values) for name, values in steps.items()}
+    monkeypatch.setattr(compiled, "pays_off", lambda self, pixels: True)
+    for name, values in steps.items():
+        plan = ops.find(name).plan(KINDS[kind](), values)
+        assert same(plan.render(), plain[name]) and same(plan.render(box), plain[name].part(box))
+
+
+@pytest.mark.parametrize(("gain", "offset"), [(1, 0.1), (-1, 2), (-1, 0.1), (1.2, -7), (0, 1)])
+def test_a_straight_line_of_floats_is_rounded_once(gain, offset):
+    image = KINDS["nan"]()
+    expected = (gain * image.pixels.astype(float) + offset).astype(np.float32)
+    equal(ops.linear(image, gain, offset).pixels, expected)
 
 
 def ratio(top, bottom, peak):

@@ -1,7 +1,5 @@
 """Changing colors, and giving them to gray levels."""
 
-import math
-from functools import partial
 from typing import Annotated
 
 import cv2
@@ -11,7 +9,7 @@ from dipstudio.core.box import Array
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.explanation import Block, Formula, Working, number, numbers, term
 from dipstudio.core.image import Image
-from dipstudio.core.levels import HALF, depth_code, keep_within, look_up, to_levels
+from dipstudio.core.levels import look_up, to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import LevelValue, Number, Numbers, When, Whole
 from dipstudio.core.plans import Pixelwise
@@ -22,6 +20,7 @@ from dipstudio.ops.color import spaces
 from dipstudio.ops.color.colormaps import MapName, color_map
 from dipstudio.ops.color.formulas import scaling_line
 from dipstudio.ops.color.gains import gain_writer
+from dipstudio.ops.color.recoloring import recoloring_writer
 
 Gain = Annotated[float, Number(0, 1000, (0, 2))]
 
@@ -72,50 +71,11 @@ def adjust_color(
 
     gains = intensity * balance
     if hue or saturation != 1:
-        direct = partial(_recolor, hue, saturation, gains, low, image.bits)
-        return Pixelwise(image, None, working=working, direct=direct, share=1 / 8)
+        direct = recoloring_writer(image, hue, saturation, gains, low)
+        return Pixelwise(image, None, working=working, direct=direct, share=1 / 4)
     return Pixelwise(
         image, None, working=working, direct=gain_writer(image, gains, low), share=1 / 4
     )
-
-
-def _recolor(
-    hue: float,
-    saturation: float,
-    gains: Array,
-    low: float,
-    bits: int | None,
-    block: Array,
-    out: Array,
-) -> None:
-    """The HSI formulas without their angles.
-
-    A color is I plus a vector across the gray axis. Its hue turns with that vector, and S·I is how
-    far the least channel lies below I, so the vector's length follows from the new S.
-    """
-    red, green, blue = cv2.split(block)
-    middle = green.astype(np.float64)
-    first, second = red - middle, blue - middle
-    level = cv2.addWeighted(first + second, 1 / 3, middle, 1, -low)
-    turn = cv2.Rodrigues(np.full(3, math.radians(hue) / math.sqrt(3)))[0]
-    across = [cv2.addWeighted(first, a, second, b, 0) for a, _, b in turn - 1 / 3]
-    wanted = level - np.minimum(np.minimum(red, green), blue)
-    wanted = np.minimum(saturation * (wanted + low if low else wanted), level)
-    least = np.minimum(np.minimum(across[0], across[1]), across[2])
-    wanted /= least.clip(-np.inf, -1e-200, out=least)  # gray has no vector to lengthen
-    is_moderate = bits and gains.max() < 1e4  # so that results fit OpenCV's integers
-    planes = []
-    for offset, gain in zip(across, gains, strict=True):
-        offset *= wanted
-        if is_moderate:
-            planes.append(
-                cv2.addWeighted(level, gain, offset, -gain, HALF - 0.5, None, depth_code(out))
-            )
-        else:
-            planes.append(to_levels(cv2.addWeighted(level, gain, offset, -gain, low), bits))
-    cv2.merge(planes, out)
-    if bits:
-        keep_within(bits, out)
 
 
 @operation(Family.COLOR, Takes.GRAY, keywords="false color map lut intensity slicing heat")
@@ -161,7 +121,7 @@ def pseudocolor(
     def paint(block: Array, out: Array) -> None:
         found = block if table is None else look_up(table, block)
         found = entries(block).astype(np.uint8, copy=False) if image.is_float else found
-        cv2.LUT(cv2.merge([found] * 3), colored[None], out)
+        cv2.applyColorMap(found, colored[:, None], out)
         if image.is_float and np.isnan(block.min()):
             out[np.isnan(block)] = 0
 

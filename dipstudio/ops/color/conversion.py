@@ -1,6 +1,5 @@
 """From color to gray or to single channels, and back."""
 
-from functools import partial
 from typing import Annotated, Literal
 
 import cv2
@@ -45,9 +44,8 @@ def to_gray(image: Image) -> Pixelwise:
         line = f"Y = 0.299·{red} + 0.587·{green} + 0.114·{blue} = {number(value)}"
         return Working([Formula(line)], value)
 
-    mix = partial(levels.mix_channels, levels.LUMA_WEIGHTS, image.bits)
-    direct = mix if image.is_color else _copy
-    return Pixelwise(image, None, color=False, working=working, direct=direct, share=1 / 4)
+    direct = levels.channel_mixer(image, levels.LUMA_WEIGHTS) if image.is_color else _copy
+    return Pixelwise(image, None, color=False, working=working, direct=direct, share=1 / 2)
 
 
 def _copy(block: Array, out: Array) -> None:

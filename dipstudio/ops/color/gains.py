@@ -5,8 +5,8 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
-from dipstudio.core.levels import look_up, to_levels
-from dipstudio.core.tables import Writer
+from dipstudio.core.levels import Writer, to_levels
+from dipstudio.core.tables import writer
 
 
 def gain_writer(image: Image, gains: Array, low: float) -> Writer:
@@ -18,8 +18,13 @@ def gain_writer(image: Image, gains: Array, low: float) -> Writer:
 
     if image.is_float:
         return of_floats
-    table = to_levels(np.arange(max(image.peak + 1, 256))[:, None] * gains, image.bits)
-    if table.dtype == np.uint8:
-        return lambda block, out: cv2.LUT(block, table[None], out)
-    tables = np.ascontiguousarray(table.T)
-    return lambda block, out: cv2.merge(list(map(look_up, tables, cv2.split(block))), out)
+    values = gains[:, None] * np.arange(image.peak + 1)
+    writers = [writer(to_levels(each, image.bits), each, image.bits) for each in values]
+
+    def of_levels(block: Array, out: Array) -> None:
+        planes = cv2.split(block)
+        for write, plane in zip(writers, planes, strict=True):
+            write(plane, plane)
+        cv2.merge(planes, out)
+
+    return of_levels

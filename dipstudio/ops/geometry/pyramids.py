@@ -73,6 +73,8 @@ def pyramid(
         if kind == "laplacian" and index + 1 < levels:
             stack[index] = level - cv2.pyrUp(stack[index + 1], dstsize=level.shape[1::-1])
             shown = about_gray(image, stack[index], gain)
+        elif index == 0:
+            shown = image.pixels
         else:
             shown = mapped(lambda block: to_levels(block, image.bits), level)
         parts.append(Part(f"level {index}", x, y, shown, alphas[index]))

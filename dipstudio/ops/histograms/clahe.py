@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box
+from dipstudio.core.compiled import compiled, rows_into, rows_of
 from dipstudio.core.explanation import (
     Block,
     Explanation,
@@ -19,7 +20,7 @@ from dipstudio.core.explanation import (
     number,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.levels import look_up, round_into
+from dipstudio.core.levels import HALF, look_up, round_into
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores, strips
@@ -75,6 +76,7 @@ class _Tiled(Plan):
         pdf = np.minimum(counts / np.maximum(counts.sum(-1), 1)[..., None], clip_limit / self._bins)
         self._pdf = pdf + (1 - pdf.sum(-1, keepdims=True)) / self._bins
         self._cdf = np.cumsum(self._pdf, axis=-1)
+        self._is_compiled = not source.is_float and _blend.pays_off(source.pixels.size)
 
     def _places(self, block: Array) -> tuple[Array, Array | None]:
         """Each value's bin, and the share of that bin which lies above it, if bins are wide."""
@@ -97,8 +99,8 @@ class _Tiled(Plan):
 
     @cached_property
     def _by_level(self) -> tuple[Array, Any]:
-        """`_places` of each level above 8 bits."""
-        return self._places(np.arange(self.source.peak + 1, dtype=np.uint16))
+        """`_places` of each whole level."""
+        return self._places(np.arange(self.source.peak + 1, dtype=self.source.pixels.dtype))
 
     def _count(self) -> Array:
         source = visible(self.source)
@@ -123,24 +125,36 @@ class _Tiled(Plan):
         return np.array(on_all_cores(of_tile, tiles)).reshape(len(self._rows) - 1, -1, self._bins)
 
     def pieces(self, box: Box) -> list[Box]:
-        return strips(box, thin=True, share=1 / 2)
+        return strips(box, share=1 if self._is_compiled else 1 / 8)
 
     @cached_property
     def _cells(self) -> Array:
         """Between four tiles' centers, s = A + a·B + b·(C + a·D), at a and b of the way across.
 
-        For each row of such cells these are A to D by cell and bin, for the CDF and for the PDF.
+        For each row of such cells these are A to D, for the CDF and the PDF, by cell and bin.
         """
         tables = np.pad([self._cdf, self._pdf], [(0, 0), (0, 1), (0, 1), (0, 0)], "edge")
         tables *= self._high - self._low
         tables[0] += self._low
         across, down = np.diff(tables, axis=2), np.diff(tables, axis=1)
         terms = tables[:, :-1, :-1], across[:, :-1], down[:, :, :-1], np.diff(down, axis=2)
-        return np.stack(terms).transpose(2, 1, 0, 3, 4).reshape(len(self._cdf), 2, 4, -1)
+        cells = np.ascontiguousarray(np.stack(terms, axis=-1).swapaxes(0, 1))
+        return cells.reshape(len(self._cdf), 2, -1, 4)
 
     def fill(self, box: Box, out: Array) -> None:
         (columns, _), (_, across) = _nearest_tiles(self._columns, np.arange(box.x, box.right))
         (rows, _), (_, down) = _nearest_tiles(self._rows, np.arange(box.y, box.bottom))
+        if self._is_compiled:
+            bins, above = self._by_level
+            levels = (
+                rows_of(self.source.pixels[box.slices]),
+                bins,
+                np.empty(0) if above is None else above,
+            )
+            starts = (columns * self._bins).astype(np.uint32)
+            with rows_into(out) as lines:
+                _blend(*levels, self._cells, starts, across, rows, down, lines)
+            return
         cuts = {0, box.height, *np.flatnonzero(np.diff(rows)) + 1}
         cuts |= {strip.y - box.y for strip in self.pieces(box)}
         for top, bottom in itertools.pairwise(sorted(cuts)):
@@ -150,11 +164,11 @@ class _Tiled(Plan):
             else:
                 bins, above = self._places(block)
             entries = bins + columns * self._bins
-            cdf, pdf = self._cells[rows[top]]
-            terms = [table.take(entries, mode="wrap") for table in cdf]
+            cdf, pdf = self._cells[rows[top]].swapaxes(1, 2)
+            terms = [table.take(entries, mode="clip") for table in cdf]
             if above is not None:
                 for term, table in zip(terms, pdf, strict=True):
-                    term -= above * table.take(entries, mode="wrap")
+                    term -= above * table.take(entries, mode="clip")
             total, by_column, by_row, by_both = terms
             by_both *= across
             by_both += by_row
@@ -191,6 +205,32 @@ class _Tiled(Plan):
             Formula(f"s = {counted_from(self._low, number(peak))}·({terms}) = {number(value)}"),
         ]
         return concluded(Working(blocks, value), self.layout.bits)
+
+
+@compiled
+def _blend(
+    levels: Array,
+    bins: Array,
+    above: Array,
+    cells: Array,
+    starts: Array,
+    across: Array,
+    rows: Array,
+    down: Array,
+    out: Array,
+) -> None:
+    """`_Tiled.fill` for whole levels. `bins` and `above` are by level, the latter maybe empty."""
+    for y in range(len(out)):
+        cdf, pdf = cells[rows[y], 0].reshape(-1), cells[rows[y], 1].reshape(-1)
+        row, line, b = levels[y], out[y], down[y]
+        for x in range(len(line)):
+            at, a = 4 * np.int64(starts[x] + bins[row[x]]), across[x]
+            total = cdf[at] + a * cdf[at + 1] + b * (cdf[at + 2] + a * cdf[at + 3])
+            if above.size:
+                total -= above[row[x]] * (
+                    pdf[at] + a * pdf[at + 1] + b * (pdf[at + 2] + a * pdf[at + 3])
+                )
+            line[x] = np.int32(total + HALF)
 
 
 def _nearest_tiles(edges: Array, pixels: Array) -> list[tuple[Array, Array]]:

@@ -166,7 +166,7 @@ def blend(
     images = alike(image, [other])
     share = fractions.Fraction(weight).limit_denominator(1000)
     slack = 1 / (4 * share.denominator)  # no multiple of such a share is this near below a half
-    is_plain = abs(share - weight) < 1e-15 and SINGLE_ERROR * images[0].peak < slack
+    is_plain = abs(share - weight) < 1e-15 and SINGLE_ERROR / 2 * images[0].peak < slack
 
     def into(f: Array, g: Array, out: Array) -> None:
         cv2.addWeighted(f, 1 - weight, g, weight, slack, out)

@@ -31,7 +31,10 @@ def linear(
         offset: The levels added to every pixel.
     """
     return Pointwise(
-        image, lambda r: gain * r + offset, lambda r: f"{number(gain)}·{term(r)} + {term(offset)}"
+        image,
+        lambda r: gain * r + offset,
+        lambda r: f"{number(gain)}·{term(r)} + {term(offset)}",
+        line=(gain, offset),
     )
 
 
@@ -44,7 +47,12 @@ def negative(image: Image, channels: Channels = "each") -> Pointwise:
     Use it to see bright detail in large dark areas. On a binary image it is the logical NOT.
     """
     low, high = span(image)
-    return Pointwise(image, lambda r: low + high - r, lambda r: f"{number(low + high)} − {term(r)}")
+    return Pointwise(
+        image,
+        lambda r: low + high - r,
+        lambda r: f"{number(low + high)} − {term(r)}",
+        line=(-1, low + high),
+    )
 
 
 @operation(Family.POINT, keywords="power law")

@@ -125,7 +125,7 @@ def convert_depth(
     """
     depth = None if bits == "float" else bits
     if not rescale or (depth == image.bits and display_range is None):
-        return Pointwise(image, lambda r: r, number, bits=depth)
+        return Pointwise(image, lambda r: r, number, bits=depth, line=(1, 0))
     low, high = display_range or span(image)
     peak = peak_for(depth)
 
@@ -133,4 +133,7 @@ def convert_depth(
         level = f"({number(r)} − {term(low)})" if low else number(r)
         return f"{level}·{peak} / {number(high - low)}"
 
-    return Pointwise(image, lambda r: (r - low) * peak / (high - low), formula, bits=depth)
+    def carried(r: Array) -> Array:
+        return r * peak if (low, high) == (0, 1) else (r - low) * peak / (high - low)
+
+    return Pointwise(image, carried, formula, bits=depth)

@@ -116,6 +116,16 @@ def undistorted(a, v):
     return cv2.undistort(a, camera, np.array([v.k1, 0, 0, 0]))
 
 
+def pyramid(a, v):
+    width = a.shape[1]
+    sheet, y = cv2.copyMakeBorder(a, 0, 0, 0, -(-width // 2), cv2.BORDER_CONSTANT), 0
+    for _ in range(v.levels - 1):
+        a = cv2.pyrDown(a)
+        sheet[y : y + len(a), width : width + a.shape[1]] = a
+        y += len(a)
+    return sheet
+
+
 def blurred(a, v):
     return cv2.GaussianBlur(a, (0, 0), v.sigma, **EDGE)
 
@@ -203,6 +213,7 @@ CALLS = {
     "perspective": perspective,
     "undistort": undistorted,
     "subsample": lambda a, v: cv2.resize(a, None, None, 1 / v.step, 1 / v.step, cv2.INTER_NEAREST),
+    "pyramid": pyramid,
     "derivative": lambda a, v: cv2.filter2D(a, -1, np.float32([[0, -1, 1]]), **EDGE),
     "gradient": lambda a, v: like(a, cv2.magnitude(*slopes(a))),
     "laplacian": lambda a, v: cv2.Laplacian(a, -1, **EDGE),

@@ -8,6 +8,7 @@ from scipy import ndimage
 
 import dipstudio as dip
 from dipstudio.core.box import Box
+from dipstudio.core.compiled import compiled
 from dipstudio.core.statistics import span
 from dipstudio.ops.geometry.working import explained
 from tests.pictures import half_up, noise, same
@@ -74,9 +75,11 @@ def test_quick_warps_are_the_explained_formula_and_parts_equal_the_whole(kind, n
             np.testing.assert_allclose(np.ravel(whole.pixels[y, x]), formula, 1e-7, slack)
 
 
+@pytest.mark.parametrize("by_loop", [False, True])
 @pytest.mark.parametrize("kind", ["rgb", "12-bit"])
-def test_nearest_is_exact_in_a_large_picture(kind):
-    image = picture(kind, (1000, 1100))
+def test_nearest_is_exact(kind, by_loop, monkeypatch):
+    monkeypatch.setattr(compiled, "pays_off", lambda self, pixels: by_loop)
+    image = picture(kind, (100, 310))
     for result in (
         dip.ops.rotate(image, 30, True, "nearest"),
         dip.ops.resize(image, 1.5, interpolation="nearest"),
@@ -85,7 +88,7 @@ def test_nearest_is_exact_in_a_large_picture(kind):
         u, v, _ = np.tensordot(np.linalg.inv(result.report.arrays["matrix"]), [x, y, x * 0 + 1], 1)
         framed = np.pad(np.atleast_3d(image.pixels), ((1, 1), (1, 1), (0, 0)))
         rows, columns = (np.floor(at + 1.5 + 1e-9).astype(int) for at in (v, u))
-        expected = framed[rows.clip(0, 1001), columns.clip(0, 1101)]
+        expected = framed[rows.clip(0, 101), columns.clip(0, 311)]
         np.testing.assert_array_equal(np.atleast_3d(result.pixels), expected)
 
 

@@ -1,10 +1,13 @@
 """Warps that mix no pixels."""
 
+import math
+from functools import cached_property
+
 import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, cut
-from dipstudio.core.compiled import COMPILED_PIXELS, compiled
+from dipstudio.core.compiled import compiled, rows_into
 from dipstudio.core.levels import HALF
 from dipstudio.core.parallel import THICK, strips
 from dipstudio.ops.geometry.resampling.base import Resampler
@@ -35,20 +38,22 @@ class Rearranged(Resampler):
 class Nearest(Resampler):
     """The nearest pixel, found in double precision: a neighbor may differ by any amount."""
 
+    @cached_property
+    def _is_compiled(self) -> bool:
+        return not self.sampler.lens.size and _copy_nearest.pays_off(math.prod(self.shape))
+
     def fill(self, box: Box, out: Array) -> None:
-        sampler, (height, width) = self.sampler, self.shape
+        sampler = self.sampler
         if sampler.is_upright:
             self._fill_upright(box, out)
-        elif height * width < COMPILED_PIXELS or sampler.lens.size:
+        elif not self._is_compiled:
             for strip in strips(box, thin=True):
                 out[strip.inside(box).slices] = self.at(*sampler.places_of(strip))
         else:
-            block = out if out.flags.c_contiguous else np.empty_like(out, order="C")
-            bits = f"u{block.itemsize}"
-            listed, rows = self._listed.view(bits), block.reshape(box.height, -1).view(bits)
-            _copy_nearest(listed, self.source.shape, sampler.inverse, box[:2], rows)
-            if block is not out:
-                out[...] = block
+            bits = f"u{out.itemsize}"
+            with rows_into(out) as rows:
+                listed, shape = self._listed.view(bits), self.source.shape
+                _copy_nearest(listed, shape, sampler.inverse, box[:2], rows.view(bits))
 
     def at(self, u: Array, v: Array) -> Array:
         """The pixels nearest to some places; 0 outside."""
