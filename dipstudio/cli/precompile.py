@@ -22,6 +22,7 @@ from dipstudio.document.step_text import parse_step
 EVERYDAY = (
     "gaussian sigma=2",
     "gaussian sigma=8",
+    "mean size=101",
     "rotate angle=10 interpolation=nearest",
     "gradient",
     "rotate angle=10 interpolation=bicubic",
@@ -32,7 +33,7 @@ EVERYDAY = (
     "quantize_colors",
     "median size=35 element=disk:35",
 )
-_ON_LARGE = EVERYDAY[:5]  # some loops serve only large pictures
+_ON_LARGE = EVERYDAY[:6]  # some loops serve only large pictures
 
 
 def add_commands(commands: Any) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from dipstudio.core import fused_loop
 from dipstudio.core.box import Array, Box, Margin, continued, cut
 from dipstudio.core.compiled import COMPILED_PIXELS, rows_of
-from dipstudio.core.expressions import Expression, Term
+from dipstudio.core.expressions import Expression
 from dipstudio.core.fused_loop import TERM, VALUE, Rule
 from dipstudio.core.image import Image
 from dipstudio.core.levels import HALF
@@ -147,13 +147,14 @@ def _margins(order: dict[Expression, int]) -> dict[Expression, Margin]:
     """How far around a pixel of the result each value is needed."""
     margins = dict.fromkeys(order, Margin())
     for value in reversed(order):
-        for term in value.terms:
-            margins[term.of] = Margin(*map(max, margins[term.of], _moved(margins[value], term)))
+        left, top, right, bottom = margins[value]
+        for of in {term.of for term in value.terms}:
+            xs, ys = zip(
+                *((dx, dy) for other, dx, dy, _ in value.terms if other is of), strict=True
+            )
+            needed = left - min(xs), top - min(ys), right + max(xs), bottom + max(ys)
+            margins[of] = Margin(*map(max, margins[of], needed))
     return margins
-
-
-def _moved(margin: Margin, term: Term) -> Margin:
-    return margin.then(Margin(-term.dx, -term.dy, term.dx, term.dy))
 
 
 def _half_in_float32(result: Expression, scale: float, peak: int) -> float | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image, dtype_for, peak_for
-from dipstudio.core.levels import to_levels
+from dipstudio.core.levels import look_up, to_levels
 from dipstudio.core.palette import colored_labels
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.statistics import span
@@ -96,7 +96,6 @@ def _suits_tables(layers: Sequence[Page], box: Box) -> bool:
         and _fills(layers[0], box)
         and all(layer.image.bits == 8 and layer.image.is_color for layer in layers)
         and all(BLENDS[each.blend].separable and not BLENDS[each.blend].factors for each in layers)
-        and 3 * box.width < 2**15  # OpenCV's limit
     )
 
 
@@ -105,6 +104,13 @@ def _table(blend: str) -> Array:
     """What `merge` makes of each level of the backdrop (row) and of the layer (column)."""
     below, own = (Image(levels) for levels in np.indices((256, 256)))
     return merge([Page("", below), Page("", own, blend=blend)], below.box).pixels
+
+
+@functools.lru_cache(maxsize=64)
+def _flat_table(blend: str, opacity: float) -> Array:
+    """The same at an opacity, for the two levels as the high and low byte of one number."""
+    below = np.indices((256, 256), np.uint8)[0]
+    return cv2.addWeighted(_table(blend), opacity, below, 1 - opacity, 0).ravel()
 
 
 def _by_tables(layers: Sequence[Page], box: Box) -> Image:
@@ -120,8 +126,11 @@ def _by_tables(layers: Sequence[Page], box: Box) -> Image:
             below, mixed = pixels[shared.inside(box).slices], part.pixels
             if layer.blend != "normal":
                 pairs = cv2.merge([each.reshape(shared.height, -1) for each in (mixed, below)])
-                found = cv2.remap(_table(layer.blend), pairs.astype("i2"), None, cv2.INTER_NEAREST)
-                mixed = found.reshape(below.shape)
+                pairs = pairs.view("<u2").reshape(below.shape)
+                if part.alpha is None:
+                    look_up(_flat_table(layer.blend, layer.opacity), pairs, below)
+                    continue
+                mixed = look_up(_flat_table(layer.blend, 1), pairs)
             if part.alpha is None:
                 cv2.addWeighted(mixed, layer.opacity, below, 1 - layer.opacity, 0, below)
             elif part.alpha.any():

@@ -1,6 +1,6 @@
 """The drawing of a scene's visible part, on a worker.
 
-Qt only brings each sprite to the screen's pixels. They are blended by the compositor of export.
+Each sprite is brought to the screen's pixels. They are blended by the compositor of export.
 """
 
 import math
@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import cv2
 import numpy as np
-from PySide6.QtCore import QRect, QRectF, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QRegion, QTransform
 
 from dipstudio.core.box import Array, Box, Margin
@@ -94,16 +94,31 @@ def _resampled(sprite: Sprite, viewport: Viewport, place: QRect) -> tuple[Array,
         if shown.shape[2:] == (4,):
             return cv2.cvtColor(shown, cv2.COLOR_RGBA2RGB), cv2.extractChannel(shown, 3)
         return shown if shown.ndim == 3 else cv2.cvtColor(shown, cv2.COLOR_GRAY2RGB), None
+    opaque = sprite.image.alpha is None and sprite.mapping.style == "plain"
+    seen = viewport.visible.overlap(sprite.box).inside(sprite.box)
+    if opaque and viewport.zoom < 2 and sprite.detail is None and not seen.is_empty:
+        shown, lies, step = _tile(sprite, seen, viewport.zoom)
+        if shown.shape[2:] != (4,):
+            corner = _on_screen(lies, viewport).topLeft() - place.topLeft()
+            return _interpolated(shown, corner, viewport.zoom * step, place), None
     sheet = _sheet(place.width(), place.height())
     with QPainter(sheet) as painter:
         painter.translate(-place.topLeft())
         _draw_sprite(painter, sprite, viewport, place)
     samples, alpha = pixels_of(sheet), None
-    opaque = sprite.image.alpha is None and sprite.mapping.style == "plain"
     if not (opaque and samples[0, 0, 3] == samples[-1, -1, 3] == 255):
         alpha = cv2.extractChannel(samples, 3)
         cv2.cvtColor(samples, cv2.COLOR_mRGBA2RGBA, samples)
     return cv2.cvtColor(samples, cv2.COLOR_BGRA2RGB), alpha
+
+
+def _interpolated(tile: Array, corner: QPointF, zoom: float, place: QRect) -> Array:
+    """An opaque tile as RGB, as Qt would draw it smoothly, in a fraction of its time."""
+    checkpoint()
+    x, y = (offset + (zoom - 1) / 2 for offset in (corner.x(), corner.y()))
+    matrix, size = np.array([[zoom, 0, x], [0, zoom, y]]), (place.width(), place.height())
+    shown = cv2.warpAffine(tile, matrix, size, borderMode=cv2.BORDER_REPLICATE)
+    return shown if shown.ndim == 3 else cv2.cvtColor(shown, cv2.COLOR_GRAY2RGB)
 
 
 def _box_of(area: QRect) -> Box:
@@ -130,12 +145,12 @@ def _on_screen(box: Box, viewport: Viewport) -> QRectF:
     return QRectF(left + box.x * zoom, top + box.y * zoom, box.width * zoom, box.height * zoom)
 
 
-def _tile(sprite: Sprite, seen: Box, zoom: float) -> tuple[QImage, Box, int]:
+def _tile(sprite: Sprite, seen: Box, zoom: float) -> tuple[Array, Box, int]:
     """A box of a sprite from its pyramid, where that lies, and how wide its pixels are."""
     factor = 2 ** max(math.floor(-math.log2(zoom * sprite.scale)), 0)
     step = factor * sprite.scale
     box = seen.reduced(step)
-    tile = as_qimage(screen_pixels(sprite.image, sprite.mapping, box, factor))
+    tile = screen_pixels(sprite.image, sprite.mapping, box, factor)
     return tile, Box(*(side * step for side in box)).moved(sprite.x, sprite.y), step
 
 
@@ -153,7 +168,7 @@ def _draw_sprite(painter: QPainter, sprite: Sprite, viewport: Viewport, area: QR
     painter.setClipRegion(clip)
     smooth = viewport.zoom < 2 and viewport.zoom * step != 1
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)
-    painter.drawImage(_on_screen(place, viewport), tile)
+    painter.drawImage(_on_screen(place, viewport), as_qimage(tile))
 
 
 def _draw_warped(painter: QPainter, sprite: Sprite, matrix: Array, viewport: Viewport) -> None:
@@ -168,7 +183,7 @@ def _draw_warped(painter: QPainter, sprite: Sprite, matrix: Array, viewport: Vie
     whole = to_screen @ shift(0.5, 0.5) @ matrix @ shift(-0.5, -0.5)
     painter.setTransform(QTransform(*whole.T.ravel().tolist()), True)
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, viewport.zoom < 2)
-    painter.drawImage(QRectF(*place), tile)
+    painter.drawImage(QRectF(*place), as_qimage(tile))
 
 
 def _checkerboard(side: int) -> QBrush:

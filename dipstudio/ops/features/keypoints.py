@@ -1,6 +1,7 @@
 """Places that can be found again: corners, keypoints, and their matches."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
 import cv2
@@ -12,12 +13,14 @@ from dipstudio.core.fused import Fused, is_worth_fusing
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_bytes, luma, without_labels
 from dipstudio.core.memo import memoized
+from dipstudio.core.neighborhood import is_finite
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Folded, Fraction, Length, Number, Other, Sigma, Whole
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.runner import Takes
+from dipstudio.core.statistics import has_outliers, used_range
 from dipstudio.core.visibility import filled_in, visible
 from dipstudio.ops.features.inputs import unit_block
 from dipstudio.ops.geometry.pyramids import shrunk
@@ -78,31 +81,27 @@ def corners(
 
 
 def _harris(image: Image, sigma: float, k: float) -> Array:
-    radius = gaussian_radius(sigma)
-    response = np.empty(image.shape, np.float32)
-    weights, fuses = gaussian_weights(sigma), is_worth_fusing(image, Margin.radius(radius))
+    margin = Margin.radius(gaussian_radius(sigma) + 1)
+    response, weights = np.empty(image.shape, np.float32), gaussian_weights(sigma)
 
-    def measure(xx: Any, xy: Any, yy: Any) -> Any:
+    def measure(levels: Any, blur: Callable[[Any], Any]) -> Any:
+        gx, gy = gradient_pair(levels)
+        xx, xy, yy = map(blur, (gx * gx, gx * gy, gy * gy))
         trace = xx + yy
         return xx * yy - xy * xy - k * (trace * trace)
 
-    def fill(strip: Box) -> None:
-        outer = strip.grown(Margin.radius(radius + 1))
-        block = unit_block(image, outer)
-        inner = strip.inside(outer)
-        if fuses:
-            gx, gy = gradient_pair(Expression.reading(block, 1))
-            xx, xy, yy = (part.separable(weights, weights) for part in (gx * gx, gx * gy, gy * gy))
-            fused = Fused(measure(xx, xy, yy), "replicate", rough=True)
-            fused.fill(inner, response[strip.slices])
-        else:
-            gx, gy = gradient_pair(block)
-            sums = (
-                gaussian_blur(part, sigma)[inner.slices] for part in (gx * gx, gx * gy, gy * gy)
-            )
-            response[strip.slices] = measure(*sums)
+    def in_passes(box: Box, out: Array) -> None:
+        outer = box.grown(margin)
+        values = measure(unit_block(image, outer), lambda part: gaussian_blur(part, sigma))
+        out[...] = values[box.inside(outer).slices]
 
-    by_strips(fill, image.box, 10 * radius)
+    fill: Callable[[Box, Array], None] = in_passes
+    if is_worth_fusing(image, margin) and is_finite(image) and not has_outliers(image):
+        low, high = used_range(image)
+        levels = Expression.reading(filled_in(image).pixels, image.peak) / (high - low)
+        found = measure(levels - low / (high - low), lambda part: part.separable(weights, weights))
+        fill = Fused(found, "replicate", rough=not low and 0.5 < high < 1e6).fill
+    by_strips(lambda strip: fill(strip, response[strip.slices]), image.box, 10 * margin.top)
     return response
 
 

@@ -43,6 +43,11 @@ def real_transform(plane: Array) -> Array:
     if plane.size < _WORTH_SCIPY:
         with np.errstate(all="ignore"):
             return np.fft.rfft2(plane).astype(np.complex64)
+    return banded_transform(plane)
+
+
+def banded_transform(plane: Array) -> Array:
+    """`real_transform` by SciPy, on all cores."""
     from scipy import fft
 
     rows = forward(plane, "none")

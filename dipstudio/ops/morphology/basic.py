@@ -33,8 +33,10 @@ def _probed(
     if not image.is_labels:
         return Probing(image, element, origin, border, steps, minus)
     reach = None if border == "wrap" else 2 * max(element.shape)
+    margin = Margin.around(element.shape, origin)
+    together = bool(element[margin.top, margin.left])  # or it may find nothing at a sheet's edge
     return by_object(
-        image, lambda one, _: Probing(one, element, origin, border, steps, minus), reach
+        image, lambda one, _: Probing(one, element, origin, border, steps, minus), reach, together
     )
 
 
@@ -186,7 +188,7 @@ def majority(image: Image, element: Element = "square:3", origin: Origin = None)
     """
     if image.is_labels:
         return by_object(
-            image, lambda one, _: _majority(one, element, origin), 2 * max(element.shape)
+            image, lambda one, _: _majority(one, element, origin), 2 * max(element.shape), True
         )
     return _majority(image, element, origin)
 

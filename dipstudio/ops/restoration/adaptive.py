@@ -171,11 +171,14 @@ def bilateral(
 
     def compute(block: Array) -> Array:
         values, out = rows_of(block.astype(np.float32)), np.zeros(block.shape, np.float32)
-        rows, weights = out.reshape(values.shape), nearness.astype(np.float32)
-        for y in range(radius, len(block) - radius, _ROWS):
+        pulls, totals = out.reshape(values.shape), np.ones(values.shape, np.float32)
+        half = nearness[radius:].astype(np.float32)
+        for y in range(0, len(block) - radius, _ROWS):
             checkpoint()
-            part = rows[y : min(y + _ROWS, len(block) - radius)]
-            _bilateral_rows(values[y - radius :], weights, gain, block[0, 0].size, part)
+            rows = slice(y, y + _ROWS + radius)
+            _bilateral_rows(values[rows], half, gain, block[0, 0].size, pulls[rows], totals[rows])
+        pulls /= totals
+        pulls += values
         return out
 
     def working(window: Array) -> Working:
@@ -189,33 +192,40 @@ def bilateral(
 
 
 @compiled
-def _bilateral_rows(block: Array, nearness: Array, gain: float, channels: int, out: Array) -> None:
+def _bilateral_rows(
+    block: Array, nearness: Array, gain: float, channels: int, pulls: Array, totals: Array
+) -> None:
     """OpenCV's float filter tabulates its weights over a block's range, so strips would differ.
 
-    exp(−e) is a short series for exp(−e/32) squared five times, which runs on many pixels at once.
+    A weight serves both pixels of its pair, so `nearness` is the window's lower half. exp(−e) is a
+    short series for exp(−e/32) squared five times, which runs on many pixels at once.
     """
     real = np.float32
-    radius = len(nearness) // 2
-    edge = radius * channels
-    width = block.shape[1] - 2 * edge
-    for y in range(len(out)):
-        own, row = block[y + radius, edge:], out[y, edge:]
-        pull, total = np.zeros(width, real), np.zeros(width, real)
-        for dy, dx in np.ndindex(nearness.shape):
-            other, near = block[y + dy, dx * channels :], nearness[dy, dx]
-            for x in range(width):
-                difference = other[x] - own[x]
-                exponent = (difference * gain) ** 2
-                e = exponent * real(-1 / 32)
-                series = real(1) + e * (
-                    real(1) + e * (real(0.5) + e * (real(1 / 6) + e * real(1 / 24)))
-                )
-                weight = near * ((series**4) ** 4) ** 2
-                counts = exponent < real(_FARTHEST)
-                pull[x] += weight * difference if counts else real(0)
-                total[x] += weight if counts else real(0)
-        for x in range(width):
-            row[x] = own[x] + pull[x] / total[x]
+    radius, width = len(nearness) - 1, block.shape[1]
+    weights, moves = np.empty(width, real), np.empty(width, real)
+    for y in range(len(block) - radius):
+        for dy in range(radius + 1):
+            for dx in range(-radius if dy else 1, radius + 1):
+                here, there = max(-dx, 0) * channels, max(dx, 0) * channels
+                own, other = block[y, here:], block[y + dy, there:]
+                count, near = width - here - there, nearness[dy, dx + radius]
+                for x in range(count):
+                    difference = other[x] - own[x]
+                    exponent = (difference * gain) ** 2
+                    counts = exponent < real(_FARTHEST)
+                    e = exponent * real(-1 / 32) if counts else real(0)
+                    square = e * e
+                    series = (
+                        real(1) + e + square * (real(0.5) + e * real(1 / 6) + square * real(1 / 24))
+                    )
+                    weight = near * ((series**4) ** 4) ** 2
+                    weights[x] = weight if counts else real(0)
+                    moves[x] = weight * difference if counts else real(0)
+                for row, start, sign in ((y, here, real(1)), (y + dy, there, real(-1))):
+                    pull, total = pulls[row, start:], totals[row, start:]
+                    for x in range(count):
+                        pull[x] += sign * moves[x]
+                        total[x] += weights[x]
 
 
 def _usual_variance(image: Image, size: int) -> float:

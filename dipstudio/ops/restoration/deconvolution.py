@@ -13,7 +13,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Folded, Number, Output
 from dipstudio.core.parameters.frequencies import RadialFrequency
 from dipstudio.ops.frequency.filtering import falloff, transfer_report
-from dipstudio.ops.frequency.fourier import by_bands, real_inverse, real_transform
+from dipstudio.ops.frequency.fourier import banded_transform, by_bands, real_inverse
 from dipstudio.ops.frequency.planes import by_planes, plane_of
 from dipstudio.ops.restoration import psf
 from dipstudio.ops.restoration.edge_extension import (
@@ -147,11 +147,12 @@ def _restored(image: Image, spread: Array, weight: Weight, output: str) -> Resto
     def inverse_of(blur: Array, u: Array, v: Array) -> Array:
         return blur.conj() * weight(np.maximum(np.abs(blur) ** 2, _LEAST_POWER), u, v)
 
+    def transformed(plane: Array) -> tuple[Array, float]:
+        return banded_transform(extended(plane, spread)), float(plane.mean(dtype=np.float64))
+
     def compute(index: int) -> Array:
-        spectrum = memoized(
-            whole,
-            ("extended transform", key, index),
-            lambda: real_transform(extended(plane_of(image, index), spread)),
+        spectrum, mean = memoized(
+            whole, ("extended transform", key, index), lambda: transformed(plane_of(image, index))
         )
         product = np.empty_like(spectrum)
 
@@ -159,7 +160,10 @@ def _restored(image: Image, spread: Array, weight: Weight, output: str) -> Resto
             product[band] = spectrum[band] * inverse_of(blur[band], u, v[band])
 
         by_bands(multiply, rows, columns)
-        product[0, 0] = spectrum[0, 0]
+        # The picture's own mean is made whole again, so what fills the gap shifts no level.
+        product[0, 0] += (
+            (1 - inverse_of(blur[:1, :1], u[:, :1], v[:1]).real.item()) * mean * rows * columns
+        )
         return real_inverse(product, columns)[image.box.slices]
 
     def gain(u: Array, v: Array) -> Array:

@@ -5,25 +5,35 @@ filter answers with waves across the whole picture. So a gap is put between the 
 with the values that the blur of a smooth scene would most likely have given.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.parallel import on_all_cores
 from dipstudio.core.progress import checkpoint
-from dipstudio.ops.frequency.fourier import real_transform
+from dipstudio.ops.frequency.fourier import along
 
 SOLVED_WHOLE = 600_000  # pixels; of a larger picture only strips along the edges are looked at
 FEWEST_ROUNDS = 24
 MOST_WORK = 60_000_000  # rounds times pixels, beyond the fewest rounds
+SETTLED = 1e-4  # the share of the first misfit that guided rounds may leave
+WIDEST_GUIDED = 160  # rows of a gap, beyond which its own equations take too long to solve
 SMOOTHNESS = 0.003  # the least-squares gamma of the scene that is assumed beyond the edges
+_BANDS = 16  # of frequencies along a gap
+_FLOOR = 1e-6  # above the rounding of a float32 misfit
 
 
 def transfer_of(spread: Array, shape: tuple[int, ...]) -> Array:
     """H of a point-spread function on a grid at least as large, as `real_transform` lays it out."""
-    grid = np.zeros(shape, np.float32)
+    from scipy import fft
+
     rows, columns = (np.arange(side) - side // 2 for side in spread.shape)
-    grid[np.ix_(rows, columns)] = spread
-    return real_transform(grid)
+    lines = np.zeros((len(rows), shape[1]), np.float32)  # all other rows are 0
+    lines[:, columns] = spread
+    grid = np.zeros((shape[0], shape[1] // 2 + 1), np.complex64)
+    grid[rows] = fft.rfft(lines)
+    return along(0, lambda some: fft.fft(some, axis=0), grid, grid)
 
 
 def frequencies_of(shape: tuple[int, ...]) -> tuple[Array, Array]:
@@ -103,19 +113,65 @@ def _solve(strip: Array, in_gap: Array, width: int, spread: Array) -> None:
     def slope(values: Array) -> Array:
         return fft.irfft2(fft.rfft2(values) * misfit, strip.shape, overwrite_x=True) * unknown
 
-    residual = -slope(strip - strip.mean())
-    direction, size = residual.copy(), _dot(residual, residual)
-    least = 1e-8 * size
+    ends = np.flatnonzero(np.diff(in_gap, prepend=False, append=False)).reshape(-1, 2)
+    guide: Callable[[Array], Array] = np.copy
+    settled = 1e-8
     # A longer blur takes more rounds to settle.
-    for _ in range(max(min(8 * max(spread.shape), MOST_WORK // strip.size), FEWEST_ROUNDS)):
+    rounds = max(min(8 * max(spread.shape), MOST_WORK // strip.size), FEWEST_ROUNDS)
+    if max(np.diff(ends).max(), strip.shape[1] - width) <= WIDEST_GUIDED:
+        guide, settled = _guide(fft.irfft2(misfit, strip.shape), ends, width), SETTLED
+    residual = -slope(strip - strip.mean())
+    direction = guide(residual)
+    size = _dot(residual, direction)
+    least = settled * size
+    for _ in range(rounds):
         checkpoint()
         change = slope(direction)
         if not (size > least and (curvature := _dot(direction, change)) > 0):
             return
         strip += size / curvature * direction
         residual -= size / curvature * change
-        size, before = _dot(residual, residual), size
-        direction = residual + size / before * direction
+        guided = guide(residual)
+        size, before = _dot(residual, guided), size
+        direction = guided + size / before * direction
+
+
+def _guide(response: Array, ends: Array, width: int) -> Callable[[Array], Array]:
+    """The preconditioner: the sum of what would mend each gap alone (additive Schwarz)."""
+    down = [(slice(start, stop), _gap_solver(response, stop - start)) for start, stop in ends]
+    across = _gap_solver(response.T, response.shape[1] - width)
+
+    def guide(residual: Array) -> Array:
+        out = np.zeros_like(residual)
+        out[:, width:] = across(residual[:, width:].T).T
+        for rows, solver in down:
+            out[rows] += solver(residual[rows])
+        return out
+
+    return guide
+
+
+def _gap_solver(response: Array, gap: int) -> Callable[[Array], Array]:
+    """Nearly undoes a convolution within some whole rows.
+
+    Each frequency along the rows has a small Toeplitz system, which its neighbors can share.
+    """
+    from scipy import fft
+
+    length, offsets = response.shape[1], np.arange(gap)
+    spectra = fft.rfft(response[np.arange(1 - gap, gap)].astype(np.float64))
+    count = spectra.shape[1]
+    shared = -(-count // _BANDS)
+    padding = (0, 0), (0, -count % shared)
+    means = np.pad(spectra, padding, "edge").reshape(len(spectra), -1, shared).mean(axis=2)
+    systems = means.T[:, offsets[:, None] - offsets + gap - 1] + _FLOOR * np.eye(gap)
+    inverses = np.linalg.inv(systems).astype(np.complex64)
+
+    def solver(rows: Array) -> Array:
+        bands = np.pad(fft.rfft(rows), padding).reshape(gap, -1, shared).swapaxes(0, 1)
+        return fft.irfft((inverses @ bands).swapaxes(0, 1).reshape(gap, -1)[:, :count], length)
+
+    return solver
 
 
 def _dot(a: Array, b: Array) -> float:

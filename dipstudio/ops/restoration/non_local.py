@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
-from dipstudio.core.compiled import compiled
+from dipstudio.core.compiled import compiled, compiled_lean
 from dipstudio.core.explanation import (
     Block,
     Explanation,
@@ -32,6 +32,7 @@ from dipstudio.core.visibility import filled_in, invisible
 FILTERING = 0.8  # h, in sigmas
 TILE = 64, 256  # rows and columns whose working arrays stay in the processor's cache
 _FARTHEST = 16  # the exponent from which on a weight is 0
+_STRETCH = 1024  # values that stay in the nearest cache
 _SAMPLE = 512  # the side of the part in which the noise is measured
 
 
@@ -141,48 +142,84 @@ def _pulls(planes: Array, counts: Array, patch: int, search: int, sigma: float, 
     real = np.float32
     channels, height, width = planes.shape
     size, side, edge = height * width, 2 * patch + 1, patch * (width + 1)
+    first = (patch + search) * (width + 1)  # the first pixel inside the margin, and their span
+    count = size - 2 * first
     levels, shares = planes.reshape(channels, size), counts.reshape(size)
     squares, sums, weights = np.empty(size, real), np.empty(size, real), np.empty(size, real)
-    pulls, totals = np.zeros((channels, size), real), np.ones(size, real)
+    pulls, totals = np.zeros((channels, count), real), np.ones(count, real)
     gain, free = real(1 / (channels * (side * FILTERING * sigma) ** 2)), real(2 / FILTERING**2)
     for dy in range(search + 1):
         for dx in range(-search if dy else 1, search + 1):
             offset = dy * width + dx
-            pairs = size - offset
-            centers = pairs - 2 * edge
-            squares[:] = 0
-            for channel in range(channels):
-                here, there = levels[channel], levels[channel, offset:]
-                for i in range(pairs):
-                    squares[i] += (there[i] - here[i]) ** 2
-            _add_shifted(squares, side, width, sums[: centers + side - 1])
-            _add_shifted(sums, side, 1, weights[:centers])
-            for i in range(centers):
-                exponent = max(weights[i] * gain - free, real(0))
-                weight = real(1) - min(exponent, real(_FARTHEST)) * real(1 / 256)
-                weight = (((weight**4) ** 4) ** 4) ** 4
-                weights[i] = weight if exponent < real(_FARTHEST) else real(0)
-            for own, other in ((edge, edge + offset), (edge + offset, edge)):
-                share, total = shares[other:], totals[own:]
-                for i in range(centers):
-                    sums[i] = weights[i] * share[i]
-                    total[i] += sums[i]
-                for channel in range(channels):
-                    here, there = levels[channel, own:], levels[channel, other:]
-                    pull = pulls[channel, own:]
-                    for i in range(centers):
-                        pull[i] += sums[i] * (there[i] - here[i])
-    for channel, y, x in np.ndindex(out.shape):
-        i = (y + patch + search) * width + x + patch + search
-        out[channel, y, x] = pulls[channel, i] / totals[i]
+            pairs = count + offset  # those that begin or end inside the margin
+            _square_differences(levels, first - offset - edge, offset, squares[: pairs + 2 * edge])
+            _add_shifted(squares, side, width, sums[: pairs + side - 1])
+            _add_shifted(sums, side, 1, weights[:pairs])
+            for i in range(pairs):
+                exponent = weights[i] * gain - free
+                weight = real(1) - (exponent if exponent > 0 else real(0)) * real(1 / 256)
+                weight = weight if exponent < real(_FARTHEST) else real(0)
+                weights[i] = (((weight**4) ** 4) ** 4) ** 4
+            _add_pulls(levels, shares, weights, first, offset, squares, sums, pulls, totals)
+    for channel in range(channels):
+        for y in range(out.shape[1]):
+            row, pull, total = out[channel, y], pulls[channel, y * width :], totals[y * width :]
+            for x in range(len(row)):
+                row[x] = np.divide(pull[x], total[x])
 
 
-@compiled
-def _add_shifted(values: Array, count: int, step: int, out: Array) -> None:
-    """The sums of an odd count of values that lie a step apart."""
-    for i in range(len(out)):
-        out[i] = values[i]
-    for term in range(1, count, 2):
-        first, second = values[term * step :], values[(term + 1) * step :]
+@compiled_lean
+def _square_differences(levels: Array, start: int, offset: int, out: Array) -> None:
+    a, b = levels[0, start:], levels[0, start + offset :]
+    if len(levels) == 1:
         for i in range(len(out)):
-            out[i] += first[i] + second[i]
+            out[i] = (b[i] - a[i]) ** 2
+        return
+    c, d = levels[1, start:], levels[1, start + offset :]
+    e, f = levels[2, start:], levels[2, start + offset :]
+    for i in range(len(out)):
+        out[i] = (b[i] - a[i]) ** 2 + (d[i] - c[i]) ** 2 + (f[i] - e[i]) ** 2
+
+
+@compiled_lean
+def _add_shifted(values: Array, count: int, step: int, out: Array) -> None:
+    """The sums of an odd count of values that lie a step apart, the first five in one sweep."""
+    if count >= 5:
+        a, b, c, d = values[step:], values[2 * step :], values[3 * step :], values[4 * step :]
+        for i in range(len(out)):
+            out[i] = values[i] + (a[i] + b[i]) + (c[i] + d[i])
+    else:
+        for i in range(len(out)):
+            out[i] = values[i]
+    for term in range(5 if count >= 5 else 1, count, 2):
+        a, b = values[term * step :], values[(term + 1) * step :]
+        for i in range(len(out)):
+            out[i] += a[i] + b[i]
+
+
+@compiled_lean
+def _add_pulls(
+    levels: Array,
+    shares: Array,
+    weights: Array,
+    first: int,
+    offset: int,
+    ahead: Array,
+    behind: Array,
+    pulls: Array,
+    totals: Array,
+) -> None:
+    """Add the neighbors an offset before and after each pixel, a short stretch at a time."""
+    for start in range(0, len(totals), _STRETCH):
+        total, at = totals[start : start + _STRETCH], first + start
+        before, after = weights[start:], weights[start + offset :]
+        earlier, later = shares[at - offset :], shares[at + offset :]
+        for i in range(len(total)):
+            behind[i], ahead[i] = before[i] * earlier[i], after[i] * later[i]
+        for i in range(len(total)):
+            total[i] += behind[i] + ahead[i]
+        for channel in range(len(levels)):
+            here, pull = levels[channel, at:], pulls[channel, start:]
+            earlier, later = levels[channel, at - offset :], levels[channel, at + offset :]
+            for i in range(len(total)):
+                pull[i] += behind[i] * (earlier[i] - here[i]) + ahead[i] * (later[i] - here[i])

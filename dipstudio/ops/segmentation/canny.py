@@ -75,9 +75,9 @@ def canny(
         "smoothed": Response("level", lambda f: f, Margin(), lambda f: Working([], f.item())),
         "magnitude": steepness(),
         "angle": _angle(noise),
-        "suppressed": _suppression(noise),
+        "suppressed": _suppression(noise, 0),
     }
-    response = local.get(stage, local["suppressed"]).after_smoothing(sigma)
+    response = local.get(stage, _suppression(noise, -1)).after_smoothing(sigma)
     plan = response.plan(image, border, "clip" if stage == "smoothed" else "signed")
     pixels = memoized(image, ("canny", response.key, border), lambda: plan.render().pixels)
 
@@ -88,7 +88,7 @@ def canny(
     if stage in local:
         return Finished(image, Image.adopt(pixels, plan.layout.bits), working=so_far)
     if high is None:
-        high = max(edge_level("sobel", sigma, image, border), low or 0)
+        high = max(edge_level("sobel", sigma, image, border, pixels), low or 0)
     if low is not None and low > high:
         raise ParameterError(f"low ({number(low)}) must not lie above high ({number(high)})")
     weak, strong = 0.4 * high if low is None else low, high
@@ -152,8 +152,11 @@ def _angle(noise: Noise) -> Response:
     )
 
 
-def _suppression(noise: Noise) -> Response:
-    """The magnitude where it is a maximum across the edge. Of equal ones the first stays."""
+def _suppression(noise: Noise, others: int) -> Response:
+    """The magnitude where it is a maximum across the edge. Of equal ones the first stays.
+
+    Elsewhere it is multiplied by `others`: with −1 it is still there to choose thresholds from.
+    """
 
     def compute(block: Array) -> Array:
         gx, gy = gradient_pair(block)
@@ -169,7 +172,7 @@ def _suppression(noise: Noise) -> Response:
             ahead = padded[1 + dy :, 1 + dx :][:height, :width]
             behind = padded[1 - dy :, 1 - dx :][:height, :width]
             kept |= sector & (raised >= ahead) & (lowered > behind)
-        return sizes * kept
+        return np.where(kept, sizes, sizes * others)
 
     def expression(values: Expression) -> Expression:
         gx, gy = gradient_pair(values)
@@ -182,8 +185,9 @@ def _suppression(noise: Noise) -> Response:
             return tilted.where_positive(upright.where_positive(at_90, slanted), at_0)
 
         lower = beside(1) - sizes - slack
-        kept = sizes * (sizes - beside(-1) > slack)
-        return lower.where_positive(sizes * 0, kept)
+        dropped = sizes * others
+        kept = (sizes - beside(-1) - slack).where_positive(sizes, dropped)
+        return lower.where_positive(dropped, kept)
 
     def working(window: Array) -> Working:
         inner = (1, 2, 3)
@@ -199,4 +203,4 @@ def _suppression(noise: Noise) -> Response:
         words = "Between {} and {}, {} {}.".format(*compared(behind, ahead, here), verdict)
         return Working([*lines, Grid("Magnitude", sizes, (1, 1), across), words], value)
 
-    return Response("suppressed", compute, Margin.radius(2), working, expression)
+    return Response(("suppressed", others), compute, Margin.radius(2), working, expression)

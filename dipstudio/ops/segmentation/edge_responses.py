@@ -13,7 +13,7 @@ from dipstudio.core.explanation import Formula, Grid, Working, compared, number,
 from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
-from dipstudio.core.neighborhood import Neighborhood
+from dipstudio.core.neighborhood import Neighborhood, is_finite
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Length
 from dipstudio.core.report import Report
@@ -110,23 +110,10 @@ class Response(NamedTuple):
 
     def sizes(self, image: Image, border: str) -> tuple[float, float]:
         """The root mean square and the largest size of the response at the selected pixels."""
-        plan = self.plan(image, "replicate" if border == "keep" else border)
-        chosen = visible(image).selection
-
-        def of_strip(strip: Box) -> tuple[float, float, float]:
-            values = plan.block(strip)
-            if chosen is None and math.isfinite(squares := cv2.norm(values, cv2.NORM_L2SQR)):
-                return values.size, squares, cv2.norm(values, cv2.NORM_INF)
-            counted = np.isfinite(values)
-            if chosen is not None:
-                counted &= chosen[strip.slices]
-            norms = (cv2.NORM_L2SQR, cv2.NORM_INF)
-            squares, most = (cv2.norm(values, norm, counted.view(np.uint8)) for norm in norms)
-            return int(np.count_nonzero(counted)), squares, most
 
         def compute() -> tuple[float, float]:
-            counts, squares, most = np.array(by_strips(of_strip, image.box, plan.least_rows)).T
-            return float(np.sqrt(squares.sum() / max(counts.sum(), 1))), float(most.max())
+            plan = self.plan(image, "replicate" if border == "keep" else border)
+            return measured(plan.block, image, plan.least_rows)
 
         return memoized(image, ("response", self.key, border), compute)
 
@@ -154,6 +141,27 @@ class Response(NamedTuple):
             compute=compute, working=working, expression=self.expression and expression
         )
         return marking.plan(image, border, "clip", bits=1, report=Report({"threshold": threshold}))
+
+
+def measured(
+    block: Callable[[Box], Array], image: Image, least_rows: int = 1
+) -> tuple[float, float]:
+    """The root mean square and the largest size of some values, at the pixels that count."""
+    chosen = visible(image).selection
+
+    def of_strip(strip: Box) -> tuple[float, float, float]:
+        values = block(strip)
+        if chosen is None and math.isfinite(squares := cv2.norm(values, cv2.NORM_L2SQR)):
+            return values.size, squares, cv2.norm(values, cv2.NORM_INF)
+        counted = np.isfinite(values)
+        if chosen is not None:
+            counted &= chosen[strip.slices]
+        norms = (cv2.NORM_L2SQR, cv2.NORM_INF)
+        squares, most = (cv2.norm(values, norm, counted.view(np.uint8)) for norm in norms)
+        return int(np.count_nonzero(counted)), squares, most
+
+    counts, squares, most = np.array(by_strips(of_strip, image.box, least_rows)).T
+    return float(np.sqrt(squares.sum() / max(counts.sum(), 1))), float(most.max())
 
 
 def _fits_float32(pixels: Array, sigma: float) -> bool:
@@ -188,9 +196,17 @@ def faintest(image: Image, sigma: float) -> float:
     return _FLOAT64_NOISE * (max(map(abs, bulk(image))) or 1)
 
 
-def edge_level(operator: str, sigma: float, image: Image, border: str) -> float:
-    """A steepness that only edges reach: twice the typical one, and at most half the largest."""
-    typical, most = steepness(operator).after_smoothing(sigma).usual_sizes(image, border)
+def edge_level(
+    operator: str, sigma: float, image: Image, border: str, slopes: Array | None = None
+) -> float:
+    """A steepness that only edges reach: twice the typical one, and at most half the largest.
+
+    `slopes` is the steepness, with any sign, if that is at hand.
+    """
+    if slopes is not None and border != "keep" and is_finite(image) and not has_outliers(image):
+        typical, most = measured(lambda box: slopes[box.slices], image)
+    else:
+        typical, most = steepness(operator).after_smoothing(sigma).usual_sizes(image, border)
     return max(min(2 * typical, most / 2), faintest(image, sigma))
 
 

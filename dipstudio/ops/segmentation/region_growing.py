@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import cv2
 import numpy as np
 
-from dipstudio.core.box import Array
+from dipstudio.core.box import Array, Box, Margin, occupied
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Block, Replay, Working, number
 from dipstudio.core.image import LABEL_TYPE, Image
@@ -24,6 +24,7 @@ from dipstudio.ops.segmentation.color_distance import distance_working, or_share
 from dipstudio.ops.segmentation.components import STEPS, components
 from dipstudio.ops.segmentation.growth_working import growth_working
 
+_FIRST_RADIUS = 100  # of the square around a seed that is searched first
 _FLOODED_SIDE = 65_535  # OpenCV's flood fill keeps its places in 16 bits
 
 
@@ -112,7 +113,20 @@ class _Growth:
         if self.reference != "seed":
             return self.rings(x, y) > 0
         image = self._ground(x, y)
-        color = np.atleast_1d(image.pixels[y, x])
+        color, region = np.atleast_1d(image.pixels[y, x]), np.zeros(image.shape, bool)
+        radius = _FIRST_RADIUS
+        while True:  # most regions are small, so the search widens only while one reaches its edge
+            area = Box(x, y, 1, 1).grown(Margin.radius(radius)).overlap(image.box)
+            found = self._flooded(image.part(area), color, x - area.x, y - area.y)
+            reached = (
+                occupied(found).moved(area.x, area.y).grown(Margin.radius(1)).overlap(image.box)
+            )
+            if not found.any() or reached.overlap(area) == reached:
+                region[area.slices] = found
+                return region
+            radius = radius * 4 if radius * 16 < max(image.shape) else max(image.shape)
+
+    def _flooded(self, image: Image, color: Array, x: int, y: int) -> Array:
         alike = mapped(lambda block: within(block, color, self.tolerance), image.pixels)
         if image.selection is not None:
             alike &= image.selection

@@ -27,6 +27,7 @@ _FUSED_TERMS = 400  # where the FFT overtakes a fused loop
 _FUSED_FEW = 9  # terms that a fused loop adds sooner than it makes two passes
 _DIRECT_BYTES = 1 << 14  # terms × their whole weights, up to which float32 rounds bytes rightly
 _FFT_TAPS = 700  # where the FFT overtakes a pass along the rows and one along the columns
+_BINOMIAL = np.outer((1, 2, 1), (1, 2, 1)) / 16
 
 
 class LinearFilter:
@@ -74,6 +75,8 @@ class LinearFilter:
 
     def shortcut(self, image: Image, border: str) -> Shortcut | None:
         """OpenCV's 8-bit filter, if that is exact. It rounds to even, so halves get a nudge."""
+        if image.bits and np.array_equal(self._kernel / self._divisor, _BINOMIAL):
+            return in_place(_binomial, Margin.radius(1), border) if self._origin == (1, 1) else None
         error = (np.count_nonzero(self._kernel) + 2) * self._gain
         exact = self._whole and isinstance(self._divisor, int) and error <= _DIRECT_BYTES
         if image.bits != 8 or not exact or self._kernel.size >= _FFT_CELLS:
@@ -87,6 +90,11 @@ class LinearFilter:
             cv2.filter2D(block, -1, weights, out, self._origin, nudge, cv2.BORDER_REPLICATE)
 
         return in_place(write, Margin.around(weights.shape, self._origin), border)
+
+
+def _binomial(block: Array, out: Array) -> None:
+    """OpenCV takes these weights in whole numbers, and rounds halves up."""
+    cv2.GaussianBlur(block, (3, 3), 0, out, 0, cv2.BORDER_REPLICATE)
 
 
 def correlated(values: Array, kernel: Array, origin: tuple[int, int] = (-1, -1)) -> Array:

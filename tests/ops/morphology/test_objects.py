@@ -100,3 +100,24 @@ def test_places_past_16_bits(shape):
     pixels[0, 0] = 0
     assert dip.ops.distance_transform(dip.Image(pixels), "cityblock").pixels.max() == 70_000
     assert dip.ops.distance_transform(dip.Image(pixels), "chessboard").pixels.max() == 69_999
+
+
+@pytest.mark.parametrize(
+    "name", ["dilate", "closing", "opening", "morphological_gradient", "majority"]
+)
+@pytest.mark.parametrize(
+    "element", ["square:3", "1 0 0 0; 0 1 1 1; 0 0 0 0", "1 1 0; 0 1 0; 0 0 1"]
+)
+def test_many_objects_at_once_are_each_as_if_alone(name, element):
+    rng, numbers = np.random.default_rng(0), np.zeros((60, 70), np.int32)
+    for label in rng.permutation(40) + 1:
+        y, x = rng.integers(0, 56), rng.integers(0, 66)
+        numbers[y : y + rng.integers(1, 9), x : x + rng.integers(1, 9)] = label
+    expected, nearest = np.zeros_like(numbers), np.full(numbers.shape, np.inf)
+    for label in np.unique(numbers)[1:]:
+        distances = ndimage.distance_transform_edt(numbers != label)
+        alone = getattr(dip.ops, name)(dip.Image(numbers == label), element).pixels
+        won = (alone > 0) & (distances < nearest)
+        expected[won], nearest[won] = label, distances[won]
+    found = getattr(dip.ops, name)(dip.Image.labels(numbers), element)
+    np.testing.assert_array_equal(found.pixels, expected)

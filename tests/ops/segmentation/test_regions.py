@@ -186,3 +186,11 @@ def test_the_24_coins_are_counted_with_defaults_alone(first_steps):
     assert report.values["count"] == 24
     coins = report.tables["regions"]
     assert ((coins["area"] > 1000) & (coins["area"] < 3300) & (coins["circularity"] > 0.6)).all()
+
+
+def test_a_region_is_followed_far_from_its_seed_and_back():
+    track = np.zeros((9, 2000), bool)
+    track[[1, 5], 3:1900] = track[1:5, 1899] = True
+    pixels = track.copy()
+    pixels[7] = True
+    assert np.array_equal(dip.ops.grow_region(dip.Image(pixels), [(3, 1)], 0).pixels, track)
