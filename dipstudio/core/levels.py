@@ -218,11 +218,13 @@ def channel_mixer(image: Image, weights: tuple[int, int, int]) -> Writer:
 @compiled
 def _mix(rows: Array, weights: tuple[int, int, int], half: float, out: Array) -> None:
     red, green, blue = float(weights[0]), float(weights[1]), float(weights[2])
+    total = red + green + blue
+    share = 1 / total
     for y in range(len(out)):
         row, line = rows[y], out[y]
         for x in range(len(line)):
             mixed = red * row[3 * x] + green * row[3 * x + 1] + blue * row[3 * x + 2]
-            line[x] = np.divide(mixed, red + green + blue) + half  # unchecked, so it is vectorized
+            line[x] = np.int32(mixed * share + half) if half else np.divide(mixed, total)
 
 
 def _weighted(image: Image, name: str, weights: tuple[int, int, int]) -> Image:

@@ -252,6 +252,10 @@ class Pointwise(Plan):
 
     @cached_property
     def _write(self) -> Writer:
+        if self.source.bits is None:
+            if self._line is None:
+                return self._write_floats
+            return line_writer(self.source, *self._line, self.layout.bits)
         values = self._values(np.arange(self.source.peak + 1))
         table = to_levels(values, self.layout.bits).astype(self.layout.dtype, copy=False)
         return writer(table, values, self.layout.bits)
@@ -259,22 +263,19 @@ class Pointwise(Plan):
     def pieces(self, box: Box) -> list[Box]:
         if self.source.bits is not None:
             return strips(box, share=THICK)
-        return strips(box, thin=True, share=1 / (3 if self.source.is_color else 1))
+        return strips(box, thin=not self._line, share=1 / (3 if self.source.is_color else 1))
 
     def fill(self, box: Box, out: Array) -> None:
-        block = self.source.pixels[box.slices]
-        if self.source.bits is not None:
-            self._write(block, out)
-        elif out.dtype.kind != "f":
+        self._write(self.source.pixels[box.slices], out)
+
+    def _write_floats(self, block: Array, out: Array) -> None:
+        if out.dtype.kind != "f":
             out[...] = self.transfer(block)
-        elif self._line:
-            with np.errstate(all="ignore"):
-                line_writer(*self._line)(block, out)
-        else:
-            with np.errstate(over="ignore"):
-                out[...] = self._values(block)
-            if np.isnan(block.min(initial=0)):
-                np.copyto(out, block, where=np.isnan(block))
+            return
+        with np.errstate(over="ignore"):
+            out[...] = self._values(block)
+        if np.isnan(block.min(initial=0)):
+            np.copyto(out, block, where=np.isnan(block))
 
     def explain(self, x: int, y: int) -> Explanation:
         return joined([self._explain(float(r)) for r in np.atleast_1d(self.source.pixels[y, x])])

@@ -1,4 +1,4 @@
-"""The quickest way to give what a table of levels gives."""
+"""The quickest ways to give what a table of levels gives, or a straight line."""
 
 from functools import partial
 
@@ -6,8 +6,17 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array
-from dipstudio.core.image import dtype_for
-from dipstudio.core.levels import SINGLE_ERROR, Writer, depth_code, keep_within, look_up
+from dipstudio.core.compiled import compiled, rows_into, rows_of
+from dipstudio.core.image import Image, dtype_for, peak_for
+from dipstudio.core.levels import (
+    HALF,
+    SINGLE_ERROR,
+    Writer,
+    depth_code,
+    keep_within,
+    look_up,
+    to_levels,
+)
 
 
 def writer(table: Array, values: Array, bits: int | None) -> Writer:
@@ -44,17 +53,33 @@ def writer(table: Array, values: Array, bits: int | None) -> Writer:
     return partial(look_up, table)
 
 
-def line_writer(gain: float, offset: float) -> Writer:
-    """gain·r + offset of floats, in double precision and in as few passes as may be."""
+def line_writer(image: Image, gain: float, offset: float, bits: int | None) -> Writer:
+    """gain·r + offset of a float image, in double precision."""
 
-    def write(block: Array, out: Array) -> None:
-        values = block if abs(gain) == 1 else np.multiply(block, gain, dtype=np.float64)
-        combine = np.subtract if gain == -1 else np.add
-        # One step on two floats is rounded alike in either precision.
-        is_single = values is block and np.float64(np.float32(offset)) == offset
-        combine(offset, values, out=out, dtype=np.float32 if is_single else np.float64)
+    def by_loop(block: Array, out: Array) -> None:
+        with rows_into(out) as rows:
+            peak = float(peak_for(bits)) if bits else 0.0
+            _straight(rows_of(block).ravel(), float(gain), float(offset), peak, rows.ravel())
 
-    return write
+    def by_arrays(block: Array, out: Array) -> None:
+        with np.errstate(all="ignore"):
+            values = np.multiply(block, gain, dtype=np.float64)
+            values += offset
+            out[...] = to_levels(values, bits) if bits else values
+
+    return by_loop if _straight.pays_off(image.width * image.height) else by_arrays
+
+
+@compiled
+def _straight(values: Array, gain: float, offset: float, peak: float, out: Array) -> None:
+    """A peak of 0 stands for a float result."""
+    if peak:
+        for index in range(len(out)):
+            raised = gain * values[index] + offset + HALF
+            out[index] = np.int32(min(raised, peak) if raised > 0 else 0.0)
+    else:
+        for index in range(len(out)):
+            out[index] = gain * values[index] + offset
 
 
 def _line(gain: float, offset: float, bits: int, block: Array, out: Array) -> None:

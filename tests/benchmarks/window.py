@@ -38,6 +38,15 @@ def answer_time(act, count=15):
     return statistics.median(times)
 
 
+def corner_time(window):
+    image = window.workspace.layer.image
+    window.workspace.choose("perspective")
+    driver.settle()
+    editor = window.panel("Operations").sheet.form.editors["corners"]
+    others = [(image.width - 1, 0), (image.width - 1, image.height - 1), (0, image.height - 1)]
+    return answer_time(lambda i: editor.commit([(200 + 5 * i, 100 + 3 * i), *others]))
+
+
 def sliders(window):
     workspace, times = window.workspace, {}
     for view, zoom in (
@@ -55,6 +64,7 @@ def sliders(window):
                 slider.setValue(start + slider.singleStep() * (1 + index % 3))
 
             times[f"{name} slider, {view}"] = answer_time(move)
+        times[f"perspective corner, {view}"] = corner_time(window)
     workspace.preview.stop()
     return times
 

@@ -32,8 +32,14 @@ def test_compiled_loops_give_what_numpy_gives(kind, monkeypatch):
 
 
 @pytest.mark.parametrize(("gain", "offset"), [(1, 0.1), (-1, 2), (-1, 0.1), (1.2, -7), (0, 1)])
-def test_a_straight_line_of_floats_is_rounded_once(gain, offset):
+@pytest.mark.parametrize("by_loop", [False, True])
+def test_a_straight_line_of_floats_is_rounded_once(gain, offset, by_loop, monkeypatch):
+    monkeypatch.setattr(compiled, "pays_off", lambda self, pixels: by_loop)
     image = KINDS["nan"]()
+    equal(
+        ops.convert_depth(image, 12).pixels,
+        half_up(np.nan_to_num(image.pixels) * np.float64(4095), 4095),
+    )
     expected = (gain * image.pixels.astype(float) + offset).astype(np.float32)
     equal(ops.linear(image, gain, offset).pixels, expected)
 

@@ -134,6 +134,7 @@ def convert_depth(
         return f"{level}·{peak} / {number(high - low)}"
 
     def carried(r: Array) -> Array:
-        return r * peak if (low, high) == (0, 1) else (r - low) * peak / (high - low)
+        return (r - low) * peak / (high - low)
 
-    return Pointwise(image, carried, formula, bits=depth)
+    line = (peak, 0) if (low, high) == (0, 1) else None
+    return Pointwise(image, carried, formula, bits=depth, line=line)
