@@ -14,12 +14,23 @@ from dipstudio.core.markup import without_markup
 MOST_SYMBOLS = 65536
 SPACE = "␣"  # the name of a blank among a message's symbols
 _ROUNDING = Fraction(3, 100)  # by which printed probabilities may miss a sum of 1
-_NUMBER = r"-?(?:\d{1,15}(?:\.\d{0,15})?|\.\d{1,15})(?:/0*[1-9]\d{0,14}|%)?"
+_NUMBER = r"-?(?:\d{1,15}(?:\.\d{0,15})?|\.\d{1,15})(?:/0*[1-9]\d{0,14}|%|[eE][-+]\d\d?)?"
 _PAIR = re.compile(rf"([^\s,;:=]+) *[=:] *({_NUMBER})(?![^\s,;])")
 _INDEXED = re.compile(r"(?:p|pr|n|h)(?:r?(\d+)|\((?:r(?=\d))?(.+)\))", re.IGNORECASE)
 _TOTALS = ("total", "sum", "σ")
 _TITLE_WORDS = {"of", "per", "counts", "histogram", "probabilities"}
-_PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉−", "0123456789-")
+_PLAIN_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉０１２３４５６７８９−．", "0123456789" * 2 + "-.")
+_WEIGHT_FIRST = re.compile(  # the head of a table whose columns stand the other way round
+    r"(counts?|frequency|probability|number|pixels|nk?|p)\b.* (level|symbol|value|intensity|rk?)s?",
+    re.IGNORECASE,
+)
+# A count in groups of three digits, where quotes or the cell's separators make that plain.
+_GROUPED = re.compile(
+    r'(?<=")[1-9]\d{0,2}(?:[, ]\d{3})+(?=")|(?<![\d.])[1-9]\d{0,2}(?:[\xa0\u2009\u202f]\d{3})+\b'
+    r"|^[^\s;]+[;\t] *[1-9]\d{0,2}(?:[, ]\d{3})+(?= *(?:[;\t]|\r?$))",
+    re.MULTILINE,
+)
+_NO_VALUE = re.compile(r"n/?a|nan|-?inf(inity)?|null|#\S+|[-–—?]", re.IGNORECASE)
 
 _Row = list[str]
 
@@ -118,6 +129,7 @@ def _is_number(word: str) -> bool:
 def _rows(text: str) -> list[_Row]:
     """The words of each line. Of a cell such as "r0 = 0" or "4/16 = 0.25" one number is kept."""
     text = re.sub(r"[\[\]{}]|(?<=\d) (?=%)", "", text)
+    text = _GROUPED.sub(lambda found: re.sub(r"(?<=\d)[^\d;\t](?=\d{3}\b)", "", found[0]), text)
     text = re.sub(r"(?<=\d) */ *(?=\d)", "/", text)
     text = re.sub(rf"(?<!\S)({_NUMBER}) *[=≈] *{_NUMBER}", r"\1", text)
     text = re.sub(r"(?<!\S)[rzk]\d+ *= *(?=\d)", "", text)
@@ -139,6 +151,11 @@ def _symbols_and_weights(rows: list[_Row]) -> tuple[_Row, _Row]:
     data = [row for row in rows if any(map(_is_number, row))]
     if not data:
         raise Error("the text holds no counts or probabilities")
+    for row in rows:
+        if len(row) > 1 and _NO_VALUE.fullmatch(row[-1]) and not any(map(_is_number, row)):
+            raise Error(f"the row {shown(' '.join(row))} has no count or probability")
+    if rows[0] not in data and _WEIGHT_FIRST.fullmatch(" ".join(rows[0])) and len(data) > 1:
+        return [" ".join(row[1:]) for row in data], [row[0] for row in data]
     if len(data) == 1:
         return _one_row(data[0], rows[: rows.index(data[0])])
     if all(len(row) == 1 for row in data):

@@ -4,10 +4,11 @@ import gc
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal, qInstallMessageHandler
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -64,6 +65,8 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
     prepare(application)
     window = Window()
     _autosave_on_signals(window)
+    if sys.platform == "linux":
+        _autosave_on_losing_the_display(window)
     _collect_after_closing(window.workspace)
     files.open_paths(window.workspace, paths)
     if settings.load("geometry", ""):
@@ -114,3 +117,15 @@ def _autosave_on_signals(window: Window) -> None:
         if number and signal.getsignal(number) == signal.SIG_DFL:  # not so under nohup
             # From the event loop, since the signal may come in the middle of a change.
             signal.signal(number, lambda number, _: QTimer.singleShot(0, lambda: end(number)))
+
+
+def _autosave_on_losing_the_display(window: Window) -> None:
+    """A Linux session may end by closing the display. Qt then prints a warning, and exits."""
+
+    def hear(_kind: object, _context: object, text: str) -> None:
+        if "connection broke" in text or "connection experienced a fatal error" in text:
+            window.autosaver.write_now()
+        with suppress(OSError):  # the terminal may have gone too
+            print(text, file=sys.stderr)
+
+    qInstallMessageHandler(hear)

@@ -80,8 +80,8 @@ def _working(result: Result, blank: Blank, row: int, column: int) -> list[Elemen
 def _slip(
     result: Result, blanks: Sequence[Blank], entries: Sequence[Entries], verdicts: Sequence[Array]
 ) -> str:
-    """A slip that gives the whole answer or, failing that, each of several wrong cells."""
-    wrong, partly = sum(int((each < 0).sum()) for each in verdicts), ""
+    """A slip that gives the whole answer or, failing that, most of several wrong cells."""
+    wrong, best, partly = sum(int((each < 0).sum()) for each in verdicts), 0, ""
     for slip in slips(result, blanks[0].pixels):
         explained, spoiled = 0, 0
         for own, other, typed, found in zip(
@@ -93,8 +93,9 @@ def _slip(
                 spoiled += int(((found > 0) & (again < 0)).sum())
         if explained == wrong and not spoiled:
             return f"Your answer is what comes out {slip.cause}."
-        if explained == wrong > max(spoiled, 2):
-            partly = partly or f"The wrong cells are what comes out {slip.cause}."
+        if explained > max(spoiled, 2, best) and 4 * explained >= 3 * wrong:
+            which = "The wrong cells" if explained == wrong else f"{explained} of the wrong cells"
+            best, partly = explained, f"{which} are what comes out {slip.cause}."
     return partly
 
 

@@ -127,3 +127,23 @@ def test_the_library_reads_and_filters_as_before(tmp_path):
     assert dip.read(tmp_path / "small.txt").bits == 8
     clipped = dip.ops.derivative(image_from_question("7 0"))
     np.testing.assert_array_equal(clipped.pixels, [[0, 0]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'level,count\n0,790\n1,"1,023"',
+        "level;count\r\n0;790\r\n1;1 023\r\n",
+        "0 790\n1 1\u202f023",
+        "Number of pixels\tGray level\n790\t0\n1023\t1",
+        "0,7.9E+02\n1,1.023E+03",
+        "0 ７９０\n1 １０２３",
+    ],
+)
+def test_counts_are_read_as_spreadsheets_write_them(text):
+    assert np.bincount(image_from_question(text, "table").pixels.ravel()).tolist() == [790, 1023]
+
+
+def test_a_row_without_its_count_is_not_passed_over():
+    with pytest.raises(dip.Error, match="'red n/a' has no count"):
+        image_from_question("red,n/a\ngreen,3\nblue,1", "table")

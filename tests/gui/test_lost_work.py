@@ -211,9 +211,21 @@ def test_the_end_of_the_desktop_session_writes_the_autosave_at_once(user, tmp_pa
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_sigterm_loses_no_edit(tmp_path):
+@pytest.mark.parametrize(
+    ("end", "status"),
+    [
+        ("os.kill(os.getpid(), signal.SIGTERM); a.exec()", -15),
+        pytest.param(
+            "QtCore.qWarning('The X11 connection broke (error 1).'); os._exit(1)",
+            1,
+            marks=pytest.mark.skipif(sys.platform != "linux", reason="needs X11 or Wayland"),
+        ),
+    ],
+)
+def test_a_sudden_end_loses_no_edit(tmp_path, end, status):
     program = (
         "import os, signal\n"
+        "from PySide6 import QtCore\n"
         "from PySide6.QtWidgets import QApplication\n"
         "from dipstudio.gui import app\n"
         "from dipstudio.gui.io import autosaver\n"
@@ -222,13 +234,28 @@ def test_sigterm_loses_no_edit(tmp_path):
         "a = QApplication([]); u = User(app.start(a, []), None); u.open([[1, 2]])\n"
         "u.workspace.apply('negative', {}); u.wait(); u.window.autosaver.write(); u.wait()\n"
         "u.workspace.apply('flip', {}); u.wait()\n"
-        "os.kill(os.getpid(), signal.SIGTERM); a.exec()\n"
-    )
+    ) + end
     home = os.environ | {"DIPSTUDIO_HOME": str(tmp_path)}
     root = Path(__file__).parents[2]
-    assert subprocess.run([sys.executable, "-c", program], env=home, cwd=root).returncode == -15
+    assert subprocess.run([sys.executable, "-c", program], env=home, cwd=root).returncode == status
     (index,) = tmp_path.glob("autosave/*/dipstudio/project.json")
     assert len(json.loads(index.read_text())["layers"][0]["steps"]) == 2
+
+
+def test_measurements_that_no_file_holds_outlive_a_killed_run(user, tmp_path):
+    user.open([[1, 3]])
+    user.menu("Select", "Measure")
+    table = user.workspace.measurements
+    rows, (copy,) = table.rows, tmp_path.glob("home/measurements/*.json")
+    shutil.copy(copy, copy.with_stem("killed"))
+    table.remove(None)
+    user.window.autosaver.offer()
+    user.wait()
+    assert table.rows == rows and table.is_unsaved
+    assert list(copy.parent.glob("*.json")) == [copy]
+    table.mark_kept(table.rows)
+    user.wait()
+    assert not list(copy.parent.iterdir())
 
 
 def test_a_closed_document_is_freed_with_its_pixels_and_threads(user):

@@ -59,3 +59,9 @@ def test_a_deblurred_pixel_is_its_window_times_the_spatial_kernel(name):
 def test_twelve_bits_in_sixteen_are_not_black_in_a_report():
     shown = photo("f", dip.Image(noise(12).pixels, 16))
     assert "white 4095" in shown.title and first(shown.png).pixels.max() > 240
+
+
+def test_a_slip_is_named_even_beside_a_mistake_in_the_arithmetic():
+    solution = dip.solve([[1, 2, 3, 0], [4, 5, 6, 1]], 'convolve kernel="1 0 -1"')
+    marking = solution.check("-2 -2 2 3 -5 -2 4 99")
+    assert marking.slip.startswith("7 of the wrong cells") and "wrong way round" in marking.slip

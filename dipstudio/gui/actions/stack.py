@@ -15,7 +15,7 @@ from dipstudio.document import stack_commands
 from dipstudio.document.picture import Layer
 from dipstudio.gui.dialogs.channels import show_channels_dialog
 from dipstudio.gui.dialogs.stack_calibration import StackCalibrationDialog
-from dipstudio.gui.io import files
+from dipstudio.gui.io import clipboard, files
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.workspace import Snapshot, Workspace
 from dipstudio.gui.widgets.entries import Item, action, always
@@ -59,6 +59,7 @@ def _ask_for_name(workspace: Workspace, format: formats.Format, snapshot: Snapsh
                 " ".join([snapshot.remark(f"Exported {path.name}."), *lost])
             ),
             title=f"Exporting {path.name}",
+            cancellable=False,
         )
 
     named = partial(files.with_extension, workspace.window, extensions=format.extensions)
@@ -69,14 +70,19 @@ def _ask_for_name(workspace: Workspace, format: formats.Format, snapshot: Snapsh
 
 
 def _as_shown(document: Document, layer: Layer) -> Stack:
-    """The layer's planes, with the display ranges that its channels now have."""
+    """The layer's planes under its mask, with the display ranges that its channels now have."""
     stack, channels = stack_commands.stack_of(layer), []
     for c, channel in enumerate(stack.channels):
         plane = layer.at(layer.result.position._replace(c=c))
         image = plane.result.at_hand
         shown = document.mapping(plane, image.bits).resolved(image).range if image else None
         channels.append(replace(channel, range=shown))
-    return Stack.lazy(replace(stack.axes, channels=tuple(channels)), lambda at: stack.plane(*at))
+    mask = layer.mask if layer.mask and layer.mask.enabled else None
+    outgoing = clipboard.outgoing_pixels()
+    return Stack.lazy(
+        replace(stack.axes, channels=tuple(channels)),
+        lambda at: outgoing(mask.applied(stack.plane(*at)) if mask else stack.plane(*at)),
+    )
 
 
 @action("Image", "Stac&k", 2)

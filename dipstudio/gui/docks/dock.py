@@ -112,11 +112,14 @@ def arrange(window: QMainWindow, docks: dict[PanelId, Dock]) -> None:
     window.setAnimated(False)
     window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
     window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
-    window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+    height = window.screen().availableSize().height()
+    # On a small screen, the room between the sides is too narrow to read working in.
+    below = _Area.BottomDockWidgetArea if height < LOW_SCREEN else _Area.RightDockWidgetArea
+    window.setCorner(Qt.Corner.BottomRightCorner, below)
     for dock in docks.values():
         dock.setFloating(False)
         window.removeDockWidget(dock)
-    groups = _groups_for(window.screen().availableSize().height())
+    groups = _groups_for(height)
     for group in groups:
         first, *others = (docks[panel] for panel in group.panels)
         window.addDockWidget(group.area, first)

@@ -199,7 +199,7 @@ class RegionsPanel(Panel):
 
         def done(text: str) -> None:
             QGuiApplication.clipboard().setText(text)
-            workspace.measurements.kept = rows
+            workspace.measurements.mark_kept(rows)
             workspace.said.emit("Copied")
 
         workspace.files.queue(lambda: csv_text(table(), "\t"), done, title="Copying")

@@ -14,6 +14,7 @@ from dipstudio.core.errors import Error, FileError
 from dipstudio.document.autosave import About, Autosave
 from dipstudio.document.picture import Picture
 from dipstudio.gui import settings
+from dipstudio.gui.io.measurement_copy import MeasurementCopy
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import message_box
@@ -77,6 +78,7 @@ class Autosaver(QObject):
         self._root = settings.home() / "autosave"
         self._copies: dict[Document, _Copy] = {}
         self._lane = Lane()
+        self._measurements = MeasurementCopy(workspace)
         self._has_complained = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.write)
@@ -166,6 +168,7 @@ class Autosaver(QObject):
             announce(Error(f"autosave is not working, so save your work soon: {error}"))
 
     def offer(self, asked: bool = False) -> None:
+        self._measurements.recover()
         self._lane.queue(partial(_abandoned, self._root), partial(self._ask, asked))
 
     def _ask(self, asked: bool, found: list[tuple[_Copy, About]]) -> None:

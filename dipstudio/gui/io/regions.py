@@ -48,7 +48,7 @@ def export_measurements(workspace: Workspace, then: Callable[[], object] = lambd
         rows = measurements.rows
 
         def done(_: object) -> None:
-            measurements.kept = rows
+            measurements.mark_kept(rows)
             workspace.said.emit(f"Exported {path.name}")
             then()
 

@@ -29,6 +29,11 @@ class Measurements(QObject):
         left = [] if index is None else self.rows[:index] + self.rows[index + 1 :]
         self._set(left, self.rows)
 
+    def mark_kept(self, rows: list[Row]) -> None:
+        """Say that these rows have been exported or copied."""
+        self.kept = rows
+        self.changed.emit()
+
     def restore(self) -> None:
         self._set(self.removed or self.rows, None)
 

@@ -175,10 +175,10 @@ class Probing(Neighborhood):
         value = min(under) if eroding else max(under)
         if self.source.is_binary:
             verdict = "fits" if all(under) else "hits" if any(under) else "misses"
-            blocks.append(
-                f"The element {verdict}: {under.count(1)} of {len(under)} cells lie on foreground. "
-                + ("Erosion needs a fit." if eroding else "Dilation needs a hit or a fit.")
-            )
+            blocks += [
+                f"The element {verdict}: {under.count(1)} of {len(under)} cells lie on foreground.",
+                "Erosion needs a fit." if eroding else "Dilation needs a hit or a fit.",
+            ]
         listed = ", ".join(map(number, under[:_LISTED])) + ", …" * (len(under) > _LISTED)
         blocks.append(Formula(f"{'min' if eroding else 'max'}({listed}) = {number(value)}"))
         return Working(blocks, value)

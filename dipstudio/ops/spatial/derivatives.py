@@ -195,7 +195,8 @@ def gradient_working(window: Array, operator: str, component: str) -> Working:
     blocks: list[Block] = []
     parts = []
     for axis, kernel in zip("xy", GRADIENT_KERNELS[operator], strict=True):
-        work = products(window, kernel, gradient_margin(operator), f"Kernel of g{axis}")
+        name = f"g{axis}"
+        work = products(window, kernel, gradient_margin(operator), f"Kernel of {name}", name=name)
         parts.append(work.value)
         if component == axis or component not in ("x", "y"):
             blocks += work.blocks

@@ -167,15 +167,24 @@ class _Reframed(Neighborhood):
 
 
 def products(
-    window: Array, kernel: Array, margin: Margin, title: str = "Kernel", divisor: float = 1.0
+    window: Array,
+    kernel: Array,
+    margin: Margin,
+    title: str = "Kernel",
+    divisor: float = 1.0,
+    name: str = "",
 ) -> Working:
-    """The working of a sum of products: the kernel, the products, their sum and its quotient."""
+    """The working of a sum of products: the kernel, the products, their sum and its quotient.
+
+    `name` is that of the sum, where a pixel has several.
+    """
     cells = window * kernel + 0.0  # adding zero turns −0 into 0
     weights = fractions(kernel) if is_small(kernel.shape) else kernel
     is_exact = weights is not kernel
     shown = fractions(cells) if is_exact else cells
-    blocks: list[Block] = [Grid(title, weights, margin.origin), Grid("Products", shown)]
-    work = summed(cells[kernel != 0], divisor, exact=is_exact)
+    caption = f"Products, {name}" if name else "Products"
+    blocks: list[Block] = [Grid(title, weights, margin.origin), Grid(caption, shown)]
+    work = summed(cells[kernel != 0], divisor, name or "Σ", is_exact)
     return Working([*blocks, *work.blocks], work.value)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QGuiApplication, QHideEvent, QPainter, QPainterPath
+from PySide6.QtGui import QGuiApplication, QHideEvent, QPainter, QPainterPath, QResizeEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from dipstudio.core.box import Box
@@ -42,6 +42,7 @@ from dipstudio.solutions.solution import Solution
 from dipstudio.solutions.tableau import Tableau, tableau
 
 HINT = "Preview an operation or click a step, then click a pixel to see how its value comes about."
+_ROOMY = 540  # pixels of width
 PACE = 1200  # ms for each pixel that is played
 
 
@@ -90,7 +91,10 @@ class ExplainPanel(Panel):
         self._whole = WholeWindow(workspace, self, PanelId.EXPLAIN)
         self._whole.changed.connect(self._enlarge)
         entries = (find_entry(f"teaching.{name}") for name in ("practice", "export_solution"))
-        tools = row(label("Copy", "faint"), *self._copy, self._solution)
+        self._copies = QWidget()
+        row(label("Copy", "faint"), *self._copy, on=self._copies).setSpacing(1)
+        self._copies.setMinimumWidth(1)
+        tools = row(self._copies, self._solution)
         for widget in (*(action_button(workspace, each) for each in entries), self._whole.button):
             tools.addWidget(widget)
         tools.setSpacing(1)
@@ -216,6 +220,10 @@ class ExplainPanel(Panel):
 
         if self._worked:
             self.workspace.files.queue(partial(text, self._worked), done)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow panel the result comes first; the whole window has all the buttons."""
+        self._copies.setVisible(self.width() >= _ROOMY)
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.workspace.canvas.remove_overlay(self._marker)
