@@ -18,7 +18,7 @@ from dipstudio.core.parameters import Border, Channels, Number, Whole, WindowSid
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
-from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
+from dipstudio.ops.morphology.min_max_filters import suits_opencv, window_maximum, window_minimum
 from dipstudio.ops.spatial.in_place import in_place
 from dipstudio.ops.spatial.kernels import summed
 from dipstudio.ops.spatial.linear import separable
@@ -118,7 +118,9 @@ def midpoint(
         line = Formula(f"({number(values[0])} + {term(values[-1])}) / 2 = {number(value)}")
         return Working([sorted_values(values, [0, values.size - 1]), line], value)
 
-    shortcut = in_place(compute, margin, border)._replace(least_rows=8 * size)
+    shortcut = None
+    if suits_opencv(image.pixels.dtype, square == 1, margin):
+        shortcut = in_place(compute, margin, border)._replace(least_rows=8 * size)
     return Neighborhood(image, compute, margin, border, working=working, shortcut=shortcut)
 
 

@@ -1,5 +1,6 @@
 """The jobs in OpenCV. `a` is the array and `v` the values; a call gives None for what it lacks."""
 
+import math
 from functools import partial
 
 import cv2
@@ -163,9 +164,16 @@ def spectrum(a, v):
 
 
 def local_threshold(a, v):
-    if v.method != "mean":
+    rules = {"mean": cv2.ADAPTIVE_THRESH_MEAN_C, "gaussian": cv2.ADAPTIVE_THRESH_GAUSSIAN_C}
+    if v.method not in rules:
         return None
-    return cv2.adaptiveThreshold(a, 1, cv2.ADAPTIVE_THRESH_MEAN_C, cv2.THRESH_BINARY, v.size, 0)
+    return cv2.adaptiveThreshold(a, 1, rules[v.method], cv2.THRESH_BINARY, v.size, 0)
+
+
+def bilateral(a, v):
+    """With our reach of three sigmas, where its own is 1.5, and weights for each channel."""
+    side = 2 * math.ceil(3 * v.sigma) + 1
+    return each_plane(lambda f: cv2.bilateralFilter(f, side, v.peak / 10, v.sigma, **EDGE), a)
 
 
 def template(a, v):
@@ -236,7 +244,7 @@ CALLS = {
     "match_template": template,
     "spectrum": spectrum,
     "transform": lambda a, v: each_plane(cv2.dct, a.astype(np.float32, copy=False)),
-    "bilateral": lambda a, v: cv2.bilateralFilter(a, 0, v.peak / 10, v.sigma, **EDGE),
+    "bilateral": bilateral,
     "degrade": lambda a, v: cv2.filter2D(a, -1, shared.motion(), **EDGE),
     "non_local_means": denoised,
     "adjust_color": adjusted,
@@ -256,6 +264,7 @@ CALLS = {
     "morphological_gradient": morphed(cv2.MORPH_GRADIENT),
     "top_hat": morphed(cv2.MORPH_TOPHAT),
     "boundary": lambda a, v: cv2.subtract(a, cv2.erode(a, element(v))),
+    "majority": lambda a, v: cv2.medianBlur(a, 3) if len(v.element) == 3 else None,
     "fill_holes": filled,
     "distance_transform": lambda a, v: cv2.distanceTransform(a, cv2.DIST_L2, cv2.DIST_MASK_PRECISE),
     "canny": lambda a, v: cv2.Canny(blurred(a, v), 40, 100, L2gradient=True),

@@ -43,7 +43,7 @@ _SETTINGS = {
     "extract_channel": [{"space": space, "channel": letter} for space, letter in _MODELS],
     "split_channels": [{"space": space} for space in ("rgb", "hsv", "lab")],
     "white_balance": [{"temperature": 20}],
-    "threshold_local": [{}, {"method": "mean"}],
+    "threshold_local": [{}, {"method": "gaussian"}, {"method": "mean"}],
 }
 _LARGE_WINDOWS = {"size": 31, "sigma": 10, "element": "disk:31"}
 _EACH_INTERPOLATION = ("resize", "rotate", "perspective")  # the other warps share their plan
