@@ -1,12 +1,13 @@
 """The plan that lets a result through only inside a selection."""
 
+import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, occupied
 from dipstudio.core.explanation import Explanation, Formula, number
 from dipstudio.core.image import LABEL_TYPE, Image, peak_for
 from dipstudio.core.levels import rescaled, to_levels, without_labels
-from dipstudio.core.parallel import by_strips
+from dipstudio.core.parallel import by_strips, strips
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.statistics import span
 
@@ -49,7 +50,11 @@ class Confined(Plan):
         inside = np.atleast_3d(self._converted(self._plan.block(part)))
         target = target[part.inside(box).slices]
         if self._soft:
-            target[...] = self._blended(part, target, inside)
+            for strip in strips(part, thin=True):
+                rows = strip.inside(part).slices
+                target[rows] = self._blended(strip, target[rows], inside[rows])
+        elif inside.shape == target.shape and inside.dtype == target.dtype:
+            cv2.copyTo(inside, self._selection[part.slices].view(np.uint8), target)
         else:
             np.copyto(target, inside, where=self._selection[part.slices][..., None])
 
@@ -59,7 +64,7 @@ class Confined(Plan):
         if (alphas := self._alphas(box)) is not None:
             was, now = alphas[0] * (1 - share), alphas[1] * share
             share = np.divide(now, was + now, out=share, where=was + now > 0)
-        return self._mixed(old, new, share[..., None])
+        return self._mixed(old, new, np.atleast_3d(cv2.merge([share] * old.shape[2])))
 
     def _mixed(self, old: Array, new: Array, share: Array) -> Array:
         real = np.float32 if old.dtype == np.uint8 else np.float64
