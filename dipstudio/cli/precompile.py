@@ -15,7 +15,7 @@ import numpy as np
 from dipstudio.core.compiled import COMPILED_PIXELS
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.levels import at_depth, luma
+from dipstudio.core.levels import at_depth, channel, luma
 from dipstudio.document.step_text import parse_step
 
 # What is likely to be wanted first, with values that reach loops which the defaults do not.
@@ -102,5 +102,5 @@ def _jobs() -> Iterator[Callable[[], object]]:
 def _run_step(text: str, side: int, bits: int | None) -> None:
     color = at_depth(Image(np.random.default_rng(0).integers(0, 256, (side, side, 3), "u1")), bits)
     gray = luma(color)
-    for image in (color, gray, color.replace(alpha=gray.pixels)):
+    for image in (color, gray, color.replace(alpha=channel(color, 0).pixels)):
         parse_step(text).apply(image)

@@ -50,7 +50,7 @@ class Expression:
 
     def correlated(self, kernel: Array, origin: tuple[int, int] | None = None) -> Expression:
         left, top = Margin.around(kernel.shape, origin).origin
-        cells = np.argwhere(kernel).tolist() or [(top, left)]
+        cells = np.argwhere(kernel).tolist() or [[top, left]]
         return _sum([Term(self, x - left, y - top, float(kernel[y, x])) for y, x in cells])
 
     def separable(

@@ -56,8 +56,9 @@ class Fused:
         self._lay_out(order, margins)
 
     def _lay_out(self, order: dict[Expression, int], margins: dict[Expression, Margin]) -> None:
-        values, terms, weights = np.zeros(len(order), VALUE), [], []
-        depths = [1] * len(order)
+        values, depths = np.zeros(len(order), VALUE), [1] * len(order)
+        terms: list[tuple[int, int, int]] = []
+        weights = []
         for index, (value, own) in enumerate((value, margins[value]) for value in order):
             first = len(terms)
             idle = [term._replace(weight=0) for term in value.terms[:1]] * (-len(value.terms) % 3)

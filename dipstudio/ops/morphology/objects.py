@@ -88,7 +88,8 @@ def _sheets(
         for some in np.array_split(alike, -(-len(alike) * width * height // _SHEET)):
             checkpoint()
             masks = windows[corners[some, 1], corners[some, 0]] == names[some, None, None]
-            area = Box(*corners[some[0]].tolist(), width, height)
+            x, y = corners[some[0]].tolist()
+            area = Box(x, y, width, height)
             yield names[some], corners[some], area, Image.binary(masks.reshape(-1, width))
 
 
@@ -109,7 +110,7 @@ def by_object(
         rows = cells // area.width
         owners = rows // area.height
         starts = corners @ (1, labels.width) - np.arange(len(names)) * area.height * labels.width
-        places = starts[owners] + cells + rows * (labels.width - area.width)
+        places: Array = starts[owners] + cells + rows * (labels.width - area.width)
         own = names[owners].astype(np.int64) - np.iinfo(LABEL_TYPE).min
         if (found > sheet.pixels).any():
             distances = cv2.distanceTransform(sheet.pixels ^ 1, cv2.DIST_L2, cv2.DIST_MASK_PRECISE)

@@ -34,7 +34,8 @@ from dipstudio.ops.spatial.medians import window_median
 from dipstudio.ops.spatial.rank_filters import sorted_values
 
 _SAMPLES = 2000  # windows from which the noise is estimated
-_FARTHEST = 30.0  # the exponent past which a bilateral weight counts as 0
+_BIAS = 127  # of a float32's exponent
+_FAINTEST = -50  # the power of 2 below which a bilateral weight counts as 0
 _ROWS = 8  # between two chances to cancel
 
 
@@ -167,12 +168,12 @@ def bilateral(
     margin = Margin.radius(radius)
     line = gaussian_weights(sigma, 2 * radius + 1)
     nearness = np.outer(line, line) / line.max() ** 2
-    gain = np.float32(min(math.sqrt(0.5) / spread, 1e38))
+    gain = np.float32(min(math.sqrt(0.5 / math.log(2)) / spread, 1e38))
 
     def compute(block: Array) -> Array:
         values, out = rows_of(block.astype(np.float32)), np.zeros(block.shape, np.float32)
         pulls, totals = out.reshape(values.shape), np.ones(values.shape, np.float32)
-        half = nearness[radius:].astype(np.float32)
+        half = np.log2(nearness[radius:]).astype(np.float32)
         for y in range(0, len(block) - radius, _ROWS):
             checkpoint()
             rows = slice(y, y + _ROWS + radius)
@@ -197,34 +198,33 @@ def _bilateral_rows(
 ) -> None:
     """OpenCV's float filter tabulates its weights over a block's range, so strips would differ.
 
-    A weight serves both pixels of its pair, so `nearness` is the window's lower half. exp(−e) is a
-    short series for exp(−e/32) squared five times, which runs on many pixels at once.
+    A weight serves both pixels of its pair, so `nearness` is log₂ of the window's lower half.
+    2^t is written as a float's bits: its whole part as the exponent, and a polynomial of the rest
+    as the mantissa (after Schraudolph, 1999), which runs on many pixels at once.
     """
     real = np.float32
     radius, width = len(nearness) - 1, block.shape[1]
-    weights, moves = np.empty(width, real), np.empty(width, real)
+    bits, differences = np.empty(width, np.int32), np.empty(width, real)
+    weights = bits.view(real)
     for y in range(len(block) - radius):
         for dy in range(radius + 1):
             for dx in range(-radius if dy else 1, radius + 1):
                 here, there = max(-dx, 0) * channels, max(dx, 0) * channels
                 own, other = block[y, here:], block[y + dy, there:]
-                count, near = width - here - there, nearness[dy, dx + radius]
+                count, near = width - here - there, nearness[dy, dx + radius] + real(_BIAS)
                 for x in range(count):
                     difference = other[x] - own[x]
-                    exponent = (difference * gain) ** 2
-                    counts = exponent < real(_FARTHEST)
-                    e = exponent * real(-1 / 32) if counts else real(0)
-                    square = e * e
-                    series = (
-                        real(1) + e + square * (real(0.5) + e * real(1 / 6) + square * real(1 / 24))
-                    )
-                    weight = near * ((series**4) ** 4) ** 2
-                    weights[x] = weight if counts else real(0)
-                    moves[x] = weight * difference if counts else real(0)
+                    t = near - (difference * gain) ** 2
+                    counts = t > real(_BIAS + _FAINTEST)
+                    t = t if counts else real(0)
+                    f = t - np.floor(t)
+                    bend = real(0.306996) + f * (real(0.065438) + f * real(0.013686))
+                    bits[x] = np.int32((t + (f * f - f) * bend) * real(1 << 23))
+                    differences[x] = difference if counts else real(0)
                 for row, start, sign in ((y, here, real(1)), (y + dy, there, real(-1))):
                     pull, total = pulls[row, start:], totals[row, start:]
                     for x in range(count):
-                        pull[x] += sign * moves[x]
+                        pull[x] += sign * weights[x] * differences[x]
                         total[x] += weights[x]
 
 

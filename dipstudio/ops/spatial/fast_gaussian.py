@@ -17,6 +17,7 @@ from dipstudio.core.box import Array, Box, Margin, continued, cut, occupied
 from dipstudio.core.compiled import COMPILED_PIXELS, compiled, rows_of
 from dipstudio.core.explanation import Working
 from dipstudio.core.image import Image
+from dipstudio.core.levels import depth_code
 from dipstudio.core.neighborhood import Neighborhood, Shortcut, is_finite, least_side
 from dipstudio.core.parallel import tiles
 from dipstudio.core.statistics import has_outliers
@@ -93,8 +94,7 @@ class Gaussian(Neighborhood):
         channels = out[0, 0].size
         exact = np.uint16 if alpha.dtype == np.uint8 else np.float32
         grid.blur(np.multiply(colors, cv2.merge([alpha] * channels), dtype=exact), grid.area, sums)
-        depth = {1: cv2.CV_8U, 2: cv2.CV_16U, 4: cv2.CV_32F}[out.itemsize]
-        cv2.divide(sums, cv2.merge([total] * channels), out, dtype=depth)
+        cv2.divide(sums, cv2.merge([total] * channels), out, dtype=depth_code(out))
         weightless = total == 0
         cv2.copyTo(source.pixels[box.slices], weightless.view(np.uint8), out)
         return (total < _SURE * source.peak) & ~weightless

@@ -1,5 +1,6 @@
 """Finding a patch of the picture elsewhere in it."""
 
+import math
 from typing import Annotated, Any
 
 import numpy as np
@@ -55,7 +56,8 @@ def match_template(
     offset = level if image.is_float else round(level)  # whole levels keep the sums exact
 
     def centered(block: Array) -> Array:
-        return np.where(np.isfinite(block), block.astype(np.float64) - offset, 0)
+        values = np.subtract(block, offset, dtype=np.float64)
+        return np.where(np.isfinite(block), values, 0) if image.is_float else values
 
     def is_flat(spread: Any, squares: Any) -> Any:
         return spread <= (_FLAT * (squares + energy) if image.is_float else 0.25)
@@ -63,9 +65,14 @@ def match_template(
     def compute(block: Array) -> Array:
         values = centered(block)
         squares = window_sum(values**2, patch.shape)
-        spread = squares - window_sum(values, patch.shape) ** 2 / template.size
-        scores = correlated(values, template, margin.origin) / np.sqrt(energy * spread)
-        return np.where(is_flat(spread, squares), 0, scores).clip(-1, 1)
+        spread = window_sum(values, patch.shape)
+        spread *= spread
+        spread /= -template.size
+        spread += squares
+        spread[is_flat(spread, squares)] = np.inf  # which makes the score 0
+        scores = correlated(values, template / math.sqrt(energy), margin.origin)
+        scores /= np.sqrt(spread, out=spread)
+        return scores.clip(-1, 1, out=scores)
 
     def working(x: int, y: int) -> Working:
         values = centered(cut(image.pixels, Box(x, y, 1, 1).grown(margin), "replicate"))
