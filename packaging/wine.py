@@ -56,7 +56,6 @@ def _environment() -> dict[str, str]:
         "WINEDEBUG": "-all",
         "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree,mshtml,winemenubuilder.exe,winedbg.exe=d",
         "LC_ALL": "C.UTF-8",  # for file names
-        "QT_QPA_FONTDIR": "Z:/usr/share/fonts/truetype/dejavu",  # for Qt's offscreen platform
     }
 
 
@@ -95,9 +94,11 @@ def _install() -> None:
     call(*pip, "install", *_FOR_WINDOWS, *options, *wanted, cwd=_HOME)
     for library in (packages / "Scripts").glob("*.dll"):  # msvc-runtime's
         shutil.copy(library, _PYTHON)
-    places = ["python311.zip", ".", packages.relative_to(_PYTHON), os.path.relpath(ROOT, _PYTHON)]
-    (_PYTHON / "python311._pth").write_text("\n".join([*map(str, places), "import site"]))
+    (_PYTHON / "python311._pth").unlink()  # which makes it ignore PYTHONPATH, unlike others
+    (packages / "checkout.pth").write_text(os.path.relpath(ROOT, packages))
     call("wine", "winecfg", "-v", "win10", cwd=_HOME, env=_environment())
+    for font in Path("/usr/share/fonts").rglob("DejaVu*.ttf"):  # Wine's own folder is empty
+        shutil.copy(font, _HOME / "prefix" / "drive_c" / "windows" / "Fonts")
     stamp.write_text(repr(wanted))
 
 
