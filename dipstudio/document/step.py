@@ -221,8 +221,9 @@ class Step:
         first, was = self.drawn[:2] if self.drawn and unedited else (self, Drift())
         if (drift := was.then(old, new)) is was:
             return self if self.shape in (None, box.shape) else replace(self, shape=box.shape)
-        stranded = first.stranded or drift.lost is not None
-        moved = replace(self, **first._carried_by(drift.matrix, box), stranded=stranded, drawn=None)
+        fields = first._carried_by(drift.matrix, box)
+        fields["stranded"] |= first.stranded or drift.lost is not None
+        moved = replace(self, **fields, drawn=None)
         kept = {name: value for name, value in self.parameters.items() if name not in places}
         moved = replace(moved, parameters={**moved.parameters, **kept})
         return replace(moved, drawn=_Drawn(first, drift, moved))
@@ -240,15 +241,18 @@ class Step:
     def _carried_by(self, matrix: Array, box: Box) -> dict[str, Any]:
         """The fields that hold its places, after a transform onto a picture of this size."""
         if self.canvas is not None:
-            return {"canvas": bounds(matrix, self.canvas)}
-        parameters = dict(self.parameters)
+            return {"canvas": bounds(matrix, self.canvas), "stranded": False}
+        parameters, stranded = dict(self.parameters), False
         for name, value in () if is_identity(matrix) else self._places().items():
             if parameter := self.operation.parameters.get(name) if name else None:
                 with suppress(Error):  # running it will say what is wrong
                     parsed = parameter.parse(value, self.name)
-                    parameters[name] = plain(parsed and parameter.kind.transformed(parsed, matrix))
+                    kind = parameter.kind.resolved_with(self.parameters)
+                    parameters[name] = plain(parsed and kind.transformed(parsed, matrix))
+                    stranded |= bool(parsed) and not kind.can_follow(parsed, matrix)
         selection = self.selection and self.selection.transformed(matrix, box)
-        return {"parameters": parameters, "selection": selection, "shape": selection and box.shape}
+        places = {"parameters": parameters, "selection": selection, "stranded": stranded}
+        return places | {"shape": selection and box.shape}
 
     def move(self, box: Box) -> tuple[Array, Box]:
         """The matrix of a step that `moves` a picture of this size, and the new size."""

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import dipstudio as dip
 from dipstudio.core.box import Box
-from dipstudio.document import commands, project
+from dipstudio.document import commands, migration, project
 from dipstudio.document.composite import flattened
 from dipstudio.document.mask import Mask
 from dipstudio.document.picture import Layer, Picture
@@ -46,6 +46,11 @@ def changed(picture, index, layer=0, **changes):
 def reordered(picture, *order, layer=0):
     change = commands.change_steps("", picture.layers[layer].id, lambda s: [s[i] for i in order])
     return change.apply(picture)
+
+
+def reopened(picture, folder):
+    project.save(picture, folder / "a.ora")
+    return project.open_file(folder / "a.ora").picture
 
 
 def with_sticker(picture, x, y, level=INK):
@@ -122,6 +127,80 @@ def test_a_step_that_cannot_follow_is_marked_until_it_can():
     assert not any(step.stranded for step in changed(off, 0, enabled=True).layer.steps)
 
 
+def test_two_changes_in_a_row_are_followed_in_their_order():
+    picture = stepped(stepped(start(), "crop", box=(10, 5, 20, 20)), "flip")
+    picture = stepped(picture, "brush", path=[(2, 4)], color=[INK])
+    plain = changed(changed(picture, 0, enabled=False), 1, enabled=False)
+    assert np.argwhere(seen(plain) == INK).tolist() == [[9, 27]]
+
+
+def test_the_mark_is_made_in_a_reopened_project_and_is_saved(tmp_path):
+    picture = stepped(stepped(start(), "pyramid"), "negative", box(1, 1, 3, 3))
+    off = changed(reopened(picture, tmp_path), 0, enabled=False)
+    assert [step.stranded for step in reopened(off, tmp_path).layer.steps] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("first", "drawn", "is_marked"),
+    [
+        (("rotate", {"angle": 90}), ("draw_rectangle", {"box": (4, 6, 20, 5)}), False),
+        (("resize", {"scale": 1.3}), ("draw_rectangle", {"box": (4, 6, 20, 5)}), False),
+        (("rotate", {"angle": 30}), ("draw_rectangle", {"box": (4, 6, 20, 5)}), True),
+        (("resize", {"scale": 2}), ("draw_text", {"position": (9, 9)}), False),
+        (("rotate", {"angle": 2}), ("draw_text", {"position": (9, 9)}), False),
+        (("rotate", {"angle": 90}), ("draw_text", {"position": (9, 9)}), True),
+        (("flip", {}), ("draw_text", {"position": (9, 9)}), True),
+    ],
+)
+def test_what_stays_upright_is_marked_if_it_covers_other_content(first, drawn, is_marked):
+    picture = stepped(stepped(start(), first[0], **first[1]), drawn[0], **drawn[1])
+    off = changed(picture, 0, enabled=False)
+    assert off.layer.steps[1].stranded == is_marked
+    assert not changed(off, 0, enabled=True).layer.steps[1].stranded
+
+
+@pytest.mark.parametrize("mode", ["distort", "rectify"])
+@pytest.mark.parametrize(("name", "values"), [("flip", {}), ("rotate", {"angle": 90})])
+def test_a_perspective_does_not_keep_a_turn_that_is_switched_off(mode, name, values):
+    picture = stepped(start(), name, **values)
+    right, bottom = picture.width - 1, picture.height - 1
+    corners = [(0, 0), (right, 0), (right, bottom), (0, bottom)]
+    picture = stepped(picture, "perspective", corners=corners, mode=mode)
+    assert (seen(changed(picture, 0, enabled=False)) == GROUND).all()
+
+
+def test_a_scale_that_was_set_follows_the_steps_before_it(tmp_path):
+    picture = whole(stepped(start(), "resize", scale=0.5), "rotate", angle=90)
+    picture = reopened(commands.set_spacing(dip.Spacing(2, 3, "mm")).apply(picture), tmp_path)
+    assert changed(picture, 0, enabled=False).spacing == dip.Spacing(1, 1.5, "mm")
+    assert changed(picture, 1, enabled=False).spacing == dip.Spacing(3, 2, "mm")
+    assert reordered(picture, 2, 0, 1).spacing == dip.Spacing(2, 3, "mm")
+
+
+def test_a_scale_is_marked_where_no_one_size_is_right():
+    for name, values in (("shear", {"horizontal": 0.5}), ("resize", {"width": 9, "height": 30})):
+        picture = stepped(stepped(start(), name, **values), "set_spacing", x=2)
+        assert changed(picture, 0, enabled=False).layer.steps[1].stranded
+
+
+def test_the_scale_of_format_1_was_that_of_the_last_result():
+    halved = stepped(start(), "resize", scale=0.5)
+    picture = migration.with_scale(halved, {"size": 2, "unit": "mm"})
+    assert (picture.spacing.x, changed(picture, 0, enabled=False).spacing.x) == (2, 1)
+
+
+def test_the_selection_follows():
+    picture = replace(stepped(start(), "crop", box=(10, 5, 20, 20)), selection=box(2, 3, 4, 1))
+    assert changed(picture, 0, enabled=False).selection.box == (12, 8, 4, 1)
+
+
+def test_a_soft_selection_stays_soft():
+    faint = Selection.of(np.full((4, 4), 51, np.uint8), 2, 2)
+    picture = stepped(stepped(start(), "resize", scale=0.5), "fill", faint, color=[INK])
+    blended = seen(changed(picture, 0, enabled=False))[6:10, 6:10]
+    np.testing.assert_allclose(blended, 0.8 * GROUND[6:10, 6:10] + 0.2 * INK, atol=1)
+
+
 def test_a_mask_follows():
     picture = stepped(start(), "crop", box=(10, 5, 20, 20))
     picture = picture.with_layer(replace(picture.layer, mask=Mask(box(2, 3, 2, 1))))
@@ -149,6 +228,21 @@ def test_a_later_layer_turns_back_too():
     assert (seen(back) == np.rot90(seen(turned))).all()
     again = changed(back, 0, enabled=True)
     assert (seen(again) == seen(turned)).all() and not again.layers[1].steps
+
+
+def test_a_layer_that_was_moved_after_a_turn_turns_back_from_its_new_place():
+    turned = whole(with_sticker(start(), 3, 4), "rotate", angle=-90)
+    moved = commands.set_layer("", turned.active, x=5, y=20).apply(turned)
+    assert (seen(changed(moved, 0, enabled=False)) == np.rot90(seen(moved))).all()
+
+
+def test_duplicated_and_merged_layers_turn_back_too():
+    turned = whole(with_sticker(start(), 3, 4), "rotate", angle=-90)
+    turned = commands.duplicate_layer(turned.active).apply(turned)
+    turned = commands.set_layer("", turned.active, x=5, y=20).apply(turned)
+    merged = commands.merge_down(turned.active).apply(turned)
+    for picture in (turned, merged):
+        assert (seen(changed(picture, 0, enabled=False)) == np.rot90(seen(turned))).all()
 
 
 def test_a_step_on_one_layer_of_several_leaves_the_canvas():
@@ -190,4 +284,4 @@ def test_stickers_cover_the_same_ground_whatever_is_changed(deeds, random):
             picture = changed(picture, index, enabled=not steps[index].enabled)
         else:
             picture = reordered(picture, *random.sample(range(len(steps)), len(steps)))
-        assert covered(picture) == expected
+        assert covered(picture).items() >= expected.items()  # more, if a crop had cut one

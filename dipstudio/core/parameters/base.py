@@ -47,6 +47,10 @@ class Kind:
         """The parsed value of a place, once the picture has been moved by a 3 × 3 matrix."""
         return value
 
+    def can_follow(self, value: Any, matrix: Array) -> bool:
+        """Whether `transformed` leaves a place on the same content, and not only near it."""
+        return True
+
     def at_levels(self, value: Any, gain: float) -> Any:
         """The parsed value for an image whose levels are `gain` times as large.
 

@@ -1,12 +1,15 @@
 """The kinds of parameter for distances, between colors and in the world."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from dipstudio.core.box import Array
 from dipstudio.core.parameters.base import Flag, Kind
 from dipstudio.core.parameters.numbers import LevelAmount, Number
 from dipstudio.core.parameters.places import Rectangle
+from dipstudio.core.spacing import Spacing
 
 
 @dataclass(frozen=True)
@@ -27,3 +30,26 @@ class ColorPatch(Rectangle):
 @dataclass(frozen=True)
 class Calibrated(Flag):
     """Whether to measure in the image's own pixel size."""
+
+
+@dataclass(frozen=True)
+class PixelSide(Number):
+    """The parameter `x` or `y` of a pixel's size in the world, which changes with the pixels."""
+
+    is_place = True
+    axis: str = "x"
+    given: tuple[Any, Any] = field(default=(None, None), compare=False)  # x and y
+
+    def resolved_with(self, values: Mapping[str, Any]) -> Kind:
+        return replace(self, given=(values.get("x"), values.get("y")))
+
+    def _after(self, value: float, matrix: Array) -> Spacing | None:
+        x, y = (value if side is None else self.parse(side) for side in self.given)
+        return Spacing(x, y, "px").transformed(matrix)
+
+    def transformed(self, value: float, matrix: Array) -> float:
+        return getattr(self._after(value, matrix), self.axis, value)
+
+    def can_follow(self, value: float, matrix: Array) -> bool:
+        after, is_both = self._after(value, matrix), self.given[1] is None
+        return after is not None and (not is_both or math.isclose(after.x, after.y, rel_tol=0.02))

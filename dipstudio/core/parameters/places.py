@@ -13,6 +13,9 @@ from dipstudio.core.parameters.base import Kind
 from dipstudio.core.parameters.numbers import Length, reals
 from dipstudio.core.transforms import carried, magnification, outline
 
+STRAY = 1.5  # pixels by which a drawn shape may miss its content unremarked
+SLANT = 0.1  # the same for a line of text, as a share of its length
+
 
 def pairs(value: Any) -> list[tuple[float, float]]:
     """Pairs of numbers, from nested lists, one pair, or text such as "1,0; 3,4"."""
@@ -89,6 +92,15 @@ class GridCorner(OnePoint):
 
 
 @dataclass(frozen=True)
+class TextCorner(OnePoint):
+    """Where a text begins. The text stays upright, and is never mirrored."""
+
+    def can_follow(self, value: Any, matrix: Array) -> bool:
+        start, *ends = carried(matrix, np.array([(0, 0), (1, 0), (0, 1)], np.float64) + value)
+        return all(abs(way[1 - i]) < SLANT * way[i] for i, way in enumerate(ends - start))
+
+
+@dataclass(frozen=True)
 class Rectangle(Kind):
     """A box, dragged on the canvas."""
 
@@ -135,6 +147,10 @@ class CropBox(Rectangle):
 @dataclass(frozen=True)
 class ShapeBox(Rectangle):
     """The box that a drawn shape fills."""
+
+    def can_follow(self, value: Box, matrix: Array) -> bool:
+        content, drawn = carried(matrix, outline(value)), outline(self.transformed(value, matrix))
+        return bool(np.abs(content[:, None] - drawn).max(axis=2).min(axis=1).max() <= STRAY)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from dipstudio.core.parameters.matrices import matrix_of
 from dipstudio.core.parameters.places import pairs
 from dipstudio.core.transforms import carried
 
+_CORNERS = [[-1, -1], [1, -1], [1, 1], [-1, 1]]  # as seen from the center
+
 
 @dataclass(frozen=True)
 class TransformMatrix(Kind):
@@ -68,4 +70,9 @@ class FourCorners(Kind):
         return [(x / factor, y / factor) for x, y in value]
 
     def transformed(self, value: Any, matrix: Array) -> list[tuple[float, float]]:
-        return [(x, y) for x, y in carried(matrix, np.array(value)).tolist()]
+        """After a turn or a flip another of them is the top left, or they would undo it."""
+        linear = matrix[:2, :2] / matrix[2, 2]
+        is_turned = np.abs(linear[::-1]).trace() > np.abs(linear).trace()
+        nearest = np.where(linear < 0, -1, 1) * (1 - np.eye(2) if is_turned else np.eye(2))
+        order = [_CORNERS.index(was) for was in (_CORNERS @ nearest).tolist()]
+        return [(x, y) for x, y in carried(matrix, np.array(value))[order].tolist()]

@@ -9,9 +9,9 @@ import numpy as np
 from dipstudio.core.image import Image
 from dipstudio.core.limits import check_size
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Folded, Point
+from dipstudio.core.parameters import Folded
 from dipstudio.core.parameters.lettering import ALIGNMENTS, EM, Caption, FontFamily, GlyphOutlines
-from dipstudio.core.parameters.places import DrawnSize
+from dipstudio.core.parameters.places import DrawnSize, TextCorner
 from dipstudio.core.report import Report
 from dipstudio.ops.annotation.drawing import Drawing, Polygons, Stencil
 from dipstudio.ops.annotation.fonts import best_face
@@ -27,7 +27,7 @@ from dipstudio.ops.annotation.shapes import InkColor
 def draw_text(
     image: Image,
     text: Annotated[str, Caption()] = "Text",
-    position: Annotated[Point, Folded()] = (0, 0),
+    position: Annotated[tuple[int, int], TextCorner(), Folded()] = (0, 0),
     size: Annotated[float, DrawnSize(1, 10_000, (8, 200))] = 32.0,
     color: InkColor = "red",
     font: Annotated[str, FontFamily()] | None = None,

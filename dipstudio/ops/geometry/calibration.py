@@ -5,13 +5,14 @@ from typing import Annotated
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parameters import Folded, Number, Start, Text, When
-from dipstudio.core.parameters.distances import Calibrated
+from dipstudio.core.parameters.distances import Calibrated, PixelSide
 from dipstudio.core.plans import Finished
 from dipstudio.core.spacing import Spacing
 
 PIXELS = Spacing(1, 1, "px")
 
-_Size = Annotated[float, Number(0, 1e12, (0.001, 10), above=True, logarithmic=True)]
+_Width = Annotated[float, PixelSide(0, 1e12, (0.001, 10), above=True, logarithmic=True)]
+_Height = Annotated[float, PixelSide(0, 1e12, (0.001, 10), above=True, logarithmic=True, axis="y")]
 _Name = Annotated[str, Text(help="The name of the unit, such as mm.")]
 Scale = Annotated[
     float,
@@ -48,8 +49,8 @@ def unit_notes(image: Image, calibrated: bool) -> list[str]:
 )
 def set_spacing(
     image: Image,
-    x: _Size | None = None,
-    y: Annotated[_Size | None, Folded()] = None,
+    x: _Width | None = None,
+    y: Annotated[_Height | None, Folded()] = None,
     unit: _Name = "mm",
     keep_known: Annotated[bool, Folded()] = False,
 ) -> Finished:
