@@ -59,3 +59,14 @@ def test_changing_the_first_step_takes_work_in_proportion_to_the_steps():
         return len(events)
 
     assert calls(400) < 4.3 * calls(100)
+
+
+def test_the_least_recently_used_value_of_all_caches_goes_first(monkeypatch):
+    monkeypatch.setattr(cache, "_ledger", cache._Ledger())
+    monkeypatch.setattr(cache, "BUDGET", 50)
+    first, second = cache.Cache(lambda _: True), cache.Cache(lambda _: True)
+    for key in range(6):
+        (first, second)[key % 2].put(key, "value", {key: 10}, [])
+    first.get(0)
+    cache.trim()
+    assert {*first.entries, *second.entries} == {0, 2, 3, 4, 5} and cache.held_bytes() == 50

@@ -52,3 +52,8 @@ def test_a_guess_yields_to_a_known_size_if_told():
 def test_a_senseless_spacing_is_refused(values):
     with pytest.raises(dip.Error, match="spacing's"):
         dip.Spacing(*values)
+
+
+def test_a_pixel_is_square_unless_its_height_is_set():
+    assert dip.ops.set_spacing(noise(), 2).spacing == dip.Spacing(2, 2, "mm")
+    assert dip.ops.set_spacing(noise(), 2, 3, "nm").spacing == dip.Spacing(2, 3, "nm")

@@ -1,5 +1,7 @@
 """A colored border on a picture of several layers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -36,3 +38,10 @@ def test_a_border_lies_under_all_layers_and_stays_so(place, edited, tmp_path):
     off = changed(wider, 0, edited, enabled=False)
     assert np.array_equal(seen(off), seen(picture))
     assert np.array_equal(seen(changed(off, 0, 0, enabled=True)), expected(3, 10))
+
+
+def test_a_hidden_layer_does_not_get_the_border():
+    hidden = replace(Layer.of("hidden", dip.Image(np.full((4, 6), 9), 8)), visible=False)
+    picture = Picture.of([hidden, Layer.of("shown", dip.Image(np.full((4, 6), 40), 8))])
+    framed = whole(picture, "resize_canvas", margin=1, color="white")
+    assert np.array_equal(seen(framed), np.pad(seen(picture), 1, constant_values=255))

@@ -145,3 +145,9 @@ def test_a_turned_small_layer_has_clear_corners():
     ground, patch = layer(np.full((41, 41), 200)), layer(np.full((11, 11), 200), x=15, y=15)
     turned = transform_picture("rotate", {"angle": 30}).apply(Picture.of([ground, patch]))
     assert (flattened(turned).pixels[10:31, 10:31] == 200).all()
+
+
+def test_merging_down_keeps_the_look_of_a_faint_lower_layer():
+    layers = [layer([[0, 0]]), layer([[200, 200]], opacity=0.5), layer([[60]])]
+    merged = commands.merge_down(layers[2].id).apply(Picture.of(layers))
+    assert flattened(merged).pixels.tolist() == [[60, 100]] and len(merged.layers) == 2

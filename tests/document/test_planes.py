@@ -63,6 +63,13 @@ def test_a_table_has_the_rows_of_every_plane():
         assert tables["planes"]["count"].tolist() == [1, 1]
 
 
+def test_a_step_on_one_channel_reports_nothing_of_the_other():
+    steps = [Step("threshold", channel=1), Step("threshold", channel=0)]
+    planes = Layer.of_stack("a", cells()).with_steps(steps).result.planes
+    assert planes.reporting == [Position(z=0), Position(z=1)]
+    assert planes.report().tables["planes"]["channel_number"].tolist() == [1, 1]
+
+
 def test_a_step_on_a_channel_that_is_not_in_view_still_says_what_is_wrong():
     result = Layer.of_stack("a", cells()).result
     with pytest.raises(dip.Error, match="must act on all channels"):

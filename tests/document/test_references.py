@@ -47,6 +47,12 @@ def test_a_reference_stays_with_its_step():
         layer.with_steps([second, last, first])
 
 
+def test_the_result_of_a_deleted_step_is_that_of_the_one_just_before():
+    layer = layer_of(plus(1), plus(2), plus(4), Step("add", {"other": "@3"}))
+    first, second, _, last = layer.steps
+    assert layer.with_steps([first, second, last]).image.pixels.item() == 13 + 13
+
+
 def test_a_recipes_source_is_what_it_is_applied_to():
     picture = Picture.of([layer_of(plus(5))])
     steps = [plus(1), Step("add", {"other": "@source"})]

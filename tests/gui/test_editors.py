@@ -70,3 +70,13 @@ def test_planes_are_switched_one_by_one(user):
         user.click(f"Plane {plane}")
         assert user.workspace.image.pixels[0, 0] == level
     assert user.find("Plane 0").isChecked()
+
+
+def test_a_level_is_recalled_only_at_the_depth_it_was_for(user):
+    user.open([[10, 200]], 8)
+    user.apply("linear", gain=2, offset=20)
+    for bits, offset in ((16, 0), (8, 20)):
+        user.open([[10, 200]], bits)
+        user.operation("negative")
+        user.operation("linear")
+        assert (user.preview.values["gain"], user.preview.values["offset"]) == (2, offset)

@@ -90,3 +90,12 @@ def test_a_click_in_the_history_goes_there(user, panel):
     assert len(user.picture.layers) == 1 and not user.workspace.document.is_modified
     user.click(history.viewport(), history.visualRect(history.model().index(2, 0)).center())
     assert user.seen(1, 6) == (200, 100, 0)
+
+
+def test_the_arrow_keys_move_a_layer_by_one_pixel_and_with_shift_by_ten(user):
+    user.open(np.pad([[255]], (0, 15)), 8)
+    user.tool("Move layer")
+    user.canvas.setFocus()
+    user.press("Shift+Right")
+    user.press("Down")
+    assert user.seen(10, 1) == (255, 255, 255)

@@ -109,3 +109,21 @@ def test_a_missing_system_library_is_named_with_its_package(monkeypatch):
     assert system.obstacle().endswith("apt-get install libxcb-icccm4")
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     assert system.obstacle() is None
+
+
+def test_a_pasted_picture_keeps_its_transparency(user, clipboard):
+    picture = QImage(3, 2, QImage.Format.Format_ARGB32)
+    picture.fill(QColor(250, 250, 250, 51))
+    clipboard.setImage(picture)
+    user.open(np.zeros((2, 3)), 8)
+    user.press("Ctrl+V")
+    assert user.seen(2, 1) == (50, 50, 50)
+
+
+def test_a_copy_from_a_layer_leaves_out_what_its_mask_hides(user, clipboard):
+    user.open(np.full((4, 6), 90))
+    user.press("R")
+    user.drag_pixels((0, 0), (2, 3))
+    user.menu("Layer", "Mask", "Hide the Selection")
+    user.menu("Edit", "Copy from Layer")
+    assert [clipboard.image().pixelColor(x, 1).alpha() for x in (1, 4)] == [0, 255]

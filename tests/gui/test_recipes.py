@@ -1,3 +1,4 @@
+import csv
 import runpy
 import time
 from pathlib import Path
@@ -87,6 +88,24 @@ def test_a_batch_runs_the_layers_steps_and_names_the_bad_file(user, pictures, tm
     assert count_color(rendered(dialog.log), theme.current.warning) > 10
     assert count_color(rendered(dialog.progress), theme.current.accent) > 4 * 500
     assert dialog.verdict.text().startswith("3 of 4 done, 1 failed")
+
+
+def test_the_original_that_is_picked_is_each_files_own_in_a_batch(user, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    for name, level in (("a", 35), ("b", 132)):
+        dip.write(dip.Image([[0, level, level, 0]], 8), folder / f"{name}.tif")
+    user.press("Ctrl+O")
+    user.choose_file(folder / "a.tif")
+    user.apply("threshold", level=20)
+    user.operation("measure_regions")
+    user.pick(user.sheet.form.editors["other"].box, "Original of a.tif")
+    user.click(user.sheet.apply)
+    assert user.workspace.layer.steps[-1].parameters["other"] == "@source"
+    batch_dialog(user, folder, tmp_path / "out")
+    user.click("Run")
+    rows = csv.DictReader((tmp_path / "out" / "report.csv").read_text("utf-8-sig").splitlines())
+    means = [row["measure_regions.mean_intensity"] for row in rows if row["table"]]
+    assert means == ["35.0", "132.0"]
 
 
 def test_the_dialog_says_what_is_missing(user, pictures, tmp_path):

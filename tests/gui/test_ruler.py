@@ -5,6 +5,7 @@ import csv
 import numpy as np
 from PySide6.QtCore import Qt
 
+import dipstudio as dip
 from dipstudio.gui.style import theme
 from tests.gui.user import RIGHT, count_color, rendered
 
@@ -119,3 +120,9 @@ def test_the_scale_follows_a_resize_and_is_undone_with_it(user):
     assert user.image.shape == (2, 3) and "1.5 mm²" in area()
     user.press("Ctrl+Z")
     assert "6 px²" in area()
+
+
+def test_set_scale_opens_at_the_scale_so_far(user):
+    user.open(dip.Image([[1, 2]], 8, spacing=dip.Spacing(0.25, 0.25, "µm")))
+    user.menu("Image", "Set Scale…")
+    assert user.dialog().verdict.text() == "One pixel is 0.25 µm."

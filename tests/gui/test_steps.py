@@ -2,6 +2,11 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
+import dipstudio as dip
+from dipstudio.document import commands
+from dipstudio.document.composite import flattened
+from dipstudio.document.picture import Layer
+
 
 @pytest.fixture
 def steps(user):
@@ -73,3 +78,51 @@ def test_seeds_come_back_with_their_step(user):
     user.drag_pixels((0, 0), (3, 0))
     user.click("Apply")
     assert user.image.pixels.tolist() == [[0, 0, 1, 1]]
+
+
+def test_a_step_that_is_off_stays_off_when_it_is_changed(user, steps):
+    user.click(steps.viewport(), row(steps, 1, x=10))
+    user.click(steps.viewport(), row(steps, 1))
+    user.click("Change Step")
+    user.set(offset=40)
+    user.click("Apply")
+    assert value(user) == 225
+    user.click(steps.viewport(), row(steps, 1, x=10))
+    assert value(user) == 105
+
+
+def test_unticking_a_turn_turns_back_three_layers_after_reopening(user, tmp_path):
+    user.open(np.full((6, 10), 10))
+    pieces = [Layer.of("piece", dip.Image([[n, n + 20]], 8), n // 30, n // 50) for n in (90, 200)]
+    user.workspace.run(commands.add_layers("Add", lambda _: pieces))
+    user.wait()
+    before = flattened(user.picture).pixels
+    user.menu("Image", "Flip Vertically")
+    user.menu("Image", "Rotate Right")
+    assert np.array_equal(flattened(user.picture).pixels, np.rot90(before[::-1], -1))
+    user.press("Ctrl+S")
+    user.choose_file(tmp_path / "three.ora")
+    user.press("Ctrl+W")
+    user.press("Ctrl+O")
+    user.choose_file(tmp_path / "three.ora")
+    steps = user.panel("Steps").list
+    user.click(steps.viewport(), row(steps, 2, x=10))
+    assert np.array_equal(flattened(user.picture).pixels, before[::-1])
+    assert [user.seen(*at)[0] for at in ((4, 4), (6, 1), (9, 5))] == [110, 200, 10]
+
+
+def test_a_step_that_cannot_follow_is_marked_and_named_until_it_is_applied_again(user):
+    user.open(np.full((16, 16), 10))
+    user.apply("pyramid")
+    user.press("R")
+    user.drag_pixels((1, 1), (4, 3))
+    user.apply("negative")
+    steps, said = user.panel("Steps").list, []
+    user.workspace.said.connect(said.append)
+    user.click(steps.viewport(), row(steps, 1, x=10))
+    assert "Check its place" in steps.item(2).text()
+    assert said == ["Check the place of Negative: it could not follow this change."]
+    user.click(steps.viewport(), row(steps, 2))
+    user.click("Change Step")
+    user.click("Apply")
+    assert "Check its place" not in steps.item(2).text()

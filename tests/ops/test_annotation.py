@@ -75,3 +75,8 @@ def test_text_alone_is_set_in_a_font_of_this_computer():
     assert 5 <= one.x < 9 and 12 <= one.height <= 16
     assert occupied(two[one.bottom + 1 :]).right == pytest.approx(one.right, abs=1)
     assert "not installed" in ink("H", font="No Such Font").report.notes[0]
+
+
+def test_the_head_of_a_short_arrow_does_not_reach_behind_its_tail():
+    arrow = dip.ops.draw_arrow(dip.Image(np.zeros((40, 60)), 8), (30, 20), (40, 20), "white", 6)
+    assert occupied(arrow.pixels).x == 30 - 3

@@ -1,6 +1,7 @@
 """What must hold for every operation in the catalogue, on every kind of image."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -12,10 +13,13 @@ from dipstudio.cli.selftest.operations import choices, required_values
 from dipstudio.core import parameters as kinds
 from dipstudio.core.box import Box
 from dipstudio.core.image import dtype_for
+from dipstudio.core.operation import Takes
+from tests.ops.refusals import REFUSALS, expected_refusal
 from tests.pictures import KINDS, same
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 every_operation = pytest.mark.parametrize("name", dip.ops.names())
+WITH_OPTIONS = ("3-bit", "rgb", "nan")  # the kinds on which every option is tried
 
 
 def needed(operation, kind):
@@ -38,14 +42,15 @@ def tolerance(image):
     return 1e-5 * max(finite.max(initial=0), 1) if image.is_float else 0
 
 
-def check(operation, image, values):
-    """Check one run, and give its result; None if it was refused with a reason."""
-    before = image.pixels.copy()
-    try:
-        plan = operation.plan(image, values)
-    except dip.Error as error:
-        assert len(str(error).split()) >= 4, "an error must say why"
+def check(operation, kind, values, selection=None):
+    """Check one run, and give its result; None if it is one that must be refused."""
+    image = KINDS[kind]().select(selection)
+    if words := expected_refusal(operation.name, kind, values, selection is not None):
+        with pytest.raises(dip.Error, match=re.escape(words)):
+            operation.plan(image, values)
         return None
+    before = image.pixels.copy()
+    plan = operation.plan(image, values)
     assert isinstance(plan, dip.Report) == operation.gives_report
     result = plan if operation.gives_report else plan.render()
     np.testing.assert_array_equal(image.pixels, before)
@@ -65,7 +70,7 @@ def check(operation, image, values):
 @every_operation
 def test_every_kind_of_image_gives_a_valid_result_or_a_reason(name):
     operation = dip.ops.find(name)
-    results = {kind: check(operation, KINDS[kind](), needed(operation, kind)) for kind in KINDS}
+    results = {kind: check(operation, kind, needed(operation, kind)) for kind in KINDS}
     if isinstance(results["nan"], dip.Image):
         assert np.isnan(results["nan"].pixels).mean() < 0.5, "NaN must not spread everywhere"
     blended = results["alpha"]
@@ -76,10 +81,19 @@ def test_every_kind_of_image_gives_a_valid_result_or_a_reason(name):
 @every_operation
 def test_every_option_gives_a_valid_result_or_a_reason(name):
     operation = dip.ops.find(name)
-    for kind in ("3-bit", "rgb", "nan"):
+    for kind in WITH_OPTIONS:
         values = needed(operation, kind)
         for choice in [{}, *choices(operation)]:
-            check(operation, KINDS[kind](), values | choice)
+            check(operation, kind, values | choice)
+
+
+def test_what_refuses_a_single_image_takes_a_stack():
+    assert REFUSALS.keys() <= set(dip.ops.names())
+    stack = dip.Stack([KINDS["8-bit"](seed) for seed in range(3)])
+    for operation in dip.ops.built_in().values():
+        if operation.takes is Takes.STACK:
+            made = operation.on_stack(stack, needed(operation, "8-bit"))
+            assert made.tables if operation.gives_report else made.plane().shape == (19, 23)
 
 
 @every_operation
@@ -89,7 +103,7 @@ def test_a_selection_confines_it(name):
     mask[3:15, 4:18] = True
     for kind in ("8-bit", "rgb"):
         image = KINDS[kind]()
-        result = check(operation, image.select(mask), needed(operation, kind))
+        result = check(operation, kind, needed(operation, kind), mask)
         if isinstance(result, dip.Image) and operation.confined and result.shape == image.shape:
             if result.is_labels:
                 assert not result.pixels[~mask].any()
@@ -105,7 +119,7 @@ def test_it_repeats_exactly_from_parameters_saved_as_json(name):
         key: value if key in values else json.loads(json.dumps(kinds.plain(value)))
         for key, value in operation.arguments(values).items()
     }
-    first, second = (check(operation, KINDS["8-bit"](), v) for v in (values, saved))
+    first, second = (check(operation, "8-bit", v) for v in (values, saved))
     assert type(first) is type(second)
     assert not isinstance(first, dip.Image) or same(first, second)
     assert operation.arguments(operation.reduced(values, 4)).keys() == saved.keys()
@@ -126,11 +140,11 @@ def test_it_has_help_for_itself_and_each_parameter(name):
 def test_the_explained_value_is_the_real_one(name, kind, choice, x, y):
     operation = dip.ops.find(name)
     options = [{}, *choices(operation)]
+    option = options[choice % len(options)]
     try:
-        plan = operation.plan(
-            KINDS[kind](), needed(operation, kind) | options[choice % len(options)]
-        )
+        plan = operation.plan(KINDS[kind](), needed(operation, kind) | option)
     except dip.Error:
+        assert expected_refusal(name, kind, option) or (option and kind not in WITH_OPTIONS)
         return
     if isinstance(plan, dip.Report):
         return

@@ -144,3 +144,16 @@ def test_moved_pixels_leave_transparency_or_background():
     assert (copied.pixels.tolist(), copied.alpha) == ([[1, 2, 2, 3]], None)
     labels = dip.Image.labels(np.array([[1, 2, 3, 4]])).select(chosen)
     assert dip.ops.move_pixels(labels, "-1 0 4; 0 1 0").pixels.tolist() == [[1, 0, 3, 2]]
+
+
+@pytest.mark.parametrize(("connectivity", "corner"), [(4, 0), (8, 7)])
+def test_the_bucket_passes_a_corner_only_if_8_connected(connectivity, corner):
+    image = dip.Image([[0, 3], [3, 0]], 3)
+    filled = dip.ops.flood_fill(image, (0, 0), [7], connectivity=connectivity)
+    assert filled.pixels.tolist() == [[7, 3], [3, corner]]
+
+
+def test_copied_pixels_stay_where_they_were_too():
+    image = dip.Image([[9, 1, 2]], 8, [[255] * 3]).select(np.array([[True, False, False]]))
+    moved = dip.ops.move_pixels(image, "1 0 2; 0 1 0", copy=True)
+    assert (moved.pixels.tolist(), moved.alpha.tolist()) == ([[9, 1, 9]], [[255] * 3])

@@ -200,3 +200,10 @@ def test_a_laplacian_pyramid_adds_up_to_the_picture():
     np.testing.assert_allclose(rebuilt, image.pixels, atol=1e-3)
     half = ndimage.convolve(image.pixels.astype(float), taps, mode="mirror")[::2, ::2]
     np.testing.assert_array_equal(ops.pyramid(image).pixels[:16, 48:], half_up(half, 255))
+
+
+@pytest.mark.parametrize("angle", [45, 135, -30])
+def test_only_a_quarter_turn_is_treated_as_one(angle):
+    image = noise(None, (15, 21))
+    expected = ndimage.rotate(image.pixels, angle, reshape=False, order=1, mode="grid-constant")
+    np.testing.assert_allclose(dip.ops.rotate(image, angle).pixels, expected, atol=0.01)

@@ -22,3 +22,9 @@ def test_a_large_ball_leaves_spots_and_takes_a_slope(light):
     levels = np.round(spots + 20 + 0.4 * x + 0.2 * y)
     found = dip.ops.subtract_background(dip.Image(255 - levels if light else levels, 8), 50, light)
     np.testing.assert_allclose(found.pixels, 255 - spots if light else spots, atol=5)
+
+
+@pytest.mark.parametrize("bits", [3, 16])
+def test_a_light_background_becomes_the_white_of_the_depth(bits):
+    image = dip.Image(np.full((5, 5), 4), bits)
+    assert (dip.ops.subtract_background(image, 2, True).pixels == 2**bits - 1).all()

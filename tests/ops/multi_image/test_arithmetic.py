@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 
 import dipstudio as dip
 from dipstudio import ops
@@ -73,3 +74,10 @@ def test_shading_is_divided_out():
     given = ops.correct_shading(image, dip.Image((60000 * light).round(), 16))
     np.testing.assert_allclose(given.pixels, 0.75 * scene, atol=1)
     np.testing.assert_allclose(ops.correct_shading(image).pixels, 0.75 * scene, rtol=0.08)
+
+
+@pytest.mark.parametrize("shape", [(10, 50), (50, 10)])
+def test_the_blur_for_shading_is_a_share_of_the_longer_side(shape):
+    pixels = np.where(np.indices(shape).sum(axis=0) < 30, 60.0, 180.0)
+    field = ops.correct_shading(dip.Image(pixels, 8), smoothness=8).report.images["flat_field"]
+    np.testing.assert_allclose(field.pixels, ndimage.gaussian_filter(pixels, 4), atol=0.1)

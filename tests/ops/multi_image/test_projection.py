@@ -58,3 +58,8 @@ def test_a_substack_holds_the_listed_planes_in_their_order():
     assert dip.ops.substack(stack, slice_numbers="1, 2, 4").axes.z_step is None
     with pytest.raises(dip.Error, match="no slice 8"):
         dip.ops.substack(stack, slice_numbers="2-8")
+
+
+def test_a_projection_shows_what_shows_in_any_plane():
+    planes = [dip.Image([[5, 5, 5]], 8, [alpha]) for alpha in ([255, 0, 0], [40, 90, 0])]
+    assert dip.ops.project_stack(dip.Stack(planes)).alpha.tolist() == [[255, 90, 0]]

@@ -107,3 +107,10 @@ def test_the_bilateral_filter_follows_the_formula(bits):
 
     error = dip.ops.bilateral(image, 1, spread).pixels - literal(image.pixels, formula, (7, 7))
     assert np.abs(error).max() <= (0.5 if bits else 0) + 1e-4 * spread
+
+
+def test_bilateral_by_default_smooths_a_tenth_of_the_range():
+    image = dip.Image([[0, 30, 10, 255, 220, 250]], 8)
+    by_default = dip.ops.bilateral(image).pixels.tolist()
+    assert by_default == dip.ops.bilateral(image, range_sigma=25.5).pixels.tolist()
+    assert by_default != dip.ops.bilateral(image, range_sigma=20).pixels.tolist()

@@ -141,3 +141,9 @@ def test_non_local_means_measures_the_noise_and_beats_a_blur():
     result = dip.ops.non_local_means(noisy)
     assert result.report.values["sigma"] == pytest.approx(12, abs=1.5)
     assert psnr(result.pixels, truth) > 4 + psnr(dip.ops.gaussian(noisy, 0.5).pixels, truth)
+
+
+def test_auto_levels_gives_up_a_thousandth_at_each_end():
+    pixels = np.repeat([5, 40, 100, 200, 250], [1, 10, 1978, 10, 1]).reshape(40, 50)
+    found = dip.ops.levels(dip.Image(pixels, 8), auto=True).report.values
+    assert (found["black"], found["white"]) == (40, 200)

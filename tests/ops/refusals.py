@@ -1,0 +1,83 @@
+"""Every refusal that the tests of all operations expect. Any other is a fault."""
+
+from collections.abc import Set
+from typing import NamedTuple
+
+from tests.pictures import KINDS
+
+FLOAT = {"float", "nan", "rgb-float"}
+COLOR = {"rgb", "rgb-16", "rgb-float", "alpha"}
+GRAY = KINDS.keys() - COLOR
+
+
+class Refusal(NamedTuple):
+    """`words` are in the message, for these `kinds` of image.
+
+    With an `option`, only if one of its values is chosen; with `selected`, only with a selection
+    or only without.
+    """
+
+    words: str
+    kinds: Set = KINDS.keys()
+    option: tuple = ()
+    selected: bool | None = None
+
+    def holds(self, kind, values, selected):
+        is_chosen = not self.option or values.get(self.option[0]) in self.option[1:]
+        return kind in self.kinds and is_chosen and self.selected in (None, selected)
+
+
+_BITS = Refusal("works on the bits of whole levels", FLOAT)
+_CODES = Refusal("only whole levels can be coded", FLOAT)
+_COLORS = Refusal("needs a color image", GRAY)
+_FEATURES = Refusal("none of the chosen features", GRAY, ("features", "color"))
+_STACK = Refusal("needs several")
+
+REFUSALS = {
+    "adjust_color": [_COLORS],
+    "analyze_coding": [_CODES],
+    "arithmetic_code": [_CODES],
+    "bit_plane": [_BITS],
+    "bit_planes": [_BITS],
+    "calibrate_camera": [Refusal("a chessboard of 9 × 6 inner corners was found")],
+    "classify_pixels": [_FEATURES],
+    "classify_regions": [_FEATURES, Refusal("no object at (0, 0)", selected=True)],
+    "convert_colors": [
+        _COLORS,
+        Refusal("runs from 0 to", COLOR, ("given", "cmy", "hsi", "hsv", "ycbcr", "lab")),
+    ],
+    "demosaic": [Refusal("at least 2 × 2 pixels", {"1x1"})],
+    "embed_plane": [_BITS],
+    "extract_channel": [_COLORS],
+    "heal": [Refusal("all of the picture is to be filled", {"1x1"})],
+    "hog": [Refusal("does not fit", {"1x1"})],
+    "huffman_code": [_CODES],
+    "inpaint": [Refusal("fills the selection", selected=False)],
+    "inverse_transform": [Refusal("powers of two", option=("basis", "walsh", "haar"))],
+    "keep_planes": [_BITS],
+    "logical": [_BITS],
+    "match_template": [Refusal("the patch is flat", {"flat", "1x1"})],
+    "merge_channels": [Refusal("needs a fourth image", option=("space", "cmyk"))],
+    "mosaic": [_COLORS],
+    "profile_stack": [_STACK],
+    "project_stack": [_STACK],
+    "set_pixel": [
+        Refusal("this image has no", GRAY, ("plane", "red", "green", "blue")),
+        Refusal("no alpha channel", KINDS.keys() - {"alpha"}, ("plane", "alpha")),
+        Refusal("only the pixels of a float image", KINDS.keys() - FLOAT, ("missing", True)),
+    ],
+    "split_channels": [_COLORS],
+    "texture": [Refusal("no two selected pixels", {"1x1"})],
+    "to_labels": [
+        Refusal("labels are gray levels", COLOR),
+        Refusal("labels are whole numbers", FLOAT),
+    ],
+    "vibrance": [_COLORS],
+    "white_balance": [_COLORS],
+}
+
+
+def expected_refusal(name, kind, values, selected=False):
+    """The words with which an operation must refuse; None if it must give a result."""
+    listed = REFUSALS.get(name, ())
+    return next((each.words for each in listed if each.holds(kind, values, selected)), None)
