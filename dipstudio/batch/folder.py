@@ -36,7 +36,7 @@ def digest(data: bytes) -> str:
 
 
 @dataclass(frozen=True)
-class Record:
+class FileRecord:
     key: str  # the input's path from the folder
     stem: str  # the result's path in the folder, without its extension
     owned: list[str] = field(default_factory=list)  # the extensions ever written under that stem
@@ -81,7 +81,7 @@ class Folder:
         """The keys of the files that batches have written here."""
         return {each.stem + suffix for each in self.records.values() for suffix in each.owned}
 
-    def claim(self, key: str, name: PurePosixPath, inputs: set[str]) -> Record:
+    def claim(self, key: str, name: PurePosixPath, inputs: set[str]) -> FileRecord:
         """An input's record, with a stem that no other file has: its earlier one, if that is safe.
 
         `inputs` are the keys of the files that are being read.
@@ -92,7 +92,7 @@ class Folder:
             return old
         return self._fresh(key, name)
 
-    def _fresh(self, key: str, name: PurePosixPath) -> Record:
+    def _fresh(self, key: str, name: PurePosixPath) -> FileRecord:
         short = os.fsencode(name.stem)[:_LONGEST_STEM].decode(errors="ignore") or "picture"
         numbered = (f"{short}-{number}" for number in itertools.count(2))
         with self._naming:
@@ -102,9 +102,9 @@ class Folder:
                 if _folded(stem) not in self._taken and not self._files_named(stem)
             )
             self._taken.add(_folded(stem))
-        return Record(key, str(stem))
+        return FileRecord(key, str(stem))
 
-    def _is_still_own(self, record: Record, parent: PurePosixPath, inputs: set[str]) -> bool:
+    def _is_still_own(self, record: FileRecord, parent: PurePosixPath, inputs: set[str]) -> bool:
         stem = PurePosixPath(record.stem)
         if (self.path / record.stem).parent != self.path / parent or stem.name in ("", ".."):
             return False
@@ -122,7 +122,7 @@ class Folder:
                         listing.setdefault(_folded(file.stem), []).append(file)
         return self._listings[stem.parent].get(_folded(stem.name), [])
 
-    def is_whole(self, record: Record) -> bool:
+    def is_whole(self, record: FileRecord) -> bool:
         """Whether the result and the findings are there as they were made."""
         try:
             self.sheets(record)
@@ -133,7 +133,7 @@ class Folder:
         except (OSError, ValueError):
             return False
 
-    def ready_for(self, record: Record, suffix: str) -> tuple[Record, list[str]]:
+    def ready_for(self, record: FileRecord, suffix: str) -> tuple[FileRecord, list[str]]:
         """A record under which a result with this extension replaces nobody's work.
 
         If the earlier result has been retouched, it has a new name, and a remark says so.
@@ -150,7 +150,9 @@ class Folder:
         fresh = replace(self._fresh(record.key, PurePosixPath(name)), owned=[suffix], suffix=suffix)
         return fresh, [f"{name} has been changed since it was written, so it is kept."]
 
-    def write_report(self, record: Record, write: Callable[[Path], T]) -> tuple[Path, T, list[str]]:
+    def write_report(
+        self, record: FileRecord, write: Callable[[Path], T]
+    ) -> tuple[Path, T, list[str]]:
         """Have the CSV written. Gives its path, what `write` gave, and why it has another name."""
         record, remarks = self.ready_for(record, ".csv")
         path = self.path / record.result
@@ -167,7 +169,7 @@ class Folder:
         self.store(replace(record, digest=_digest_of(path)), {})
         return path, found, remarks
 
-    def store(self, record: Record, sheets: Sheets, result: bytes | None = None) -> None:
+    def store(self, record: FileRecord, sheets: Sheets, result: bytes | None = None) -> None:
         with replacing(self._record_path(record)) as file:
             file.write(f"{json.dumps(asdict(record))}\n{json.dumps(sheets)}\n".encode())
         if result is not None:
@@ -176,11 +178,11 @@ class Folder:
                 file.write(result)
         self.records[record.key] = record
 
-    def sheets(self, record: Record) -> Sheets:
+    def sheets(self, record: FileRecord) -> Sheets:
         _, sheets = self._record_path(record).read_bytes().splitlines()
         return json.loads(sheets)
 
-    def _record_path(self, record: Record) -> Path:
+    def _record_path(self, record: FileRecord) -> Path:
         return self.path / RECORDS / f"{digest(os.fsencode(record.key))[:32]}.jsonl"
 
 
@@ -194,7 +196,7 @@ def _digest_of(path: Path) -> str:
         return "unreadable"
 
 
-def _read(path: Path) -> Record | None:
+def _read(path: Path) -> FileRecord | None:
     """A damaged record counts as none: its input is done again, under a new name."""
     types = dict.fromkeys(_TEXTS, str) | dict.fromkeys(_LISTS, list)
     try:
@@ -207,7 +209,7 @@ def _read(path: Path) -> Record | None:
     words: Iterable[object] = (
         word for name in (*_LISTS, "earlier") for word in fields.get(name, ())
     )
-    return Record(**fields) if all(isinstance(word, str) for word in words) else None
+    return FileRecord(**fields) if all(isinstance(word, str) for word in words) else None
 
 
 def _make_folder(path: Path) -> None:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from dipstudio.core.cache import Cache, Sizes
 from dipstudio.core.image import Image
-from dipstudio.core.patches import Origin, origin_of
+from dipstudio.core.patches import PatchOrigin, origin_of
 
 T = TypeVar("T")
 
@@ -17,7 +17,7 @@ def memoized(
     image: Image,
     key: Hashable,
     compute: Callable[[], T],
-    update: Callable[[T, Origin], T] | None = None,
+    update: Callable[[T, PatchOrigin], T] | None = None,
 ) -> T:
     """`compute()`, or its earlier value for the same pixels, selection and key.
 

@@ -9,7 +9,7 @@ from dipstudio.core.box import Array, Box, occupied
 from dipstudio.core.image import Image
 from dipstudio.core.levels import to_levels
 from dipstudio.core.parallel import on_all_cores, strips
-from dipstudio.core.patches import Origin, note_origin, patched
+from dipstudio.core.patches import PatchOrigin, note_origin, patched
 from dipstudio.core.plans import Layout, Plan
 
 
@@ -77,7 +77,7 @@ class Painted(Plan):
             alpha = patched(alpha, changed)
         image = Image.adopt(pixels, source.bits, alpha, self.metadata)
         if box is None and 2 * sum(b.width * b.height for b in parts) < area.width * area.height:
-            note_origin(image, Origin(source, parts))
+            note_origin(image, PatchOrigin(source, parts))
         return image
 
     def _block(self, box: Box) -> _Block:

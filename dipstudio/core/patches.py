@@ -101,7 +101,7 @@ def _limit_spares(wanted: _Family) -> None:
             family.spares.clear()
 
 
-class Origin(NamedTuple):
+class PatchOrigin(NamedTuple):
     """The image that another was patched from, and the boxes, none overlapping, that differ."""
 
     image: Image
@@ -111,7 +111,7 @@ class Origin(NamedTuple):
 _origins = Cache(most=64)
 
 
-def note_origin(image: Image, origin: Origin) -> None:
+def note_origin(image: Image, origin: PatchOrigin) -> None:
     """Neither image is kept alive by this."""
     old, owners = _arrays(origin.image), _arrays(image)
     key = id(image.pixels), id(image.alpha)
@@ -123,13 +123,13 @@ def note_origin(image: Image, origin: Origin) -> None:
         _origins.put(key, ([weakref.ref(each) for each in old], origin.boxes), {}, owners)
 
 
-def origin_of(image: Image) -> Origin | None:
+def origin_of(image: Image) -> PatchOrigin | None:
     """With the image's own selection; None if it is no patched one, or its origin has gone."""
     references, boxes = _origins.get((id(image.pixels), id(image.alpha)), ((), ()))
     arrays = [reference() for reference in references]
     if not arrays or any(array is None for array in arrays):
         return None
-    return Origin(image.replace(**dict(zip(("pixels", "alpha"), arrays, strict=False))), boxes)
+    return PatchOrigin(image.replace(**dict(zip(("pixels", "alpha"), arrays, strict=False))), boxes)
 
 
 def _arrays(image: Image) -> list[Array]:

@@ -7,8 +7,8 @@ from typing import Literal, get_args
 
 from dipstudio.core.errors import Error
 
-Form = Literal["matrix", "sequence", "table", "message", "colors"]
-FORMS: tuple[Form, ...] = get_args(Form)
+QuestionForm = Literal["matrix", "sequence", "table", "message", "colors"]
+FORMS: tuple[QuestionForm, ...] = get_args(QuestionForm)
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Question:
     `names` are the symbols that the levels 0, 1, … stand for.
     """
 
-    form: Form = "matrix"
+    form: QuestionForm = "matrix"
     names: tuple[str, ...] = ()
     probabilities: bool = False
 
@@ -35,5 +35,5 @@ class Question:
 
     def processed(self) -> Question:
         """The question as a result takes it over, whose levels are no longer the symbols."""
-        form: Form = "sequence" if self.form == "message" else self.form
+        form: QuestionForm = "sequence" if self.form == "message" else self.form
         return Question(form, (), self.probabilities)

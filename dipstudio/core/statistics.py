@@ -11,7 +11,7 @@ from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import THICK, by_strips, on_all_cores, strips
-from dipstudio.core.patches import Origin
+from dipstudio.core.patches import PatchOrigin
 from dipstudio.core.visibility import invisible, visible
 
 Range = tuple[float, float]
@@ -45,7 +45,7 @@ def extremes(image: Image) -> tuple[float, float]:
         lows, highs = zip(*on_all_cores(of_strip, parts), strict=True)
         return (min(lows), max(highs)) if min(lows) <= max(highs) else (0.0, 0.0)
 
-    def update(old: Range, origin: Origin) -> Range:
+    def update(old: Range, origin: PatchOrigin) -> Range:
         gone = [of_strip(box, origin.image) for box in origin.boxes]
         lows, highs = zip(*map(of_strip, origin.boxes), strict=True)
         low, high = min(lows), max(highs)
@@ -257,7 +257,7 @@ def histograms(image: Image, float_bins: int = 256) -> list[Histogram]:
         image = visible(image)
         return memoized(image, ("histograms", float_bins), lambda: _binned(image, float_bins))
 
-    def update(old: list[Histogram], origin: Origin) -> list[Histogram]:
+    def update(old: list[Histogram], origin: PatchOrigin) -> list[Histogram]:
         counts = np.array([each.counts for each in old])
         for box in origin.boxes:
             counts += _counts(image.part(box)) - _counts(origin.image.part(box))

@@ -12,9 +12,9 @@ from dipstudio.core.transforms import shift
 from dipstudio.document import commands
 from dipstudio.document.picture import Picture
 from dipstudio.document.step import Step, new_id
-from dipstudio.ops.annotation.drawing import Drawing, Figure
+from dipstudio.ops.annotation.drawing import Drawing, Silhouette
 
-_figures: WeakKeyDictionary[Step, Figure] = WeakKeyDictionary()
+_silhouettes: WeakKeyDictionary[Step, Silhouette] = WeakKeyDictionary()
 
 
 class Annotation(NamedTuple):
@@ -25,13 +25,13 @@ class Annotation(NamedTuple):
     matrix: Array
 
     @property
-    def figure(self) -> Figure:
+    def silhouette(self) -> Silhouette:
         """What it draws, which depends on no pixel."""
-        if self.step not in _figures:
+        if self.step not in _silhouettes:
             plan = self.step.operation.plan(Image([[0]]), self.step.parameters)
             assert isinstance(plan, Drawing)
-            _figures[self.step] = plan.figure
-        return _figures[self.step]
+            _silhouettes[self.step] = plan.silhouette
+        return _silhouettes[self.step]
 
 
 def annotations(picture: Picture) -> Iterator[Annotation]:

@@ -20,7 +20,7 @@ from dipstudio.document.regions import Region, angle_of
 from dipstudio.ops.geometry.calibration import PIXELS
 from dipstudio.ops.segmentation.region_measures import measures, units_of
 
-Row = dict[str, Any]
+Measurement = dict[str, Any]
 Scope = Literal["this_plane", "all_channels", "all_planes"]
 
 _SHAPES = (
@@ -43,7 +43,9 @@ _COLUMNS = (
 _LONGEST = 10**7  # steps along a line
 
 
-def measured(picture: Picture, name: str, regions: Sequence[Region], scope: Scope) -> list[Row]:
+def measured(
+    picture: Picture, name: str, regions: Sequence[Region], scope: Scope
+) -> list[Measurement]:
     """Plane by plane, so that each is read once. `name` is the picture's."""
     layer, planes = picture.layer, picture.layer.result.planes
     axes, in_view = layer.result.axes, layer.result.position
@@ -65,15 +67,15 @@ def measured(picture: Picture, name: str, regions: Sequence[Region], scope: Scop
     return rows
 
 
-def _place(layer: Layer, at: Position) -> Row:
+def _place(layer: Layer, at: Position) -> Measurement:
     axes = layer.result.axes
-    row: Row = {f"{AXIS_NAMES[axis]}_number": getattr(at, axis) + 1 for axis in axes.used}
+    row: Measurement = {f"{AXIS_NAMES[axis]}_number": getattr(at, axis) + 1 for axis in axes.used}
     if row.pop("channel_number", None):
         row["channel"] = axes.channels[at.c].name
     return row | ({"time": at.t * axes.interval} if axes.interval and "t" in axes.used else {})
 
 
-def _shape(region: Region, layer: Box, spacing: Spacing) -> Row:
+def _shape(region: Region, layer: Box, spacing: Spacing) -> Measurement:
     """What depends on no pixel's value. An area counts as far as it lies on the layer."""
     if region.shape == "points":
         return {}
@@ -90,7 +92,7 @@ def _shape(region: Region, layer: Box, spacing: Spacing) -> Row:
     return row | {"centroid_x": row["centroid_x"] + box.x, "centroid_y": row["centroid_y"] + box.y}
 
 
-def _rows(region: Region, image: Image, layer: Box) -> Iterator[Row]:
+def _rows(region: Region, image: Image, layer: Box) -> Iterator[Measurement]:
     if region.selection:
         box = region.selection.box.overlap(layer)
         if box.is_empty:
@@ -114,13 +116,13 @@ def _steps(corners: Array) -> Array:
     return np.column_stack([np.interp(along, reach, each) for each in corners.T])
 
 
-def _at(image: Image, places: Array) -> Row:
+def _at(image: Image, places: Array) -> Measurement:
     pixels = np.floor(places + 0.5).astype(int)
     x, y = pixels[((pixels >= 0) & (pixels < image.shape[::-1])).all(axis=1)].T
     return _intensities(image, (y, x))
 
 
-def _intensities(image: Image, chosen: Any) -> Row:
+def _intensities(image: Image, chosen: Any) -> Measurement:
     """Of the chosen pixels, zero or not, but for NaN and those that are wholly transparent."""
     values = image.pixels[chosen]
     values = values if image.alpha is None else values[image.alpha[chosen] > 0]
@@ -128,14 +130,14 @@ def _intensities(image: Image, chosen: Any) -> Row:
     if not len(values):
         return {"pixels": 0}
     gray = luma(without_labels(Image.adopt(values[None], image.bits))).pixels.astype(np.float64)
-    row: Row = {name: float(find(gray)) for name, find in _STATISTICS.items()}
+    row: Measurement = {name: float(find(gray)) for name, find in _STATISTICS.items()}
     if image.is_color:
         means = values.mean(axis=0, dtype=np.float64).tolist()
         row |= {f"mean_{name}": mean for name, mean in zip(CHANNEL_NAMES, means, strict=True)}
     return row | {"pixels": len(values)}
 
 
-def table_of(rows: Sequence[Row]) -> Table:
+def table_of(rows: Sequence[Measurement]) -> Table:
     """The columns that some row has. The headings name the unit while all rows share it."""
     present = {name for row in rows for name in row}
     columns = {name: [row.get(name) for row in rows] for name in _COLUMNS if name in present}

@@ -79,7 +79,7 @@ def _write(picture: Picture, path: FilePath) -> None:
         writer.add(INDEX, index_bytes(described(picture, store, merged) | {"checksums": checksums}))
 
     plain = [replace(page, image=shown(page.image)) for page in pages]
-    openraster.write(openraster.Stack(picture.box.shape, plain), path, shown(merged), add_ours)
+    openraster.write(openraster.LayerStack(picture.box.shape, plain), path, shown(merged), add_ours)
 
 
 def _key(image: Image) -> tuple[int, int, int | None]:
@@ -112,13 +112,13 @@ def _is_archive(path: FilePath) -> bool:
 
 
 def _open_archive(path: FilePath) -> Opened:
-    """Where the additions cannot be used, the layers that any program sees still can."""
+    """Where its index cannot be used, the layers that any program sees still can."""
     name, remark = Path(path).name, ""
     with open_archive(path) as archive:
         try:
             with reading(f"all of {name}", "project"):
-                if additions := index_of(archive):
-                    return Opened(picture_of(additions), is_project=True)
+                if project_index := index_of(archive):
+                    return Opened(picture_of(project_index), is_project=True)
             if INDEX in archive:
                 remark = f"Another program has changed {name}. {_PLAIN}"
         except Error as error:

@@ -9,7 +9,7 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.formats import jpeg2000
 from dipstudio.formats.base import CutOff, Unsupported
-from dipstudio.formats.jpeg import Stream
+from dipstudio.formats.jpeg import JpegHeader
 from dipstudio.formats.profiles import rgb_from_ycbcr
 
 _ROOT = "1.2.840.10008.1.2"
@@ -51,7 +51,7 @@ def _unpacked(frame: bytes, dataset: Any) -> tuple[Array, bool]:
 
     syntax = dataset.file_meta.TransferSyntaxUID
     if syntax in _JPEG:
-        stream = Stream(frame)
+        stream = JpegHeader(frame)
         values = stream.samples(dataset.PhotometricInterpretation == "RGB")
         is_rgb = not stream.is_predictive
         if is_rgb and not dataset.PixelRepresentation and dataset.BitsStored < stream.bits:

@@ -14,7 +14,7 @@ from dipstudio.formats.arrays import image_of
 from dipstudio.formats.base import WHOLE_DEPTHS, CutOff, Format, Page, Unsupported
 from dipstudio.formats.remarks import remark
 
-Header = dict[str, str]
+Cards = dict[str, str]
 
 _BLOCK, _CARD = 2880, 80
 _TYPES = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
@@ -46,11 +46,11 @@ def _decode(data: bytes) -> Iterator[Page]:
             yield Page(name if count == 1 else f"{name}, plane {index}", _image(plane, header))
 
 
-def _units(data: bytes) -> Iterator[tuple[Header, int]]:
+def _units(data: bytes) -> Iterator[tuple[Cards, int]]:
     """Each header, and where its data starts."""
     start = 0
     while data.startswith((b"SIMPLE  ", b"XTENSION"), start):
-        header: Header = {}
+        header: Cards = {}
         while not (card := data[start : start + _CARD].decode("latin-1")).startswith("END     "):
             if len(card) < _CARD:
                 raise CutOff
@@ -67,16 +67,16 @@ def _units(data: bytes) -> Iterator[tuple[Header, int]]:
         start += length + -length % _BLOCK
 
 
-def _axes(header: Header) -> list[int]:
+def _axes(header: Cards) -> list[int]:
     return [int(header[f"NAXIS{axis}"]) for axis in range(1, int(header["NAXIS"]) + 1)]
 
 
-def _is_image(header: Header) -> bool:
+def _is_image(header: Cards) -> bool:
     is_array = header.get("XTENSION", "IMAGE") in ("IMAGE", "IUEIMAGE")
     return is_array and min(_axes(header), default=0) > 0
 
 
-def _image(stored: Array, header: Header) -> Image:
+def _image(stored: Array, header: Cards) -> Image:
     """BZERO + BSCALE · stored. An offset of half the range is how FITS holds unsigned values."""
     scale, zero = (
         float(header.get(key, "").upper().replace("D", "E") or default)

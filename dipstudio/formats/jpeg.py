@@ -36,7 +36,7 @@ _SEGMENT_BYTES = 65533  # the most that one can hold
 _FILLER = b"".join(b"\xb5\x6a" * 32 + bytes([0xFF, 0xD0 + number]) for number in range(8))
 
 
-class Stream:
+class JpegHeader:
     """A JPEG's segments before the pixels, and what its frame header says."""
 
     def __init__(self, data: bytes) -> None:
@@ -105,7 +105,7 @@ class Stream:
 
 
 def _decode(data: bytes) -> Iterator[Page]:
-    stream = Stream(data)
+    stream = JpegHeader(data)
     if stream.channels not in (1, 3, 4):
         raise Unsupported(f"JPEG with {stream.channels} channels")
     pages = _by_imagecodecs if stream.bits != 8 or stream.is_predictive else _by_pillow
@@ -127,13 +127,13 @@ def _decode(data: bytes) -> Iterator[Page]:
     yield from found
 
 
-def _runs_out(body: bytes, pages: Callable[[Stream], Iterator[Page]]) -> bool:
+def _runs_out(body: bytes, pages: Callable[[JpegHeader], Iterator[Page]]) -> bool:
     """Whether the decoder needs more than this: only then does what follows make a difference."""
-    plain, filled = (next(pages(Stream(body + more + _END))).image for more in (b"", _FILLER))
+    plain, filled = (next(pages(JpegHeader(body + more + _END))).image for more in (b"", _FILLER))
     return not np.array_equal(plain.pixels, filled.pixels)
 
 
-def _by_pillow(stream: Stream) -> Iterator[Page]:
+def _by_pillow(stream: JpegHeader) -> Iterator[Page]:
     picture = opened(stream.data, "JPEG")
     if stream.kind in _ARITHMETIC:
         picture.decodermaxblock = len(stream.data)  # that decoder cannot wait for more
@@ -148,7 +148,7 @@ def _by_pillow(stream: Stream) -> Iterator[Page]:
             yield Page(f"View {index + 1}", image_from(picture))
 
 
-def _by_imagecodecs(stream: Stream) -> Iterator[Page]:
+def _by_imagecodecs(stream: JpegHeader) -> Iterator[Page]:
     icc = b"".join(part[14:] for part in stream.contents(b"ICC_PROFILE\0")) or None
     metadata = Metadata(icc, next(iter(stream.contents(PREFIX)), None))
     for header in stream.contents(b"JFIF\0")[:1]:

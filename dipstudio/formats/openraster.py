@@ -48,7 +48,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
-class Stack:
+class LayerStack:
     """A canvas of (height, width), and its layers from the bottom up."""
 
     shape: tuple[int, int]
@@ -83,16 +83,16 @@ class _Placement:
         )
 
 
-def read_stack(archive: Archive) -> Stack:
+def read_stack(archive: Archive) -> LayerStack:
     """The canvas and its layers. Groups are dissolved, and hand their settings to their layers."""
-    return Stack(_shape(_root(archive)), list(_pages(archive)))
+    return LayerStack(_shape(_root(archive)), list(_pages(archive)))
 
 
 def read_merged(archive: Archive) -> Image:
     """The picture as its author saw it; where an old file lacks that, its layers merged."""
     height, width = _shape(_root(archive))
-    if additions := index_of(archive):
-        return additions.image(additions.fields.get("merged"))
+    if project_index := index_of(archive):
+        return project_index.image(project_index.fields.get("merged"))
     if MERGED in archive and archive.picture_size(MERGED) == (width, height):
         return archive.picture(MERGED)
     stack = read_stack(archive)
@@ -100,7 +100,7 @@ def read_merged(archive: Archive) -> Image:
 
 
 def write(
-    stack: Stack, path: FilePath, merged: Image, finish: Callable[[Writer], None] | None = None
+    stack: LayerStack, path: FilePath, merged: Image, finish: Callable[[Writer], None] | None = None
 ) -> None:
     """Save layers and their merged picture. `finish` may add further entries."""
     with replacing(path) as file:
@@ -118,7 +118,7 @@ def content(layers: int) -> list[str]:
 
 
 def _write(
-    stack: Stack, file: BinaryIO, merged: Image, finish: Callable[[Writer], None] | None = None
+    stack: LayerStack, file: BinaryIO, merged: Image, finish: Callable[[Writer], None] | None = None
 ) -> None:
     check_size(*stack.shape[::-1])
     check_pages(len(stack.pages), sum(math.prod(page.image.shape) for page in stack.pages))
@@ -142,7 +142,7 @@ def _decode(data: bytes) -> Iterator[Page]:
     return _pages(archive, index_of(archive))
 
 
-def _pages(archive: Archive, additions: ProjectIndex | None = None) -> Iterator[Page]:
+def _pages(archive: Archive, project_index: ProjectIndex | None = None) -> Iterator[Page]:
     root = _root(archive)
     _shape(root)
     dpi = resolution(_number(root, "xres", 0), _number(root, "yres", 0))
@@ -161,9 +161,9 @@ def _pages(archive: Archive, additions: ProjectIndex | None = None) -> Iterator[
     check_pages(len(layers), sum(width * height for width, height in sizes))
     for index, (element, placement) in enumerate(layers):
         checkpoint(index / len(layers))
-        if additions:
-            image = additions.layer_image(index)
-            if additions.fields["layers"][index].get("blend") == "add":
+        if project_index:
+            image = project_index.layer_image(index)
+            if project_index.fields["layers"][index].get("blend") == "add":
                 placement = replace(placement, blend="add")
         else:
             image = archive.picture(element.get("src", ""))
@@ -224,7 +224,7 @@ def _remark_on_group(group: Element) -> None:
         )
 
 
-def _stack_xml(stack: Stack, dpi: tuple[float, float] | None) -> bytes:
+def _stack_xml(stack: LayerStack, dpi: tuple[float, float] | None) -> bytes:
     root = Element("image", version="0.0.5", w=str(stack.shape[1]), h=str(stack.shape[0]))
     if dpi:
         root.attrib.update(xres=str(max(round(dpi[0]), 1)), yres=str(max(round(dpi[1]), 1)))
@@ -263,7 +263,7 @@ def _thumbnail(image: Image) -> Image:
     return as_color(Image.adopt(levels, 8, at_depth(deep, 8).alpha))
 
 
-def _remark_on_adding(stack: Stack) -> None:
+def _remark_on_adding(stack: LayerStack) -> None:
     """Add is written as Plus, which differs where a layer is not opaque and the sum is clipped."""
     shown = [page for page in stack.pages if page.visible]
     adding = [page.name for page in shown if page.blend == "add"]
@@ -281,7 +281,7 @@ def _remark_on_adding(stack: Stack) -> None:
 
 def _encode(image: Image) -> bytes:
     buffer = io.BytesIO()
-    _write(Stack(image.shape, [Page("Background", image)]), buffer, image)
+    _write(LayerStack(image.shape, [Page("Background", image)]), buffer, image)
     return buffer.getvalue()
 
 

@@ -62,13 +62,13 @@ class ProjectIndex:
 
 
 def index_of(archive: Archive) -> ProjectIndex | None:
-    """None if there are none, or if another program has since changed what they describe."""
+    """None if there is none, or if another program has since changed what it describes."""
     if INDEX not in archive:
         return None
-    additions = ProjectIndex(archive)
-    checksums = additions.fields.get("checksums", {})
+    index = ProjectIndex(archive)
+    checksums = index.fields.get("checksums", {})
     fresh = checksums and all(archive.checksum(name) == crc for name, crc in checksums.items())
-    return additions if fresh else None
+    return index if fresh else None
 
 
 def index_bytes(fields: dict[str, Any]) -> bytes:

@@ -24,7 +24,7 @@ from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.markup import without_markup
 from dipstudio.core.matrix import parse_numbers
 from dipstudio.core.notation import fraction, is_small
-from dipstudio.core.question import Form, Question
+from dipstudio.core.question import Question, QuestionForm
 from dipstudio.core.report import Table
 from dipstudio.core.statistics import histograms
 from dipstudio.formats.catalog import HEAD_BYTES, recognize
@@ -37,7 +37,7 @@ _NAME = re.compile(r"\A\s*[^\W\d][\w'′(), \[\]]{0,20}=(?!=)")  # such as "f(x,
 _COLOR = re.compile(r"#([0-9a-f]{6})\b|[(\[]([^()\[\]]*\d[^()\[\]]*)[)\]]", re.IGNORECASE)
 
 
-def image_from_question(text: str, form: Form = "matrix", bits: int | None = None) -> Image:
+def image_from_question(text: str, form: QuestionForm = "matrix", bits: int | None = None) -> Image:
     """The image of a question in one of its forms. Without `bits`, as textbooks would take it."""
     check_length(len(text))
     image, question = _READERS[form](text, bits)
@@ -100,7 +100,9 @@ def proposed_bits(highest: int) -> int:
 
 def _matrix(text: str, bits: int | None) -> tuple[Image, Question]:
     image = _proposed(image_from_text(_NAME.sub("", without_markup(text)), bits), bits)
-    form: Form = "colors" if image.is_color else "sequence" if image.height == 1 else "matrix"
+    form: QuestionForm = (
+        "colors" if image.is_color else "sequence" if image.height == 1 else "matrix"
+    )
     return image, Question(form)
 
 
@@ -191,7 +193,7 @@ def _triples(line: str) -> list[Array]:
     return triples
 
 
-_READERS: dict[Form, Callable[[str, int | None], tuple[Image, Question]]] = {
+_READERS: dict[QuestionForm, Callable[[str, int | None], tuple[Image, Question]]] = {
     "matrix": _matrix,
     "sequence": _sequence,
     "table": _table,

@@ -22,7 +22,7 @@ from dipstudio.solutions.elements import Sheet
 from dipstudio.solutions.figures import heading
 from dipstudio.solutions.statement import is_table, source_of, steps_of, with_names
 
-Entries = Sequence[Sequence[str]]  # as they were typed, row by row
+Filling = Sequence[Sequence[str]]  # as they were typed, row by row
 _MOST_ROWS, _MOST_COLUMNS = 32, 12
 _WEIGHTS = ("probability", "count")
 
@@ -64,7 +64,7 @@ class Blank:
         stub, name = self.stubs[row][0], self.head[len(self.stubs[row]) + column]
         return stub if self.head[0] == "Quantity" else f"{name} for {self.head[0].lower()} {stub}"
 
-    def verdicts(self, entries: Entries) -> Array:
+    def verdicts(self, entries: Filling) -> Array:
         """For each cell, 1 if it is right, −1 if it is wrong, and 0 if it is empty."""
         expected = self._as_meant(entries)
         return np.array(
@@ -77,7 +77,7 @@ class Blank:
             ]
         )
 
-    def _as_meant(self, entries: Entries) -> Array:
+    def _as_meant(self, entries: Filling) -> Array:
         """The expected cells with the student's own choices, where several answers are right."""
         typed, expected = np.char.strip(np.array(entries, str)), self.expected.copy()
         if self.is_labels:  # any numbering of the same regions

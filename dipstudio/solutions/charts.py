@@ -8,7 +8,7 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.explanation import number
 from dipstudio.core.report import Curve, Plot
-from dipstudio.solutions.drawing import Dot, Drawing, Label, Line, rectangle, text_width
+from dipstudio.solutions.drawing import Diagram, Dot, Label, Polyline, rectangle, text_width
 
 _COLORS = ("accent", "orange", "green", "pink", "violet", "teal", "faint")
 _MOST_BARS = 64  # more are drawn as an outline
@@ -18,10 +18,10 @@ _MOST_SCATTERED = 5000
 _MOST_NAMES = 8
 _SIZE = 8
 
-Scale = Callable[[Array], Array]
+AxisMapping = Callable[[Array], Array]
 
 
-def chart(plot: Plot, width: float = 225, height: float = 145) -> Drawing:
+def chart(plot: Plot, width: float = 225, height: float = 145) -> Diagram:
     curves = [_finite(curve, len(plot.names) or math.inf) for curve in plot.curves]
     xs = np.concatenate([[], *(curve.x for curve in curves)])
     ys = np.concatenate([[], *(curve.y for curve in curves)])
@@ -37,7 +37,7 @@ def chart(plot: Plot, width: float = 225, height: float = 145) -> Drawing:
     legend = [curve.name.replace("_", " ") for curve in named]
     left = 18 + max(text_width(number(each), _SIZE) for each in y_ticks)
     right, bottom = width - 8, height - 26
-    made = Drawing(width, height)
+    made = Diagram(width, height)
     x, top = left, 6.0
     for index, name in enumerate(legend):
         if x > left and x + 12 + text_width(name, _SIZE) > right:
@@ -54,16 +54,16 @@ def chart(plot: Plot, width: float = 225, height: float = 145) -> Drawing:
         return np.interp(values, (y_ticks[0], y_ticks[-1]), (bottom, top))
 
     for tick, y in zip(y_ticks, up(np.array(y_ticks)).tolist(), strict=True):
-        made.shapes.append(Line([(left, y), (right, y)], "shade"))
+        made.shapes.append(Polyline([(left, y), (right, y)], "shade"))
         made.shapes.append(Label(left - 3, y, number(tick), "end", "faint", _SIZE))
     for tick, x in zip(x_ticks, across(np.array(x_ticks)).tolist(), strict=True):
-        made.shapes.append(Line([(x, bottom), (x, bottom + 2)], "faint"))
+        made.shapes.append(Polyline([(x, bottom), (x, bottom + 2)], "faint"))
         text = plot.name_of(tick) or number(tick)
         made.shapes.append(Label(x, bottom + 8, text, color="faint", size=_SIZE))
     for index, curve in enumerate(curves):
         made.shapes += _shapes(curve, _color(curve, index), across, up, index, len(curves))
     made.shapes += [
-        Line([(left, top), (left, bottom), (right, bottom)], "faint"),
+        Polyline([(left, top), (left, bottom), (right, bottom)], "faint"),
         Label((left + right) / 2, height - 7, plot.x_label, size=_SIZE),
         Label(7, (top + bottom) / 2, plot.y_label, size=_SIZE, turned=True),
     ]
@@ -105,8 +105,8 @@ def _ticks(low: float, high: float, values: Array, most: int) -> list[float]:
 
 
 def _shapes(
-    curve: Curve, color: str, across: Scale, up: Scale, index: int, count: int
-) -> list[Line | Dot]:
+    curve: Curve, color: str, across: AxisMapping, up: AxisMapping, index: int, count: int
+) -> list[Polyline | Dot]:
     x, y, base = curve.x, curve.y, float(up(np.array(0.0)))
     if not len(x):
         return []
@@ -123,8 +123,8 @@ def _shapes(
         x, y = x[kept], y[kept]
     points = list(zip(across(x).tolist(), up(y).tolist(), strict=True))
     if curve.style == "bars" and count == 1:
-        return [Line([(points[0][0], base), *points, (points[-1][0], base)], color, 0.3, color)]
+        return [Polyline([(points[0][0], base), *points, (points[-1][0], base)], color, 0.3, color)]
     dots = [Dot(*point, 1.6, color) for point in points]
     if curve.style == "points":
         return [*dots]
-    return [Line(points, color, 1.0), *(dots if len(points) <= _MOST_DOTS else ())]
+    return [Polyline(points, color, 1.0), *(dots if len(points) <= _MOST_DOTS else ())]

@@ -17,7 +17,7 @@ PAPER = {
 
 
 @dataclass(frozen=True)
-class Line:
+class Polyline:
     """Through its points; with a `fill`, a closed outline."""
 
     points: Sequence[tuple[float, float]]
@@ -49,17 +49,17 @@ class Label:
 
 
 @dataclass
-class Drawing:
+class Diagram:
     width: float
     height: float
-    shapes: list[Line | Dot | Label] = field(default_factory=list)
+    shapes: list[Polyline | Dot | Label] = field(default_factory=list)
 
 
 def rectangle(
     x: float, y: float, width: float, height: float, color: str | None, fill: str
-) -> Line:
+) -> Polyline:
     corners = [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
-    return Line(corners, color, fill=fill)
+    return Polyline(corners, color, fill=fill)
 
 
 def text_width(text: str, size: float) -> float:
@@ -74,14 +74,14 @@ def printable(text: str) -> str:
     return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)
 
 
-def svg(drawing: Drawing, colors: Mapping[str, str] = PAPER, font: str = "sans-serif") -> str:
+def svg(drawing: Diagram, colors: Mapping[str, str] = PAPER, font: str = "sans-serif") -> str:
     """On the color of paper."""
 
     def paint(name: str | None) -> str:
         return colors[name] if name else "none"
 
-    def shape(each: Line | Dot | Label) -> str:
-        if isinstance(each, Line):
+    def shape(each: Polyline | Dot | Label) -> str:
+        if isinstance(each, Polyline):
             points = " ".join(f"{x:.2f},{y:.2f}" for x, y in each.points)
             return (
                 f'<{"polygon" if each.fill else "polyline"} points="{points}" '

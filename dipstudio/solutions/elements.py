@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from dipstudio.solutions.drawing import Drawing, Label, Line, rectangle, text_width
+from dipstudio.solutions.drawing import Diagram, Label, Polyline, rectangle, text_width
 
 PAGE_WIDTH = 470  # points of an A4 or Letter page that hold text
 
@@ -76,10 +76,10 @@ class Sheet:
         ]
 
     @property
-    def drawing(self) -> Drawing:
+    def drawing(self) -> Diagram:
         size, height, widths = 12, 24, self.column_widths(12)
         widths = [max(width + 4 * self.headed, height) for width in widths]
-        made = Drawing(sum(widths) + 4, height * len(self.rows) + 4)
+        made = Diagram(sum(widths) + 4, height * len(self.rows) + 4)
         frames = []
         for index, row in enumerate(self.rows):
             x, y, is_head = 2.0, 2 + index * height, self.headed and not index
@@ -89,7 +89,7 @@ class Sheet:
                 label = Label(x + width / 2, y + height / 2, cell.text, "middle", color, size, bold)
                 box = rectangle(x, y, width, height, "faint", fill)
                 made.shapes += [box, label]
-                frames += [Line([*box.points, *box.points[:2]], width=1.6)] * cell.origin
+                frames += [Polyline([*box.points, *box.points[:2]], width=1.6)] * cell.origin
                 x += width
         made.shapes += frames
         return made
@@ -100,7 +100,7 @@ class Figure:
     """A plot or a tree. `data` says the same as a table."""
 
     title: str
-    drawing: Drawing = field(compare=False)
+    drawing: Diagram = field(compare=False)
     data: Sheet
 
     @property

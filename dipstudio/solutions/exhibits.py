@@ -167,14 +167,14 @@ def _draw_marks(picture: Array, marks: Marks, zoom: float) -> None:
     def point(x: float, y: float) -> tuple[int, int]:
         return round((x + 0.5) * zoom), round((y + 0.5) * zoom)
 
-    look, last = (_MARK_COLOR, 2, cv2.LINE_AA), None
+    pen, last = (_MARK_COLOR, 2, cv2.LINE_AA), None
     for x, y, *rest in np.clip(np.nan_to_num(marks.places), -1e6, 1e6).tolist():
         if marks.shape == "lines":
-            cv2.line(picture, point(x, y), point(*rest), *look)
+            cv2.line(picture, point(x, y), point(*rest), *pen)
         elif marks.shape == "boxes":
             far = point(x + rest[0] - 0.5, y + rest[1] - 0.5)
-            cv2.rectangle(picture, point(x - 0.5, y - 0.5), far, *look)
+            cv2.rectangle(picture, point(x - 0.5, y - 0.5), far, *pen)
         elif marks.shape == "path":
-            cv2.line(picture, last or point(x, y), last := point(x, y), *look)
+            cv2.line(picture, last or point(x, y), last := point(x, y), *pen)
         else:
-            cv2.circle(picture, point(x, y), round(rest[0] * zoom) if rest else 5, *look)
+            cv2.circle(picture, point(x, y), round(rest[0] * zoom) if rest else 5, *pen)

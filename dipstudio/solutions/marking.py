@@ -12,7 +12,7 @@ from dipstudio.core.image import Image
 from dipstudio.document.explain import explain
 from dipstudio.document.step_cache import Result
 from dipstudio.solutions import handout, statement
-from dipstudio.solutions.blanks import Blank, Entries, blanks_of
+from dipstudio.solutions.blanks import Blank, Filling, blanks_of
 from dipstudio.solutions.elements import Element, Paragraph
 from dipstudio.solutions.exhibits import cell_text
 from dipstudio.solutions.explanations import elements_of
@@ -44,7 +44,7 @@ class Marking:
         return html.fragment(self.elements)
 
 
-def mark(result: Result, blanks: Sequence[Blank], entries: Sequence[Entries]) -> Marking:
+def mark(result: Result, blanks: Sequence[Blank], entries: Sequence[Filling]) -> Marking:
     verdicts = [blank.verdicts(typed) for blank, typed in zip(blanks, entries, strict=True)]
     right, wrong = (sum(int((each == sign).sum()) for each in verdicts) for sign in (1, -1))
     empty = sum(int((v == 0).sum()) for b, v in zip(blanks, verdicts, strict=True) if b.is_required)
@@ -78,7 +78,7 @@ def _working(result: Result, blank: Blank, row: int, column: int) -> list[Elemen
 
 
 def _slip(
-    result: Result, blanks: Sequence[Blank], entries: Sequence[Entries], verdicts: Sequence[Array]
+    result: Result, blanks: Sequence[Blank], entries: Sequence[Filling], verdicts: Sequence[Array]
 ) -> str:
     """A slip that gives the whole answer or, failing that, most of several wrong cells."""
     wrong, best, partly = sum(int((each < 0).sum()) for each in verdicts), 0, ""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dipstudio.core.explanation import Node
-from dipstudio.solutions.drawing import Drawing, Label, Line, rectangle, text_width
+from dipstudio.solutions.drawing import Diagram, Label, Polyline, rectangle, text_width
 from dipstudio.solutions.elements import PAGE_WIDTH
 
 _SIZE, _LINE, _BRANCH, _GAP = 8.5, 10.5, 24, 5
@@ -17,7 +17,7 @@ class _Placed(NamedTuple):
     children: list["_Placed"]
 
 
-def tree_drawing(root: Node) -> Drawing:
+def tree_drawing(root: Node) -> Diagram:
     """From the top down or, if that would be wider than a page, from left to right."""
     downward = _drawn(root, sideways=False)
     if downward.width <= 1.15 * PAGE_WIDTH:
@@ -38,7 +38,7 @@ def _size(node: Node) -> tuple[float, float]:
     return max(text_width(line, _SIZE) for line in lines) + 8, _LINE * len(lines) + 5
 
 
-def _drawn(root: Node, sideways: bool) -> Drawing:
+def _drawn(root: Node, sideways: bool) -> Diagram:
     extents: dict[int, float] = {}  # of each level, in the direction in which the tree grows
     branch = _BRANCH
 
@@ -66,7 +66,7 @@ def _drawn(root: Node, sideways: bool) -> Drawing:
 
     def draw(placed: _Placed) -> None:
         ends = [(point(placed, 1), point(child, -1)) for child in placed.children]
-        made.shapes += [Line(pair, "faint") for pair in ends]
+        made.shapes += [Polyline(pair, "faint") for pair in ends]
         for child, ((x0, y0), (x1, y1)) in zip(placed.children, ends, strict=True):
             if edge := child.node.edge:
                 x, y, width = 0.4 * x0 + 0.6 * x1, 0.4 * y0 + 0.6 * y1, text_width(edge, _SIZE) + 2
@@ -83,6 +83,6 @@ def _drawn(root: Node, sideways: bool) -> Drawing:
 
     top = place(root, 0, 0)
     length = sum(extents.values()) + branch * (len(extents) - 1) + 4
-    made = Drawing(length, room(root)) if sideways else Drawing(room(root), length)
+    made = Diagram(length, room(root)) if sideways else Diagram(room(root), length)
     draw(top)
     return made

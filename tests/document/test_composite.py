@@ -85,7 +85,7 @@ def test_svg_plus_is_lighter_and_a_project_keeps_its_add(blend, expected, tmp_pa
     project.save(picture, tmp_path / "ours.ora")
     assert flattened(project.open_file(tmp_path / "ours.ora").picture).pixels.item() == expected
     assert formats.read_pages(tmp_path / "ours.ora")[1].blend == blend
-    stack = openraster.Stack((1, 1), [each.page for each in picture.layers])
+    stack = openraster.LayerStack((1, 1), [each.page for each in picture.layers])
     openraster.write(stack, tmp_path / "plain.ora", flattened(picture))
     assert flattened(project.open_file(tmp_path / "plain.ora").picture).pixels.item() == 255
 

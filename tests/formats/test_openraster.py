@@ -11,7 +11,7 @@ import dipstudio as dip
 from dipstudio.core.box import Box
 from dipstudio.formats import Page, archive, decode, encode, openraster
 from dipstudio.formats.compositing import merge
-from dipstudio.formats.openraster import Stack
+from dipstudio.formats.openraster import LayerStack
 from tests.formats.files import in_pillow
 from tests.pictures import noise, same
 
@@ -35,7 +35,7 @@ def test_layers_and_further_entries_come_back(tmp_path):
     def finish(writer):
         writer.add("own/notes.json", b"{}")
 
-    openraster.write(Stack((300, 600), PAGES), tmp_path / "a.ora", PAGES[0].image, finish)
+    openraster.write(LayerStack((300, 600), PAGES), tmp_path / "a.ora", PAGES[0].image, finish)
     with archive.open_archive(tmp_path / "a.ora") as entries:
         stack = openraster.read_stack(entries)
         assert entries.read("own/notes.json") == b"{}"
@@ -48,7 +48,7 @@ def test_layers_and_further_entries_come_back(tmp_path):
 
 def test_the_archive_is_laid_out_as_the_specification_asks(tmp_path):
     pages = [*PAGES, Page("bell\a", noise(None))]
-    openraster.write(Stack((300, 600), pages), tmp_path / "a.ora", PAGES[0].image)
+    openraster.write(LayerStack((300, 600), pages), tmp_path / "a.ora", PAGES[0].image)
     assert (tmp_path / "a.ora").read_bytes()[30:54] == b"mimetypeimage/openraster"
     with zipfile.ZipFile(tmp_path / "a.ora") as file:
         root = ElementTree.fromstring(file.read("stack.xml"))

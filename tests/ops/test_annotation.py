@@ -16,11 +16,11 @@ corners = st.tuples(st.floats(0, 20), st.floats(0, 20))
 @settings(max_examples=50, derandomize=True, deadline=None)
 @given(corners, corners, corners)
 def test_a_triangle_covers_its_area_in_any_box(a, b, c):
-    figure = Polygons([np.array([a, b, c])])
+    silhouette = Polygons([np.array([a, b, c])])
     area = abs((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])) / 2
-    whole, part = figure.coverage(Box(0, 0, 20, 20)), Box(7, 3, 6, 9)
+    whole, part = silhouette.coverage(Box(0, 0, 20, 20)), Box(7, 3, 6, 9)
     assert whole.sum() == pytest.approx(area, abs=20 / 16)
-    assert np.array_equal(figure.coverage(part), whole[part.slices])
+    assert np.array_equal(silhouette.coverage(part), whole[part.slices])
 
 
 def test_a_rectangle_by_hand():

@@ -10,7 +10,7 @@ import pytest
 import dipstudio as dip
 from dipstudio.cli import main
 from dipstudio.core.explanation import Node
-from dipstudio.solutions.drawing import Label, Line
+from dipstudio.solutions.drawing import Label, Polyline
 from dipstudio.solutions.elements import Case, Photo, Row
 from dipstudio.solutions.trees import tree_drawing
 
@@ -135,7 +135,7 @@ def test_no_two_boxes_of_a_tree_overlap():
         boxes = [
             np.array([each.points[0], each.points[2]])
             for each in drawing.shapes
-            if isinstance(each, Line) and each.fill and each.color
+            if isinstance(each, Polyline) and each.fill and each.color
         ]
         labels = [each for each in drawing.shapes if isinstance(each, Label) and not each.bold]
         assert len(boxes) == len(labels) == 2**depth

@@ -16,7 +16,7 @@ _LONGEST = 100_000  # characters
 
 
 @dataclass(frozen=True)
-class Line(Kind):
+class QuestionText(Kind):
     """A message, a code or a table, which belongs to one question. The operation reads it."""
 
     example: str = ""
@@ -33,7 +33,7 @@ class Line(Kind):
 
 
 @dataclass(frozen=True)
-class Position(OnePoint):
+class SubpixelPoint(OnePoint):
     """A place (x, y) that may lie between pixels."""
 
     def parse(self, value: Any) -> tuple[float, float]:
@@ -46,7 +46,7 @@ class Position(OnePoint):
 
 
 @dataclass(frozen=True)
-class WorldPoints(Line):
+class WorldPoints(QuestionText):
     """Points (X, Y, Z) in space."""
 
     example: str = "(1, 2, 10); (0, 3, 5)"

@@ -17,7 +17,7 @@ from dipstudio.core.parameters.places import pairs
 
 Spot = tuple[float, float]
 
-Unit = Annotated[
+FrequencyUnit = Annotated[
     Literal["cycles", "samples"],
     Choice(help="Cycles per pixel, or samples from the center of the padded grid (the book's D0)."),
     Start("samples", exercise=True),

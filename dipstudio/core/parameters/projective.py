@@ -34,7 +34,7 @@ class TransformMatrix(Kind):
 
 
 @dataclass(frozen=True)
-class Motion(TransformMatrix):
+class MotionMatrix(TransformMatrix):
     """The matrix by which a part of the picture is moved within it, as nested lists."""
 
     is_place = True

@@ -9,9 +9,9 @@ from dipstudio.core.box import Box
 from dipstudio.gui.canvas.overlay import Overlay, Pointer, draw_handle, draw_path, is_drag
 from dipstudio.gui.canvas.viewport import Viewport
 
-Handle = tuple[float, float]  # in shares of the box's width and height
+BoxHandle = tuple[float, float]  # in shares of the box's width and height
 _Cursor = Qt.CursorShape
-HANDLES: dict[Handle, _Cursor] = {
+HANDLES: dict[BoxHandle, _Cursor] = {
     **dict.fromkeys([(0, 0), (1, 1)], _Cursor.SizeFDiagCursor),
     **dict.fromkeys([(1, 0), (0, 1)], _Cursor.SizeBDiagCursor),
     **dict.fromkeys([(0.5, 0), (0.5, 1)], _Cursor.SizeVerCursor),
@@ -20,12 +20,12 @@ HANDLES: dict[Handle, _Cursor] = {
 ANYWHERE = Box(-(2**30), -(2**30), 2**31, 2**31)
 
 
-def place_of(box: Box, handle: Handle) -> tuple[float, float]:
+def place_of(box: Box, handle: BoxHandle) -> tuple[float, float]:
     return box.x + handle[0] * box.width, box.y + handle[1] * box.height
 
 
 def resized(
-    box: Box, handle: Handle, to: tuple[int, int], ratio: float | None, bounds: Box = ANYWHERE
+    box: Box, handle: BoxHandle, to: tuple[int, int], ratio: float | None, bounds: Box = ANYWHERE
 ) -> Box:
     """The box with a handle dragged to a place, in a ratio of width to height. It may be empty."""
     fixed = place_of(box, (1 - handle[0], 1 - handle[1]))
@@ -58,7 +58,7 @@ class BoxHandles(Overlay):
     shades = True  # what lies outside
     thirds = False
     _held = Box(0, 0, 0, 0)
-    _handle: Handle | None = None  # None moves the whole box
+    _handle: BoxHandle | None = None  # None moves the whole box
 
     def box(self) -> Box | None:
         raise NotImplementedError
@@ -72,7 +72,7 @@ class BoxHandles(Overlay):
     def commit(self, box: Box) -> None:
         raise NotImplementedError
 
-    def _handle_under(self, pointer: Pointer) -> Handle | None:
+    def _handle_under(self, pointer: Pointer) -> BoxHandle | None:
         box, to_widget = self.box(), pointer.viewport.to_widget
         return next(
             (h for h in HANDLES if box and pointer.is_near(to_widget(*place_of(box, h)))), None

@@ -39,7 +39,7 @@ _ARROWS = {
 
 
 @dataclass(frozen=True)
-class Frame:
+class Rendering:
     """A scene as it was drawn for a viewport."""
 
     scene: Scene
@@ -69,7 +69,7 @@ class Canvas(QWidget):
         self.overlays: list[Overlay] = []
         self.split = Split()
         self.pointer: Pointer | None = None
-        self._frames: list[Frame] = []  # the scene's, then that of the scene before
+        self._frames: list[Rendering] = []  # the scene's, then that of the scene before
         self._lane = Lane(self)
         self._grabber: Overlay | None = None
         self._pan: tuple[QPointF, Viewport] | None = None
@@ -133,7 +133,7 @@ class Canvas(QWidget):
     def zoom_to(self, zoom: float, about: QPointF | None = None) -> None:
         self.set_viewport(self.viewport.zoomed(zoom, about))
 
-    def _take_frames(self, frames: list[Frame]) -> None:
+    def _take_frames(self, frames: list[Rendering]) -> None:
         self._frames = frames
         self.update()
         if frames[0].scene is self.scene:
@@ -163,7 +163,7 @@ class Canvas(QWidget):
                 corner = QPointF(self.width() - 8, 8)
                 draw_badge(painter, badge, corner, Qt.AlignmentFlag.AlignRight)
 
-    def _paint_frame(self, painter: QPainter, frame: Frame) -> None:
+    def _paint_frame(self, painter: QPainter, frame: Rendering) -> None:
         then, now = frame.viewport, self._viewport_for(frame.scene)
         size = frame.image.size().toSizeF() / then.ratio * now.pixel_size / then.pixel_size
         corner = QPointF() if then == now else now.to_widget(*then.to_picture(QPointF()))
@@ -263,12 +263,14 @@ class Canvas(QWidget):
             self._show_cursor()
 
 
-def _frames(draw: Draw, scene: Scene, viewport: Viewport, known: list[Frame]) -> list[Frame]:
+def _frames(
+    draw: Draw, scene: Scene, viewport: Viewport, known: list[Rendering]
+) -> list[Rendering]:
     """Frames of a scene and the one before it, drawing only those that are not known."""
 
-    def frame(part: Scene) -> Frame:
+    def frame(part: Scene) -> Rendering:
         same = (old for old in known if old.viewport == viewport and old.scene == part)
         found = next(same, None)
-        return Frame(part, viewport, found.image if found else draw(part, viewport))
+        return Rendering(part, viewport, found.image if found else draw(part, viewport))
 
     return [frame(part) for part in (scene, scene.before) if part]

@@ -15,7 +15,7 @@ from dipstudio.core.levels import foreground, look_up, rescaled, to_levels
 from dipstudio.core.memo import memoized
 from dipstudio.core.palette import label_colors
 from dipstudio.core.parallel import by_strips
-from dipstudio.core.patches import Origin, patched
+from dipstudio.core.patches import PatchOrigin, patched
 from dipstudio.core.pyramid import halved, reduced
 from dipstudio.formats.profiles import to_srgb
 from dipstudio.gui.canvas.ranges import Range, automatic_range, home_range
@@ -123,7 +123,7 @@ def _level(image: Image, mapping: DisplayMapping, factor: int) -> Array:
         whole = image.box.reduced(factor)
         return part(whole) if factor > 2 else np.concatenate(by_strips(part, whole, thin=True))
 
-    def update(old: Array, origin: Origin) -> Array:
+    def update(old: Array, origin: PatchOrigin) -> Array:
         boxes = (box.reduced(factor) for box in origin.boxes)
         return patched(old, [(box, part(box)) for box in boxes])
 

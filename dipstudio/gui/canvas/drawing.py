@@ -19,7 +19,7 @@ from dipstudio.document.selection import Selection
 from dipstudio.formats import Page
 from dipstudio.formats.compositing import merge, showing, stands_alone
 from dipstudio.gui.canvas.display_mapping import as_qimage, pixels_of, screen_pixels
-from dipstudio.gui.canvas.scene import Scene, Sprite, Stencil
+from dipstudio.gui.canvas.scene import Scene, Sprite, SpriteMask
 from dipstudio.gui.canvas.viewport import Viewport
 
 
@@ -125,7 +125,7 @@ def _box_of(area: QRect) -> Box:
     return Box(area.x(), area.y(), area.width(), area.height())
 
 
-def _coverage(stencil: Stencil, sprite: Sprite, viewport: Viewport, place: QRect) -> Array:
+def _coverage(stencil: SpriteMask, sprite: Sprite, viewport: Viewport, place: QRect) -> Array:
     """How much of each screen pixel a sprite's stencil lets show."""
     beyond = Qt.GlobalColor.white if stencil.mask.inverted else Qt.GlobalColor.black
     sheet = _sheet(place.width(), place.height(), beyond)

@@ -12,7 +12,7 @@ from dipstudio.gui.canvas.display_mapping import DisplayMapping
 
 
 @dataclass(frozen=True)
-class Stencil:
+class SpriteMask:
     """The mask of a layer of this `box`. `matrix`, row by row, takes it onto a previewed result.
 
     If it `is_shown`, it is drawn in gray in its sprite's place.
@@ -43,7 +43,7 @@ class Sprite:
     blend: str = "normal"
     scale: int = 1
     detail: Sprite | None = None
-    stencil: Stencil | None = None
+    stencil: SpriteMask | None = None
     channels: tuple[Sprite, ...] = ()
 
     @property

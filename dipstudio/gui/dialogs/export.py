@@ -20,7 +20,7 @@ from dipstudio.gui import settings
 from dipstudio.gui.editors.form import Form
 from dipstudio.gui.io import files
 from dipstudio.gui.model.displayed import looks_dark, looks_different, shown_channels
-from dipstudio.gui.model.montage import View
+from dipstudio.gui.model.montage import TileView
 from dipstudio.gui.model.snapshot import Snapshot
 from dipstudio.gui.model.tiles import tiles_of
 from dipstudio.gui.model.values import Values
@@ -61,7 +61,7 @@ def _part_of(snapshot: Snapshot, part: str, as_displayed: bool) -> Image:
     if part == "active_layer":
         bare = replace(picture.layer, x=0, y=0, visible=True, opacity=1.0, blend="normal")
         picture = Picture.of([bare])
-    (tile,) = tiles_of(document, [View("", picture)], document.object_style or "plain", 1)
+    (tile,) = tiles_of(document, [TileView("", picture)], document.object_style or "plain", 1)
     image = tile.image.replace(metadata=replace(own.metadata, icc=None, display_table=None))
     return selected_part(image, picture.selection if part == "selection" else None)
 

@@ -141,7 +141,7 @@ class FigureDialog(QDialog):
         picture, content = self._snapshot.picture, self.content.currentData()
         is_montage, has_bar = content != "this_view", self.scale_bar.isChecked()
         has_objects = self._has_objects or content == "steps"
-        for widget, matters in (
+        for widget, is_active in (
             (self.columns, is_montage and not self._is_animated),
             (self.every, self._is_series),
             (self.animated, self._is_series),
@@ -154,7 +154,7 @@ class FigureDialog(QDialog):
             (self.bar_length, has_bar),
             (self.bar_corner, has_bar),
         ):
-            self._rows.setRowVisible(widget, bool(matters))
+            self._rows.setRowVisible(widget, bool(is_active))
 
     def _work(self) -> Callable[[], Stack]:
         """For a worker: the figure as the one plane of a stack, or the frames of an animation."""

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTabBar
 
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.question import FORMS, Form
+from dipstudio.core.question import FORMS, QuestionForm
 from dipstudio.formats.questions import image_from_question, summary_of
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets import controls
@@ -22,7 +22,7 @@ class _Page(NamedTuple):
     example: str
 
 
-_PAGES: dict[Form, _Page] = {
+_PAGES: dict[QuestionForm, _Page] = {
     "matrix": _Page(
         "Type or paste numbers, a row of pixels to a line.", "6 7 7 7 3\n5 1 1 2 2\n5 0 5 0 3"
     ),
@@ -43,7 +43,7 @@ class MatrixDialog(QDialog):
         self,
         workspace: Workspace,
         text: str = "",
-        form: Form = "matrix",
+        form: QuestionForm = "matrix",
         take: Callable[[Image], object] | None = None,
     ) -> None:
         super().__init__(workspace.window)
@@ -74,7 +74,7 @@ class MatrixDialog(QDialog):
         self._choose_form()
 
     @property
-    def _form(self) -> Form:
+    def _form(self) -> QuestionForm:
         return FORMS[self.forms.currentIndex()]
 
     def _choose_form(self) -> None:

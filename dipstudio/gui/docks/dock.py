@@ -15,7 +15,7 @@ _Area = Qt.DockWidgetArea
 
 
 @dataclass(frozen=True)
-class Group:
+class PanelGroup:
     """Panels that share a place as tabs. `size` is its share of the height of its side."""
 
     area: Qt.DockWidgetArea
@@ -26,11 +26,11 @@ class Group:
 
 # The panel LAYERS is the class LayersPanel in the module docks.layers, and so on.
 GROUPS = (
-    Group(_Area.LeftDockWidgetArea, 700, (PanelId.OPERATIONS,)),
-    Group(_Area.RightDockWidgetArea, 230, (PanelId.HISTOGRAM,)),
-    Group(_Area.RightDockWidgetArea, 240, (PanelId.SPECTRUM, PanelId.PROFILE, PanelId.PIXELS)),
-    Group(_Area.RightDockWidgetArea, 220, (PanelId.LAYERS, PanelId.STEPS, PanelId.HISTORY)),
-    Group(
+    PanelGroup(_Area.LeftDockWidgetArea, 700, (PanelId.OPERATIONS,)),
+    PanelGroup(_Area.RightDockWidgetArea, 230, (PanelId.HISTOGRAM,)),
+    PanelGroup(_Area.RightDockWidgetArea, 240, (PanelId.SPECTRUM, PanelId.PROFILE, PanelId.PIXELS)),
+    PanelGroup(_Area.RightDockWidgetArea, 220, (PanelId.LAYERS, PanelId.STEPS, PanelId.HISTORY)),
+    PanelGroup(
         _Area.BottomDockWidgetArea,
         260,
         (PanelId.EXPLAIN, PanelId.RESULTS, PanelId.REGIONS),
@@ -97,7 +97,7 @@ class Dock(QDockWidget):
             self._soon.start(SOON)
 
 
-def _groups_for(height: int) -> list[Group]:
+def _groups_for(height: int) -> list[PanelGroup]:
     groups = list(GROUPS)
     if height < LOW_SCREEN:
         upper, lower = [each for each in groups if each.area == _Area.RightDockWidgetArea][:2]

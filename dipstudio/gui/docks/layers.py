@@ -42,7 +42,7 @@ class LayersPanel(Panel):
         self.list = described(ReorderList(), "Layers", "Drag to reorder, double-click to rename")
         self.list.setIconSize(QSize(2 * THUMBNAIL + _GAP, THUMBNAIL))
         self.list.viewport().installEventFilter(self)
-        self._looks: list[object] = []  # what each row's icon is of
+        self._pictured: list[object] = []  # what each row's icon is of
         self._lane = Lane(self)
         self.list.currentRowChanged.connect(self._activate)
         self.list.itemChanged.connect(self._edit)
@@ -109,9 +109,9 @@ class LayersPanel(Panel):
     def _ask_for_icons(self) -> None:
         document, layers = self.workspace.document, self._layers
         painted = document.picture.active if document and document.mask_mode else None
-        looks: list[object] = [(each.result, each.mask, each.id == painted) for each in layers]
-        if looks != self._looks:
-            self._looks = looks
+        pictured: list[object] = [(each.result, each.mask, each.id == painted) for each in layers]
+        if pictured != self._pictured:
+            self._pictured = pictured
             self._lane.newest(
                 lambda: [_icon(each, each.id == painted) for each in layers], self._show_icons
             )

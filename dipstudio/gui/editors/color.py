@@ -66,8 +66,8 @@ class ColorEditor(TextEditor):
     @property
     def patch(self) -> Box | None:
         """The patch, while it decides the color or its spread."""
-        matters = self.value is None or self.values.all().get("metric") == "mahalanobis"
-        return self.values.parsed(self._patch) if self._patch and matters else None
+        is_active = self.value is None or self.values.all().get("metric") == "mahalanobis"
+        return self.values.parsed(self._patch) if self._patch and is_active else None
 
     def sample(self, box: Box) -> None:
         """Take the color of one pixel, or leave it to be the mean of a larger box."""

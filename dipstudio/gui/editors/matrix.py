@@ -16,7 +16,7 @@ from dipstudio.core.notation import named_place
 from dipstudio.core.parameters import OriginCell
 from dipstudio.gui.editors.base import edited_elsewhere
 from dipstudio.gui.editors.simple import TextEditor, as_text
-from dipstudio.gui.widgets.cells import Cell, Cells
+from dipstudio.gui.widgets.cells import CellIndex, Cells
 from dipstudio.gui.widgets.controls import (
     NumberBox,
     icon_button,
@@ -176,7 +176,7 @@ class MatrixEditor(TextEditor):
         if self.grid.placing_origin:
             self.workspace.said.emit("Click the cell that is to be the origin")
 
-    def _place_origin(self, cell: Cell) -> None:
+    def _place_origin(self, cell: CellIndex) -> None:
         self.mover.setChecked(False)
         self._arm_origin()
         if self._origin:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dipstudio.core.box import Array
-from dipstudio.core.parameters.projective import FourCorners, Motion, TransformMatrix
+from dipstudio.core.parameters.projective import FourCorners, MotionMatrix, TransformMatrix
 from dipstudio.core.transforms import shift
 from dipstudio.gui.canvas.transform_box import Placed, TransformBox
 from dipstudio.gui.editors.base import Editor, edits
@@ -32,7 +32,7 @@ class TransformEditor(TextEditor):
             self.grid.show_numbers(matrix)
 
 
-@edits(Motion)
+@edits(MotionMatrix)
 class MotionEditor(TransformEditor):
     """With a box on the canvas, around the pixels that it moves."""
 

@@ -116,12 +116,12 @@ class Autosaver(QObject):
         """Notice a document whose file has gone, and a copy that has."""
         documents, copies = list(self._workspace.documents), list(self._copies.values())
 
-        def look() -> bool:
+        def check() -> bool:
             stale = (each.is_file_lost() != each.has_lost_file for each in documents)
             return any(stale) or not all(copy.is_there() for copy in copies)
 
         if documents and not self._watcher.jobs:
-            self._watcher.queue(look, self._mend)
+            self._watcher.queue(check, self._mend)
 
     def _mend(self, is_amiss: bool) -> None:
         if is_amiss:

@@ -15,7 +15,7 @@ from dipstudio.formats.atomic import replacing
 from dipstudio.gui.io import files
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.entries import Item
-from dipstudio.solutions.drawing import PAPER, Drawing, svg
+from dipstudio.solutions.drawing import PAPER, Diagram, svg
 from dipstudio.solutions.elements import Exhibit, Figure, Photo, Sheet
 from dipstudio.solutions.exhibits import sheet
 from dipstudio.solutions.writers.html import office_table, spreadsheet_text
@@ -26,7 +26,7 @@ _LONGEST = 8000  # pixels of a picture's side
 _INCHES_PER_METER = 39.37
 
 
-def raster(drawing: Drawing, scale: float, colors: Mapping[str, str] = PAPER) -> QImage:
+def raster(drawing: Diagram, scale: float, colors: Mapping[str, str] = PAPER) -> QImage:
     """At `scale` pixels to the point. A worker may call it."""
     scale = min(scale, _LONGEST / max(drawing.width, drawing.height))
     width, height = (math.ceil(side * scale) for side in (drawing.width, drawing.height))
@@ -40,7 +40,7 @@ def raster(drawing: Drawing, scale: float, colors: Mapping[str, str] = PAPER) ->
     return picture
 
 
-def _drawing(exhibit: Exhibit) -> Drawing:
+def _drawing(exhibit: Exhibit) -> Diagram:
     if isinstance(exhibit, Photo):
         raise Error("this is a picture, and no drawing")
     if isinstance(exhibit, Sheet):

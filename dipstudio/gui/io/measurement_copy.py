@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject
 
 from dipstudio.core.errors import Error
-from dipstudio.document.measuring import Row
+from dipstudio.document.measuring import Measurement
 from dipstudio.formats.atomic import replacing
 from dipstudio.gui import settings
 from dipstudio.gui.model.ids import PanelId
@@ -32,7 +32,7 @@ class MeasurementCopy(QObject):
         rows = table.rows if table.is_unsaved else []
         self._lane.queue(partial(self._write, rows), cancellable=False)
 
-    def _write(self, rows: list[Row]) -> bool:
+    def _write(self, rows: list[Measurement]) -> bool:
         """Whether it worked. If not, quitting still asks about the table."""
         with suppress(OSError, Error):
             if not rows:
@@ -52,8 +52,8 @@ class MeasurementCopy(QObject):
         own = table.rows if table.is_unsaved else []
         self._lane.queue(partial(self._adopt, own), self._take, cancellable=False)
 
-    def _adopt(self, own: list[Row]) -> list[Row]:
-        found: list[Row] = []
+    def _adopt(self, own: list[Measurement]) -> list[Measurement]:
+        found: list[Measurement] = []
         for path in sorted(self._path.parent.glob("*.json")):
             if path != self._path and (lock := _lock_of(path)).tryLock(0):
                 with suppress(OSError, ValueError, TypeError):
@@ -63,7 +63,7 @@ class MeasurementCopy(QObject):
                 lock.unlock()
         return found
 
-    def _take(self, rows: list[Row]) -> None:
+    def _take(self, rows: list[Measurement]) -> None:
         if rows:
             self._workspace.measurements.add(rows)
             self._workspace.panel_wanted.emit(PanelId.REGIONS)

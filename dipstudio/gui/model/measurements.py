@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from dipstudio.document.measuring import Row, Scope
+from dipstudio.document.measuring import Measurement, Scope
 from dipstudio.gui.workers import Lane
 
 
@@ -11,9 +11,9 @@ class Measurements(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.rows: list[Row] = []
+        self.rows: list[Measurement] = []
         self.kept = self.rows  # as they were last exported or copied
-        self.removed: list[Row] | None = None  # as they were before the last removal
+        self.removed: list[Measurement] | None = None  # as they were before the last removal
         self.scope: Scope = "this_plane"
         self.lane = Lane()
 
@@ -21,7 +21,7 @@ class Measurements(QObject):
     def is_unsaved(self) -> bool:
         return bool(self.rows) and self.rows is not self.kept
 
-    def add(self, rows: list[Row]) -> None:
+    def add(self, rows: list[Measurement]) -> None:
         self._set(self.rows + rows, None)
 
     def remove(self, index: int | None) -> None:
@@ -29,7 +29,7 @@ class Measurements(QObject):
         left = [] if index is None else self.rows[:index] + self.rows[index + 1 :]
         self._set(left, self.rows)
 
-    def mark_kept(self, rows: list[Row]) -> None:
+    def mark_kept(self, rows: list[Measurement]) -> None:
         """Say that these rows have been exported or copied."""
         self.kept = rows
         self.changed.emit()
@@ -37,6 +37,6 @@ class Measurements(QObject):
     def restore(self) -> None:
         self._set(self.removed or self.rows, None)
 
-    def _set(self, rows: list[Row], removed: list[Row] | None) -> None:
+    def _set(self, rows: list[Measurement], removed: list[Measurement] | None) -> None:
         self.rows, self.removed = rows, removed
         self.changed.emit()

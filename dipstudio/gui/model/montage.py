@@ -10,7 +10,7 @@ from dipstudio.solutions.figures import brief
 _AXES = {f"{name}s": axis for axis, name in AXIS_NAMES.items()}
 
 
-class View(NamedTuple):
+class TileView(NamedTuple):
     """With `alone`, a stack shows only the channel in view."""
 
     label: str
@@ -30,33 +30,33 @@ def contents(picture: Picture) -> list[str]:
     ]
 
 
-def views(picture: Picture, content: str) -> list[View]:
+def views(picture: Picture, content: str) -> list[TileView]:
     if content == "steps":
         return _of_steps(picture.layer)
     if content == "layers":
         return [
-            View(each.name, replace(picture, layers=(_bare(each),), active=each.id))
+            TileView(each.name, replace(picture, layers=(_bare(each),), active=each.id))
             for each in picture.layers
         ]
     if content not in _AXES:
-        return [View("", picture)]
+        return [TileView("", picture)]
     axis, result = _AXES[content], picture.layer.result
     found = []
     for at in range(result.axes.sizes[axis]):
         layers = (each.at(each.result.position._replace(**{axis: at})) for each in picture.layers)
         there = replace(picture, layers=tuple(layers))
-        found.append(View(_label(picture, axis, at), there, alone=axis == "c"))
-    return found + [View("Merged", picture)] * (axis == "c")
+        found.append(TileView(_label(picture, axis, at), there, alone=axis == "c"))
+    return found + [TileView("Merged", picture)] * (axis == "c")
 
 
 def _bare(layer: Layer) -> Layer:
     return replace(layer, visible=True, opacity=1.0, blend="normal")
 
 
-def _of_steps(layer: Layer) -> list[View]:
+def _of_steps(layer: Layer) -> list[TileView]:
     """Without those that only measure, or do nothing."""
     return [
-        View(
+        TileView(
             result.step.title if result.step else "Source",
             Picture.of([replace(_bare(layer), result=result, x=0, y=0, mask=None)]),
         )

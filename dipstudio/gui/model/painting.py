@@ -6,7 +6,7 @@ from dipstudio.document import editing
 from dipstudio.document.commands import Command
 from dipstudio.gui.model.workspace import Workspace
 
-Color = tuple[float, float, float]  # on 0..1
+PickedColor = tuple[float, float, float]  # on 0..1
 
 SMALL = 64  # the longer side of a picture whose single pixels matter
 
@@ -16,7 +16,7 @@ def is_exact(image: Image) -> bool:
     return image.is_binary or image.is_labels or max(image.shape) <= SMALL
 
 
-def levels_for(color: Color, image: Image) -> list[float]:
+def levels_for(color: PickedColor, image: Image) -> list[float]:
     low, high = span(image)
     levels = [low + part * (high - low) for part in color]
     levels = levels if image.is_float else [round(level, 3) for level in levels]

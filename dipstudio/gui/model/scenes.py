@@ -10,7 +10,7 @@ from dipstudio.core.transforms import IDENTITY, is_identity, shift
 from dipstudio.document.picture import Layer, corner_shift
 from dipstudio.document.step_cache import Result
 from dipstudio.gui.canvas.display_mapping import DisplayMapping
-from dipstudio.gui.canvas.scene import Scene, Sprite, Stencil
+from dipstudio.gui.canvas.scene import Scene, Sprite, SpriteMask
 from dipstudio.gui.model.document import Document
 from dipstudio.gui.model.outcome import Outcome
 from dipstudio.gui.model.preview import Preview
@@ -31,7 +31,7 @@ def preview_scene(document: Document, preview: Preview) -> Scene:
     if layer.mask and document.mask_mode and not (preview.active or preview.past or outcome):
         if document.mask_mode == "paint":
             return replace(before, badge="Tools paint on the mask")
-        stencil = Stencil(layer.mask, layer.result.box, is_shown=True)
+        stencil = SpriteMask(layer.mask, layer.result.box, is_shown=True)
         shown = Sprite(layer.image, layer.x, layer.y, stencil=stencil)
         return replace(before, sprites=(shown,), subject=None, badge="Mask")
     if source is not None and preview.is_on_canvas:
@@ -109,7 +109,9 @@ def _previewed_layer(document: Document, preview: Preview) -> Layer:
 
 def _sprite(document: Document, layer: Layer, image: Image) -> Sprite:
     mapping = document.mapping(layer, image.bits)
-    stencil = Stencil(layer.mask, layer.result.box) if layer.mask and layer.mask.enabled else None
+    stencil = (
+        SpriteMask(layer.mask, layer.result.box) if layer.mask and layer.mask.enabled else None
+    )
     return Sprite(image, layer.x, layer.y, mapping, layer.opacity, layer.blend, stencil=stencil)
 
 
@@ -126,7 +128,7 @@ def _masked(
         matrix = shift(-reopened.canvas.x, -reopened.canvas.y) @ matrix
     matrix = matrix if transform is None else transform @ matrix
     numbers = None if is_identity(matrix) else tuple(matrix.ravel().tolist())
-    return replace(sprite, stencil=Stencil(layer.mask, layer.result.box, numbers))
+    return replace(sprite, stencil=SpriteMask(layer.mask, layer.result.box, numbers))
 
 
 def _result_sprite(

@@ -19,7 +19,7 @@ from dipstudio.formats import Page
 from dipstudio.gui.canvas.display_mapping import TINT, DisplayMapping
 from dipstudio.gui.model.displayed import displayed
 from dipstudio.gui.model.document import Document
-from dipstudio.gui.model.montage import View
+from dipstudio.gui.model.montage import TileView
 from dipstudio.ops.geometry.calibration import PIXELS
 from dipstudio.ops.segmentation.region_measures import measures
 
@@ -42,7 +42,7 @@ class Tile(NamedTuple):
     regions: list[Region]
 
 
-def box_of(view: View, is_cropped: bool) -> Box:
+def box_of(view: TileView, is_cropped: bool) -> Box:
     whole, selection = view.picture.box, view.picture.selection
     box = selection.box.overlap(whole) if is_cropped and selection else whole
     return whole if box.is_empty else box
@@ -53,7 +53,7 @@ def line_width(image: Image) -> int:
 
 
 def tiles_of(
-    document: Document, views: Sequence[View], style: str, zoom: float, is_cropped: bool = False
+    document: Document, views: Sequence[TileView], style: str, zoom: float, is_cropped: bool = False
 ) -> list[Tile]:
     tiles = []
     for done, view in enumerate(views):
@@ -63,7 +63,7 @@ def tiles_of(
     return tiles
 
 
-def _tile(document: Document, view: View, style: str, zoom: float, box: Box) -> Tile:
+def _tile(document: Document, view: TileView, style: str, zoom: float, box: Box) -> Tile:
     picture = view.picture
     image, objects, keys = displayed(document, picture, box, style, view.alone)
     size = max(round(box.width * zoom), 1), max(round(box.height * zoom), 1)

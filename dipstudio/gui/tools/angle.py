@@ -19,7 +19,7 @@ _HINTS = "Click the end of one arm", "Click the vertex", "Click the end of the o
 _ARC = 28  # its radius in the widget
 
 
-class Angle(Tool):
+class AngleTool(Tool):
     """Click the end of one arm, the vertex, and the end of the other arm. Each can be dragged."""
 
     id, pin = ToolId.ANGLE, PinId.ANGLE

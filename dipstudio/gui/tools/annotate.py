@@ -28,7 +28,7 @@ from dipstudio.gui.tools.base import Group, Keys, Tool
 from dipstudio.gui.widgets.controls import NumberBox, label
 from dipstudio.gui.widgets.swatch import Swatch
 
-Values = dict[str, Any]
+StepValues = dict[str, Any]
 
 
 class AnnotationTool(Tool):
@@ -45,11 +45,11 @@ class AnnotationTool(Tool):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.live: LiveAnnotation | None = None
-        self.style: Values = {"color": "red"}  # for the next one
+        self.style: StepValues = {"color": "red"}  # for the next one
         self._share = self.scaled[1]
         self._is_unseen = False  # whether the canvas has yet to show the last change
         self._pressed: Pointer | None = None
-        self._held: tuple[int | None, Values] | None = None  # a handle or the whole, and its values
+        self._held: tuple[int | None, StepValues] | None = None  # a handle, or None for the whole
         self._has_moved = False
         name = self.scaled[0]
         self._size = NumberBox(f"{self.title} {name}", 1, 10_000, False, "In pixels")
@@ -62,24 +62,24 @@ class AnnotationTool(Tool):
         workspace.canvas.clicked.connect(self._answer_click)
         workspace.canvas.drawn.connect(self._note_drawn)
 
-    def handles(self, values: Values) -> list[QPointF]:
+    def handles(self, values: StepValues) -> list[QPointF]:
         raise NotImplementedError
 
-    def pulled(self, values: Values, handle: int, to: QPointF, pointer: Pointer) -> Values:
+    def pulled(self, values: StepValues, handle: int, to: QPointF, pointer: Pointer) -> StepValues:
         """The changes that bring a handle to a place."""
         raise NotImplementedError
 
-    def moved(self, values: Values, dx: int, dy: int) -> Values:
+    def moved(self, values: StepValues, dx: int, dy: int) -> StepValues:
         raise NotImplementedError
 
-    def seed(self, place: QPointF) -> Values:
+    def seed(self, place: QPointF) -> StepValues:
         """The places of a new one, whose last handle is then dragged."""
         raise NotImplementedError
 
     def options(self) -> list[QWidget]:
         return [label(self.scaled[0].capitalize()), self._size, self._swatch]
 
-    def show_style(self, values: Values) -> None:
+    def show_style(self, values: StepValues) -> None:
         self._size.show_value(values[self.scaled[0]])
         self._swatch.show_color(self._ink(values["color"]))
 
@@ -90,7 +90,7 @@ class AnnotationTool(Tool):
         peak = layer.image.peak if layer else 255
         return QColor.fromRgbF(*np.clip(np.resize(color, 3) / peak, 0, 1))
 
-    def next_style(self) -> Values:
+    def next_style(self) -> StepValues:
         side = max(self.workspace.picture.box.shape) if self.workspace.picture else 0
         size = float(f"{self._share * side:.4g}")
         usual = max(round(size), 1) if self._share == self.scaled[1] else size
@@ -107,7 +107,7 @@ class AnnotationTool(Tool):
             self.change({name: value})
         self._show()
 
-    def change(self, changes: Values) -> None:
+    def change(self, changes: StepValues) -> None:
         assert self.live is not None
         self.live.change(**changes)
         self._is_unseen = self.live.is_ahead
@@ -265,7 +265,7 @@ class AnnotationTool(Tool):
         if self._is_unseen:  # a sketch keeps up with the hand
             sketch = QPainterPath()
             sketch.setFillRule(Qt.FillRule.WindingFill)
-            for contour in annotation.figure.contours:
+            for contour in annotation.silhouette.contours:
                 sketch.addPolygon(QPolygonF([QPointF(x, y) for x, y in contour.tolist()]))
             painter.fillPath(transform.map(sketch), self._ink(values["color"]))
         for point in self.handles(values):

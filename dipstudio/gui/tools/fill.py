@@ -10,7 +10,7 @@ from dipstudio.core.statistics import span
 from dipstudio.gui.canvas.overlay import Pointer, draw_handle, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.model.ids import Pixel
-from dipstudio.gui.model.painting import Color, levels_for, paint
+from dipstudio.gui.model.painting import PickedColor, levels_for, paint
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.base import Group, Keys, Tool
 from dipstudio.gui.tools.options import PercentBox, ToleranceBox, color_of, color_swatch, ink
@@ -57,7 +57,7 @@ class Gradient(Tool):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._ends: list[Pixel] = []
-        self._end_color: Color = 0.0, 0.0, 0.0
+        self._end_color: PickedColor = 0.0, 0.0, 0.0
         self.shape = choice_box("Gradient shape", ("linear", "radial"), lambda _: None)
         self.end = Swatch("End color", "Choose the color at the end", self._choose)
         self.end.show_color(ink(self._end_color))

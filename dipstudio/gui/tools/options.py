@@ -8,17 +8,17 @@ from PySide6.QtGui import QColor
 from dipstudio.core.image import Image
 from dipstudio.core.pyramid import reduced
 from dipstudio.core.statistics import used_range
-from dipstudio.gui.model.painting import Color, is_on_mask
+from dipstudio.gui.model.painting import PickedColor, is_on_mask
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import NumberBox
 from dipstudio.gui.widgets.swatch import Swatch
 
 
-def ink(color: Color) -> QColor:
+def ink(color: PickedColor) -> QColor:
     return QColor.fromRgbF(*np.clip(color, 0, 1).tolist())
 
 
-def color_of(chosen: QColor) -> Color:
+def color_of(chosen: QColor) -> PickedColor:
     return chosen.red() / 255, chosen.green() / 255, chosen.blue() / 255
 
 

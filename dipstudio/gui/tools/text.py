@@ -17,7 +17,7 @@ from dipstudio.gui.model.ids import ToolId
 from dipstudio.gui.model.live_annotation import LiveAnnotation
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
-from dipstudio.gui.tools.annotate import AnnotationTool, Values
+from dipstudio.gui.tools.annotate import AnnotationTool, StepValues
 from dipstudio.gui.widgets.controls import choice_box, icon_button, show_choice
 from dipstudio.gui.widgets.font_box import FontBox, usual_family
 from dipstudio.gui.widgets.typing_field import TypingField
@@ -25,7 +25,7 @@ from dipstudio.gui.widgets.typing_field import TypingField
 PADDING = 0.15 * EM  # between the letters and their frame
 
 
-class Text(AnnotationTool):
+class TextTool(AnnotationTool):
     """Click and type; Esc ends it. Click a text to change it, and drag it to move it."""
 
     id, operation, scaled = ToolId.TEXT, "draw_text", ("size", 1 / 20)
@@ -65,7 +65,7 @@ class Text(AnnotationTool):
         if self.live and name != "size":  # whose arrows may be pressed again
             self._field.setFocus()
 
-    def show_style(self, values: Values) -> None:
+    def show_style(self, values: StepValues) -> None:
         super().show_style(values)
         self._font.show_family(values["font"])
         show_choice(self._align, values["align"])
@@ -80,7 +80,7 @@ class Text(AnnotationTool):
         if self.live:
             self.change({"text": self._field.toPlainText()[:MOST_CHARACTERS]})
 
-    def change(self, changes: Values) -> None:
+    def change(self, changes: StepValues) -> None:
         assert self.live is not None
         values = self.live.values | changes
         if self.live.is_new and not values["text"]:
@@ -105,23 +105,23 @@ class Text(AnnotationTool):
         self._field.stop()
         super().drop()
 
-    def _frame(self, values: Values) -> QRectF:
+    def _frame(self, values: StepValues) -> QRectF:
         frame = Lettering(values).frame.adjusted(-PADDING, 0, PADDING, 0)
         return _from_outline(values).mapRect(frame)
 
-    def handles(self, values: Values) -> list[QPointF]:
+    def handles(self, values: StepValues) -> list[QPointF]:
         return [self._frame(values).bottomRight()] if values["text"] else []
 
-    def pulled(self, values: Values, handle: int, to: QPointF, pointer: Pointer) -> Values:
+    def pulled(self, values: StepValues, handle: int, to: QPointF, pointer: Pointer) -> StepValues:
         corner = QPointF(*values["position"])
         arm, wanted = self._frame(values).bottomRight() - corner, to - corner
         size = values["size"] * QPointF.dotProduct(arm, wanted) / QPointF.dotProduct(arm, arm)
         return {"size": min(max(round(size), 1), 10_000)}
 
-    def moved(self, values: Values, dx: int, dy: int) -> Values:
+    def moved(self, values: StepValues, dx: int, dy: int) -> StepValues:
         return {"position": (values["position"][0] + dx, values["position"][1] + dy)}
 
-    def seed(self, place: QPointF) -> Values:
+    def seed(self, place: QPointF) -> StepValues:
         """The first line's middle is at the place, as the pointer's bar is."""
         top = place.y() - 0.6 * self.next_style()["size"]
         font = self.style["font"] or usual_family()
@@ -184,7 +184,7 @@ class Text(AnnotationTool):
             draw_badge(painter, self._field.composing, line.center())
 
 
-def _from_outline(values: Values) -> QTransform:
+def _from_outline(values: StepValues) -> QTransform:
     """From the units of the outlines to the step's places."""
     scale = values["size"] / EM
     return QTransform(scale, 0, 0, scale, *values["position"])

@@ -13,7 +13,7 @@ from dipstudio.core.errors import Error
 from dipstudio.core.parameters import DONT_CARE
 from dipstudio.core.parameters.numbers import real
 
-Cell = tuple[int, int]
+CellIndex = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Cells:
     """`words` is a matrix of strings, such as "1/9" or "x". It need not be a legal value."""
 
     words: Array
-    origin: Cell
+    origin: CellIndex
 
     @classmethod
     def centered(cls, words: Array) -> Cells:
@@ -38,13 +38,13 @@ class Cells:
     def text(self, between_cells: str = " ", between_rows: str = "; ") -> str:
         return between_rows.join(between_cells.join(row) for row in self.words.tolist())
 
-    def about(self, origin: Cell) -> Cells:
+    def about(self, origin: CellIndex) -> Cells:
         """With the origin at this cell, or at the nearest there is."""
         height, width = self.words.shape
         x, y = origin
         return Cells(self.words, (min(max(x, 0), width - 1), min(max(y, 0), height - 1)))
 
-    def written(self, places: list[Cell], word: str) -> Cells:
+    def written(self, places: list[CellIndex], word: str) -> Cells:
         words = self.words.copy()
         for x, y in places:
             words[y, x] = word

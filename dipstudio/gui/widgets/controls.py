@@ -28,7 +28,7 @@ from dipstudio.gui.style import icons
 from dipstudio.ops.wording import in_words
 
 W = TypeVar("W", bound=QWidget)
-Part = QWidget | QLayout | None  # None is a stretch
+LayoutPart = QWidget | QLayout | None  # None is a stretch
 
 
 def tooltip(text: str) -> str:
@@ -150,7 +150,7 @@ class NumberBox(QDoubleSpinBox):
             self.lineEdit().setText(self.textFromValue(self.value()))
 
 
-def _filled(layout: QBoxLayout, parts: Iterable[Part], margin: int) -> None:
+def _filled(layout: QBoxLayout, parts: Iterable[LayoutPart], margin: int) -> None:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(5)
     for part in parts:
@@ -162,13 +162,13 @@ def _filled(layout: QBoxLayout, parts: Iterable[Part], margin: int) -> None:
             layout.addWidget(part)
 
 
-def row(*parts: Part, on: QWidget | None = None, margin: int = 0) -> QHBoxLayout:
+def row(*parts: LayoutPart, on: QWidget | None = None, margin: int = 0) -> QHBoxLayout:
     layout = QHBoxLayout(on) if on else QHBoxLayout()
     _filled(layout, parts, margin)
     return layout
 
 
-def column(*parts: Part, on: QWidget | None = None, margin: int = 0) -> QVBoxLayout:
+def column(*parts: LayoutPart, on: QWidget | None = None, margin: int = 0) -> QVBoxLayout:
     layout = QVBoxLayout(on) if on else QVBoxLayout()
     _filled(layout, parts, margin)
     return layout

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 from dipstudio.core.box import Box
 from dipstudio.gui.canvas.display_mapping import as_qimage
 from dipstudio.gui.style import theme
-from dipstudio.gui.widgets.cells import Cell, Cells
+from dipstudio.gui.widgets.cells import CellIndex, Cells
 
-_ARROWS: dict[int, Cell] = {
+_ARROWS: dict[int, CellIndex] = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
     Qt.Key.Key_Up: (0, -1),
@@ -61,7 +61,7 @@ class ElementGrid(QWidget):
         left, top = (self.width() - side * width) // 2, (self.height() - side * height) // 2
         return QRectF(left + x * side, top + y * side, side, side)
 
-    def _cell_at(self, point: QPointF) -> Cell:
+    def _cell_at(self, point: QPointF) -> CellIndex:
         first = self.place_of(0, 0)
         away = point - first.topLeft()
         return int(away.x() // first.width()), int(away.y() // first.width())
@@ -101,7 +101,7 @@ class ElementGrid(QWidget):
         x, y = self._current
         return self.symbols[(self.symbols.find(self._cells.words[y, x]) + 1) % len(self.symbols)]
 
-    def _write(self, places: list[Cell], word: str) -> None:
+    def _write(self, places: list[CellIndex], word: str) -> None:
         cells = self._cells
         changed = [(x, y) for x, y in places if cells.box.holds(x, y) and cells.words[y, x] != word]
         if changed:
@@ -129,7 +129,7 @@ class ElementGrid(QWidget):
         self._ink = None
         self._go_to(self._current)
 
-    def _go_to(self, cell: Cell) -> None:
+    def _go_to(self, cell: CellIndex) -> None:
         self._current = self._cells.about(cell).origin
         self.update()
 

@@ -26,7 +26,7 @@ from dipstudio.gui.widgets.element_grid import draw_origin
 MOST_ROWS = 7  # in view; more are scrolled to
 LONGEST_WORD = 8  # characters that a column makes room for
 
-Index = QModelIndex | QPersistentModelIndex
+ModelIndex = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 
@@ -38,16 +38,16 @@ class _Weights(QAbstractTableModel):
         super().__init__()
         self.cells = Cells.centered(np.array([["1"]], object))
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: ModelIndex = _ROOT) -> int:
         return self.cells.box.height
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: ModelIndex = _ROOT) -> int:
         return self.cells.box.width
 
-    def flags(self, index: Index) -> Qt.ItemFlag:
+    def flags(self, index: ModelIndex) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable
 
-    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+    def data(self, index: ModelIndex, role: int = _Role.DisplayRole) -> Any:
         word = self.cells.words[index.row(), index.column()]
         if role in (_Role.DisplayRole, _Role.EditRole, _Role.ToolTipRole):
             return word
@@ -55,7 +55,7 @@ class _Weights(QAbstractTableModel):
             return QColor(theme.current.faint if word == "0" else theme.current.warning)
         return Qt.AlignmentFlag.AlignCenter if role == _Role.TextAlignmentRole else None
 
-    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+    def setData(self, index: ModelIndex, value: Any, role: int = _Role.EditRole) -> bool:
         self.typed.emit(index.column(), index.row(), value)
         return True
 

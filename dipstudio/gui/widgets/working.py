@@ -23,7 +23,7 @@ class WorkingView(QTextBrowser):
         self._workspace = workspace
         self._elements: Sequence[Element] = ()
         self._exhibits: Sequence[Exhibit] = ()
-        self._look: object = None
+        self._metrics: object = None
         self._keeps_place = True
         self._lane = Lane(self)
         self._usual_size = QFontInfo(self.font()).pixelSize()
@@ -32,7 +32,7 @@ class WorkingView(QTextBrowser):
         self.anchorClicked.connect(self._follow)
 
     def show_elements(self, elements: Sequence[Element], keep_place: bool = True) -> None:
-        self._elements, self._look = elements, None
+        self._elements, self._metrics = elements, None
         self._keeps_place &= keep_place
         self._lay_out()
 
@@ -41,10 +41,10 @@ class WorkingView(QTextBrowser):
         self._lay_out()
 
     def _lay_out(self) -> None:
-        look = max(self.width() - 30, 200) // 40 * 40, self._size, self.devicePixelRatioF()
-        if (look, theme.current) != self._look:
-            self._look = look, theme.current
-            self._lane.newest(partial(RichText, self._elements, *look), self._take)
+        metrics = max(self.width() - 30, 200) // 40 * 40, self._size, self.devicePixelRatioF()
+        if (metrics, theme.current) != self._metrics:
+            self._metrics = metrics, theme.current
+            self._lane.newest(partial(RichText, self._elements, *metrics), self._take)
 
     def _take(self, text: RichText) -> None:
         bar, document, font = self.verticalScrollBar(), self.document(), self.font()
@@ -65,7 +65,7 @@ class WorkingView(QTextBrowser):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and vars(self).get("_look"):
+        if event.type() == QEvent.Type.PaletteChange and vars(self).get("_metrics"):
             self._lay_out()
 
     def _add_copies(self, menu: QMenu, exhibit: Exhibit) -> None:

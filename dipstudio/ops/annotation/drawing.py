@@ -26,7 +26,7 @@ STEPS = 256  # across a pixel, at which an edge can lie; sums of these are exact
 FAR = 2**30
 
 
-class Figure(ABC):
+class Silhouette(ABC):
     """`box` holds all that it covers. Pixel (x, y) spans x..x + 1 and y..y + 1."""
 
     box: Box
@@ -37,7 +37,7 @@ class Figure(ABC):
         """The share of each pixel of any box that it covers."""
 
 
-class Polygons(Figure):
+class Polygons(Silhouette):
     """Closed contours. One that runs against the others is a hole, as in a font.
 
     OpenCV's and Pillow's polygons have neither that rule nor edges shaded by their true share.
@@ -72,7 +72,7 @@ class Polygons(Figure):
         return np.minimum(np.abs(winding, out=winding), 1, out=winding)
 
 
-class Stencil(Figure):
+class Stencil(Silhouette):
     """An 8-bit coverage with its corner at a pixel."""
 
     def __init__(self, mask: Array, x: int, y: int) -> None:
@@ -83,16 +83,18 @@ class Stencil(Figure):
 
 
 class Drawing(Painted):
-    """The source with a figure over it. A gray one becomes RGB if the color is not gray."""
+    """The source with a silhouette over it. A gray one becomes RGB if the color is not gray."""
 
     def __init__(
-        self, source: Image, figure: Figure, color: Any, report: Report | None = None
+        self, source: Image, silhouette: Silhouette, color: Any, report: Report | None = None
     ) -> None:
         color = unnamed(color, source)
         source = as_color(source) if len(set(color)) > 1 else source
         levels = self._levels = levels_of(color, source)
-        super().__init__(source, [figure.box], lambda box: Paint(figure.coverage(box), levels))
-        self.figure, self.report = figure, report
+        super().__init__(
+            source, [silhouette.box], lambda box: Paint(silhouette.coverage(box), levels)
+        )
+        self.silhouette, self.report = silhouette, report
 
     def render(self, box: Box | None = None) -> Image:
         image = super().render(box)
@@ -100,7 +102,7 @@ class Drawing(Painted):
 
     def explain(self, x: int, y: int) -> Explanation:
         here = Box(x, y, 1, 1)
-        share, value = self.figure.coverage(here).item(), self.block(here).ravel()
+        share, value = self.silhouette.coverage(here).item(), self.block(here).ravel()
         mix = f"{numbers(self.source.pixels[y, x])} toward {numbers(self._levels)}"
         blocks: list[Block] = [
             f"The drawing covers {number(share)} of this pixel.",

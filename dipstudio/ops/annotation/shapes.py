@@ -18,7 +18,7 @@ Width = Annotated[float, DrawnSize(0.1, 10_000, (1, 50), help="The width of the 
 Filled = Annotated[bool, Flag(help="Color all of it, and not only its outline.")]
 Tail = Annotated[tuple[int, int], OnePoint(help="The pixel at which it starts.")]
 Tip = Annotated[tuple[int, int], OnePoint(help="The pixel at which it ends.")]
-Extent = Annotated[Box, ShapeBox(help="What it fills, the outline included.")]
+FilledBox = Annotated[Box, ShapeBox(help="What it fills, the outline included.")]
 RimWidth = Annotated[Width, When("filled", False)]
 
 HEAD = 5  # an arrowhead's length, in the line's widths; it is 0.8 as wide
@@ -56,7 +56,7 @@ def draw_arrow(
 @operation(Family.PAINT, title="Rectangle", keywords="draw annotate box square", confined=False)
 def draw_rectangle(
     image: Image,
-    box: Extent,
+    box: FilledBox,
     color: InkColor = "red",
     width: RimWidth = 3.0,
     filled: Filled = False,
@@ -71,7 +71,7 @@ def draw_rectangle(
 @operation(Family.PAINT, title="Ellipse", keywords="draw annotate circle oval ring", confined=False)
 def draw_ellipse(
     image: Image,
-    box: Extent,
+    box: FilledBox,
     color: InkColor = "red",
     width: RimWidth = 3.0,
     filled: Filled = False,

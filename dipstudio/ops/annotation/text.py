@@ -66,8 +66,8 @@ def draw_text(
     if not text.isascii() and not features.check("raqm"):
         notes.append("Pillow finds no FriBiDi, which it needs to join and order some scripts.")
     typeface = face.at(size) if face else ImageFont.load_default(size)
-    figure = _typeset(text.splitlines() or [""], typeface, ALIGNMENTS[align], position)
-    return Drawing(image, figure, color, Report(notes=notes) if notes else None)
+    silhouette = _typeset(text.splitlines() or [""], typeface, ALIGNMENTS[align], position)
+    return Drawing(image, silhouette, color, Report(notes=notes) if notes else None)
 
 
 def _typeset(lines: list[str], typeface: Any, indent: float, corner: tuple[int, int]) -> Stencil:

@@ -23,7 +23,7 @@ from dipstudio.ops.color.spaces import SPACES, SpaceName
 from dipstudio.ops.multi_image.compatibility import check_same_size
 from dipstudio.ops.point.depth import Bits
 
-Space = Annotated[SpaceName, Choice(help="The color model.")]
+SpaceChoice = Annotated[SpaceName, Choice(help="The color model.")]
 ChannelName = Literal["r", "g", "b", "c", "m", "y", "k", "h", "s", "i", "v", "cb", "cr", "l", "a"]
 
 
@@ -85,7 +85,7 @@ def unit_planes(block: Array, low: float, high: float) -> list[Array]:
     confined=False,
 )
 def extract_channel(
-    image: Image, space: Space | None = None, channel: ChannelName | None = None
+    image: Image, space: SpaceChoice | None = None, channel: ChannelName | None = None
 ) -> Pixelwise:
     """Take one channel of a color model, as a float image.
 
@@ -122,7 +122,7 @@ def extract_channel(
 
 
 @operation(Family.COLOR, Takes.COLOR, keywords="all side by side decompose model", confined=False)
-def split_channels(image: Image, space: Space = "rgb") -> Report:
+def split_channels(image: Image, space: SpaceChoice = "rgb") -> Report:
     """Show all the channels of a color model side by side.
 
     Use it to compare what the models make of one picture. Each channel is the float image that
@@ -150,7 +150,7 @@ def merge_channels(
     second: Other,
     third: Other,
     fourth: Annotated[Other | None, When("space", "cmyk")] = None,
-    space: Space = "rgb",
+    space: SpaceChoice = "rgb",
     bits: Bits | None = None,
 ) -> Pixelwise:
     """Make a color picture from gray ones, this one being the model's first channel.

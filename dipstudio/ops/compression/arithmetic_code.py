@@ -14,7 +14,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.notation import fraction
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Whole
-from dipstudio.core.parameters.exercises import Line
+from dipstudio.core.parameters.exercises import QuestionText
 from dipstudio.core.report import Report, Table
 from dipstudio.core.runner import Takes
 from dipstudio.ops.compression.coder import MOST_ROWS
@@ -34,9 +34,9 @@ _SPARE_DIGITS = 5  # that are written beyond those that tell an interval's ends 
 )
 def arithmetic_code(
     image: Image,
-    message: Annotated[str | None, Line("a1 a2 a3 a3 a4")] = None,
-    probabilities: Annotated[str | None, Line("a1=0.2 a2=0.2 a3=0.4 a4=0.2")] = None,
-    decode: Annotated[str | None, Line("0.068")] = None,
+    message: Annotated[str | None, QuestionText("a1 a2 a3 a3 a4")] = None,
+    probabilities: Annotated[str | None, QuestionText("a1=0.2 a2=0.2 a3=0.4 a4=0.2")] = None,
+    decode: Annotated[str | None, QuestionText("0.068")] = None,
     length: Annotated[int | None, Whole(1, _LONGEST, (1, 16))] = None,
 ) -> Report:
     """Narrow the interval from 0 to 1 symbol by symbol to one code word, and decode it again.

@@ -13,7 +13,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.level_working import entropy_working
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Folded, When
-from dipstudio.core.parameters.exercises import Line
+from dipstudio.core.parameters.exercises import QuestionText
 from dipstudio.core.report import Report, Table
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import Histogram
@@ -36,11 +36,11 @@ from dipstudio.ops.compression.symbols import (
 )
 def huffman_code(
     image: Image,
-    message: Annotated[str | None, Line("a3 a1 a2")] = None,
-    decode: Annotated[str | None, Line("010100111100")] = None,
+    message: Annotated[str | None, QuestionText("a3 a1 a2")] = None,
+    decode: Annotated[str | None, QuestionText("010100111100")] = None,
     ties: Annotated[Literal["below", "above"], When("words", None), Folded()] = "below",
     upper_digit: Annotated[Literal[0, 1], When("words", None), Folded()] = 0,
-    words: Annotated[str | None, Line("01 1 000 001"), Folded()] = None,
+    words: Annotated[str | None, QuestionText("01 1 000 001"), Folded()] = None,
 ) -> Report:
     """Build the Huffman code of the levels or symbols, and code or decode a message with it.
 

@@ -11,7 +11,7 @@ from dipstudio.core.levels import mapped
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Folded, Number, Output, SignedOutput, Start
-from dipstudio.core.parameters.frequencies import BandWidth, Padding, RadialFrequency, Unit
+from dipstudio.core.parameters.frequencies import BandWidth, FrequencyUnit, Padding, RadialFrequency
 from dipstudio.core.plans import Finished
 from dipstudio.core.statistics import span, used_range
 from dipstudio.ops.frequency.filtering import (
@@ -53,7 +53,7 @@ def lowpass(
     shape: Shape = "gaussian",
     cutoff: Cutoff = 0.05,
     order: Order = 2,
-    unit: Unit = "cycles",
+    unit: FrequencyUnit = "cycles",
     padding: Padding = "mirror",
     channels: Channels = "each",
     output: SignedOutput = "clip",
@@ -77,7 +77,7 @@ def highpass(
     shape: Shape = "gaussian",
     cutoff: Cutoff = 0.02,
     order: Order = 2,
-    unit: Unit = "cycles",
+    unit: FrequencyUnit = "cycles",
     padding: Padding = "mirror",
     output: SignedOutput = "clip",
     channels: Channels = "each",
@@ -100,7 +100,7 @@ def band_filter(
     width: Annotated[float, BandWidth(), Start(1.0, exercise=True)] = 0.05,
     mode: Mode = "reject",
     order: Order = 2,
-    unit: Unit = "cycles",
+    unit: FrequencyUnit = "cycles",
     padding: Padding = "mirror",
     output: SignedOutput = "clip",
     channels: Channels = "each",
@@ -161,7 +161,7 @@ def high_frequency_emphasis(
     shape: Shape = "gaussian",
     cutoff: Cutoff = 0.05,
     order: Order = 2,
-    unit: Unit = "cycles",
+    unit: FrequencyUnit = "cycles",
     padding: Padding = "mirror",
     output: SignedOutput = "clip",
     channels: Channels = "each",
@@ -190,7 +190,7 @@ def homomorphic(
     cutoff: Cutoff = 0.005,
     order: Annotated[Order, Folded()] = 2,
     keep_brightness: Annotated[bool, Folded()] = True,
-    unit: Annotated[Unit, Folded()] = "cycles",
+    unit: Annotated[FrequencyUnit, Folded()] = "cycles",
     padding: Padding = "mirror",
     output: Output = "clip",
     channels: Channels = "each",

@@ -22,7 +22,7 @@ from dipstudio.ops.frequency.fourier import real_inverse, real_transform
 from dipstudio.ops.frequency.planes import by_planes, plane_of
 from dipstudio.ops.multi_image.compatibility import check_same_size
 
-Window = Annotated[
+Taper = Annotated[
     Literal["none", "hann", "hamming", "blackman"],
     Choice(help="Fades the picture toward its edges, which removes the cross that they cause."),
 ]
@@ -119,7 +119,7 @@ def wave_of(u: float, v: float) -> dict[str, float]:
 def spectrum(
     image: Image,
     component: Literal["log_magnitude", "magnitude", "power", "phase"] = "log_magnitude",
-    window: Window = "none",
+    window: Taper = "none",
 ) -> Finished:
     """Turn the picture into its centered Fourier spectrum, as float.
 

@@ -26,7 +26,7 @@ INTRINSICS = ("focal_x", "focal_y", "center_x", "center_y")
 
 Focal = Annotated[float, Extent(0, 1e9, (0.1, 10), above=True, logarithmic=True)]
 Place = Annotated[float, Extent(-1e9, 1e9, (0, 1))]
-Move = Annotated[float, Extent(-1e9, 1e9, (-1, 1))]
+CameraMove = Annotated[float, Extent(-1e9, 1e9, (-1, 1))]
 Radial = Annotated[float, Number(-1e6, 1e6, (-1, 1))]
 Tangential = Annotated[float, Number(-1e6, 1e6, (-0.1, 0.1))]
 CornerCount = Annotated[int, Whole(3, 100, (3, 20))]
@@ -49,8 +49,8 @@ def project(
     rotation_x: Angle = 0.0,
     rotation_y: Angle = 0.0,
     rotation_z: Angle = 0.0,
-    tx: Annotated[Move, Folded()] = 0.0,
-    ty: Annotated[Move, Folded()] = 0.0,
+    tx: Annotated[CameraMove, Folded()] = 0.0,
+    ty: Annotated[CameraMove, Folded()] = 0.0,
     tz: Focal | None = None,
     interpolation: Interpolation = "bilinear",
     convention: Annotated[Convention, Start("right_handed"), Folded()] = "on_screen",

@@ -11,7 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.notation import exactly, place, subscript, sum_of
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Angle, Folded, Number
-from dipstudio.core.parameters.exercises import Position, WorldPoints
+from dipstudio.core.parameters.exercises import SubpixelPoint, WorldPoints
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.transforms import shift
 from dipstudio.ops.geometry.camera import Convention, camera_matrices, camera_working
@@ -35,7 +35,7 @@ _SQUARE = [(-1, -1, 4), (1, -1, 4), (1, 1, 4), (-1, 1, 4)]
 )
 def interpolate(
     image: Image,
-    point: Annotated[tuple[float, float], Position()],
+    point: Annotated[tuple[float, float], SubpixelPoint()],
     interpolation: Interpolation = "bilinear",
 ) -> Report:
     """Estimate the level at a place between the pixels.

@@ -14,11 +14,11 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Element, Origin
 from dipstudio.core.plans import Plan
 from dipstudio.core.runner import Takes
-from dipstudio.ops.morphology.erode_dilate import MorphologyBorder, Probing, Step
+from dipstudio.ops.morphology.erode_dilate import MorphologyBorder, Primitive, Probing
 from dipstudio.ops.morphology.objects import by_object
 
-_OPENING: list[Step] = ["erosion", "dilation"]
-_CLOSING: list[Step] = ["dilation", "erosion"]
+_OPENING: list[Primitive] = ["erosion", "dilation"]
+_CLOSING: list[Primitive] = ["dilation", "erosion"]
 
 
 def _probed(
@@ -26,8 +26,8 @@ def _probed(
     element: Array,
     origin: tuple[int, int] | None,
     border: str,
-    steps: Sequence[Step],
-    minus: Sequence[Step] | None = None,
+    steps: Sequence[Primitive],
+    minus: Sequence[Primitive] | None = None,
 ) -> Plan:
     """The plan for a picture, or for each object of a label image."""
     if not image.is_labels:

@@ -10,7 +10,7 @@ from dipstudio.core.compiled import compiled
 from dipstudio.core.progress import checkpoint
 
 
-class Rule(IntEnum):
+class FlipRule(IntEnum):
     """Which pixels flip. Its value is the number of directions that make one pass."""
 
     SKELETON = 2
@@ -28,7 +28,7 @@ class Peeling:
     `steps` is the number of the last step that changed something.
     """
 
-    def __init__(self, mask: Array, rule: Rule, limit: int | None = None) -> None:
+    def __init__(self, mask: Array, rule: FlipRule, limit: int | None = None) -> None:
         height, self._width = mask.shape
         stride = -(-self._width // 64) + 2
         # A frame of empty words that are never due stands for the outside.
@@ -94,9 +94,9 @@ def _step(
             south >> _ONE | words[at + stride + 1] << _LAST,
         )
         ring = _turned(ring, (step - 1) * (8 // rule))
-        if rule == Rule.SKELETON.value:
+        if rule == FlipRule.SKELETON.value:
             flipped = own & _guo_hall(ring)
-        elif rule == Rule.THIN.value:
+        elif rule == FlipRule.THIN.value:
             flipped = own & _golay(ring)
         else:
             flipped = ~own & _joinable(ring) & inside[at % stride]

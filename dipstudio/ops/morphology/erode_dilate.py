@@ -42,7 +42,7 @@ MorphologyBorder = Annotated[
     Folded(),
 ]
 
-Step = Literal["erosion", "dilation"]
+Primitive = Literal["erosion", "dilation"]
 
 
 class Probing(Neighborhood):
@@ -57,8 +57,8 @@ class Probing(Neighborhood):
         element: Array,
         origin: tuple[int, int] | None,
         border: str,
-        steps: Sequence[Step],
-        minus: Sequence[Step] | None = None,
+        steps: Sequence[Primitive],
+        minus: Sequence[Primitive] | None = None,
     ) -> None:
         margin = Margin.around(element.shape, origin)
         self._cells = {"erosion": element == 1, "dilation": element[::-1, ::-1] == 1}
@@ -89,7 +89,7 @@ class Probing(Neighborhood):
         if len(results) == 2:
             cv2.subtract(results[0], results[1], out)
 
-    def _reach(self, steps: Sequence[Step]) -> Margin:
+    def _reach(self, steps: Sequence[Primitive]) -> Margin:
         return reduce(Margin.then, (self._margins[step] for step in steps), Margin())
 
     def _result(self, block: Array) -> Array:
@@ -98,7 +98,7 @@ class Probing(Neighborhood):
             return first
         return first - rest[0] if self.source.is_float else first - cv2.min(first, rest[0])
 
-    def _stepped(self, block: Array, step: Step) -> Array:
+    def _stepped(self, block: Array, step: Primitive) -> Array:
         extremum = window_minimum if step == "erosion" else window_maximum
         values = extremum(block, self._cells[step], self._margins[step].origin)
         if self.source.is_float:
@@ -156,7 +156,9 @@ class Probing(Neighborhood):
             blocks += [Heading("Difference"), Formula(difference)]
         return concluded(Working(blocks, value), self.layout.bits)
 
-    def _step_working(self, step: Step, state: Array, area: Box, pixel: Box, title: str) -> Working:
+    def _step_working(
+        self, step: Primitive, state: Array, area: Box, pixel: Box, title: str
+    ) -> Working:
         cells, margin = self._cells[step], self._margins[step]
         box = pixel.grown(margin)
         window = cut(state.astype(np.float64), box.inside(area), "zero", np.nan)

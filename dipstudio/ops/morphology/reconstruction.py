@@ -16,7 +16,7 @@ from dipstudio.core.progress import checkpoint
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import span
 from dipstudio.core.visibility import filled_in
-from dipstudio.ops.morphology.erode_dilate import Probing, Step
+from dipstudio.ops.morphology.erode_dilate import Primitive, Probing
 from dipstudio.ops.morphology.objects import by_object
 
 _BATCH = 1 << 21  # pixels spread between two chances to cancel
@@ -53,7 +53,7 @@ def reconstruct(
 
     def rebuilt(gray: Image, area: Box) -> Finished:
         if marker is None:
-            step: Step = "erosion" if by == "dilation" else "dilation"
+            step: Primitive = "erosion" if by == "dilation" else "dilation"
             start = Probing(gray, element, origin, "neutral", [step]).render().pixels
         else:
             start = _marker_levels(gray, marker.part(area))

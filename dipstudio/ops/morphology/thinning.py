@@ -16,7 +16,7 @@ from dipstudio.core.parameters import Length
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
-from dipstudio.ops.morphology.bit_parallel import Peeling, Rule
+from dipstudio.ops.morphology.bit_parallel import FlipRule, Peeling
 from dipstudio.ops.morphology.distance import distances
 from dipstudio.ops.morphology.objects import EditedLabels, by_object, indexed
 from dipstudio.ops.segmentation.priority_flood import from_markers
@@ -27,9 +27,9 @@ Passes = Annotated[
 ]
 
 _REASONS = {
-    Rule.THIN: "The element 0 0 0; x 1 x; 1 1 1, turned clockwise by {turn}°, hits: it goes.",
-    Rule.SKELETON: "It lies on the side being peeled, joins nothing and ends no line: it goes.",
-    Rule.THICKEN: "It touches an object, joins no two and closes no hole: it is added.",
+    FlipRule.THIN: "The element 0 0 0; x 1 x; 1 1 1, turned clockwise by {turn}°, hits: it goes.",
+    FlipRule.SKELETON: "It lies on the side being peeled, joins nothing and ends no line: it goes.",
+    FlipRule.THICKEN: "It touches an object, joins no two and closes no hole: it is added.",
 }
 
 
@@ -42,7 +42,7 @@ def thin(image: Image, iterations: Passes = None) -> Finished:
     A pass applies all eight in turn. Objects (8-connected) and holes (4-connected) keep their
     numbers. The lines branch into every corner; the skeleton gives cleaner ones.
     """
-    return _peeled(image, Rule.THIN, iterations)
+    return _peeled(image, FlipRule.THIN, iterations)
 
 
 @operation(Family.MORPHOLOGY, Takes.OBJECTS, keywords="thickening grow without merging")
@@ -54,7 +54,7 @@ def thicken(image: Image, iterations: Passes = 5) -> Finished:
     A pass adds a layer on each of the four sides. Objects (8-connected) and holes (4-connected)
     keep their numbers. Thin lines of background remain between objects, and lead to notches.
     """
-    plan = _peeled(foreground(image), Rule.THICKEN, iterations)
+    plan = _peeled(foreground(image), FlipRule.THICKEN, iterations)
     if not image.is_labels:
         return plan
     flat, grown = np.zeros(image.shape, np.uint16), plan.render().pixels > 0
@@ -78,7 +78,7 @@ def skeleton(image: Image, method: Literal["thinning", "morphological"] = "thinn
             the centers of the largest squares that fit, may fall apart.
     """
     if method == "thinning":
-        return _peeled(image, Rule.SKELETON, None)
+        return _peeled(image, FlipRule.SKELETON, None)
     return by_object(image, lambda one, _: _ridges(one)) if image.is_labels else _ridges(image)
 
 
@@ -99,7 +99,7 @@ def _ridges(image: Image) -> Finished:
     return Finished(image, Image.binary(ridge[1:-1, 1:-1].copy()), working=working)
 
 
-def _peeled(image: Image, rule: Rule, passes: int | None) -> Finished:
+def _peeled(image: Image, rule: FlipRule, passes: int | None) -> Finished:
     if image.is_labels:
         return by_object(image, lambda one, _: _peeled(one, rule, passes))
     final = Peeling(image.pixels, rule, passes and passes * rule)

@@ -8,7 +8,7 @@ from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.painted import Paint, Painted, selected_area
-from dipstudio.core.parameters.projective import Motion
+from dipstudio.core.parameters.projective import MotionMatrix
 from dipstudio.core.transforms import bounds, magnification, shift
 from dipstudio.ops.geometry.matrices import affine
 from dipstudio.ops.geometry.warp import Interpolation
@@ -23,7 +23,7 @@ from dipstudio.ops.paint.media import has_background
 )
 def move_pixels(
     image: Image,
-    matrix: Annotated[Any, Motion()] = "1 0 0; 0 1 0; 0 0 1",
+    matrix: Annotated[Any, MotionMatrix()] = "1 0 0; 0 1 0; 0 0 1",
     copy: bool = False,
     interpolation: Interpolation = "bilinear",
 ) -> Painted:

@@ -23,7 +23,7 @@ Model = Literal[
 Size = Annotated[float | None, LevelAmount(0, slider=(0, 0.5))]
 Offset = Annotated[float | None, LevelAmount(slider=(-0.5, 0.5))]
 Rate = Annotated[float | None, LevelAmount(0, slider=(2, 100), above=True, power=-1)]
-Spread = Annotated[float | None, LevelAmount(0, slider=(0, 0.1), power=2)]
+NoiseSpread = Annotated[float | None, LevelAmount(0, slider=(0, 0.1), power=2)]
 Chance = Annotated[float, Number(0, 1, (0, 0.5)), When("model", "impulse")]
 Photons = Annotated[float | None, Number(0, 1e12, (1, 10_000), above=True, logarithmic=True)]
 
@@ -43,7 +43,7 @@ def add_noise(
     rate: Annotated[Rate, When("model", "exponential", "gamma")] = None,
     shape: Annotated[float, Number(0, 1e6, (1, 10), above=True), When("model", "gamma")] = 2.0,
     start: Annotated[Offset, When("model", "rayleigh")] = None,
-    spread: Annotated[Spread, When("model", "rayleigh")] = None,
+    spread: Annotated[NoiseSpread, When("model", "rayleigh")] = None,
     low: Annotated[Offset, When("model", "uniform")] = None,
     high: Annotated[Offset, When("model", "uniform")] = None,
     amplitude: Annotated[Size, When("model", "periodic")] = None,

@@ -17,7 +17,7 @@ from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
 from dipstudio.ops.segmentation.two_pass import FirstPass, two_pass_working
 
-Paint = Annotated[
+RegionPaint = Annotated[
     Literal["labels", "means"],
     Choice(help="Give each part its number, or fill it with its mean."),
 ]

@@ -13,7 +13,7 @@ from dipstudio.core.parameters import Seed, Whole
 from dipstudio.core.plans import Depth, Pixelwise
 from dipstudio.core.report import Report, Table
 from dipstudio.ops.color.quantization import nearest_centers, palette_of
-from dipstudio.ops.segmentation.components import Paint
+from dipstudio.ops.segmentation.components import RegionPaint
 
 
 @operation(
@@ -26,7 +26,7 @@ def segment_kmeans(
     image: Image,
     clusters: Annotated[int, Whole(1, 256, (2, 16))] = 3,
     seed: Seed = 0,
-    paint: Paint = "labels",
+    paint: RegionPaint = "labels",
 ) -> Pixelwise:
     """Sort the pixels into clusters of like color, numbered from 1 for the darkest.
 

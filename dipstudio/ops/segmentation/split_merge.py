@@ -20,7 +20,7 @@ from dipstudio.core.report import Marks, Report
 from dipstudio.core.runner import Takes
 from dipstudio.core.visibility import visible
 from dipstudio.ops.segmentation.color_distance import or_share
-from dipstudio.ops.segmentation.components import Paint, raster_ranks, renamed
+from dipstudio.ops.segmentation.components import RegionPaint, raster_ranks, renamed
 from dipstudio.ops.segmentation.quadtree_working import MOST_LEAVES, Predicate, quadtree_working
 
 
@@ -31,7 +31,7 @@ def split_and_merge(
     tolerance: Annotated[float | None, LevelAmount(0, slider=(0, 0.4))] = None,
     smallest: Annotated[int | None, Length(1, slider=(1, 64), whole=True), Folded()] = None,
     merge: bool = True,
-    paint: Annotated[Paint, Folded()] = "labels",
+    paint: Annotated[RegionPaint, Folded()] = "labels",
 ) -> Finished:
     """Quarter the image until every block is uniform, then join neighbors while they stay so.
 

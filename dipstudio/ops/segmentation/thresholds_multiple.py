@@ -13,7 +13,7 @@ from dipstudio.core.plans import Pointwise
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Curve, Plot, Report, Table
 from dipstudio.core.runner import Takes
-from dipstudio.ops.segmentation.components import Paint
+from dipstudio.ops.segmentation.components import RegionPaint
 from dipstudio.ops.segmentation.threshold_methods import bin_tops, occupied
 
 
@@ -24,7 +24,7 @@ def threshold_multiple(
     image: Image,
     levels: Annotated[list[float] | None, Numbers(LevelValue(), most=255)] = None,
     classes: Annotated[int, Whole(2, 32, (2, 8)), When("levels", None)] = 3,
-    paint: Paint = "labels",
+    paint: RegionPaint = "labels",
 ) -> Pointwise:
     """Sort the pixels into classes of brightness, numbered from 0 for the darkest.
 

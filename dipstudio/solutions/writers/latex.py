@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from dipstudio.solutions.drawing import PAPER, Dot, Drawing, Label, Line
+from dipstudio.solutions.drawing import PAPER, Diagram, Dot, Label, Polyline
 from dipstudio.solutions.elements import (
     PAGE_WIDTH,
     Case,
@@ -154,8 +154,8 @@ def _tabular(sheet: Sheet, size: float) -> str:
         width = max(0.82 * (sheet.column_widths(size)[0] - 0.9 * size), size)
         columns = rf"|*{{{count}}}{{w{{c}}{{{width:.1f}pt}}|}}"
         rows = [r"\hline", *(rf"{line} \hline" for line in lines)]
-    look = "" if sheet.headed else r"\tabcolsep=3pt\renewcommand{\arraystretch}{1.25}"
-    return "\n".join([rf"{{{look}\begin{{tabular}}{{{columns}}}", *rows, r"\end{tabular}}"])
+    spacing = "" if sheet.headed else r"\tabcolsep=3pt\renewcommand{\arraystretch}{1.25}"
+    return "\n".join([rf"{{{spacing}\begin{{tabular}}{{{columns}}}", *rows, r"\end{tabular}}"])
 
 
 def _table(sheet: Sheet, assets: Assets) -> str:
@@ -179,12 +179,12 @@ def _table(sheet: Sheet, assets: Assets) -> str:
     )
 
 
-def _tikz(drawing: Drawing) -> str:
+def _tikz(drawing: Diagram) -> str:
     def point(x: float, y: float) -> str:
         return f"({x * shrink:.1f},{y * shrink:.1f})"
 
-    def shape(each: Line | Dot | Label) -> str:
-        if isinstance(each, Line):
+    def shape(each: Polyline | Dot | Label) -> str:
+        if isinstance(each, Polyline):
             paints = (("draw", each.color), ("fill", each.fill))
             options = [f"{how}=dip{name}" for how, name in paints if name]
             path = " -- ".join([*(point(*p) for p in each.points), *["cycle"] * bool(each.fill)])

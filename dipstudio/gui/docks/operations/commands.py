@@ -24,7 +24,7 @@ _VAGUE_MENUS = ("Select", "Operations")  # "invert" or "smooth" alone means the 
 
 
 @dataclass(frozen=True)
-class Command:
+class FoundCommand:
     """`place` says where else it is to be had: in which menu, or among the tools."""
 
     title: str
@@ -44,13 +44,13 @@ def vocabulary() -> dict[str, str]:
     return tomllib.loads((resources.files(__package__) / "vocabulary.toml").read_text("utf-8"))
 
 
-def index_of_commands(workspace: Workspace, anchor: QWidget) -> Index[Command]:
+def index_of_commands(workspace: Workspace, anchor: QWidget) -> Index[FoundCommand]:
     """Submenus are read as they are now. One that is chosen opens below `anchor`."""
     topics = topics_of(workspace, anchor)
     return Index(topics, search.vocabulary()["synonyms"], search.index().words)
 
 
-def topics_of(workspace: Workspace, anchor: QWidget) -> Iterator[Topic[Command]]:
+def topics_of(workspace: Workspace, anchor: QWidget) -> Iterator[Topic[FoundCommand]]:
     for action in workspace.window.actions():
         # A tool is the handier way to what an operation of the same title does.
         yield _topic(_tool(action), ranking.TITLE, favor=0.02)
@@ -61,11 +61,13 @@ def topics_of(workspace: Workspace, anchor: QWidget) -> Iterator[Topic[Command]]
         for item in entry.function(workspace) if entry.is_submenu and entry.when(workspace) else ():
             if (item.title.rstrip("…"), item.tip) not in listed:
                 run = partial(_run_item, workspace, entry, item.title, item.tip)
-                found = Command(item.title, command.path, "", item.tip, run, command.is_enabled)
+                found = FoundCommand(
+                    item.title, command.path, "", item.tip, run, command.is_enabled
+                )
                 yield _topic(found, ranking.RELATED)
 
 
-def _topic(command: Command, weight: float, favor: float = -0.01) -> Topic[Command]:
+def _topic(command: FoundCommand, weight: float, favor: float = -0.01) -> Topic[FoundCommand]:
     shorter = " ".join(command.path.split(" › ")[-2:])
     names = [Name(command.title, weight), *aliases(vocabulary().get(command.path, ""))]
     names += [Name(path, _PATH) for path in (command.path, shorter)]
@@ -76,19 +78,19 @@ def _native(keys: QKeySequence) -> str:
     return keys.toString(QKeySequence.SequenceFormat.NativeText)
 
 
-def _tool(action: QAction) -> Command:
+def _tool(action: QAction) -> FoundCommand:
     tip = QTextDocumentFragment.fromHtml(action.toolTip()).toPlainText().partition(". ")[2]
     keys = _native(action.shortcut())
-    return Command(action.text(), TOOLS, keys, tip, action.trigger, action.isEnabled)
+    return FoundCommand(action.text(), TOOLS, keys, tip, action.trigger, action.isEnabled)
 
 
-def _entry(workspace: Workspace, entry: Entry, anchor: QWidget) -> Command:
+def _entry(workspace: Workspace, entry: Entry, anchor: QWidget) -> FoundCommand:
     def unfold() -> None:
         menu = submenu(workspace, entry, anchor)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.popup(anchor.mapToGlobal(QPoint(0, anchor.height())))
 
-    return Command(
+    return FoundCommand(
         entry.title.replace("&", ""),
         entry.menu,
         _native(QKeySequence(entry.keys[0])) if entry.keys else "",

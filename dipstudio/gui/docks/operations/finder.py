@@ -18,7 +18,7 @@ from dipstudio import ops
 from dipstudio.core.operation import Family, Operation
 from dipstudio.core.search import Hit, Index, best
 from dipstudio.core.wording import option_text, setting_words
-from dipstudio.gui.docks.operations.commands import Command, index_of_commands
+from dipstudio.gui.docks.operations.commands import FoundCommand, index_of_commands
 from dipstudio.gui.model.last_values import recent_operations
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.style import theme
@@ -31,10 +31,10 @@ MOST_HITS = 30
 class _Row(QTreeWidgetItem):
     """An operation with the values that it is to start from, or a command and where it lives."""
 
-    def __init__(self, hit: Hit[Operation] | Hit[Command]) -> None:
+    def __init__(self, hit: Hit[Operation] | Hit[FoundCommand]) -> None:
         super().__init__()
         self.subject, self.values = hit.subject, hit.values
-        if isinstance(self.subject, Command):
+        if isinstance(self.subject, FoundCommand):
             command = self.subject
             self.setText(0, command.title)
             self.setText(1, command.place.rpartition(" › ")[2])
@@ -56,7 +56,7 @@ class _Row(QTreeWidgetItem):
     def shade(self) -> None:
         """A command that cannot run at present is faint."""
         faint = QBrush(QColor(theme.current.faint))
-        is_off = isinstance(self.subject, Command) and not self.subject.is_enabled()
+        is_off = isinstance(self.subject, FoundCommand) and not self.subject.is_enabled()
         self.setForeground(0, faint if is_off else QBrush())
         self.setForeground(1, faint)
 
@@ -69,7 +69,7 @@ class Finder(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._commands: Index[Command] | None = None
+        self._commands: Index[FoundCommand] | None = None
         self._listed: list[_Row] = []
         self._recent: list[str] = []
         self.search = QLineEdit(placeholderText="Search for anything (Ctrl+K)")

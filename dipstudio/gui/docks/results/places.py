@@ -23,7 +23,7 @@ _VISIBLE = 6  # on screen; a smaller object is zoomed in on
 
 
 @dataclass(frozen=True)
-class Spot:
+class RowPlace:
     box: Box
     caption: str = ""
     tint: QImage | None = None
@@ -53,12 +53,12 @@ class Places:
         near = away.size and away.min() <= max(GRAB / pixel_size, 0.75)
         return int(away.argmin()) if near else None
 
-    def spot(self, row: int) -> Spot | None:
+    def spot(self, row: int) -> RowPlace | None:
         """For a worker."""
         table, labels = self.table, self.labels
         if labels is None:
             x, y = table["x"][row], table["y"][row]
-            return Spot(Box(round(x), round(y), 1, 1)) if math.isfinite(x + y) else None
+            return RowPlace(Box(round(x), round(y), 1, 1)) if math.isfinite(x + y) else None
         number = table["label"][row]
         if set(_BOX) <= table.columns.keys():
             box = Box(*(int(table[name][row]) for name in _BOX))
@@ -67,7 +67,7 @@ class Places:
         if box.is_empty:
             return None
         step = math.ceil(max(box.shape) / _TINT_SIDE)
-        return Spot(
+        return RowPlace(
             box, f"Label {number}", _tint(labels.pixels[box.slices][::step, ::step] == number)
         )
 
@@ -91,7 +91,7 @@ def showing(viewport: Viewport, box: Box, is_point: bool) -> Viewport:
 
 
 class RowHighlight(Overlay):
-    spot: Spot | None = None
+    spot: RowPlace | None = None
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
         if self.spot is None:

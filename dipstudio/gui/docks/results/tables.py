@@ -12,7 +12,7 @@ from dipstudio.core.explanation import Listing
 from dipstudio.core.parameters import Choice
 from dipstudio.core.report import Report
 from dipstudio.gui.docks.results.page import ResultsPage
-from dipstudio.gui.docks.results.places import Places, RowHighlight, Spot, showing
+from dipstudio.gui.docks.results.places import Places, RowHighlight, RowPlace, showing
 from dipstudio.gui.io import exhibits
 from dipstudio.gui.widgets.controls import column
 from dipstudio.gui.widgets.sorted_table import SortedTable
@@ -92,7 +92,7 @@ class TablePage(ResultsPage):
             take = partial(self._take_spot, not self._clicked_canvas)
             self._lane.queue(partial(places.spot, row), take)
 
-    def _take_spot(self, reveal: bool, spot: Spot | None) -> None:
+    def _take_spot(self, reveal: bool, spot: RowPlace | None) -> None:
         canvas = self.workspace.canvas
         spot = self._highlight.spot = spot and replace(spot, box=spot.box.moved(*self._origin))
         if spot and reveal:

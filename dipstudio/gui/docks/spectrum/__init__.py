@@ -11,7 +11,7 @@ from dipstudio.gui.canvas.canvas import Canvas
 from dipstudio.gui.canvas.overlay import Overlay, Pointer
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.docks.panel import Panel
-from dipstudio.gui.docks.spectrum.handles import Handles, Paint, handles_for
+from dipstudio.gui.docks.spectrum.handles import Handles, MaskHandles, handles_for
 from dipstudio.gui.docks.spectrum.live import LiveSpectrum
 from dipstudio.gui.docks.spectrum.samples import Spectrum
 from dipstudio.gui.docks.spectrum.view import SpectrumView, cycle_length, is_inside, spot_of
@@ -171,7 +171,7 @@ class SpectrumPanel(Panel):
             self.readout.setText(reading(spectrum, pointer))
         else:
             self.readout.setText(f"Of {spectrum.width} × {spectrum.height} px. Scroll to zoom.")
-        if isinstance(self.view.tool, Paint):
+        if isinstance(self.view.tool, MaskHandles):
             self.view.update()  # the brush's outline follows the mouse
 
     def _click(self) -> None:

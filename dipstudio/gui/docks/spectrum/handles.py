@@ -176,7 +176,7 @@ class Spots(Handles):
         self.commit([*spots, (round(spot[0], 5), round(spot[1], 5))] if is_new else spots)
 
 
-class Paint(Handles):
+class MaskHandles(Handles):
     """A mask, whose blocked frequencies are tinted. The right button paints the opposite."""
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
@@ -230,7 +230,7 @@ def _draw_stroke(painter: QPainter, viewport: Viewport, stroke: MaskStroke) -> N
 
 def handles_for(workspace: Workspace, view: SpectrumView) -> Handles | None:
     """The handles of the chosen operation, if it is set on the spectrum."""
-    for kind, handles in ((RadialFrequency, Ring), (SpotList, Spots), (PaintedMask, Paint)):
+    for kind, handles in ((RadialFrequency, Ring), (SpotList, Spots), (PaintedMask, MaskHandles)):
         if parameters := workspace.preview.values.of_kind(kind):
             return handles(workspace, view, parameters[0])
     return None

@@ -131,7 +131,7 @@ class CanvasGrip(Grip):
         return f"{pose.frame.width} × {pose.frame.height}"
 
 
-class Slant(Grip):
+class SlantGrip(Grip):
     hint = "Drag the top or bottom handle sideways, or the left or right one up or down."
 
     def handles(self, pose: Pose) -> Array:
@@ -162,7 +162,7 @@ class Corners(Grip):
         return {"corners": corners}
 
 
-class Axes(Grip):
+class AxesGrip(Grip):
     hint = "Drag the picture to move it, or the end of an axis to turn, scale and slant it."
     holds_picture = True
 
@@ -198,9 +198,9 @@ _GRIPS: dict[tuple[str, ...], Grip] = {
     ("angle",): RotationGrip(),
     ("scale", "width", "height"): ScaleGrip(),
     ("margin", "width", "height"): CanvasGrip(),
-    ("horizontal", "vertical"): Slant(),
+    ("horizontal", "vertical"): SlantGrip(),
     ("corners",): Corners(),
-    ("matrix",): Axes(),
+    ("matrix",): AxesGrip(),
     ("rotation_x", "rotation_y"): Tilt(),
 }
 
