@@ -26,6 +26,9 @@ EVERYDAY = (
     "rotate angle=10 interpolation=nearest",
     "gradient",
     "rotate angle=10 interpolation=bicubic",
+    "linear gain=2",
+    "equalize_local",
+    "adjust_color hue=10",
     "median size=7",
     "bilateral",
     "trimmed_mean",
@@ -33,7 +36,7 @@ EVERYDAY = (
     "quantize_colors",
     "median size=35 element=disk:35",
 )
-_ON_LARGE = EVERYDAY[:6]  # some loops serve only large pictures
+_ON_LARGE = EVERYDAY[:9]  # some loops serve only large pictures
 
 
 def add_commands(commands: Any) -> None:

@@ -89,7 +89,8 @@ def race(job, options):
 
     def is_last(step):
         theirs = min((best[name] for name in running[1:]), default=0)
-        return step == 0 or 4 * max(best[OURS], theirs) > options.longest
+        growth = 1 if step == steps else 4  # on the smallest picture, fixed costs would mislead
+        return step == 0 or growth * max(best[OURS], theirs) > options.longest
 
     for step in range(steps, -1, -1):
         works = contenders(job, options.megapixels / 4**step)

@@ -114,6 +114,19 @@ def test_halving_by_area_rounds_the_mean_of_four_half_up(bits, color):
     np.testing.assert_array_equal(np.atleast_3d(result.pixels), half_up(means, image.peak))
 
 
+def test_a_large_picture_moved_by_half_a_pixel_rounds_halves_up():
+    image = picture("rgb")
+    levels = np.pad(image.pixels.astype(int), ((0, 0), (1, 0), (0, 0)))
+    expected = (levels[:, :-1] + levels[:, 1:] + 1) // 2
+    np.testing.assert_array_equal(dip.ops.translate(image, 0.5).pixels, expected)
+
+
+def test_a_large_picture_is_enlarged_within_a_level_up_to_its_edges():
+    image = noise(8, (1024, 1024))
+    exact = ndimage.zoom(image.pixels / 1, 1.125, order=1, mode="nearest", grid_mode=True)
+    assert np.abs(dip.ops.resize(image, 1.125).pixels - half_up(exact, 255)).max() <= 1
+
+
 def test_white_stays_within_the_range_of_a_float_picture():
     pixels = np.ones((600, 700), np.float32)
     pixels[::50] = 0

@@ -22,7 +22,8 @@ class Literal(Resampler):
         return strips(box, thin=True)
 
     def fill(self, box: Box, out: Array) -> None:
-        out[...] = self.at(*self.sampler.places_of(box))
+        for strip in self.pieces(box):
+            out[strip.inside(box).slices] = self.at(*self.sampler.places_of(strip))
 
     def at(self, u: Array, v: Array) -> Array:
         """The levels at some places."""

@@ -12,8 +12,9 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image
+from dipstudio.core.levels import SINGLE_ERROR
 from dipstudio.core.progress import checkpoint
-from dipstudio.ops.geometry.interpolation import AREA, Sampler, reach, taps
+from dipstudio.ops.geometry.interpolation import AREA, BILINEAR, Sampler, reach, taps
 from dipstudio.ops.geometry.resampling.tiled import Mixer, Read, Tiled
 
 _SIDES = 1024, 320  # of a tile or its window, whichever is larger
@@ -21,6 +22,7 @@ _LEAST_SIDE = 16
 _MOST_READ = 1 << 20  # pixels that are float at once
 _VECTOR = 16  # values that BLAS works on at once
 _FEW_PIXELS = 1 << 18  # that are worth double precision
+_NOTHING = Mixer(Box(0, 0, 0, 0), lambda *_: np.empty(0))
 
 
 class _Band(NamedTuple):
@@ -41,6 +43,8 @@ class Separable(Tiled):
         self._bands: dict[tuple[int, int], _Band | None] = {}
         is_small = max(math.prod(shape), math.prod(source.shape)) < _FEW_PIXELS
         self._exacting = is_small or self._is_coarse
+        keeps_size = (sampler.inverse.diagonal() == 1).all() and sampler.stretch == (1, 1)
+        self._shifts = keeps_size and sampler.method == BILINEAR and not self._exacting
         halving = np.array([[2, 0, 0.5], [0, 2, 0.5]])
         self._halves = (
             (sampler.method, sampler.stretch) == (AREA, (2, 2))
@@ -60,9 +64,11 @@ class Separable(Tiled):
     def _mixer(self, tile: Box) -> Mixer:
         if self._halves:
             return self._halver(tile)
+        if self._shifts:
+            return self._shifter(tile)
         across, down = self._band(0, tile.x, tile.right), self._band(1, tile.y, tile.bottom)
         if across is None or down is None:
-            return Mixer(Box(0, 0, 0, 0), lambda *_: np.empty(0))
+            return _NOTHING
         window = Box(across.start, down.start, across.length, down.length)
         keeps_rows = 4 * tile.height > 3 * window.height
 
@@ -89,6 +95,23 @@ class Separable(Tiled):
             block = read(window, np.float64 if exacting else None)
             size, out = (tile.width, tile.height), None if exacting or self._is_coarse else out
             return cv2.resize(block, size, out, interpolation=cv2.INTER_AREA)
+
+        return Mixer(window, mix)
+
+    def _shifter(self, tile: Box) -> Mixer:
+        """A move by a fraction of a pixel is a filter of 2 × 2."""
+        place = self.sampler.inverse[:2, 2] + tile[:2]
+        if not all(map(self.sampler.touches, place, self.source.shape[::-1])):
+            return _NOTHING
+        pixels, weights = taps(place, BILINEAR, 1)
+        window = Box(*pixels[0].tolist(), tile.width + 1, tile.height + 1)
+        kernel = np.outer(weights[:, 1], weights[:, 0])
+
+        def mix(read: Read, exacting: bool, out: Array | None) -> Array:
+            quickest = None if self.source.bits == 8 else np.float32
+            block = read(window, np.float64 if exacting else quickest)
+            slack = SINGLE_ERROR * self.source.peak * (block.dtype.kind == "u")  # halves go up
+            return cv2.filter2D(block, -1, kernel, anchor=(0, 0), delta=slack)[:-1, :-1]
 
         return Mixer(window, mix)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.compiled import compiled, rows_of
-from dipstudio.core.transforms import shift
+from dipstudio.core.transforms import bounds, shift
 from dipstudio.ops.geometry.interpolation import reach, taps
 from dipstudio.ops.geometry.resampling.tiled import Mixer, Read, Tiled
 
@@ -23,7 +23,18 @@ class _Slanted(Tiled):
 
     def _edges(self, axis: int) -> list[int]:
         side = max(int(self._sides()[axis] / max(self.sampler.stretch)), 8)
-        return [*range(0, self.shape[1 - axis], side), self.shape[1 - axis]]
+        start, stop = self._covered[axis], self._covered[axis] + self._covered[axis + 2]
+        return sorted({0, *range(start, stop, side), stop, self.shape[1 - axis]})
+
+    @cached_property
+    def _covered(self) -> Box:
+        """Outside this box the result is 0. Only the small tiles of a shrinking need to know."""
+        whole = Box.of(self.shape)
+        if not self.sampler.is_affine or self.sampler.stretch == (1, 1):
+            return whole
+        reached = bounds(np.linalg.inv(self.sampler.inverse), self.source.box.grown(self._margin))
+        covered = reached.grown(Margin.radius(1)).overlap(whole)
+        return Box(0, 0, 0, 0) if covered.is_empty else covered
 
     @cached_property
     def _margin(self) -> Margin:
@@ -34,9 +45,9 @@ class _Slanted(Tiled):
         if not math.isfinite(left + top + right + bottom):
             return None
         x, y = math.floor(left), math.floor(top)
-        bounds = Box(x, y, math.ceil(right) + 1 - x, math.ceil(bottom) + 1 - y)
+        around = Box(x, y, math.ceil(right) + 1 - x, math.ceil(bottom) + 1 - y)
         limit = self.source.box.grown(self._margin).grown(Margin.radius(3))
-        window = bounds.grown(self._margin).overlap(limit)
+        window = around.grown(self._margin).overlap(limit)
         if window.overlap(self.source.box).is_empty:
             return Box(0, 0, 0, 0)
         longest = min(8 * max(self._sides()), _LONGEST) + 2 * self._margin.left
@@ -44,6 +55,8 @@ class _Slanted(Tiled):
 
     def _projected(self, tile: Box) -> Box | None:
         """The window of a tile, from its corners."""
+        if tile.overlap(self._covered).is_empty:
+            return Box(0, 0, 0, 0)
         corners = [(x, y, 1) for x in (tile.x, tile.right - 1) for y in (tile.y, tile.bottom - 1)]
         points = (corners @ self.sampler.inverse.T).tolist()
         depths = [w for *_, w in points]
@@ -70,7 +83,8 @@ class Bilinear(_Slanted):
             window = self._projected(tile)
         if window is None:
             return None
-        seen = window.overlap(self.source.box)  # OpenCV supplies the black outside
+        seen = window.overlap(self.source.box)  # OpenCV supplies what lies outside
+        border = cv2.BORDER_REPLICATE if self.sampler.replicate else cv2.BORDER_CONSTANT
 
         def mix(read: Read, exacting: bool, out: Array | None) -> Array:
             block, out = read(seen, None), None if self._is_coarse else out
@@ -80,7 +94,7 @@ class Bilinear(_Slanted):
             local = shift(-seen.x, -seen.y) @ self.sampler.inverse @ shift(tile.x, tile.y)
             flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
             if self.sampler.is_affine:
-                return cv2.warpAffine(block, local[:2], size, out, flags)
+                return cv2.warpAffine(block, local[:2], size, out, flags, border)
             return cv2.warpPerspective(block, local / local[2, 2], size, out, flags)
 
         return Mixer(window, mix, slip=max(*size, *window.shape) * 2.0**-23)
@@ -115,15 +129,16 @@ class Gathered(_Slanted):
         if window is None:
             return None
         far, (height, width) = float(reach(sampler.method, 1)), self.source.shape
-        bounds = -far, width - 1 + far, height - 1 + far
+        ends = -far, width - 1 + far, height - 1 + far
 
         def mix(read: Read, exacting: bool, out: Array | None) -> Array:
             real = np.float64 if exacting else np.float32
             block, (across, down) = read(window, real), (t.astype(real) for t in self._tables)
             out = np.empty(tile.shape + block.shape[2:], real)
             counts = (0,) * across.shape[1] * (sampler.stretch == (1, 1)), (0,) * out[0, 0].size
-            source, rows = (rows_of(block), window[:2], bounds), out.reshape(len(out), -1)
-            _gather(*source, sampler.inverse, tile[:2], places, across, down, *counts, rows)
+            source, rows = (rows_of(block), window[:2], ends), out.reshape(len(out), -1)
+            inverse = tuple(sampler.inverse.ravel().tolist())
+            _gather(*source, inverse, tile[:2], places, across, down, *counts, rows)
             return out
 
         return Mixer(window, mix, slip=1 / _PHASES)
@@ -134,7 +149,7 @@ def _gather(
     block: Array,
     origin: tuple[int, int],
     bounds: tuple[float, float, float],
-    inverse: Array,
+    inverse: tuple[float, ...],
     corner: tuple[int, int],
     places: Array,
     across: Array,
@@ -152,16 +167,17 @@ def _gather(
     wide = len(per_tap) if len(per_tap) else across.shape[1]
     high = len(per_tap) if len(per_tap) else down.shape[1]
     width, count = block.shape[1] // channels, out.shape[1] // channels
-    samples, x_weights, y_weights = block.reshape(-1), across.reshape(-1), down.reshape(-1)
+    samples, x_weights, y_weights = block.ravel(), across.ravel(), down.ravel()
     x_phases, y_phases = len(across) - 2.0, len(down) - 2.0
-    (a, b, c), (d, e, f), (g, h, i) = inverse
+    a, b, c, d, e, f, g, h, i = inverse
     u, v = np.empty(count), np.empty(count)
     starts = np.empty(count, np.uint32)
     x_rows, y_rows = np.empty_like(starts), np.empty_like(starts)
     for row in range(len(out)):
         y, line = corner[1] + row, out[row]
         if places.size:
-            u[:], v[:] = places[0, row], places[1, row]
+            for n in range(count):
+                u[n], v[n] = places[0, row, n], places[1, row, n]
         else:
             for n in range(count):
                 x = corner[0] + n
