@@ -24,6 +24,7 @@ from dipstudio.solutions.statement import is_table, source_of, steps_of, with_na
 
 Filling = Sequence[Sequence[str]]  # as they were typed, row by row
 _MOST_ROWS, _MOST_COLUMNS = 32, 12
+_STREAMS = {"output", "run"}  # columns of what a coder sends, step by step
 _WEIGHTS = ("probability", "count")
 
 
@@ -206,6 +207,8 @@ def _fits(table: Table) -> bool:
 
 def _table(title: str, table: Table, source: Image) -> Blank:
     """Its first column is given, and so is what the question's own table says."""
+    if table.columns.keys() & _STREAMS:  # its first column is part of the answer
+        table = Table({"step": np.arange(1, len(table) + 1)} | table.columns)
     first, *names = table.columns
     weights = next((table[name] for name in _WEIGHTS if name in names), None)
     has_shares = bool(source.question and source.question.probabilities)

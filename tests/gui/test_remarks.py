@@ -9,7 +9,9 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
 import dipstudio as dip
+from dipstudio.document.mask import Mask
 from dipstudio.document.picture import Layer, Picture
+from dipstudio.document.selection import Selection
 from dipstudio.gui.io import saving
 from tests.pictures import noise, same
 
@@ -72,3 +74,13 @@ def test_a_copied_grid_holds_no_erased_value_and_a_handout_warns_of_them(user):
     user.operation("negative")
     user.menu("File", "Export Worked Solution…")
     assert "erased can be seen" in user.dialog().remark.text()
+
+
+def test_an_exported_stack_holds_nothing_of_what_its_mask_hides(user, tmp_path):
+    layer = Layer.of_stack("Frames", dip.Stack(np.array([[[5, 6]], [[7, 8]]], np.uint8), "t"))
+    mask = Mask(Selection.of(np.array([[True, False]]), 0, 0))
+    user.workspace.add_unsaved("Frames", Picture.of([replace(layer, mask=mask)]))
+    user.menu("File", "Export Stack", "Animated PNG…")
+    user.choose_file(tmp_path / "frames.png")
+    frames = [page.image.pixels for page in dip.formats.read_pages(tmp_path / "frames.png")]
+    assert [np.atleast_3d(each)[0, :, 0].tolist() for each in frames] == [[5, 0], [7, 0]]

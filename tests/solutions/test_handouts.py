@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import dipstudio as dip
-from dipstudio.core.explanation import Grid
+from dipstudio.core.explanation import Formula, Grid
 from dipstudio.formats.questions import image_from_question
 from dipstudio.ops.geometry.row_reduction import inverse_working
 from dipstudio.solutions.exhibits import photo
@@ -50,7 +50,8 @@ def test_a_deblurred_pixel_is_its_window_times_the_spatial_kernel(name):
     plan = dip.ops.find(name).plan(noise(), lopsided)
     for x, y in ((0, 0), (11, 7), (22, 18)):
         blocks = plan.explain(x, y).blocks
-        total = text_of(blocks).partition("g = Σ w·f = ")[2].split()[0].replace("−", "-")
+        lines = [each.text for each in blocks if isinstance(each, Formula)]
+        total = lines[-1].rpartition("= ")[2].replace("−", "-")
         assert float(total) == pytest.approx(plan.render().pixels[y, x], abs=0.01)
         assert any(isinstance(each, Grid) and "kernel" in each.title for each in blocks)
     assert "4. |W|" in text_of(plan.explain_whole())
@@ -65,3 +66,9 @@ def test_a_slip_is_named_even_beside_a_mistake_in_the_arithmetic():
     solution = dip.solve([[1, 2, 3, 0], [4, 5, 6, 1]], 'convolve kernel="1 0 -1"')
     marking = solution.check("-2 -2 2 3 -5 -2 4 99")
     assert marking.slip.startswith("7 of the wrong cells") and "wrong way round" in marking.slip
+
+
+def test_practice_asks_for_a_coders_output_and_does_not_give_it():
+    solution = dip.solve(image_from_question("ABABBA", "message"), "analyze_coding coder=lzw")
+    assert solution.check("output=0 1 2 3")
+    assert "Output for step 3: 2, not 0" in solution.check("output=0 1 0 3").summary

@@ -171,12 +171,9 @@ def _restored(image: Image, spread: Array, weight: Weight, output: str) -> Resto
         down, across = np.exp(-2j * np.pi * v * ys), np.exp(-2j * np.pi * xs[:, None] * u)
         return inverse_of(np.einsum("vy,yu->vu", down, spread @ across), u, v)
 
-    def transfer(u: Array, v: Array) -> Array:
-        return np.where((u == 0) & (v == 0), 1, gain(u, v))
-
     shown = transfer_report(lambda u, v: np.abs(gain(u, v)), even=False)
     report = psf.spread_report(spread)
     report = replace(report, images=report.images | shown.images, plots=shown.plots)
     with np.errstate(all="ignore"):
         result = by_planes(image, compute, output).replace(report=report)
-    return Restored(image, result, transfer, spread, output)
+    return Restored(image, result, gain, spread, output)

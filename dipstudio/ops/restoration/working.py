@@ -3,6 +3,7 @@
 import numpy as np
 
 from dipstudio.core.box import Array, Box
+from dipstudio.core.explanation import Block, Formula, Working, number, term
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.ops.frequency.fourier import Transfer
@@ -11,7 +12,7 @@ from dipstudio.ops.restoration.edge_extension import extended, extended_shape
 
 _LEAD = (
     "The blurred picture f is padded with what its blur would most likely have given beyond the "
-    "edges. W is all that the formula multiplies its spectrum by, and is 1 for the mean."
+    "edges. W is all that the formula multiplies its spectrum by."
 )
 
 
@@ -24,7 +25,19 @@ class Restored(Filtered):
         self, source: Image, result: Image, transfer: Transfer, spread: Array, output: str
     ) -> None:
         super().__init__(source, result, transfer, "extended", output, lead=_LEAD)
-        self._spread = spread
+        self._spread, self._finish = spread, self._with_mean
+
+    def _with_mean(self, value: float, x: int, y: int, index: int) -> Working:
+        lost = 1 - self._gains(np.zeros(1), np.zeros(1)).real.item()
+        if abs(lost) < 1e-6:
+            return Working([], value)
+        mean = float(self._plane(index).mean(dtype=np.float64))
+        total = value + lost * mean
+        blocks: list[Block] = [
+            "W weakens the picture's mean by the share 1 − W(0, 0), which is given back:",
+            Formula(f"{number(value)} + {term(lost)}·{term(mean)} = {number(total)}"),
+        ]
+        return Working(blocks, total)
 
     @property
     def _kernel_title(self) -> str:
