@@ -15,6 +15,7 @@ from dipstudio.core.errors import Error, FileError
 from dipstudio.formats.atomic import replacing
 from dipstudio.formats.guard import one_line
 from dipstudio.formats.reading import load
+from dipstudio.formats.remarks import collected_remarks
 
 
 def add_commands(commands: Any) -> None:
@@ -48,7 +49,8 @@ def run(options: argparse.Namespace) -> int:
             if _group(name) not in map(_group, found):
                 print(f"Checking {_group(name)}", flush=True)
             try:
-                found[name] = check()
+                with collected_remarks():  # on files that open, which would bury the failures
+                    found[name] = check()
                 problem = None if recorded is None else difference(found, recorded, name)
             except Exception as error:  # a broken installation raises every kind
                 kind = "" if isinstance(error, Error) else f"{type(error).__name__}: "

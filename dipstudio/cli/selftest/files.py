@@ -67,16 +67,14 @@ def _round_trips(format: Format, folder: Path) -> None:
         image = _ramps(bits, color)
         for options in variants:
             formats.write(image, path, **options)
-            with formats.collected_remarks():  # they are no news, on a file of our own
-                back = formats.read(path)
+            back = formats.read(path)
             if back.is_color and not color:
                 back = Image(back.pixels[..., 0])
             expect(back, image.pixels, _LOSSY_ERROR * image.peak if format.lossy else 0)
 
 
 def _known_file(data: bytes, pixels: list[Any]) -> None:
-    with formats.collected_remarks():
-        expect(formats.decode(data, "a known file")[0].image, np.array(pixels), 0.01)
+    expect(formats.decode(data, "a known file")[0].image, np.array(pixels), 0.01)
 
 
 def _import(module: str) -> None:
