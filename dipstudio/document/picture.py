@@ -69,6 +69,11 @@ class Layer:
         return self.result.image
 
     @property
+    def is_veiled(self) -> bool:
+        """Whether a mask or its opacity holds back some of what it has."""
+        return self.mask is not None or self.opacity < 1
+
+    @property
     def masked(self) -> Image:
         """The image as far as the mask lets it show."""
         return self.mask.applied(self.image) if self.mask and self.mask.enabled else self.image

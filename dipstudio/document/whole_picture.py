@@ -28,6 +28,9 @@ def transformed(picture: Picture, name: str, parameters: Mapping[str, Any]) -> P
     step = Step.made_for(picture.layer.image, name, parameters)
     matrix, canvas = step.move(picture.box)
     lowest = next((layer for layer in picture.layers if layer.visible), picture.layers[0])
+    if step.has_backdrop and lowest.is_veiled and not lowest.image.is_labels:
+        lowest = _border_layer(lowest.image, picture.box)
+        picture = replace(picture, layers=(lowest, *picture.layers))
     layers = []
     for done, layer in enumerate(picture.layers):
         with stage(done, len(picture.layers)):
@@ -37,6 +40,13 @@ def transformed(picture: Picture, name: str, parameters: Mapping[str, Any]) -> P
     steps = (*picture.canvas_steps, CanvasStep(step, picture.box))
     moved = Picture(canvas.width, canvas.height, tuple(layers), picture.active, None, steps)
     return replace(moved, regions=followed(picture.regions, matrix, canvas))
+
+
+def _border_layer(like: Image, canvas: Box) -> Layer:
+    """An empty layer for a border that the lowest layer would hide or fade."""
+    pixels = np.zeros(canvas.shape + like.pixels.shape[2:], like.pixels.dtype)
+    image = Image.adopt(pixels, like.bits, np.zeros(canvas.shape, pixels.dtype))
+    return Layer.of("Border", image.replace(spacing=like.spacing))
 
 
 def _for_layer(step: Step, canvas: Box, layer: Box, is_lowest: bool) -> Step:

@@ -49,6 +49,11 @@ class SmoothCurve(CurvePoints):
 
 
 @dataclass(frozen=True)
+class ChannelCurve(SmoothCurve):
+    """A smooth curve for one of red, green and blue, beside the curve for all three."""
+
+
+@dataclass(frozen=True)
 class HistogramShape(Numbers):
     """A count for each level, or any other number of heights spread evenly over the levels."""
 

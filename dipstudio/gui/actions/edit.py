@@ -5,11 +5,17 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.entries import action, always
 
 
-@action("Edit", "&Undo", 0, "Ctrl+Z", icon="undo", when=lambda w: w.histories.canUndo())
+def _can_undo(workspace: Workspace) -> bool:
+    document = workspace.document
+    return document is not None and (document.history.canUndo() or document.running is not None)
+
+
+@action("Edit", "&Undo", 0, "Ctrl+Z", icon="undo", when=_can_undo)
 def undo(workspace: Workspace) -> None:
     """Take back the last change."""
-    workspace.said.emit(f"Undone: {workspace.histories.undoText()}")
-    workspace.histories.undo()
+    assert workspace.document is not None
+    if name := workspace.document.undo():
+        workspace.said.emit(f"Undone: {name}")
 
 
 @action(
@@ -33,13 +39,13 @@ def copy(workspace: Workspace) -> None:
     clipboard.copy_picture(workspace)
 
 
-@action("Edit", "Copy from &Layer", 1)
+@action("Edit", "Copy from &Layer", 2)
 def copy_from_layer(workspace: Workspace) -> None:
     """Copy the active layer alone, or its selected part."""
     clipboard.copy_layer(workspace)
 
 
-@action("Edit", "Copy as &Matrix", 1, "Ctrl+Shift+C")
+@action("Edit", "Copy as &Matrix", 2, "Ctrl+Shift+C")
 def copy_as_matrix(workspace: Workspace) -> None:
     """Copy the active layer's values, or those in the selection's box, as text."""
     clipboard.copy_matrix(workspace)

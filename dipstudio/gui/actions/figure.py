@@ -25,20 +25,20 @@ def _show_dialog(workspace: Workspace, is_montage: bool) -> None:
     read_shown(workspace, show)
 
 
-@action("File", "Export Fi&gure…", 3, "Ctrl+Shift+E", icon="image-frame")
+@action("File", "Export Fi&gure…", 4, "Ctrl+Shift+E", icon="image-frame")
 def export_figure(workspace: Workspace) -> None:
     """Write the picture as it is displayed, with outlines, a scale bar and a color bar."""
     _show_dialog(workspace, False)
 
 
-@action("Image", "&Montage…", 2, icon="view-grid-outline")
+@action("Image", "&Montage…", 3, icon="view-grid-outline")
 def montage(workspace: Workspace) -> None:
     """Set the layers, the planes of a stack or the steps side by side, with labels."""
     _show_dialog(workspace, True)
 
 
 @action(
-    "Image", "To 8 Bits as Displa&yed", 2, when=lambda w: w.layer and not is_regions(w.layer.image)
+    "Image", "To 8 Bits as Displa&yed", 3, when=lambda w: w.layer and not is_regions(w.layer.image)
 )
 def apply_display_range(workspace: Workspace) -> None:
     """Convert the active layer so that its display range, or each channel's, becomes 0 to 255."""

@@ -29,20 +29,20 @@ def new_from_table(workspace: Workspace) -> None:
     MatrixDialog(workspace, form="table").open()
 
 
-@action("File", "&Open…", 0, "Ctrl+O", icon="folder-open-outline", when=always)
+@action("File", "&Open…", 1, "Ctrl+O", icon="folder-open-outline", when=always)
 def open_files(workspace: Workspace) -> None:
     """Open pictures or projects."""
     files.ask_to_open(workspace, "Open", partial(files.open_paths, workspace))
 
 
-@action("File", "Open &Recent", 0, when=always)
+@action("File", "Open &Recent", 1, when=always)
 def open_recent(workspace: Workspace) -> Iterator[Item]:
     """Open a file again."""
     for path in files.recent():
         yield Item(path.name, partial(files.open_paths, workspace, [path]), str(path))
 
 
-@action("File", "Open Sa&mple", 0, when=always)
+@action("File", "Open Sa&mple", 1, when=always)
 def open_sample(workspace: Workspace) -> Iterator[Item]:
     """Open a picture to try things on."""
     for name, sample in SAMPLES.items():

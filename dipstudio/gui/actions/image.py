@@ -99,7 +99,7 @@ def transform(workspace: Workspace) -> Iterator[Item]:
         yield Item(f"{operation.title}…", choose, operation.summary)
 
 
-@action("Image", "Set Sc&ale…", 2, icon="ruler")
+@action("Image", "Set Sc&ale…", 3, icon="ruler")
 def set_scale(workspace: Workspace) -> None:
     """Say how many pixels make a known length, and measure in that unit."""
     ScaleDialog(workspace).open()

@@ -103,7 +103,7 @@ def export_steps(workspace: Workspace) -> None:
     _write_steps(workspace, "Export Steps as Script", "Python scripts", ".py", write)
 
 
-@action("File", "&Batch…", 6, icon="folder-multiple-image", when=always)
+@action("File", "&Batch…", 5, icon="folder-multiple-image", when=always)
 def batch(workspace: Workspace) -> None:
     """Run the same steps on many files."""
     from dipstudio.gui.dialogs.batch import BatchDialog

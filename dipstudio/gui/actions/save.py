@@ -5,14 +5,14 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.entries import action, always
 
 
-@action("File", "&Save", 3, "Ctrl+S", icon="content-save-outline")
+@action("File", "&Save", 2, "Ctrl+S", icon="content-save-outline")
 def save(workspace: Workspace) -> None:
     """Keep the layers, their steps and the selection in a project (.ora)."""
     assert workspace.document is not None
     saving.save(workspace, workspace.document)
 
 
-@action("File", "Save &As…", 3, "Ctrl+Shift+S")
+@action("File", "Save &As…", 2, "Ctrl+Shift+S")
 def save_as(workspace: Workspace) -> None:
     """Save the project under another name."""
     assert workspace.document is not None
@@ -27,7 +27,7 @@ def export(workspace: Workspace) -> None:
     workspace.read(lambda snapshot: ExportDialog(workspace, snapshot).open())
 
 
-@action("File", "Recover &Unsaved Work…", 3, when=always)
+@action("File", "Recover &Unsaved Work…", 1, when=always)
 def recover(workspace: Workspace) -> None:
     """Get back what was open when DIP Studio last ended without warning."""
     workspace.recovery_wanted.emit()

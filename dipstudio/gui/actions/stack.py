@@ -32,7 +32,7 @@ def _has_stack(workspace: Workspace) -> bool:
     return bool(workspace.layer and workspace.layer.is_stack)
 
 
-@action("File", "Open &Folder as Stack…", 0, when=always)
+@action("File", "Open &Folder as Stack…", 1, when=always)
 def open_folder(workspace: Workspace) -> None:
     """Open a folder's pictures, in the order of their names, as the slices of one layer."""
     dialog = files.file_dialog(workspace, "Open Folder as Stack", [])
@@ -41,7 +41,7 @@ def open_folder(workspace: Workspace) -> None:
     dialog.open()
 
 
-@action("File", "Export Stac&k", 3, when=_has_stack)
+@action("File", "Export Stac&k", 4, when=_has_stack)
 def export_stack(workspace: Workspace) -> Iterator[Item]:
     """Write all planes of the active layer, for ImageJ or as an animation."""
     for name, title in _KINDS.items():
@@ -85,7 +85,7 @@ def _as_shown(document: Document, layer: Layer) -> Stack:
     )
 
 
-@action("Image", "Stac&k", 2)
+@action("Image", "Stac&k", 3)
 def stack(workspace: Workspace) -> Iterator[Item]:
     """Project or profile a stack, make one of the layers, or layers of one."""
     picture = workspace.picture

@@ -55,7 +55,7 @@ def export_solution(workspace: Workspace) -> None:
     read_shown(workspace, ask)
 
 
-@action("File", "Save as &Lesson…", 4, icon="school-outline")
+@action("File", "Save as &Lesson…", 2, icon="school-outline")
 def save_lesson(workspace: Workspace) -> None:
     """Save the document with your notes, as a lesson or an exercise in one file."""
     from dipstudio.gui.dialogs.solution import LessonDialog
@@ -79,7 +79,7 @@ def practice(workspace: Workspace) -> None:
     read_shown(workspace, lambda shown: Practice(workspace, Solution.of(shown.picture)).enter())
 
 
-@action("Edit", "Copy &Grid", 1)
+@action("Edit", "Copy &Grid", 2)
 def copy_grid(workspace: Workspace) -> Iterator[Item]:
     """Copy the values that are shown, or the selected ones, as a numbered grid for a slide."""
     from dipstudio.gui.io import clipboard, exhibits

@@ -10,11 +10,17 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import OtherImage
-from dipstudio.core.parameters.curves import CurvePoints, HistogramShape, SmoothCurve, with_ends
+from dipstudio.core.parameters.curves import (
+    ChannelCurve,
+    CurvePoints,
+    HistogramShape,
+    SmoothCurve,
+    with_ends,
+)
 from dipstudio.core.statistics import span
 from dipstudio.gui.canvas.overlay import GRAB, draw_handle
 from dipstudio.gui.canvas.ranges import Range
-from dipstudio.gui.editors.base import edits
+from dipstudio.gui.editors.base import Editor, edited_elsewhere, edits
 from dipstudio.gui.editors.simple import TextEditor
 from dipstudio.gui.style import theme
 from dipstudio.gui.widgets.controls import column, described, icon_button, label, row, toggle
@@ -67,6 +73,7 @@ class _OverHistogram(TextEditor):
 
     wide = True
     hint = ""
+    channel: int | None = None  # whose histogram it shows, if not that of all
 
     def build(self) -> None:
         self._lane = Lane(self)
@@ -101,7 +108,9 @@ class _OverHistogram(TextEditor):
     def _draw(self) -> None:
         (low, high), traces = self.vertical(), self.traces()
         if bars := self.bars:
-            heights = np.minimum(bars.shares.mean(axis=0) / bars.ceiling, 1)
+            is_own = self.channel is not None and len(bars.shares) == 3
+            shares = bars.shares[self.channel] if is_own else bars.shares.mean(axis=0)
+            heights = np.minimum(shares / bars.ceiling, 1)
             scaled = low + heights * (high - low)
             traces.insert(0, Trace(bars.edges, scaled, theme.current.faint, "bars", 70, low))
         self.pad.show_ranges(self.ends, (low, high))
@@ -140,7 +149,7 @@ class CurveEditor(_OverHistogram):
             s = SmoothCurve.spline(points)(r)
         return [
             Trace(diagonal, diagonal, theme.current.line, "dashed"),
-            Trace(r, s, theme.current.accent),
+            Trace(r, s, theme.channel_colors(1, self.channel)[0]),
         ]
 
     def _point(self, position: QPointF) -> tuple[float, float]:
@@ -182,6 +191,50 @@ class CurveEditor(_OverHistogram):
         if points and points[-1] == (high, high) and all(r < high for r, _ in points[:-1]):
             points = points[:-1]
         self.commit(points)
+
+
+edited_elsewhere(ChannelCurve)
+
+
+@edits(SmoothCurve)
+class CurvesEditor(Editor):
+    """The curve for all channels and that of each, one at a time. A dot marks those in use."""
+
+    wide = True
+    labeled = False
+
+    def build(self) -> None:
+        own = [p for p in self.values.parameters.values() if isinstance(p.kind, ChannelCurve)]
+        self._pages = [CurveEditor(self.workspace, self.values, p) for p in (self.parameter, *own)]
+        for channel, page in enumerate(self._pages[1:]):
+            page.channel = channel
+        self._names = ["All", *(each.label for each in own)]
+        self._tabs = [
+            described(
+                toggle(name, "", partial(self._turn, page)), f"{name} curve", page.parameter.help
+            )
+            for name, page in zip(self._names, self._pages, strict=True)
+        ]
+        self._shown = next((page for page in self._pages if page.value), self._pages[0])
+        self.line = self._pages[0].line
+        column(row(*self._tabs, None), *self._pages, on=self)
+
+    def _turn(self, page: CurveEditor) -> None:
+        self._shown = page
+        self.refresh()
+
+    def refresh(self) -> None:
+        is_color = self.source is None or self.source.is_color
+        has_tabs = is_color and bool(self.values.of_kind(ChannelCurve))
+        shown = self._shown if has_tabs else self._pages[0]
+        for name, tab, page in zip(self._names, self._tabs, self._pages, strict=True):
+            tab.setText(name + " •" * bool(page.value))
+            tab.setChecked(page is shown)
+            tab.setVisible(has_tabs)
+            if page is not shown:
+                page.hide()
+        shown.show()
+        shown.refresh()
 
 
 @edits(HistogramShape)

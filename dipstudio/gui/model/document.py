@@ -28,6 +28,8 @@ from dipstudio.gui.model.ids import PinId, Pixel
 from dipstudio.gui.model.stack_view import StackView
 from dipstudio.gui.workers import Lane, announce
 
+_READ = "Read"  # the command that changes nothing
+
 
 class Document(QObject):
     """Runs commands in order, off the window's thread, and records those that succeed."""
@@ -59,6 +61,8 @@ class Document(QObject):
         self.object_style = ""  # or "tint" or "outline", over the picture that they came from
         self.pins: dict[PinId, list[Pixel]] = {}
         self._waiting: deque[tuple[Command, Callable[[bool], object]]] = deque()
+        self._called_off: Command | None = None  # it has begun, and has yet to notice
+        self._gesture: object = None  # of the last command that was recorded
         self._commands, self._memory = Lane(), Lane()
         self._has_lost_file = self._is_closed = False
         self._latest = picture
@@ -170,7 +174,37 @@ class Document(QObject):
             if not self._is_closed:
                 then(found[0] if found else self._latest)
 
-        self.run(Command("Read", note, quick=True), give)
+        self.run(Command(_READ, note, quick=True), give)
+
+    def withdraw(self, command: Command) -> bool:
+        """Forget a command, without a word to its `ended`, if it is the last and has not begun."""
+        if is_free := len(self._waiting) > 1 and self._waiting[-1][0] is command:
+            self._waiting.pop()
+        return is_free
+
+    def undo(self) -> str:
+        """Take back the last change, and give its name. Of those under way, only it is lost."""
+        changes = [
+            each
+            for each in self._waiting
+            if each[0].name != _READ and each[0] is not self._called_off
+        ]
+        last = changes[-1][0] if changes else None
+        if last is None or (last.gesture is not None and last.gesture == self._gesture):
+            name = self.history.undoText()
+            self.history.undo()
+            return name
+        for each in reversed(changes):
+            command, ended = each
+            if command is not last and (last.gesture is None or command.gesture != last.gesture):
+                break
+            if each is self._waiting[0]:
+                self._called_off = command
+                self._commands.cancel()
+            else:
+                self._waiting.remove(each)
+                ended(False)
+        return last.name
 
     def cancel(self) -> None:
         """Call off the commands that have not finished."""
@@ -214,6 +248,7 @@ class Document(QObject):
                     after = replace(after, active=self._latest.active)  # chosen in the meantime
                 if before.lesson and not after.lesson:  # some commands build a picture anew
                     after = replace(after, lesson=before.lesson)
+                self._gesture = command.gesture
                 self.history.push(_Change(self, command, before, after))
                 if remark := stranded_remark(before, after):
                     self.said.emit(remark)
@@ -222,6 +257,7 @@ class Document(QObject):
 
     def _end(self, error: Exception | None) -> None:
         _, ended = self._waiting.popleft()
+        self._called_off = None
         if self._waiting:
             self._start()
         if error is not None:

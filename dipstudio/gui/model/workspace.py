@@ -14,6 +14,7 @@ from dipstudio.core import notation
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.operation import Operation
+from dipstudio.core.parameters.colors import Backdrop
 from dipstudio.core.parameters.places import CropBox
 from dipstudio.core.report import Report
 from dipstudio.document import commands
@@ -216,7 +217,9 @@ class Workspace(QObject):
                 given[each.name] = picture.selection.box.inside(frame)
         self.panel_wanted.emit(PanelId.OPERATIONS)
         self.preview.choose(operation, given | dict(values or {}))
-        if whole_picture and picture and not picture.is_one_layer:
+        if picture and picture.is_one_layer:  # which stands for the picture, but not for its border
+            whole_picture = picture.layer.is_veiled and operation.has_kind(Backdrop)
+        if whole_picture and picture:
             self.preview.set_whole_picture(True)
 
     @property

@@ -18,10 +18,10 @@ from dipstudio.gui.canvas.overlay import Pointer, draw_badge
 from dipstudio.gui.canvas.transform_box import Placed, TransformBox
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.model.ids import ToolId
+from dipstudio.gui.model.live_edit import LiveEdit
 from dipstudio.gui.model.painting import can_paint
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.base import Group, Keys, Tool
-from dipstudio.gui.tools.live import LiveEdit
 
 _ARROWS = {"Left": (-1, 0), "Right": (1, 0), "Up": (0, -1), "Down": (0, 1)}
 
@@ -140,7 +140,6 @@ class _SelectionMove(_Moving):
     def nudge(self, dx: int, dy: int) -> None:
         if self._take_up(("nudge", self.title)) and self._held:
             self._move(shift(dx, dy) @ self._held[1].matrix)
-            self._held[0].flush()
 
     def cursor(self, pointer: Pointer) -> Qt.CursorShape | None:
         return self._box.cursor(pointer)
@@ -153,8 +152,6 @@ class _SelectionMove(_Moving):
 
     def release(self, pointer: Pointer) -> None:
         self._box.release(pointer)
-        if self._held:
-            self._held[0].flush()
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
         self._box.paint(painter, viewport)

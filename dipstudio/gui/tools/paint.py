@@ -13,10 +13,10 @@ from dipstudio.document.step import new_id
 from dipstudio.gui.canvas.overlay import Pointer, draw_badge, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
 from dipstudio.gui.model.ids import Pixel
+from dipstudio.gui.model.live_edit import LiveEdit
 from dipstudio.gui.model.painting import can_paint, is_exact, is_on_mask, levels_for, painting
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.tools.base import Group, Keys, Tool
-from dipstudio.gui.tools.live import LiveEdit
 from dipstudio.gui.tools.options import ByKind, PercentBox, color_swatch, ink
 from dipstudio.gui.widgets.controls import NumberBox, label
 
@@ -100,7 +100,6 @@ class _Stroking(Tool):
             stroke.is_finished, self._last = True, stroke.track[-1]
             if not self.is_live:
                 self._send(stroke)
-            stroke.edit.flush()
 
     def _send(self, stroke: _Stroke) -> None:
         layer, count = self.workspace.layer, len(stroke.track)

@@ -6,20 +6,23 @@ from typing import Annotated
 import numpy as np
 
 from dipstudio.core.box import Array
+from dipstudio.core.channels import ByChannel
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Block, Formula, counted_from, number, numbers, term
 from dipstudio.core.image import Image
+from dipstudio.core.levels import channel
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parameters import Channels, Number
-from dipstudio.core.parameters.curves import SmoothCurve, with_ends
+from dipstudio.core.parameters import Channels, Number, When
+from dipstudio.core.parameters.curves import ChannelCurve, SmoothCurve, with_ends
 from dipstudio.core.parameters.tone import AutoRange, MidtoneGamma, RangeEnd
-from dipstudio.core.plans import Pointwise
+from dipstudio.core.plans import Plan, Pointwise
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
 from dipstudio.ops.color.spaces import linear_light, srgb_encoded
 from dipstudio.ops.point.ranges import Corner, check_corners, trimmed_range
 
 AUTO_CLIP = 0.1  # percent of the samples that Auto gives up at each end
+OneCurve = Annotated[Sequence[Corner], ChannelCurve(), When("channels", "each")]
 
 
 @operation(Family.POINT, keywords="black white point midtones auto contrast dull photo")
@@ -74,34 +77,75 @@ def curves(
     image: Image,
     points: Annotated[Sequence[Corner], SmoothCurve()] = (),
     channels: Channels = "each",
-) -> Pointwise:
+    red: OneCurve = (),
+    green: OneCurve = (),
+    blue: OneCurve = (),
+) -> Plan:
     """Map the levels along a smooth curve through given points.
 
         s = s₁ + m₁·d + a·d² + b·d³, where d = r − r₁ and m₁ is the slope at the point (r₁, s₁)
 
-    Use an S shape for more contrast, or one channel to remove a color cast. The curve is the
+    Use an S shape for more contrast, or a channel's curve to remove a color cast. The curve is the
     monotone cubic of Fritsch and Butland (1984), which never overshoots the points on either side.
     It runs from (0, 0) to (L − 1, L − 1) unless those ends are given.
 
     Args:
         points: What the curve passes through: an old level r and its new level s.
+        red: In a color picture, the points of a curve that red goes through first.
+        green: The same for green.
+        blue: The same for blue.
     """
-    check_corners("curves", image, points)
-    spline = SmoothCurve.spline(with_ends(points, *span(image)))
+    check_corners("curves", image, [*points, *red, *green, *blue])
+    ends = span(image)
+    common = _Spline(with_ends(points, *ends))
+    if not (image.is_color and (red or green or blue)):
+        return common.plan(image)
+    plans = [
+        common.after(_Spline(with_ends(own, *ends)), channel(image, index))
+        for index, own in enumerate((red, green, blue))
+    ]
+    return ByChannel(image, plans)
 
-    def piece(r: float) -> int:
-        return min(int(np.searchsorted(spline.x, r, side="right")), len(spline.x) - 1) - 1
 
-    def steps(r: float) -> list[Block]:
-        start, end = (numbers((x, spline(x))) for x in spline.x[piece(r) : piece(r) + 2])
+class _Spline:
+    """A smooth curve of levels, level beyond its ends, with its working."""
+
+    def __init__(self, points: Sequence[Corner]) -> None:
+        self._spline = SmoothCurve.spline(points)
+
+    def __call__(self, r: Array) -> Array:
+        return self._spline(r.clip(*self._spline.x[[0, -1]]))
+
+    def _piece(self, r: float) -> int:
+        olds = self._spline.x
+        return min(max(int(np.searchsorted(olds, r, side="right")), 1), len(olds) - 1) - 1
+
+    def _steps(self, r: float) -> list[Block]:
+        piece = self._piece(r)
+        start, end = (numbers((x, self._spline(x))) for x in self._spline.x[piece : piece + 2])
         return [f"It lies between the points {start} and {end}."]
 
-    def formula(r: float) -> str:
-        b, a, slope, start = map(term, spline.c[:, piece(r)])
-        d = term(r - spline.x[piece(r)])
+    def _formula(self, r: float) -> str:
+        b, a, slope, start = map(term, self._spline.c[:, self._piece(r)])
+        d = term(r - self._spline.x[self._piece(r)])
         return f"{start} + {slope}·{d} + {a}·{d}² + {b}·{d}³"
 
-    return Pointwise(image, lambda r: spline(r.clip(*spline.x[[0, -1]])), formula, steps=steps)
+    def plan(self, image: Image) -> Pointwise:
+        return Pointwise(image, self, self._formula, steps=self._steps)
+
+    def after(self, first: "_Spline", image: Image) -> Pointwise:
+        """This curve on what another gives, which is not rounded in between."""
+
+        def between(r: float) -> float:
+            return float(first(np.array(r)))
+
+        def steps(r: float) -> list[Block]:
+            own = Formula(f"channel's curve: {first._formula(r)} = {number(between(r))}")
+            return [*first._steps(r), own, *self._steps(between(r))]
+
+        return Pointwise(
+            image, lambda r: self(first(r)), lambda r: self._formula(between(r)), steps=steps
+        )
 
 
 @operation(Family.POINT, keywords="stops ev brighten darken underexposed overexposed photo")

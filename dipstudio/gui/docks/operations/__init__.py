@@ -23,6 +23,7 @@ class OperationsPanel(Panel):
         column(self._splitter, on=self)
         self.setFocusProxy(self.finder.search)
         workspace.preview.chosen.connect(self.refresh)
+        self.refresh()  # so that the first frame has no empty form
 
     def refresh(self) -> None:
         self.sheet.setVisible(self.workspace.preview.operation is not None)

@@ -182,7 +182,8 @@ def _formula(text: str) -> QLabel:
     """What follows _ is set low, and what follows ^ high."""
     marked = html.escape(text, quote=False).replace("\n", "<br>")
     for sign, tag in (("_", "sub"), (r"\^", "sup")):
-        marked = re.sub(rf"{sign}(?:\(([^()]*)\)|(−?\w+))", rf"<{tag}>\1\2</{tag}>", marked)
+        script = rf"<{tag} style='white-space: nowrap'>\1\2</{tag}>"
+        marked = re.sub(rf"{sign}(?:\(([^()]*)\)|(−?\w+))", script, marked)
     made = label(marked, "formula", wrap=True)
     made.setTextFormat(Qt.TextFormat.RichText)
     return made
