@@ -30,7 +30,8 @@ def recoloring_writer(
             _recolor(rows_of(block), settings, ends, rows)
 
     def by_arrays(block: Array, out: Array) -> None:
-        planes = recolored(*(plane.astype(np.float64) for plane in cv2.split(block)), settings)
+        red, green, blue = (plane.astype(np.float64) for plane in cv2.split(block))
+        planes = recolored(red, green, blue, settings)
         cv2.merge([to_levels(plane, image.bits) for plane in planes], out)
 
     return by_loop if _recolor.pays_off(image.width * image.height) else by_arrays

@@ -227,8 +227,8 @@ def average(image: Image, others: Others, channels: Channels = "each") -> Pixelw
             total += block
         if not (images[0].is_float and np.isnan(total).any()):
             return total / len(blocks)
-        total = sum(np.where(np.isnan(block), np.float64(0), block) for block in blocks)
-        return total / sum(~np.isnan(block) for block in blocks)
+        known = sum(np.where(np.isnan(block), np.float64(0), block) for block in blocks)
+        return known / sum(~np.isnan(block) for block in blocks)
 
     def into(*arrays: Array) -> None:
         *blocks, out = arrays

@@ -104,7 +104,8 @@ class Separable(Tiled):
         if not all(map(self.sampler.touches, place, self.source.shape[::-1])):
             return _NOTHING
         pixels, weights = taps(place, BILINEAR, 1)
-        window = Box(*pixels[0].tolist(), tile.width + 1, tile.height + 1)
+        left, top = pixels[0].tolist()
+        window = Box(left, top, tile.width + 1, tile.height + 1)
         kernel = np.outer(weights[:, 1], weights[:, 0])
 
         def mix(read: Read, exacting: bool, out: Array | None) -> Array:

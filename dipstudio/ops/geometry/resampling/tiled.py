@@ -153,11 +153,10 @@ class Tiled(Resampler):
         def weights(box: Box, real: Any) -> Array:
             """Without alpha, less one, which is the weight of the black outside too."""
             real = real or np.float32
-            known = None if is_finite else np.isfinite(self._plain(box, None))
             if source.alpha is None:
-                return np.subtract(known, 1, dtype=real)
+                return np.subtract(np.isfinite(self._plain(box, None)), 1, dtype=real)
             alpha = np.ascontiguousarray(cut(source.alpha, box, border), real)
-            return alpha if known is None else spread(alpha) * known
+            return alpha if is_finite else spread(alpha) * np.isfinite(self._plain(box, None))
 
         def weighted(box: Box, real: Any) -> Array:
             levels = self._plain(box, None).astype(real or np.float32, order="C")
