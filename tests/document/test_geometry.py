@@ -20,6 +20,7 @@ from dipstudio.document.whole_picture import stranded_remark
 # Every pixel has a level of its own, so that a level names a piece of content.
 GROUND = np.arange(1, 30 * 40 + 1, dtype=np.uint16).reshape(30, 40)
 INK = 60000
+SLANTED = [(2, 1), (18, 3), (19, 17), (1, 19)]
 
 
 def start():
@@ -150,9 +151,13 @@ def test_the_mark_is_made_in_a_reopened_project_and_is_saved(tmp_path):
         (("rotate", {"angle": 2}), ("draw_text", {"position": (9, 9)}), False),
         (("rotate", {"angle": 90}), ("draw_text", {"position": (9, 9)}), True),
         (("flip", {}), ("draw_text", {"position": (9, 9)}), True),
+        (("resize", {"scale": 2}), ("perspective", {"corners": SLANTED}), False),
+        (("rotate", {"angle": 30}), ("perspective", {"corners": SLANTED}), True),
+        (("crop", {"box": (5, 5, 20, 20)}), ("perspective", {"corners": SLANTED}), True),
+        (("rotate", {"angle": 9}), ("perspective", {"corners": SLANTED, "mode": "rectify"}), False),
     ],
 )
-def test_what_stays_upright_is_marked_if_it_covers_other_content(first, drawn, is_marked):
+def test_what_can_only_follow_roughly_is_marked(first, drawn, is_marked):
     picture = stepped(stepped(start(), first[0], **first[1]), drawn[0], **drawn[1])
     off = changed(picture, 0, enabled=False)
     assert off.layer.steps[1].stranded == is_marked

@@ -1,6 +1,7 @@
 """Kinds of parameter that say where a picture goes: a 3 × 3 matrix, or its four corners."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,10 @@ class FourCorners(Kind):
     """Top left, top right, bottom right and bottom left, dragged on the canvas or beyond it."""
 
     is_place = True
+    are_targets: bool = field(default=False, compare=False)  # of the frame's own corners
+
+    def resolved_with(self, values: Mapping[str, Any]) -> Kind:
+        return replace(self, are_targets=values.get("mode", "distort") == "distort")
 
     def parse(self, value: Any) -> list[tuple[float, float]]:
         corners = pairs(value)
@@ -76,3 +81,9 @@ class FourCorners(Kind):
         nearest = np.where(linear < 0, -1, 1) * (1 - np.eye(2) if is_turned else np.eye(2))
         order = [_CORNERS.index(was) for was in (_CORNERS @ nearest).tolist()]
         return [(x, y) for x, y in carried(matrix, np.array(value))[order].tolist()]
+
+    def can_follow(self, value: Any, matrix: Array) -> bool:
+        """Targets hold only while the frame's corners stay on their content, unlike in a crop."""
+        is_upright = np.count_nonzero(matrix[:, :2].round(9)) == 2
+        is_shift = np.allclose(matrix[:2, :2], np.eye(2))
+        return not self.are_targets or (bool(is_upright) and not is_shift)
