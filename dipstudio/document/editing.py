@@ -17,11 +17,16 @@ from dipstudio.document.picture import Layer, Picture
 from dipstudio.document.selection import FULL, NOTHING, Selection
 from dipstudio.document.step import Step
 
-Values = Callable[[Image], Mapping[str, Any]]  # an operation's, for the image that it paints on
+ValuesFor = Callable[[Image], Mapping[str, Any]]  # an operation's, for the image that it paints on
 
 
 def paint(
-    layer_id: str, name: str, values: Values, *, on_mask: bool = False, step_id: str | None = None
+    layer_id: str,
+    name: str,
+    values: ValuesFor,
+    *,
+    on_mask: bool = False,
+    step_id: str | None = None,
 ) -> Command:
     """A painting step inside the selection. With the last step's id, it takes that one's place."""
     title = ops.find(name).title + " on mask" * on_mask

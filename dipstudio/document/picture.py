@@ -108,14 +108,14 @@ class Layer:
 
         The places and references in those that it had before follow what they were on.
         """
-        replay = Replay(self, steps)
+        replay = Rerun(self, steps)
         for done, step in enumerate(replay.steps):
             with stage(done, len(steps)):
                 replay.add(replay.followed(step))
         return self.with_result(replay.result)
 
 
-class Replay:
+class Rerun:
     """A layer's new steps, added one by one. Results that it had are kept as far as they hold."""
 
     def __init__(self, layer: Layer, steps: Sequence[Step]) -> None:

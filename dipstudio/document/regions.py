@@ -19,7 +19,7 @@ from dipstudio.document.selection import Selection
 from dipstudio.document.step import new_id
 from dipstudio.formats.json_text import checked
 from dipstudio.formats.project_index import numbered
-from dipstudio.formats.roi import Roi, Shape
+from dipstudio.formats.roi import RegionShape, Roi
 
 Points = tuple[tuple[float, float], ...]
 
@@ -41,7 +41,7 @@ class Region:
     """
 
     name: str
-    shape: Shape
+    shape: RegionShape
     selection: Selection | None = None
     points: Points = ()
     plane: tuple[tuple[str, int], ...] = ()

@@ -13,7 +13,7 @@ from dipstudio.core.parameters import plain
 from dipstudio.core.progress import stage
 from dipstudio.core.transforms import IDENTITY, carried, is_identity, whole_shift
 from dipstudio.document.frames import Frame
-from dipstudio.document.picture import CanvasStep, Layer, Picture, Replay, corner_shift
+from dipstudio.document.picture import CanvasStep, Layer, Picture, Rerun, corner_shift
 from dipstudio.document.regions import followed
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
@@ -176,7 +176,7 @@ class _Change:
         chain = self._merged(layer.steps if steps is None else steps, self.steps[start:])
         chain, following, moved = _with_following(chain, self._places, matrix)
         (x, y), pushes = self._track(layer)
-        replay, place = Replay(layer, chain), start
+        replay, place = Rerun(layer, chain), start
         colored = {step.id for step in layer.steps if step.backdrop or step.canvas is None}
         x, y = x + moved[0], y + moved[1]
         for done, step in enumerate(replay.steps):

@@ -23,7 +23,7 @@ from dipstudio.formats.base import FilePath
 from dipstudio.formats.guard import reading
 from dipstudio.formats.remarks import remark
 
-Shape = Literal["area", "line", "angle", "points"]
+RegionShape = Literal["area", "line", "angle", "points"]
 
 _SIGNATURE = b"Iout"
 _MOST_BYTES = 64 * 10**6  # of one region
@@ -38,7 +38,7 @@ class Roi:
     """An area is a `mask` whose corner lies at its only point. `plane` counts from 0."""
 
     name: str
-    shape: Shape
+    shape: RegionShape
     points: Array
     mask: Array | None = None
     plane: Mapping[str, int] = field(default_factory=dict)

@@ -27,29 +27,29 @@ class Atom:
 @dataclass(frozen=True)
 class Bracket:
     opening: str
-    inside: list[Node]
+    inside: list[FormulaNode]
     closing: str
 
 
 @dataclass(frozen=True)
 class Script:
-    base: list[Node]
-    below: list[Node]
-    above: list[Node]
+    base: list[FormulaNode]
+    below: list[FormulaNode]
+    above: list[FormulaNode]
 
 
 @dataclass(frozen=True)
 class Quotient:
-    top: list[Node]
-    bottom: list[Node]
+    top: list[FormulaNode]
+    bottom: list[FormulaNode]
 
 
 @dataclass(frozen=True)
 class Root:
-    inside: list[Node]
+    inside: list[FormulaNode]
 
 
-Node = Atom | Bracket | Script | Quotient | Root
+FormulaNode = Atom | Bracket | Script | Quotient | Root
 
 RAISED, LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿᵀᶜᵏⁱʲ", "₀₁₂₃₄₅₆₇₈₉₊₋ᵢⱼₖₙₓ"
 _LETTER = r"[^\W\d_Α-ω½]"
@@ -67,7 +67,7 @@ _DEEPEST = 12
 _SLASH, _HALF = Atom("sign", "/"), Quotient([Atom("number", "1")], [Atom("number", "2")])
 
 
-def parse(text: str) -> list[Node]:
+def parse(text: str) -> list[FormulaNode]:
     """Only the brackets that must grow with their content are left as `Bracket`."""
     for run, mark in ((RAISED, "^"), (LOWERED, "_")):
         pieces = re.split(f"([{run}]+)", text)
@@ -93,8 +93,8 @@ def _atoms(text: str) -> Iterator[Atom]:
         yield Atom(kind, word)  # type: ignore[arg-type]
 
 
-def _nested(atoms: list[Atom]) -> list[Node]:
-    levels: list[tuple[str, list[Node]]] = [("", [])]
+def _nested(atoms: list[Atom]) -> list[FormulaNode]:
+    levels: list[tuple[str, list[FormulaNode]]] = [("", [])]
     for index, atom in enumerate(atoms):
         opening, nodes = levels[-1]
         is_loose = index + 1 == len(atoms) or _is_blank(atoms[index + 1])
@@ -110,13 +110,13 @@ def _nested(atoms: list[Atom]) -> list[Node]:
     return list(left)[1:]
 
 
-def _structured(nodes: list[Node], stack: bool) -> list[Node]:
+def _structured(nodes: list[FormulaNode], stack: bool) -> list[FormulaNode]:
     nodes = _rooted(_scripted(nodes, stack))
     return _tidy(_divided(nodes) if stack else nodes)
 
 
-def _scripted(nodes: list[Node], stack: bool) -> list[Node]:
-    made: list[Node] = []
+def _scripted(nodes: list[FormulaNode], stack: bool) -> list[FormulaNode]:
+    made: list[FormulaNode] = []
     index = 0
     while index < len(nodes):
         node, index = nodes[index], index + 1
@@ -138,7 +138,7 @@ def _scripted(nodes: list[Node], stack: bool) -> list[Node]:
     return made
 
 
-def _operand(nodes: list[Node]) -> list[Node]:
+def _operand(nodes: list[FormulaNode]) -> list[FormulaNode]:
     """What an exponent or a root sign takes: a bracket, or letters and digits with no gap."""
     if nodes and isinstance(nodes[0], Bracket):
         return nodes[:1]
@@ -150,8 +150,8 @@ def _operand(nodes: list[Node]) -> list[Node]:
     return run
 
 
-def _rooted(nodes: list[Node]) -> list[Node]:
-    made: list[Node] = []
+def _rooted(nodes: list[FormulaNode]) -> list[FormulaNode]:
+    made: list[FormulaNode] = []
     index = 0
     while index < len(nodes):
         run = _operand(nodes[index + 1 :]) if _is(nodes[index], "√") else []
@@ -160,9 +160,9 @@ def _rooted(nodes: list[Node]) -> list[Node]:
     return made
 
 
-def _divided(nodes: list[Node]) -> list[Node]:
-    made: list[Node] = []
-    term: list[Node] = []
+def _divided(nodes: list[FormulaNode]) -> list[FormulaNode]:
+    made: list[FormulaNode] = []
+    term: list[FormulaNode] = []
     nodes = _with_fractions(nodes)
     for node, following in zip(nodes, [*nodes[1:], None], strict=False):
         is_link = _is(node, *_LINKS, ":") and not isinstance(following, Bracket)
@@ -174,9 +174,9 @@ def _divided(nodes: list[Node]) -> list[Node]:
     return made + _stacked(term)
 
 
-def _with_fractions(nodes: list[Node]) -> list[Node]:
+def _with_fractions(nodes: list[FormulaNode]) -> list[FormulaNode]:
     """Two numbers with a slash and no space between them, as in 1/9, are one number."""
-    made: list[Node] = []
+    made: list[FormulaNode] = []
     for node, following in zip(nodes, [*nodes[1:], None], strict=False):
         made.append(node)
         is_fraction = len(made) > 2 and made[-2] == _SLASH and following != _SLASH
@@ -185,7 +185,7 @@ def _with_fractions(nodes: list[Node]) -> list[Node]:
     return made
 
 
-def _stacked(term: list[Node]) -> list[Node]:
+def _stacked(term: list[FormulaNode]) -> list[FormulaNode]:
     """A product, with its one slash as a fraction bar."""
     if term.count(_SLASH) != 1:
         return term
@@ -210,14 +210,14 @@ def _stacked(term: list[Node]) -> list[Node]:
     return [*term[:start], Quotient(_side(top), _side(bottom)), *term[end:]]
 
 
-def _side(nodes: list[Node]) -> list[Node]:
+def _side(nodes: list[FormulaNode]) -> list[FormulaNode]:
     """Above or below a fraction bar, brackets are left out, unless they hold a tuple."""
     bare = _bare(nodes)
     is_tuple = any(_is(node, ",") for node in bare) and Atom("opening", "(") not in bare
     return _tidy(nodes if is_tuple else bare)
 
 
-def _is_count(side: list[Node]) -> bool:
+def _is_count(side: list[FormulaNode]) -> bool:
     """Whether a divisor is plainly the same for all terms of a sum: N, 9 or size²."""
     if len(side) != 1:
         return False
@@ -225,7 +225,7 @@ def _is_count(side: list[Node]) -> bool:
     return _is(name, "N", "n") or _kind(name) in ("number", "word")
 
 
-def _is_prose(side: list[Node]) -> bool:
+def _is_prose(side: list[FormulaNode]) -> bool:
     """Whether words stand beside symbols, so that it is not plain where the operand ends."""
     if all(_kind(node) in ("word", "space") for node in side):
         return sum(_kind(node) == "word" for node in side) > 2
@@ -237,9 +237,9 @@ def _is_prose(side: list[Node]) -> bool:
     return False
 
 
-def _tidy(nodes: list[Node]) -> list[Node]:
+def _tidy(nodes: list[FormulaNode]) -> list[FormulaNode]:
     """Without the spaces that operators bring themselves, and with low brackets as atoms."""
-    made: list[Node] = []
+    made: list[FormulaNode] = []
     for index, node in enumerate(nodes):
         beside = {_kind(each) for each in nodes[max(index - 1, 0) : index + 2]}
         after_large = index and _kind(nodes[index - 1]) == "large"
@@ -252,7 +252,7 @@ def _tidy(nodes: list[Node]) -> list[Node]:
     return made
 
 
-def is_tall(nodes: list[Node]) -> bool:
+def is_tall(nodes: list[FormulaNode]) -> bool:
     return any(
         isinstance(node, Quotient | Bracket)
         or (isinstance(node, Script) and is_tall(node.base))
@@ -261,24 +261,24 @@ def is_tall(nodes: list[Node]) -> bool:
     )
 
 
-def _bare(nodes: list[Node]) -> list[Node]:
+def _bare(nodes: list[FormulaNode]) -> list[FormulaNode]:
     first = nodes[0]
     is_wrapped = isinstance(first, Bracket) and first.opening + first.closing == "()"
     return first.inside if isinstance(first, Bracket) and is_wrapped and not nodes[1:] else nodes
 
 
-def _trimmed(nodes: list[Node]) -> list[Node]:
+def _trimmed(nodes: list[FormulaNode]) -> list[FormulaNode]:
     filled = [index for index, node in enumerate(nodes) if not _is_blank(node)]
     return nodes[filled[0] : filled[-1] + 1] if filled else []
 
 
-def _kind(node: Node | None) -> str:
+def _kind(node: FormulaNode | None) -> str:
     return node.kind if isinstance(node, Atom) else ""
 
 
-def _is(node: Node | None, *texts: str) -> bool:
+def _is(node: FormulaNode | None, *texts: str) -> bool:
     return isinstance(node, Atom) and node.text in texts
 
 
-def _is_blank(node: Node) -> bool:
+def _is_blank(node: FormulaNode) -> bool:
     return _kind(node) in ("space", "gap")

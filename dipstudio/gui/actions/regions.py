@@ -13,7 +13,7 @@ from dipstudio.document.measuring import measured
 from dipstudio.document.picture import Picture
 from dipstudio.document.regions import Region, points_of
 from dipstudio.document.selection import Selection
-from dipstudio.formats.roi import Shape
+from dipstudio.formats.roi import RegionShape
 from dipstudio.gui import settings
 from dipstudio.gui.io import regions as region_files
 from dipstudio.gui.model.ids import PanelId, PinId, ToolId
@@ -24,7 +24,7 @@ from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.entries import Item, action
 
 # What each list of pins stands for, and how many that takes.
-_SHAPES: dict[PinId, tuple[Shape, int]] = {
+_SHAPES: dict[PinId, tuple[RegionShape, int]] = {
     PinId.PROBES: ("points", 1),
     PinId.PROFILE_LINE: ("line", 2),
     PinId.RULER: ("line", 2),

@@ -38,13 +38,13 @@ def can_paint(workspace: Workspace) -> bool:
 
 
 def painting(
-    workspace: Workspace, name: str, values: editing.Values, step_id: str | None = None
+    workspace: Workspace, name: str, values: editing.ValuesFor, step_id: str | None = None
 ) -> Command:
     assert workspace.layer is not None
     on_mask = is_on_mask(workspace)
     return editing.paint(workspace.layer.id, name, values, on_mask=on_mask, step_id=step_id)
 
 
-def paint(workspace: Workspace, name: str, values: editing.Values) -> None:
+def paint(workspace: Workspace, name: str, values: editing.ValuesFor) -> None:
     if can_paint(workspace):
         workspace.run(painting(workspace, name, values))

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from dipstudio.document.editing import Values
+from dipstudio.document.editing import ValuesFor
 from dipstudio.document.step import new_id
 from dipstudio.gui.canvas.overlay import Pointer, draw_badge, draw_path
 from dipstudio.gui.canvas.viewport import Viewport
@@ -60,7 +60,7 @@ class _Stroking(Tool):
             "]": partial(self.size.setValue, max(round(size * 1.2), size + 1)),
         }
 
-    def step(self, given: dict[str, Any]) -> tuple[str, Values]:
+    def step(self, given: dict[str, Any]) -> tuple[str, ValuesFor]:
         """The operation and its values, from the path and the size."""
         raise NotImplementedError
 
@@ -189,7 +189,7 @@ class Brush(_Soft):
         color.setAlphaF(self.opacity.share * (0.4 + 0.6 * self.hardness.share))
         return color
 
-    def step(self, given: dict[str, Any]) -> tuple[str, Values]:
+    def step(self, given: dict[str, Any]) -> tuple[str, ValuesFor]:
         given, color = given | self.softness(), self.workspace.color
         return "brush", lambda image: given | {"color": levels_for(color, image)}
 
@@ -200,7 +200,7 @@ class Eraser(_Soft):
     title, icon, key = "Eraser", "eraser", "E"
     group = Group.ERASER
 
-    def step(self, given: dict[str, Any]) -> tuple[str, Values]:
+    def step(self, given: dict[str, Any]) -> tuple[str, ValuesFor]:
         given = given | self.softness()
         if is_on_mask(self.workspace):
             return "brush", lambda _: given | {"color": [0]}
@@ -217,7 +217,7 @@ class HealingBrush(_Stroking):
     def sketch_color(self) -> QColor:
         return QColor(0, 0, 0, 110)
 
-    def step(self, given: dict[str, Any]) -> tuple[str, Values]:
+    def step(self, given: dict[str, Any]) -> tuple[str, ValuesFor]:
         return "heal", lambda _: given
 
 
@@ -244,7 +244,7 @@ class CloneStamp(_Soft):
             self._offset = self._source[0] - pointer.pixel[0], self._source[1] - pointer.pixel[1]
         return super().press(pointer)
 
-    def step(self, given: dict[str, Any]) -> tuple[str, Values]:
+    def step(self, given: dict[str, Any]) -> tuple[str, ValuesFor]:
         assert self._offset is not None
         (x, y), (dx, dy) = given["path"][0], self._offset
         given = given | self.softness() | {"source": (x + dx, y + dy)}

@@ -22,7 +22,7 @@ from dipstudio.solutions.elements import (
     Sheet,
     Title,
 )
-from dipstudio.solutions.formulas import Atom, Bracket, Node, Quotient, Root, Script, parse
+from dipstudio.solutions.formulas import Atom, Bracket, FormulaNode, Quotient, Root, Script, parse
 
 MOST_CASES = 36  # Qt lays tables out slowly; an exported solution has them all
 _SCRIPT = re.compile(r"(?<=[\w)²])([_^])(?:\(([^()]*)\)|(−?[^\W_]+))")
@@ -153,15 +153,15 @@ def _script(found: re.Match[str]) -> str:
     return f"<{tag}>{found[2] or found[3] or ''}</{tag}>"
 
 
-def _nodes(nodes: list[Node]) -> str:
+def _nodes(nodes: list[FormulaNode]) -> str:
     return "".join(map(_node, nodes))
 
 
-def _operand(nodes: list[Node]) -> str:
+def _operand(nodes: list[FormulaNode]) -> str:
     return _nodes(nodes) if len(nodes) == 1 else f"({_nodes(nodes)})"
 
 
-def _node(node: Node) -> str:
+def _node(node: FormulaNode) -> str:
     match node:
         case Quotient(top, bottom):
             return f"{_operand(top)}/{_operand(bottom)}"

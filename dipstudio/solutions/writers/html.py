@@ -18,7 +18,7 @@ from dipstudio.solutions.elements import (
     Sheet,
     Title,
 )
-from dipstudio.solutions.formulas import Atom, Bracket, Node, Quotient, Root, Script, parse
+from dipstudio.solutions.formulas import Atom, Bracket, FormulaNode, Quotient, Root, Script, parse
 from dipstudio.solutions.writers.assets import Assets
 
 # Every rule is under the page's own class, since a notebook holds other things too.
@@ -146,11 +146,11 @@ def _math(formula: str) -> str:
     return "<wbr>".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces if piece)
 
 
-def _nodes(nodes: list[Node]) -> str:
+def _nodes(nodes: list[FormulaNode]) -> str:
     return f"<mrow>{''.join(map(_node, nodes))}</mrow>"
 
 
-def _node(node: Node) -> str:
+def _node(node: FormulaNode) -> str:
     match node:
         case Quotient(top, bottom):
             return f"<mfrac>{_nodes(top)}{_nodes(bottom)}</mfrac>"

@@ -22,7 +22,7 @@ from dipstudio.solutions.elements import (
     Sheet,
     Title,
 )
-from dipstudio.solutions.formulas import Atom, Bracket, Node, Quotient, Root, Script, parse
+from dipstudio.solutions.formulas import Atom, Bracket, FormulaNode, Quotient, Root, Script, parse
 from dipstudio.solutions.writers.assets import Assets
 
 _FONT = "New Computer Modern"
@@ -171,7 +171,7 @@ def _math(formula: str) -> str:
     return written
 
 
-def _nodes(nodes: list[Node]) -> str:
+def _nodes(nodes: list[FormulaNode]) -> str:
     return "".join(map(_node, nodes)) or '""'
 
 
@@ -179,7 +179,7 @@ def _sign(sign: str) -> str:
     return f"\\u{{{ord(_MATH_SIGNS.get(sign, sign)):x}}}"
 
 
-def _node(node: Node) -> str:
+def _node(node: FormulaNode) -> str:
     match node:
         case Quotient(top, bottom):
             return f"frac({_nodes(top)},{_nodes(bottom)})"

@@ -8,7 +8,7 @@ from dipstudio.solutions.formulas import (
     RAISED,
     Atom,
     Bracket,
-    Node,
+    FormulaNode,
     Quotient,
     Root,
     Script,
@@ -63,11 +63,11 @@ def math(formula: str, breakable: bool = True) -> str:
     return " ".join(parts)
 
 
-def _nodes(nodes: list[Node]) -> str:
+def _nodes(nodes: list[FormulaNode]) -> str:
     return " ".join(map(_node, nodes))
 
 
-def _node(node: Node) -> str:
+def _node(node: FormulaNode) -> str:
     match node:
         case Quotient(top, bottom):
             return rf"\frac{{{_nodes(top)}}}{{{_nodes(bottom)}}}"

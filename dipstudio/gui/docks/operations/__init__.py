@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
 from dipstudio.gui.docks.operations.finder import Finder
-from dipstudio.gui.docks.operations.sheet import Sheet
+from dipstudio.gui.docks.operations.sheet import OperationSheet
 from dipstudio.gui.docks.panel import Panel
 from dipstudio.gui.model.workspace import Workspace
 from dipstudio.gui.widgets.controls import column
@@ -14,7 +14,7 @@ class OperationsPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.finder = Finder(workspace)
-        self.sheet = Sheet(workspace)
+        self.sheet = OperationSheet(workspace)
         self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._splitter.addWidget(self.finder)
         self._splitter.addWidget(self.sheet)

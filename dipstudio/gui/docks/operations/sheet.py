@@ -30,7 +30,7 @@ PRESENTATIONS = {
 }
 
 
-class Sheet(QWidget):
+class OperationSheet(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
