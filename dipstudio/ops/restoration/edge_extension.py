@@ -20,7 +20,7 @@ MOST_WORK = 60_000_000  # rounds times pixels, beyond the fewest rounds
 SETTLED = 1e-4  # the share of the first misfit that guided rounds may leave
 WIDEST_GUIDED = 160  # rows of a gap, beyond which its own equations take too long to solve
 SMOOTHNESS = 0.003  # the least-squares gamma of the scene that is assumed beyond the edges
-_BANDS = 16  # of frequencies along a gap
+_BANDS = 32  # of frequencies along a gap
 _FLOOR = 1e-6  # above the rounding of a float32 misfit
 
 

@@ -5,7 +5,10 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.compiled import compiled
+from dipstudio.core.image import Image
+from dipstudio.core.neighborhood import Shortcut
 from dipstudio.core.progress import checkpoint
+from dipstudio.ops.spatial.in_place import in_place
 from dipstudio.ops.spatial.sorting_networks import sum_of_ranks
 
 _NETWORK_SIDE = 33  # the network for a wider window takes too long to lay out
@@ -20,17 +23,26 @@ def middle_ranks(element: Array) -> range:
     return range((count - 1) // 2, count // 2 + 1)
 
 
-def is_direct(dtype: np.dtype, element: Array, margin: Margin) -> bool:
+def _is_direct(dtype: np.dtype, element: Array, margin: Margin) -> bool:
     """Whether OpenCV has this median, and is the quickest at it."""
     side = max(element.shape)
     counted = dtype == np.uint8 and _COUNTED_SIDE <= side <= _OPENCV_SIDE
     return bool(element.all()) and margin == Margin.radius(side // 2) and (side <= 5 or counted)
 
 
+def median_shortcut(image: Image, element: Array, margin: Margin, border: str) -> Shortcut | None:
+    """OpenCV's median of a small square, which takes no longer than a copy."""
+    if len(element) > 5 or not _is_direct(image.pixels.dtype, element, margin):
+        return None
+    return in_place(
+        lambda block, out: cv2.medianBlur(block, max(element.shape), out), margin, border
+    )
+
+
 def window_median(block: Array, element: Array, margin: Margin) -> Array:
     """The median of each window that lies within the block; the margin is left undefined."""
     side = max(element.shape)
-    if is_direct(block.dtype, element, margin):
+    if _is_direct(block.dtype, element, margin):
         return cv2.medianBlur(block, side)
     ranks = middle_ranks(element)
     if side <= _NETWORK_SIDE:

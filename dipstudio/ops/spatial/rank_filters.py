@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Annotated, Any
 
-import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Margin
@@ -20,7 +19,7 @@ from dipstudio.ops.morphology.min_max_filters import (
 )
 from dipstudio.ops.spatial.in_place import in_place
 from dipstudio.ops.spatial.kernels import summed
-from dipstudio.ops.spatial.medians import is_direct, middle_ranks, window_median
+from dipstudio.ops.spatial.medians import median_shortcut, middle_ranks, window_median
 
 Window = Annotated[
     Any, ElementMatrix(help="The window's shape, in place of a square of that size.")
@@ -45,16 +44,13 @@ def median(
     """
     cells, margin = _window(size, element, origin)
     ranks = middle_ranks(cells)
-    shortcut = in_place(lambda block, out: cv2.medianBlur(block, len(cells), out), margin, border)
     return Neighborhood(
         image,
         lambda block: window_median(block, cells, margin),
         margin,
         border,
         working=lambda window: ranked(window, cells, margin, ranks, "median"),
-        shortcut=shortcut
-        if len(cells) <= 5 and is_direct(image.pixels.dtype, cells, margin)
-        else None,
+        shortcut=median_shortcut(image, cells, margin, border),
     )
 
 
