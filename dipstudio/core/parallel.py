@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any, TypeVar
 
+import numpy as np
+
 from dipstudio.core.box import Box
 from dipstudio.core.progress import checkpoint
 
@@ -17,6 +19,10 @@ STRIP_PIXELS = 1 << 19  # small enough that a strip's temporaries stay in the pr
 THICK = 4  # times as large, for a single pass that leaves no temporaries
 
 _pool = ThreadPoolExecutor(max(CORES - 1, 1), "dipstudio")
+
+# glibc keeps freed memory up to twice the largest block that it has seen freed, if that is under
+# 32 MB. This one is never touched, and spares every strip's temporaries fresh pages of their own.
+np.empty(30 << 20, np.uint8)
 
 
 def on_all_cores(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
