@@ -19,6 +19,7 @@ from dipstudio.core.operation import Operation, Takes
 from dipstudio.core.parameters import plain
 from dipstudio.core.parameters.colors import Backdrop
 from dipstudio.core.parameters.images import Reference
+from dipstudio.core.parameters.places import CropBox
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
 from dipstudio.core.stack import Axes
@@ -248,7 +249,10 @@ class Step:
                 with suppress(Error):  # running it will say what is wrong
                     parsed = parameter.parse(value, self.name)
                     kind = parameter.kind.resolved_with(self.parameters)
-                    parameters[name] = plain(parsed and kind.transformed(parsed, matrix))
+                    moved = parsed and kind.transformed(parsed, matrix)
+                    if isinstance(kind, CropBox):
+                        moved = kind.within(moved, matrix, box)
+                    parameters[name] = plain(moved)
                     stranded |= bool(parsed) and not kind.can_follow(parsed, matrix)
         selection = self.selection and self.selection.transformed(matrix, box)
         places = {"parameters": parameters, "selection": selection, "stranded": stranded}

@@ -1,6 +1,7 @@
 """Everyday edits that meet each other: undo in haste, a border around a mask, several curves."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -80,3 +81,17 @@ def test_a_channels_curve_comes_before_the_common_one():
     values = {"points": [(100, 90), (150, 220)], "red": [(100, 150)]}
     assert dip.ops.curves(image, **values).pixels.tolist() == [[[220, 90, 90]]]
     assert "= 150" in str(dip.explain(image, ("curves", values), at=(0, 0)))
+
+
+def test_a_crop_takes_in_no_empty_strips_when_the_straightening_changes(user):
+    user.open(np.full((120, 120), 200, np.uint8))
+    user.apply("straighten", angle=-3)
+    user.apply("crop", box="0 0 114 76")
+    first, before = user.workspace.layer.steps[0], user.image.shape
+    for angle in (6, -3):
+        changed = replace(first, parameters={"angle": angle})
+        user.workspace.run(commands.replace_step(user.workspace.layer.id, changed))
+        user.wait()
+        assert user.image.pixels.min() == 200
+        assert user.image.width / user.image.height == pytest.approx(1.5, abs=0.02)
+    assert user.image.shape == before

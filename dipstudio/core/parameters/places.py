@@ -143,6 +143,19 @@ class Rectangle(Kind):
 class CropBox(Rectangle):
     """The part of the picture that is kept. Without one, all of it is."""
 
+    def within(self, value: Box, matrix: Array, picture: Box) -> Box:
+        """A box that has followed a slanting turn, shrunk and pushed back onto the picture.
+
+        Its content has turned under it anyway, and it would otherwise take in empty strips.
+        """
+        if np.count_nonzero(matrix[:2, :2].round(12)) == 2:
+            return value
+        scale = min(1, picture.width / value.width, picture.height / value.height)
+        width, height = (max(round(side * scale), 1) for side in (value.width, value.height))
+        x = min(max(value.x + (value.width - width) // 2, 0), picture.width - width)
+        y = min(max(value.y + (value.height - height) // 2, 0), picture.height - height)
+        return Box(x, y, width, height)
+
 
 @dataclass(frozen=True)
 class ShapeBox(Rectangle):

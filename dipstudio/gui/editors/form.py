@@ -75,7 +75,9 @@ class Form(QWidget):
         self.editors[parameter.name] = editor
         caption = self._captions[parameter.name] = label()
         caption.setToolTip(tooltip(parameter.help))
-        if editor.wide:
+        if editor.wide and not editor.labeled:
+            self._rows.addRow(editor)
+        elif editor.wide:
             self._rows.addRow(column(caption, editor))
         else:
             self._rows.addRow(caption, editor)
