@@ -38,6 +38,12 @@ def test_links_and_pictures_lead_somewhere(page):
         assert not anchor or anchor in anchors(file), f"{target}#{anchor}"
 
 
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"]({path})" not in readme] == []
+
+
 def test_the_readme_example_prints_what_it_says(capsys):
     code = python_in("README.md")
     exec(code, {})

@@ -208,5 +208,5 @@ def _alpha_loss(image: Image, format: Format) -> str | None:
     if format.alpha == "premultiplied":
         hidden = image.pixels[image.alpha == 0].any()
         return f"{format.title} holds no color where alpha is zero." if hidden else None
-    fate = "the picture is laid over white" if format.alpha == "flattened" else "it is left out"
+    fate = "the picture is composited on white" if format.alpha == "flattened" else "it is left out"
     return f"{format.title} holds no alpha (transparency): {fate}."

@@ -87,11 +87,15 @@ class Manual(QDialog):
             item.setData(0, _TARGET, target)
             item.setData(0, _WORDS, f"{title} {words}".casefold())
 
-        files = [*sorted(manual().glob("guide/*.md")), *sorted(manual().glob("*.md"))]
-        for file in (each for each in files if each.name not in _NOT_LISTED):
-            text, target = file.read_text("utf-8"), file.relative_to(manual()).as_posix()
-            group = "Reference" if file.parent == manual() else "Guides"
-            add(group, text.partition("\n")[0].lstrip("# "), target, text)
+        files = [*manual().glob("guide/*.md"), *manual().glob("*.md")]
+        texts = {
+            file.relative_to(manual()).as_posix(): file.read_text("utf-8")
+            for file in files
+            if file.name not in _NOT_LISTED
+        }
+        for target in sorted(texts, key=lambda each: (each != FIRST_PAGE, texts[each])):
+            title = texts[target].partition("\n")[0].lstrip("# ")
+            add("Guides" if "/" in target else "Reference", title, target, texts[target])
         for each in ops.catalogue().values():
             add(
                 each.family.value, each.title, each.name, f"{each.name} {each.keywords} {each.help}"

@@ -77,7 +77,7 @@ def classify_pixels(
         Bayes: least (z−m)ᵀC⁻¹(z−m) + ln|C|
         nearest neighbors: vote of k examples
 
-    Use it where no threshold parts the materials. Of the pixels' brightness, color, smoothness,
+    Use it where no threshold splits the materials. Of the pixels' brightness, color, smoothness,
     edges and texture, at sigmas up to 8, the two to six features that best tell the classes apart
     are taken. z holds them, each divided by its spread; m and C are a class's mean and covariance,
     and all classes are equally likely. The step keeps the features under the strokes as numbers,

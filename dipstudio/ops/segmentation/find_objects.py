@@ -67,7 +67,7 @@ def find_objects(
     Use it first whenever you want to count or measure things. It finds their size, and whether they
     are bright or dark, from the picture's steep closed outlines. Each object is cut at half its own
     height above the background, so uneven light and dim objects do no harm. A color picture is
-    taken along the direction in which its colors vary most. A binary image is only parted.
+    taken along the direction in which its colors vary most. A binary image is only split.
 
     Args:
         size: The width of a typical object; by default it is found.
@@ -122,7 +122,7 @@ def find_objects(
         if not (own := numbers[y, x]):
             return Working([*blocks, "The pixel lies in no distinct object."], 0)
         fate = f"is object {names[own]}" if kept[own] else "is too small, and is dropped"
-        words = f"With holes filled and necks parted, its part has {areas[own]} pixels and {fate}."
+        words = f"With holes filled and necks cut, its part has {areas[own]} pixels and {fate}."
         return Working([*blocks, words], names[own])
 
     values = {"count": int(kept.sum()), "size": size, "polarity": polarity, "min_area": min_area}

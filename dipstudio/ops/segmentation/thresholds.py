@@ -95,7 +95,7 @@ def threshold(
     keywords="otsu iterative isodata triangle variance li entropy kapur",
 )
 def find_threshold(image: Image, method: Method = "otsu", initial: Initial = None) -> Report:
-    """Find the level that best parts the histogram into a dark and a bright class.
+    """Find the level that best splits the histogram into a dark and a bright class.
 
         otsu: the smallest T that maximizes σ²B = ω₀·ω₁·(μ₀ − μ₁)²
         iterative: T ← (μ₀ + μ₁) / 2, until it stands

@@ -54,7 +54,7 @@ def watershed(
 
     Use it on a binary image to part touching objects at their necks, and on a photograph to find
     regions bounded by edges. Without markers, every hollow that is deep enough starts a basin.
-    Labels are parted further, and never joined. A color image is taken by its luma (BT.601).
+    Labels are split further, and never joined. A color image is taken by its luma (BT.601).
 
     Args:
         markers: One pixel in each region, numbered in this order. On a photograph mark the
