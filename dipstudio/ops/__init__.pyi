@@ -340,6 +340,7 @@ def convert_depth(
     image: _Same | _Pixels,
     bits: Literal[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 'float'] | None = 8,
     rescale: bool = True,
+    display_range: _Values | _Real | None = None,
 ) -> _Same:
     """Store the picture with another number of bits, or as float."""
 
@@ -402,6 +403,9 @@ def curves(
     image: _Same | _Pixels,
     points: Any = ...,
     channels: Literal['each', 'intensity', 'red', 'green', 'blue'] = 'each',
+    red: Any = ...,
+    green: Any = ...,
+    blue: Any = ...,
 ) -> _Same:
     """Map the levels along a smooth curve through given points."""
 
@@ -795,7 +799,7 @@ def heal(
     size: _Whole = 9,
     method: Literal['smooth', 'texture'] = 'texture',
 ) -> _Same:
-    """Fill the pixels along a path from their surroundings, as `inpaint` does."""
+    """Fill the pixels along a path from their surroundings, as inpainting does."""
 
 def high_frequency_emphasis(
     image: _Same | _Pixels,
@@ -1556,6 +1560,14 @@ def subsample(
     antialias: bool = False,
 ) -> _Same:
     """Keep every step-th row and column, from the first."""
+
+def substack(
+    image: _Picture,
+    channel_numbers: str = 'all',
+    slice_numbers: str = 'all',
+    frame_numbers: str = 'all',
+) -> Any:
+    """Keep some channels, slices or frames, in the order in which they are listed."""
 
 def subtract(
     image: _Same | _Pixels,

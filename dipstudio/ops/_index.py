@@ -174,6 +174,7 @@ MODULES = {
     "straighten": "geometry.framing",
     "stretch": "point.ranges",
     "subsample": "geometry.pyramids",
+    "substack": "multi_image.substack",
     "subtract": "multi_image.arithmetic",
     "subtract_background": "morphology.rolling_ball",
     "suppress_nonmaxima": "segmentation.edge_linking",
