@@ -30,6 +30,6 @@ def is_at(annotation: Annotation, x: float, y: float, slack: float) -> bool:
     """Whether it is drawn near a place of the canvas. Between its letters counts as on a text."""
     place, reach = place_in(annotation, x, y), slack / magnification(annotation.matrix)
     near = Box(math.floor(place.x()), math.floor(place.y()), 1, 1)
-    near = near.grown(Margin.radius(min(round(reach), 200))).overlap(annotation.figure.box)
+    near = near.grown(Margin.radius(min(round(reach), 200))).overlap(annotation.silhouette.box)
     is_text = annotation.step.operation.has_kind(Caption)
-    return not near.is_empty and (is_text or bool(annotation.figure.coverage(near).any()))
+    return not near.is_empty and (is_text or bool(annotation.silhouette.coverage(near).any()))
