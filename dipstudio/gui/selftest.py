@@ -26,6 +26,7 @@ from dipstudio.gui.io import files, saving
 from dipstudio.gui.io.lessons import lessons, open_exercise, open_lesson
 from dipstudio.gui.model.ids import PanelId
 from dipstudio.gui.style.resources import manual
+from dipstudio.gui.tools.base import Hand
 from dipstudio.gui.widgets.entries import ENTRIES
 from dipstudio.gui.window.main_window import Window
 from dipstudio.gui.workers import activity
@@ -151,13 +152,12 @@ class _Tour:
 
     def tool(self, title: str) -> None:
         """Take it up, with its icon and its options, and put it down again."""
-        toolbar, before = self.window.toolbar, self.workspace.canvas.tool
+        toolbar = self.window.toolbar
         toolbar.choose(title)
         self._wait()
         _shape(toolbar.buttons[toolbar.tools[title].group].icon())
         self.window.grab()
-        if before:
-            toolbar.choose(before.title)
+        toolbar.choose(Hand.title)
         self._wait()
 
     def panel(self, wanted: PanelId) -> None:

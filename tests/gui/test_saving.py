@@ -150,7 +150,7 @@ def test_quitting_waits_for_the_save(user, path, gate):
 def test_a_failed_save_keeps_the_old_file_and_the_work(
     user, path, monkeypatch, owner, name, error, message
 ):
-    def fail(*_):
+    def fail(*_, **__):
         raise error
 
     before = path.read_bytes()
