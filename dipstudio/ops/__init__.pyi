@@ -692,7 +692,7 @@ def find_threshold(
     method: Literal['otsu', 'iterative', 'triangle', 'mean', 'median', 'li', 'entropy'] = 'otsu',
     initial: _Real | None = None,
 ) -> Report:
-    """Find the level that best parts the histogram into a dark and a bright class."""
+    """Find the level that best splits the histogram into a dark and a bright class."""
 
 def flip(
     image: _Same | _Pixels,
