@@ -1446,7 +1446,7 @@ def set_spacing(
     unit: str = 'mm',
     keep_known: bool = False,
 ) -> _Same:
-    """Say how large a pixel is in the world, for measuring and for the files that can hold it."""
+    """Say how large a pixel is in the world."""
 
 def shadows_highlights(
     image: _Same | _Pixels,

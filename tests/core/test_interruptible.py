@@ -47,12 +47,12 @@ def allocate_too_much(*_, **__):
 
 
 def test_lack_of_memory_in_opencv_is_a_plain_message(monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr(cv2, "boxFilter", allocate_too_much)
+    monkeypatch.setattr(cv2, "medianBlur", allocate_too_much)
     with pytest.raises(dip.Error, match=r"^there is not enough memory for this$") as caught:
-        dip.ops.mean(noise())
+        dip.ops.median(noise())
     assert isinstance(caught.value, MemoryError)
     dip.write(noise(), tmp_path / "a.png")
-    assert cli.main(["apply", f"{tmp_path}/a.png", "-s", "mean", "-o", f"{tmp_path}/b.png"]) == 1
+    assert cli.main(["apply", f"{tmp_path}/a.png", "-s", "median", "-o", f"{tmp_path}/b.png"]) == 1
     assert "not enough memory" in capsys.readouterr().err
 
 

@@ -54,7 +54,9 @@ def set_spacing(
     unit: _Name = "mm",
     keep_known: Annotated[bool, Folded()] = False,
 ) -> Finished:
-    """Say how large a pixel is in the world, for measuring and for the files that can hold it.
+    """Say how large a pixel is in the world.
+
+    Measurements and scale bars are then in that unit, and a TIFF keeps it. No pixel changes.
 
     Args:
         x: The width of a pixel. Without one, the image is measured in pixels again.

@@ -228,7 +228,7 @@ def average(image: Image, others: Others, channels: Channels = "each") -> Pixelw
         if not (images[0].is_float and np.isnan(total).any()):
             return total / len(blocks)
         known = sum(np.where(np.isnan(block), np.float64(0), block) for block in blocks)
-        return known / sum(~np.isnan(block) for block in blocks)
+        return np.divide(known, sum(~np.isnan(block) for block in blocks))
 
     def into(*arrays: Array) -> None:
         *blocks, out = arrays

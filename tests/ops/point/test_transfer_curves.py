@@ -96,7 +96,7 @@ def test_piecewise(points, expected):
 
 def test_piecewise_shows_its_segment_and_refuses_levels_past_the_peak():
     plan = ops.find("piecewise").plan(ramp(3), {"points": "2,1; 5,6"})
-    assert plan.explain(3, 0).blocks[1].text == "s = 1 + (3 − 2)·(6 − 1) / (5 − 2) = 2.66667"
+    assert plan.explain(3, 0).blocks[1].text == "s = 1 + (3 − 2)·(6 − 1) / (5 − 2) = 8/3 ≈ 2.66667"
     with pytest.raises(dip.Error, match=r"70 lies outside 0\.\.7"):
         ops.piecewise(ramp(3), [(70, 30)])
     assert CurvePoints().at_levels([(1, 2)], 257) == [(257, 514)]

@@ -74,7 +74,7 @@ def test_growth_stops_at_nan_and_at_the_edge_of_the_selection(reference):
 
 
 def test_a_seed_outside_the_image_is_refused():
-    with pytest.raises(dip.Error, match=r"seed \(-1, 0\) lies outside"):
+    with pytest.raises(dip.Error, match=r"seed \(−1, 0\) lies outside"):
         dip.ops.grow_region(noise(), [(-1, 0)])
 
 
