@@ -10,8 +10,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-BUDGET = 1 << 30
-KEPT = BUDGET // 2  # that a cache may fill whatever the others hold
+BUDGET = 640 << 20
+KEPT = 512 << 20  # that a cache may fill whatever the others hold
 
 Sizes = dict[int, int]  # bytes, by the id of what takes them
 

@@ -50,13 +50,16 @@ def example(operation, pictures):
 
 
 def main():
-    pictures, times = common.pictures(), {}
+    pictures, times, refused = common.pictures(), {}, []
     for name, operation in dip.ops.catalogue().items():
         image, values = example(operation, pictures)
-        for _ in range(2):  # the first run may compile
-            start = time.perf_counter()
-            operation.run(common.fresh(image), values)
-            times[name] = time.perf_counter() - start
+        try:
+            for _ in range(2):  # the first run may compile
+                start = time.perf_counter()
+                operation.run(common.fresh(image), values)
+                times[name] = time.perf_counter() - start
+        except dip.Error:  # it is for stacks, small matrices or a selection
+            refused.append(name)
     print_head("Operation", "Seconds")
     for name in sorted(times, key=times.get, reverse=True):
         if times[name] >= SLOW:
@@ -67,6 +70,7 @@ def main():
             len(times), *counts
         )
     )
+    print(f"These do not take such a picture: {', '.join(refused)}.")
 
 
 if __name__ == "__main__":
