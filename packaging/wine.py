@@ -18,6 +18,8 @@ TESTS = [
     *("tests/core", "tests/document", "tests/formats", "tests/gui"),
     "--ignore=tests/gui/test_random_walk.py",
 ]
+# The typesetter needs Windows' bcryptprimitives.dll, which Wine 8 does not have.
+_NO_PDF = ["--skip", "solutions pdf"]
 _HOME = BUILD / "windows"
 _PYTHON = _HOME / "python"
 _FOR_WINDOWS = ["--platform=win_amd64", "--python-version=3.11"]
@@ -42,7 +44,7 @@ def check(tests: list[str]) -> None:
     """Run these tests; or the self-test and the usual tests."""
     _install()
     try:
-        passed = [] if tests else [_run("-c", _PROGRAM, "selftest", "--window")]
+        passed = [] if tests else [_run("-c", _PROGRAM, "selftest", "--window", *_NO_PDF)]
         passed.append(_run("-m", "pytest", "-q", "--tb=short", *(tests or TESTS)))
     finally:
         subprocess.run(["wineserver", "--kill"], env=_environment())  # that of this prefix only

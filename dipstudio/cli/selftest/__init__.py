@@ -34,6 +34,9 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--compare", metavar="FILE", type=Path, help="demand what another installation recorded"
     )
+    parser.add_argument(
+        "--skip", metavar="CHECK", action="append", default=[], help="leave out the check so named"
+    )
     parser.set_defaults(run=run)
 
 
@@ -48,6 +51,9 @@ def run(options: argparse.Namespace) -> int:
         for name, check in _checks(options, Path(folder)):
             if _group(name) not in map(_group, found):
                 print(f"Checking {_group(name)}", flush=True)
+            if name in options.skip:
+                print(f"Skipping {name}", flush=True)
+                continue
             try:
                 with collected_remarks():  # on files that open, which would bury the failures
                     found[name] = check()

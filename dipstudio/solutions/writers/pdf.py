@@ -8,6 +8,7 @@ from pathlib import Path
 from string import Template
 from tempfile import TemporaryDirectory
 
+from dipstudio.core.errors import Error
 from dipstudio.solutions.drawing import PAPER, printable, svg
 from dipstudio.solutions.elements import (
     Case,
@@ -81,7 +82,10 @@ _LONG = 24  # rows of a table that may run over the end of a page
 
 
 def document(elements: Sequence[Element], title: str) -> bytes:
-    import typst
+    try:
+        import typst
+    except ImportError as error:
+        raise Error(f"the PDF typesetter cannot be loaded ({error}); HTML needs none") from None
 
     assets = Assets(".")
     source = f"#set document(title: {_string(title)}){_PREAMBLE}{_elements(elements, assets)}"
