@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMenu
 
 import dipstudio as dip
 from dipstudio.core import notation
@@ -222,7 +222,7 @@ def test_a_kernel_and_a_cameras_matrix_go_to_a_slide(user):
     user.click(tabs, tabs.tabRect(tabs.count() - 2).center())
     user.click("Copy matrices for a slide or document")
     menu = QApplication.activePopupWidget()
-    menu.actions()[0].menu().actions()[2].trigger()
+    menu.findChild(QMenu).actions()[2].trigger()
     menu.close()
     user.wait()
     assert QApplication.clipboard().text().split()[-3:] == ["0", "0", "1"]
