@@ -43,7 +43,7 @@ def example(operation, pictures):
         kinds.ColorValue: [200, 100, 50],
     }
     return image, {
-        name: next(value for kind, value in values.items() if isinstance(parameter.kind, kind))
+        name: next((v for kind, v in values.items() if isinstance(parameter.kind, kind)), None)
         for name, parameter in operation.parameters.items()
         if parameter.default is kinds.REQUIRED
     }
@@ -58,7 +58,7 @@ def main():
                 start = time.perf_counter()
                 operation.run(common.fresh(image), values)
                 times[name] = time.perf_counter() - start
-        except dip.Error:  # it is for stacks, small matrices or a selection
+        except dip.Error:  # it needs a stack, a small matrix, a selection or examples
             refused.append(name)
     print_head("Operation", "Seconds")
     for name in sorted(times, key=times.get, reverse=True):
@@ -70,7 +70,7 @@ def main():
             len(times), *counts
         )
     )
-    print(f"These do not take such a picture: {', '.join(refused)}.")
+    print(f"These need more than such a picture: {', '.join(refused)}.")
 
 
 if __name__ == "__main__":
