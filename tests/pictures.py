@@ -71,3 +71,11 @@ def kinds_of_object(seed):
         pixels[np.hypot(z.real / long, z.imag * long) <= 1] = level
         places[kind].append(center)
     return dip.Image(pixels.astype(np.uint8)), places
+
+
+def take_large_ways(monkeypatch):
+    """Let the smallest picture take the compiled routines, in short stretches."""
+    monkeypatch.setattr("dipstudio.core.simd.routines.LEAST_PIXELS", 0)
+    monkeypatch.setattr("dipstudio.core.image.LARGE", 0)
+    monkeypatch.setattr("dipstudio.core.fused._RING_BYTES", 0)
+    monkeypatch.setattr("dipstudio.core.fused._LEAST_STRETCH", 1)

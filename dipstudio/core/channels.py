@@ -1,6 +1,7 @@
 """Plans that make a color result from plans for gray images."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import cv2
@@ -19,8 +20,8 @@ from dipstudio.core.explanation import (
     number,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.levels import keep_within, to_levels
 from dipstudio.core.parallel import strips
+from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.plans import Plan
 from dipstudio.core.report import Report
 
@@ -85,54 +86,32 @@ class ByIntensity(Plan):
         self._plan = plan
         self.whole = plan.explain_whole
         self.least_rows = plan.least_rows
+        # A quotient of bytes is a half or misses it by over 7 millionths of itself, so in single
+        # precision a nudge of one millionth sends just the halves up.
+        nudge, real = (1 + 1e-6, np.float32) if self.layout.dtype == np.uint8 else (1, float)
+        inputs = source.pixels, plan.source.pixels, plan.source.pixels
+        self._write = PixelFormula(
+            partial(self._scaled, nudge=nudge), inputs, self.layout.bits, True, real
+        )
+
+    def pieces(self, box: Box) -> list[Box]:
+        return strips(box, self.least_rows, share=2)
 
     def fill(self, box: Box, out: Array) -> None:
         colors, before = self.source.pixels[box.slices], self._plan.source.pixels[box.slices]
-        after, bits = self._plan.block(box), self.layout.bits
-        for strip in strips(Box.of(box.shape), thin=True):
-            blocks = colors[strip.slices], before[strip.slices], after[strip.slices]
-            if out.dtype == np.uint8:
-                planes = self._scaled_bytes(*blocks)
-            else:
-                planes = [to_levels(plane, bits) for plane in self._scaled(*blocks)]
-            cv2.merge(planes, out[strip.slices])
+        self._write(colors, before, self._plan.block(box), out)
 
-    def _scaled_bytes(self, colors: Array, before: Array, after: Array) -> list[Array]:
-        """`_scaled` and rounded, in single precision.
-
-        A quotient of such small numbers is a half or misses it by over 7 millionths of itself, so
-        a nudge of one millionth sends just the halves up.
-        """
-        planes, nudge = cv2.split(colors), 1 + 1e-6
-        largest = cv2.max(cv2.max(planes[0], planes[1]), planes[2])
-        with np.errstate(all="ignore"):
-            gain = np.divide(after, before, dtype=np.float32)
-            cv2.min(gain, np.divide(self.source.peak, largest, dtype=np.float32), gain)
-            gain *= nudge
-            scaled = [cv2.convertScaleAbs(plane * gain) for plane in planes]
-        if not before.all():
-            black = (before == 0).view(np.uint8)
-            for plane, result in zip(planes, scaled, strict=True):
-                cv2.copyTo(cv2.add(plane, after), black, result)
-                keep_within(self.source.bits or 8, result)
-        return scaled
-
-    def _scaled(self, colors: Array, before: Array, after: Array) -> list[Array]:
-        real = np.float64  # multiplying first and dividing once keeps exact halves exact
-        planes = cv2.split(colors)
-        top, bottom = after.astype(real), before.astype(real)
-        if self.layout.bits is not None:
-            largest = np.maximum(np.maximum(planes[0], planes[1]), planes[2]).astype(real)
-            limited = top * largest > self.source.peak * bottom
-            top = np.where(limited, real(self.source.peak), top)
-            bottom = np.where(limited, largest, bottom)
+    def _scaled(
+        self, red: Any, green: Any, blue: Any, before: Any, after: Any, nudge: float = 1
+    ) -> list[Any]:
+        if self.layout.bits is None:
+            gain = after / before
+        else:
+            largest, peak = np.maximum(np.maximum(red, green), blue), self.source.peak
+            limited = after * largest > before * peak
+            gain = np.where(limited, peak, after) / np.where(limited, largest, before) * nudge
         black = before == 0  # has no hue to keep, so the change is added instead
-        with np.errstate(all="ignore"):
-            scaled = [plane * top / bottom for plane in planes]
-        if black.any():
-            for plane, result in zip(planes, scaled, strict=True):
-                result[black] = plane[black].astype(real) + after[black]
-        return scaled
+        return [np.where(black, plane + after, plane * gain) for plane in (red, green, blue)]
 
     def transfer(self, levels: Array) -> Array | None:
         return self._plan.transfer(levels)
@@ -143,7 +122,9 @@ class ByIntensity(Plan):
             return None
         here = Box(x, y, 1, 1).slices
         color, before = self.source.pixels[here], self._plan.source.pixels[here]
-        values = [plane.item() for plane in self._scaled(color, before, np.array([inner.value]))]
+        with np.errstate(all="ignore"):
+            scaled = self._scaled(*np.array([*color.flat, before.item(), inner.value[0]], float))
+        values = [float(value) for value in scaled]
         old, new = number(before.item()), number(inner.value[0])
         blocks: list[Block] = [
             Heading("Intensity"),

@@ -6,9 +6,10 @@ import numpy as np
 from dipstudio.core.box import Array, Box, occupied
 from dipstudio.core.explanation import Explanation, Formula, number
 from dipstudio.core.image import LABEL_TYPE, Image, peak_for
-from dipstudio.core.levels import rescaled, to_levels, without_labels
+from dipstudio.core.levels import rescaled, without_labels
 from dipstudio.core.parallel import by_strips, strips
 from dipstudio.core.plans import Layout, Plan
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.statistics import span
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image, peak_for
-from dipstudio.core.levels import HALF, to_levels
 from dipstudio.core.notebook import ShownAsHtml, as_text
 from dipstudio.core.report import Table
+from dipstudio.core.rounding import HALF, to_levels
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,32 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dipstudio.core.box import Array, Margin
-from dipstudio.core.fused_loop import Rule
 
 _MERGED = 2  # terms, up to which a sum is written into the next rather than computed first
 _LONGEST_RUN = 9  # cells that are added one by one
+
+
+class Rule(Enum):
+    """How a value follows from its terms a, b and c."""
+
+    READ = auto()
+    SUM = auto()  # constant + Σ weight·term
+    PRODUCT = auto()
+    QUOTIENT = auto()  # a / b if b > constant, else c
+    WHERE = auto()  # b if a > 0, else c
+    MINIMUM = auto()  # of any number of terms
+    MAXIMUM = auto()
+    POSITIVE = auto()  # 1 if a > 0, else 0
+    ABSOLUTE = auto()
+    ROOT = auto()
+    REPEAT = auto()  # each sample three times
 
 
 class Term(NamedTuple):
@@ -80,8 +96,22 @@ class Expression:
     def where_positive(self, then: Expression, otherwise: Expression) -> Expression:
         return _of(Rule.WHERE, self, then, otherwise, bound=max(then.bound, otherwise.bound))
 
-    def maximum(self, other: Expression) -> Expression:
-        return _of(Rule.MAXIMUM, self, other, bound=max(self.bound, other.bound))
+    def minimum(self, *others: Expression) -> Expression:
+        return _of(Rule.MINIMUM, self, *others, bound=max(v.bound for v in (self, *others)))
+
+    def maximum(self, *others: Expression) -> Expression:
+        return _of(Rule.MAXIMUM, self, *others, bound=max(v.bound for v in (self, *others)))
+
+    def framed(self, picture: Expression, outside: float, is_high: bool) -> Expression:
+        """With a value above or below all others beyond a picture's edge, given a zero border."""
+        if self is picture:
+            return replace(self, constant=outside)
+        assert picture.source is not None
+        dtype, shape = picture.source.dtype, picture.source.shape
+        far = -outside if dtype.kind == "f" else 0 if is_high else picture.bound
+        frame = np.broadcast_to(np.full(shape[1:], far, dtype), shape)
+        join = self.maximum if is_high else self.minimum
+        return join(replace(picture, source=frame, constant=outside))
 
     def quotient(self, divisor: Expression, least: float, otherwise: Expression) -> Expression:
         """This value divided by another, wherever that is above `least`."""
@@ -92,7 +122,7 @@ class Expression:
         """This as the product of an expression and a number, which is 1 unless one came last."""
         if self.rule is Rule.SUM and len(self.terms) == 1 and not self.constant:
             (term,) = self.terms
-            if not (term.dx or term.dy):
+            if not (term.dx or term.dy or term.of.rule is Rule.READ):
                 return term.of, term.weight
         return self, 1.0
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from dipstudio.core.report import Report
 
 LABEL_TYPE = np.dtype(np.int32)
+LARGE = 1 << 20  # pixels
 
 
 @dataclass(frozen=True)
@@ -269,6 +270,11 @@ class Image(ShownAsPicture):
 
 
 _FIELDS = ("pixels", "bits", "alpha", "metadata", "report", "selection", "coverage")
+
+
+def is_large(image: Image) -> bool:
+    """Whether compiled code is worth loading, where a library does the same nearly as fast."""
+    return image.width * image.height >= LARGE
 
 
 def as_image(value: Any, like: Image | None = None) -> Image:

@@ -1,60 +1,23 @@
-"""Rounding to levels, and an image at another depth or with other channels."""
+"""An image at another depth or with other channels."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import cv2
 import numpy as np
 
+from dipstudio.core import buffers
 from dipstudio.core.box import Array, Box
-from dipstudio.core.compiled import compiled, rows_into, rows_of
 from dipstudio.core.image import Image, dtype_for, peak_for
 from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import THICK, by_strips, on_all_cores, strips
+from dipstudio.core.pixel_formula import PixelFormula
+from dipstudio.core.rounding import SINGLE_ERROR, to_levels
 from dipstudio.core.statistics import extremes, span, used_range
 from dipstudio.core.visibility import invisible
 
 Writer = Callable[[Array, Array], object]  # takes a block, and the array for its result
 
-# Float64 can leave an exact half a hair short (0.285 · 100 = 28.499999999999996); it still goes up.
-HALF = 0.5 + 1e-9
-SINGLE_ERROR = 4e-7  # of a few steps in float32, as a share of the largest number among them
 LUMA_WEIGHTS = 299, 587, 114
-OPENCV_5 = int(cv2.__version__.split(".")[0]) >= 5
-_TABLE_SIZES = {np.uint8: 256, np.uint16: 65536 * OPENCV_5}  # of the tables that OpenCV takes
-
-
-def to_levels(values: Any, bits: int | None) -> Array:
-    """Round half up and clip to 0..P, NaN becoming 0. For float, only change the type."""
-    values = np.asarray(values)
-    dtype = dtype_for(bits)
-    if bits is None or values.dtype in (dtype, bool):
-        with np.errstate(over="ignore"):
-            return values.astype(dtype, copy=False)
-    if values.dtype.kind != "f":
-        return np.clip(values, 0, min(peak_for(bits), np.iinfo(values.dtype).max)).astype(dtype)
-    raised = np.asarray(values + values.dtype.type(HALF))
-    raised.clip(0, peak_for(bits), out=raised)
-    if np.isnan(raised.max(initial=0)):
-        np.fmax(raised, 0, out=raised)
-    return raised.astype(dtype)
-
-
-def round_into(
-    values: Array, bits: int, out: Array, slack: float | None = None, signed: bool = True
-) -> None:
-    """`to_levels` in one pass, for a block of finite values below 2³¹.
-
-    What falls short of a half by less than `slack` goes up too. By default that is the error of a
-    few steps in the values' own precision. It is quicker if none can be negative, so not `signed`.
-    """
-    if slack is None:
-        slack = HALF - 0.5 if values.dtype == np.float64 else SINGLE_ERROR * peak_for(bits)
-    if signed or bits > 8:
-        cv2.addWeighted(values, 1, values, 0, slack, out, depth_code(out))
-    else:
-        cv2.convertScaleAbs(values, out, 1, slack)
-    keep_within(bits, out)
 
 
 def keep_within(bits: int, out: Array) -> None:
@@ -68,21 +31,17 @@ def depth_code(array: Array) -> int:
     return {1: cv2.CV_8U, 2: cv2.CV_16U, 4: cv2.CV_32F}[array.itemsize]
 
 
-def look_up(table: Array, block: Array, out: Array | None = None) -> Array:
-    """Each level of an integer block replaced by its entry in the table."""
-    size = _TABLE_SIZES.get(block.dtype.type)
-    if not size or block.ndim < 2 or (size > 256 and block.size < size):
-        return table.take(block, out=out, mode="clip")
-    if out is not None and not out[:1].flags.c_contiguous:
-        out[...] = look_up(table, block)
-        return out
-    return cv2.LUT(block, table if len(table) == size else np.resize(table, size), dst=out)
+def written(write: Callable[..., object], blocks: Sequence[Array], out: Array) -> Array:
+    """`out`, once a writer has been given each strip of some arrays and of it, on all cores."""
+    parts = strips(Box.of(out.shape), share=THICK)
+    on_all_cores(lambda part: write(*(each[part.slices] for each in (*blocks, out))), parts)
+    return out
 
 
 def mapped(compute: Callable[[Array], Array], array: Array) -> Array:
     """A pixel-by-pixel function of a large array, by strips so that temporaries stay small."""
     sample = compute(array[:1, :1])
-    out = np.empty(array.shape[:2] + sample.shape[2:], sample.dtype)
+    out = buffers.empty(array.shape[:2] + sample.shape[2:], sample.dtype)
 
     def fill(strip: Box) -> None:
         out[strip.slices] = compute(array[strip.slices])
@@ -102,18 +61,18 @@ def rescaled(array: Array, bits: int | None, new_bits: int | None) -> Array:
     """Levels carried from 0..P of one depth to 0..P of another, float standing for 0..1."""
     if bits == new_bits:
         return array
-    gain = peak_for(new_bits) / peak_for(bits)
-    if bits is None:
-        return mapped(lambda block: to_levels(block.astype(np.float64) * gain, new_bits), array)
-    table = to_levels(np.arange(1 << bits) * gain, new_bits)
-    return mapped(lambda block: look_up(table, block), array)
+    return _carried(array, 0, peak_for(new_bits) / peak_for(bits), new_bits)
 
 
 def stretched(array: Array, ends: tuple[float, float], bits: int | None) -> Array:
     """Values carried from a range to 0..P of a depth."""
     low, high = ends
-    gain = peak_for(bits) / (high - low)
-    return mapped(lambda block: to_levels((block.astype(np.float64) - low) * gain, bits), array)
+    return _carried(array, low, peak_for(bits) / (high - low), bits)
+
+
+def _carried(array: Array, low: float, gain: float, bits: int | None) -> Array:
+    formula = PixelFormula(lambda r: (r - low) * gain, [array], bits)
+    return written(formula, [array], buffers.empty(array.shape, dtype_for(bits)))
 
 
 def as_bytes(image: Image) -> Array:
@@ -161,7 +120,7 @@ def channel(image: Image, index: int) -> Image:
     def extract(block: Array, out: Array) -> None:
         cv2.extractChannel(block, index, out)
 
-    return _plane(image, f"channel {index}", lambda: extract, THICK)
+    return _plane(image, f"channel {index}", lambda: extract)
 
 
 def as_color(image: Image) -> Image:
@@ -192,55 +151,26 @@ def _nonzero(image: Image) -> Image:
 
 def channel_mixer(image: Image, weights: tuple[int, int, int]) -> Writer:
     """Writes the weighted mean of red, green and blue, exactly rounded."""
-    total, bits = sum(weights), image.bits
+    total = sum(weights)
     slack = 1 / (4 * total)  # means are multiples of 1 / total, so none is this near below a half
+    real = np.float32 if image.bits and SINGLE_ERROR * image.peak < slack else np.float64
 
-    def by_loop(block: Array, out: Array) -> None:
-        with rows_into(out) as rows:
-            _mix(rows_of(block), weights, HALF if bits else 0.0, rows)
+    def mixed(red: Array, green: Array, blue: Array) -> Array:
+        sums = red * weights[0] + green * weights[1] + blue * weights[2]
+        return sums * (1 / total) + slack if image.bits else sums / total
 
-    def in_single(block: Array, out: Array) -> None:
-        means = cv2.transform(block.astype(np.float32), np.array([weights]) / total)
-        round_into(means, bits or 8, out, slack, signed=False)
-
-    def in_full(block: Array, out: Array) -> None:
-        wide = np.float64 if bits is None else np.uint32
-        mixed = np.full(out.shape, 0 if bits is None else total // 2, wide)
-        for plane, weight in zip(cv2.split(block), weights, strict=True):
-            mixed += np.multiply(plane, weight, dtype=wide)
-        out[...] = mixed / total if bits is None else mixed // total
-
-    if _mix.pays_off(image.width * image.height):
-        return by_loop
-    return in_single if bits and SINGLE_ERROR * image.peak < slack else in_full
-
-
-@compiled
-def _mix(rows: Array, weights: tuple[int, int, int], half: float, out: Array) -> None:
-    red, green, blue = float(weights[0]), float(weights[1]), float(weights[2])
-    total = red + green + blue
-    share = 1 / total
-    for y in range(len(out)):
-        row, line = rows[y], out[y]
-        for x in range(len(line)):
-            mixed = red * row[3 * x] + green * row[3 * x + 1] + blue * row[3 * x + 2]
-            line[x] = np.int32(mixed * share + half) if half else np.divide(mixed, total)
+    return PixelFormula(mixed, [image.pixels], image.bits, by_planes=True, real=real)
 
 
 def _weighted(image: Image, name: str, weights: tuple[int, int, int]) -> Image:
-    if not image.is_color:
-        return image
-    return _plane(image, name, lambda: channel_mixer(image, weights), 1 / 2)
+    return _plane(image, name, lambda: channel_mixer(image, weights)) if image.is_color else image
 
 
-def _plane(image: Image, name: str, writer: Callable[[], Writer], share: float) -> Image:
-    """A gray image at the depth of a color one, written in strips of so many times the usual."""
+def _plane(image: Image, name: str, writer: Callable[[], Writer]) -> Image:
+    """A gray image at the depth of a color one."""
 
     def compute() -> Array:
-        out, write = np.empty(image.shape, image.pixels.dtype), writer()
-        parts = strips(image.box, share=share)
-        on_all_cores(lambda part: write(image.pixels[part.slices], out[part.slices]), parts)
-        return out
+        return written(writer(), [image.pixels], buffers.empty(image.shape, image.pixels.dtype))
 
     return image.replace(pixels=memoized(image.select(None), name, compute), report=None)
 

@@ -20,17 +20,19 @@ from dipstudio.core.explanation import (
 from dipstudio.core.expressions import Expression
 from dipstudio.core.fused import Fused, is_worth_fusing
 from dipstudio.core.image import Image, peak_for
-from dipstudio.core.levels import to_levels
 from dipstudio.core.memo import memoized
 from dipstudio.core.notation import exactly, is_small
 from dipstudio.core.output import OutputRule
-from dipstudio.core.parallel import by_strips, tiles
+from dipstudio.core.parallel import THICK, strips, tiles
 from dipstudio.core.plans import Depth, Layout, Plan
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
+from dipstudio.core.statistics import is_finite
 from dipstudio.core.visibility import filled_in, invisible
 
 _REACHES = 5  # a tile's least side in reaches of the window, since neighboring tiles overlap
 _WIDEST = 2560  # but no more than this, or a tile would take gigabytes
+_LIGHT = 31  # the side of a window whose fused strips are done too soon to need a chance to cancel
 _NO_WEIGHT = 1e-6
 
 
@@ -110,7 +112,7 @@ class Neighborhood(Plan):
         self._fused, self._fused_finishes = None, output in ("clip", "signed")
         if expression and not usable and is_worth_fusing(source, margin) and is_finite(source):
             peak = self.layout.bits and peak_for(self.layout.bits) if output == "clip" else None
-            self._fused = Fused(self._expressed(expression), border or "replicate", peak, rough)
+            self._fused = Fused(self._expressed(expression), border or "zero", peak, rough)
         self.least_rows = least_side(margin.top + margin.bottom)
         if self._shortcut:
             self.least_rows = max(self.least_rows, self._shortcut.least_rows)
@@ -131,6 +133,10 @@ class Neighborhood(Plan):
         else:
             filtered = expression(own)
         return self._mixing.function(own, filtered) if self._mixing else filtered
+
+    def pieces(self, box: Box) -> list[Box]:
+        is_light = self._fused and self._fused_finishes and max(self._margin.shape) <= _LIGHT
+        return strips(box, self.least_rows, share=THICK if is_light else 1)
 
     def fill(self, box: Box, out: Array) -> None:
         self._write(box, out)
@@ -296,15 +302,6 @@ def _is_opaque(image: Image) -> bool:
     return alpha is None or memoized(
         image.select(None), "opaque", lambda: alpha.min() >= image.peak
     )
-
-
-def is_finite(image: Image) -> bool:
-    def compute() -> bool:
-        return all(
-            by_strips(lambda strip: np.isfinite(image.pixels[strip.slices]).all(), image.box)
-        )
-
-    return not image.is_float or memoized(image.select(None), "finite", compute)
 
 
 def _mixed(mixing: Mixing, own: Array, work: Working) -> Working:

@@ -1,9 +1,11 @@
 """The one thread pool, and work by horizontal strips."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from functools import partial
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,11 +20,53 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 STRIP_PIXELS = 1 << 19  # small enough that a strip's temporaries stay in the processor's cache
 THICK = 4  # times as large, for a single pass that leaves no temporaries
 
-_pool = ThreadPoolExecutor(max(CORES - 1, 1), "dipstudio")
 
 # glibc keeps freed memory up to twice the largest block that it has seen freed, if that is under
 # 32 MB. This one is never touched, and spares every strip's temporaries fresh pages of their own.
 np.empty(30 << 20, np.uint8)
+
+
+class _Offer:
+    """Work that an idle thread may join in. A `Future` would cost as much as a quick strip."""
+
+    _queue: "SimpleQueue[_Offer]" = SimpleQueue()
+    _threads = 0
+
+    def __init__(self, work: Callable[[], None]) -> None:
+        self._work: Callable[[], None] | None = partial(copy_context().run, work)
+        self._failure: BaseException | None = None
+        self._busy = threading.Lock()
+        if _Offer._threads < CORES - 1:
+            _Offer._threads += 1
+            threading.Thread(target=_Offer._serve, name="dipstudio", daemon=True).start()
+        self._queue.put(self)
+
+    @staticmethod
+    def _serve() -> None:
+        while True:
+            _Offer._queue.get()._run()
+
+    def _run(self) -> None:
+        with self._busy:
+            try:
+                if self._work:
+                    self._work()
+            except BaseException as error:
+                self._failure = error
+
+    def withdraw(self) -> BaseException | None:
+        """Wait for the thread that has taken it, if any has, and give what it failed with."""
+        with self._busy:
+            failure, self._work, self._failure = self._failure, None, None
+        return failure
+
+    @staticmethod
+    def forget_threads() -> None:
+        _Offer._queue, _Offer._threads = SimpleQueue(), 0
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_Offer.forget_threads)
 
 
 def on_all_cores(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
@@ -45,13 +89,11 @@ def on_all_cores(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
         finally:
             waiting.clear()  # after a failure the other threads stop as well
 
-    count = min(CORES, len(items)) - 1
-    others = [_pool.submit(copy_context().run, take_items) for _ in range(count)]
+    offers = [_Offer(take_items) for _ in range(min(CORES, len(items)) - 1)]
     try:
         take_items()
     finally:
-        started = [other for other in others if not other.cancel()]
-        failures = [error for other in started if (error := other.exception())]
+        failures = [error for offer in offers if (error := offer.withdraw())]
     if failures:
         raise failures[0]
     return results

@@ -15,6 +15,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from dipstudio.core import buffers
 from dipstudio.core.box import Array, Box
 from dipstudio.core.explanation import (
     Block,
@@ -28,16 +29,18 @@ from dipstudio.core.explanation import (
     joined,
     number,
 )
-from dipstudio.core.image import LABEL_TYPE, Image, Metadata, dtype_for
+from dipstudio.core.image import LABEL_TYPE, Image, Metadata, dtype_for, is_large
 from dipstudio.core.interruptible import interruptible
 from dipstudio.core.level_working import few_levels, mapping_listing, new_histogram
-from dipstudio.core.levels import Writer, rescaled, to_levels
+from dipstudio.core.levels import Writer, rescaled
 from dipstudio.core.notation import exactly, is_small
 from dipstudio.core.output import OutputRule
 from dipstudio.core.parallel import THICK, on_all_cores, strips
+from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.statistics import span
-from dipstudio.core.tables import line_writer, writer
+from dipstudio.core.tables import LevelTable, fits_registers
 from dipstudio.core.transforms import IDENTITY
 
 _MOST_FRAMES = 12  # of a replay that are written out
@@ -170,7 +173,7 @@ class Plan(ABC):
         return strips(box, self.least_rows)
 
     def _empty(self, box: Box) -> Array:
-        return np.empty(box.shape + (3,) * self.layout.color, self.layout.dtype)
+        return buffers.empty(box.shape + (3,) * self.layout.color, self.layout.dtype)
 
     def _image(self, pixels: Array, box: Box) -> Image:
         image = Image.adopt(pixels, self.layout.bits, self.alpha(box), self.metadata)
@@ -218,8 +221,7 @@ class Pointwise(Plan):
     """s = T(r) on every channel; through a lookup table for an integer image.
 
     `function` takes float64 levels and gives unrounded ones. `formula` writes out its right-hand
-    side for one level r, and `steps` gives what comes before that line, such as a table. `line`
-    is the gain and the offset of a function that is straight.
+    side for one level r, and `steps` gives what comes before that line, such as a table.
     """
 
     symbol = "s"  # of the result
@@ -233,10 +235,8 @@ class Pointwise(Plan):
         bits: Depth = "same",
         steps: Callable[[float], Sequence[Block]] | None = None,
         report: Report | None = None,
-        line: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(source, Layout.of(source, bits), report)
-        self._line = line
         self._function = function
         self._formula = formula
         self._steps = steps
@@ -251,31 +251,43 @@ class Pointwise(Plan):
         )
 
     @cached_property
+    def _by_formula(self) -> PixelFormula:
+        def keeping_nan(r: Array) -> Array:
+            s = self._function(r)
+            return s if s is r else np.where(np.isnan(r), r, s)
+
+        is_float = self.source.is_float and self.layout.dtype.kind == "f"
+        function = keeping_nan if is_float else self._function
+        return PixelFormula(function, [self.source.pixels], self.layout.bits)
+
+    @cached_property
     def _write(self) -> Writer:
-        if self.source.bits is None:
-            if self._line is None:
-                return self._write_floats
-            return line_writer(self.source, *self._line, self.layout.bits)
-        values = self._values(np.arange(self.source.peak + 1))
-        table = to_levels(values, self.layout.bits).astype(self.layout.dtype, copy=False)
-        return writer(table, values, self.layout.bits)
+        source, dtype, formula = self.source, self.layout.dtype, self._by_formula
+        if dtype == LABEL_TYPE and source.bits is None:
+            return lambda block, out: np.copyto(out, self.transfer(block))
+        if source.bits is None:
+            return formula
+        levels = np.arange(source.peak + 1, dtype=source.pixels.dtype)
+        if formula.trace is None or not is_large(source) or dtype == LABEL_TYPE:
+            return LevelTable(self.transfer(levels), source)
+        if formula.trace.is_cheap and not fits_registers(levels.dtype, dtype):
+            return formula
+        if len(levels) <= 256:  # too few to be worth a routine of their own
+            return LevelTable(self.transfer(levels), source)
+        formula(levels[None], entries := np.empty((1, len(levels)), dtype))
+        return LevelTable(entries[0], source)
 
     def pieces(self, box: Box) -> list[Box]:
-        if self.source.bits is not None:
-            return strips(box, share=THICK)
-        return strips(box, thin=not self._line, share=1 / (3 if self.source.is_color else 1))
+        return strips(box, share=THICK)
 
     def fill(self, box: Box, out: Array) -> None:
         self._write(self.source.pixels[box.slices], out)
 
-    def _write_floats(self, block: Array, out: Array) -> None:
-        if out.dtype.kind != "f":
-            out[...] = self.transfer(block)
-            return
-        with np.errstate(over="ignore"):
-            out[...] = self._values(block)
-        if np.isnan(block.min(initial=0)):
-            np.copyto(out, block, where=np.isnan(block))
+    def render(self, box: Box | None = None) -> Image:
+        source, trace = self.source, self._by_formula.trace
+        if box is None and trace and trace.results == (0,) and self.layout == Layout.of(source):
+            return self._image(source.pixels, source.box)
+        return super().render(box)
 
     def explain(self, x: int, y: int) -> Explanation:
         return joined([self._explain(float(r)) for r in np.atleast_1d(self.source.pixels[y, x])])
@@ -308,8 +320,8 @@ class Pixelwise(Plan):
     """Each result pixel from the same pixel of the source and of `others`, all of one size.
 
     `compute` takes a block of each. `working` takes one pixel of each, as float64. `direct`, if
-    given, takes its place: it gets the blocks and an array, and writes finished levels there, in
-    strips of `share` times the usual size.
+    given, takes its place: it gets the blocks and an array, and writes finished levels there, as a
+    `PixelFormula` does.
     """
 
     def __init__(
@@ -324,19 +336,17 @@ class Pixelwise(Plan):
         working: Callable[..., Working] | None = None,
         report: Report | None = None,
         direct: Callable[..., object] | None = None,
-        share: float = THICK,
     ) -> None:
         layout = Layout.of(source, None if output == "signed" else bits, color)
         super().__init__(source, layout, report)
         self._compute = compute
         self._direct = direct
-        self._share = share
         self._inputs = [source, *others]
         self._working = working
         self._output = OutputRule(output, layout.bits, self._values, source.box)
 
     def pieces(self, box: Box) -> list[Box]:
-        return strips(box, share=self._share) if self._direct else strips(box, thin=True)
+        return strips(box, share=THICK) if self._direct else strips(box, thin=True)
 
     def _values(self, box: Box) -> Array:
         assert self._compute

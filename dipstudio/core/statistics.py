@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
 
+from dipstudio.core import tallies
 from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import UnsuitableImage
-from dipstudio.core.image import Image
+from dipstudio.core.image import Image, is_large
 from dipstudio.core.memo import memoized
 from dipstudio.core.parallel import THICK, by_strips, on_all_cores, strips
 from dipstudio.core.patches import PatchOrigin
+from dipstudio.core.tallies import Ends
 from dipstudio.core.visibility import invisible, visible
 
 Range = tuple[float, float]
@@ -33,28 +36,43 @@ def finite_range(array: Array) -> tuple[float, float]:
     return float(finite.min(initial=np.inf)), float(finite.max(initial=-np.inf))
 
 
+def _ends(image: Image, box: Box) -> Ends:
+    block = image.pixels[box.slices]
+    if is_large(image) and not image.is_labels:
+        return tallies.ends(block)
+    low, high = float(block.min()), float(block.max())
+    is_finite = math.isfinite(low) and math.isfinite(high)
+    return Ends(low, high, True) if is_finite else Ends(*finite_range(block), False)
+
+
+def _whole_ends(image: Image) -> Ends:
+    def compute() -> Ends:
+        parts = strips(image.box, share=THICK)
+        lows, highs, finite = zip(*on_all_cores(partial(_ends, image), parts), strict=True)
+        return Ends(min(lows), max(highs), all(finite))
+
+    def update(old: Ends, origin: PatchOrigin) -> Ends:
+        gone = [_ends(origin.image, box) for box in origin.boxes]
+        lows, highs, finite = zip(*(_ends(image, box) for box in origin.boxes), strict=True)
+        low, high = min(lows), max(highs)
+        keeps_low = low <= old.low or all(each.low > old.low for each in gone)
+        keeps_high = high >= old.high or all(each.high < old.high for each in gone)
+        if not (keeps_low and keeps_high and all(each.is_finite for each in gone)):
+            return compute()
+        return Ends(min(low, old.low), max(high, old.high), old.is_finite and all(finite))
+
+    return memoized(image.select(None), "ends", compute, update)
+
+
 def extremes(image: Image) -> tuple[float, float]:
     """The finite minimum and maximum of all stored values; (0, 0) where there is none."""
+    low, high, _ = _whole_ends(image)
+    return (low, high) if low <= high else (0.0, 0.0)
 
-    def of_strip(strip: Box, image: Image = image) -> tuple[float, float]:
-        block = image.pixels[strip.slices]
-        return finite_range(block) if image.is_float else (float(block.min()), float(block.max()))
 
-    def compute() -> tuple[float, float]:
-        parts = strips(image.box, share=THICK / image.pixels[0, 0].nbytes)  # read twice, from cache
-        lows, highs = zip(*on_all_cores(of_strip, parts), strict=True)
-        return (min(lows), max(highs)) if min(lows) <= max(highs) else (0.0, 0.0)
-
-    def update(old: Range, origin: PatchOrigin) -> Range:
-        gone = [of_strip(box, origin.image) for box in origin.boxes]
-        lows, highs = zip(*map(of_strip, origin.boxes), strict=True)
-        low, high = min(lows), max(highs)
-        keeps_low = low <= old[0] or all(each[0] > old[0] for each in gone)
-        keeps_high = high >= old[1] or all(each[1] < old[1] for each in gone)
-        known = keeps_low and keeps_high and old[0] < old[1]
-        return (min(low, old[0]), max(high, old[1])) if known else compute()
-
-    return memoized(image.select(None), "extremes", compute, update)
+def is_finite(image: Image) -> bool:
+    """Whether no stored value is NaN or infinite."""
+    return not image.is_float or _whole_ends(image).is_finite
 
 
 def finite_values(image: Image) -> Array:
@@ -75,10 +93,11 @@ def mean_of(gray: Image) -> float:
     def of_strip(strip: Box) -> float:
         block = gray.pixels[strip.slices]
         with np.errstate(all="ignore"):
-            return block.sum(dtype=np.float64) if gray.is_float else cv2.sumElems(block)[0]
+            return tallies.total(block) if is_large(gray) else block.sum(dtype=np.float64)
 
     def compute() -> float:
-        if is_all_counted(gray) and math.isfinite(total := sum(by_strips(of_strip, gray.box))):
+        parts = strips(gray.box, share=THICK)
+        if is_all_counted(gray) and math.isfinite(total := sum(on_all_cores(of_strip, parts))):
             return float(total) / gray.pixels.size
         counted = histogram_of(gray)
         return float(finite_values(gray).mean(dtype=np.float64)) if gray.is_float else counted.mean
@@ -260,7 +279,7 @@ def histograms(image: Image, float_bins: int = 256) -> list[Histogram]:
     def update(old: list[Histogram], origin: PatchOrigin) -> list[Histogram]:
         counts = np.array([each.counts for each in old])
         for box in origin.boxes:
-            counts += _counts(image.part(box)) - _counts(origin.image.part(box))
+            counts += _counts(image, box) - _counts(origin.image, box)
         return [Histogram(row, old[0].levels) for row in counts]
 
     return memoized(image, "histograms", lambda: _counted(image), update)
@@ -275,20 +294,22 @@ def histogram_of(gray: Image, float_bins: int = 256) -> Histogram:
 
 
 def _counted(image: Image) -> list[Histogram]:
-    # By strips, because OpenCV counts in float32, which is exact only up to 2^24.
     parts = strips(image.box, share=THICK)
-    counts = np.sum(on_all_cores(lambda strip: _counts(image.part(strip)), parts), axis=0)
+    counts = np.sum(on_all_cores(partial(_counts, image), parts), axis=0)
     levels = np.arange(image.peak + 1, dtype=np.float64)
     return [Histogram(row, levels) for row in counts]
 
 
-def _counts(part: Image) -> Array:
-    size, counted = part.peak + 1, part.selection
-    if part.alpha is not None:
-        counted = part.alpha > 0 if counted is None else counted & (part.alpha > 0)
+def _counts(image: Image, box: Box) -> Array:
+    size, block = image.peak + 1, image.pixels[box.slices]
+    counted = None if image.selection is None else image.selection[box.slices]
+    if image.alpha is not None and not (alpha := image.alpha[box.slices]).all():
+        counted = alpha > 0 if counted is None else counted & (alpha > 0)
     mask = None if counted is None else counted.view(np.uint8)
-    channels = range(3 if part.is_color else 1)
-    counts = [cv2.calcHist([part.pixels], [c], mask, [size], [0, size]).ravel() for c in channels]
+    if is_large(image):
+        return tallies.counts(block, mask, size, None)
+    channels = range(3 if image.is_color else 1)
+    counts = [cv2.calcHist([block], [c], mask, [size], [0, size]).ravel() for c in channels]
     return np.array(counts, np.int64)
 
 
@@ -297,18 +318,18 @@ def _binned(image: Image, bins: int) -> list[Histogram]:
     width = (high - low) / bins
 
     def count(plane: Array, chosen: Array | None) -> Array:
-        found = np.empty(plane.shape, np.uint16)
-        for strip in strips(Box.of(plane.shape), thin=True):
-            places = np.subtract(plane[strip.slices], low, dtype=np.float64)
-            places /= width
-            with np.errstate(invalid="ignore"):
-                found[strip.slices] = places.clip(0, bins - 1, out=places)
+        places = np.subtract(plane, low, dtype=np.float64) / width
+        with np.errstate(invalid="ignore"):
+            found = places.clip(0, bins - 1).astype(np.uint16)
         counted = np.isfinite(plane) if chosen is None else np.isfinite(plane) & chosen
         mask = None if counted.all() else counted.view(np.uint8)
         return cv2.calcHist([found], [0], mask, [bins], [0, bins]).ravel()
 
     def of_strip(strip: Box) -> Array:
         part = image.part(strip)
+        if is_large(image):
+            mask = None if part.selection is None else part.selection.view(np.uint8)
+            return tallies.counts(part.pixels, mask, bins, (float(low), width))
         planes = cv2.split(part.pixels) if image.is_color else [part.pixels]
         return np.array([count(plane, part.selection) for plane in planes], np.int64)
 

@@ -1,90 +1,87 @@
-"""The quickest ways to give what a table of levels gives, or a straight line."""
-
-from functools import partial
+"""Looking levels up in a table."""
 
 import cv2
 import numpy as np
 
+from dipstudio.core import simd
 from dipstudio.core.box import Array
-from dipstudio.core.compiled import compiled, rows_into, rows_of
-from dipstudio.core.image import Image, dtype_for, peak_for
-from dipstudio.core.levels import (
-    HALF,
-    SINGLE_ERROR,
-    Writer,
-    depth_code,
-    keep_within,
-    look_up,
-    to_levels,
-)
+from dipstudio.core.image import Image, is_large
+from dipstudio.core.simd import Memory, Rows, Value
+
+_AT_ONCE = 8  # samples of one pass through the loop
 
 
-def writer(table: Array, values: Array, bits: int | None) -> Writer:
-    """A straight line where that gives the table's every entry, which is several times quicker.
+def look_up(table: Array, block: Array, out: Array | None = None) -> Array:
+    """Each level of an integer block replaced by its entry in the table."""
+    if block.dtype != np.uint8 or block.ndim < 2:
+        return table.take(block, out=out, mode="clip")
+    if out is not None and not out[:1].flags.c_contiguous:
+        out[...] = look_up(table, block)
+        return out
+    return cv2.LUT(block, table if len(table) == 256 else np.resize(table, 256), dst=out)
 
-    `values` are the entries unrounded, and `bits` is their depth.
+
+class LevelTable:
+    """Writes the entries for a block of levels into an array.
+
+    It has one column for all channels, or one for each channel of a color result.
     """
-    peak = len(table) - 1
-    levels = np.arange(len(table), dtype=dtype_for(peak.bit_length()))
-    if table.dtype == levels.dtype:
-        if np.array_equal(table, levels):
-            return lambda block, out: np.copyto(out, block)
-        if np.array_equal(table, levels[::-1]):
-            return lambda block, out: np.subtract(peak, block, out=out)
-    if table.dtype == np.float32 and np.array_equal(table, levels / np.float32(peak)):
-        return lambda block, out: np.divide(block, np.float32(peak), out=out)
-    if table.dtype == np.uint16 and peak == 255 and np.array_equal(table, levels * table[1]):
-        return lambda block, out: np.multiply(block, table[1], out=out)
-    if bits is not None and peak >= 255:
-        step = peak // 255
-        middle = step * int(np.abs(table[:-1:step] - table[[0, -1]].mean()).argmin())
-        gain = float(values[middle + 1]) - float(values[middle])
-        offset = float(values[middle]) - gain * middle
-        error = SINGLE_ERROR / 2 * (abs(gain) * peak + abs(offset))
 
-        def fits(nudge: float) -> bool:
-            out = np.empty_like(table)[None]
-            _line(gain, offset + nudge, bits, levels[None], out)
-            return np.array_equal(out[0], table)
+    def __init__(self, entries: Array, source: Image) -> None:
+        columns = entries.reshape(len(entries), -1).T
+        size = 256 if len(entries) <= 256 else 65536  # no level can lead beyond it
+        self._columns = np.zeros((len(columns), size), entries.dtype)
+        self._columns[:, : len(entries)] = columns
+        self._is_compiled = is_large(source)
 
-        # The nudge makes halves go up. With room on both sides, no order of rounding matters.
-        if error < 0.1 and fits(error) and fits(3 * error):
-            return partial(_line, gain, offset + 2 * error, bits)
-    return partial(look_up, table)
+    def __call__(self, block: Array, out: Array) -> None:
+        columns = self._columns
+        if self._is_compiled and simd.has_plain_rows(out):
+            _look_up(simd.plain_rows(block), columns, out, columns=len(columns))
+        elif len(columns) == 1:
+            look_up(columns[0], block, out)
+        else:
+            planes = cv2.split(block) if block.ndim == 3 else [block] * 3
+            out[...] = cv2.merge(list(map(look_up, columns, planes)))
 
 
-def line_writer(image: Image, gain: float, offset: float, bits: int | None) -> Writer:
-    """gain·r + offset of a float image, in double precision."""
-
-    def by_loop(block: Array, out: Array) -> None:
-        with rows_into(out) as rows:
-            peak = float(peak_for(bits)) if bits else 0.0
-            _straight(rows_of(block).ravel(), float(gain), float(offset), peak, rows.ravel())
-
-    def by_arrays(block: Array, out: Array) -> None:
-        with np.errstate(all="ignore"):
-            values = np.multiply(block, gain, dtype=np.float64)
-            values += offset
-            out[...] = to_levels(values, bits) if bits else values
-
-    return by_loop if _straight.pays_off(image.width * image.height) else by_arrays
+def fits_registers(levels: np.dtype, entries: np.dtype) -> bool:
+    """Whether the processor looks up so many at once that no formula is quicker."""
+    return levels == entries == np.uint8 and simd.processor().has("avx512vbmi")
 
 
-@compiled
-def _straight(values: Array, gain: float, offset: float, peak: float, out: Array) -> None:
-    """A peak of 0 stands for a float result."""
-    if peak:
-        for index in range(len(out)):
-            raised = gain * values[index] + offset + HALF
-            out[index] = np.int32(min(raised, peak) if raised > 0 else 0.0)
-    else:
-        for index in range(len(out)):
-            out[index] = gain * values[index] + offset
+@simd.routine
+def _look_up(block: Rows, table: Rows, out: Rows, *, columns: int) -> None:
+    tables = [table.row(index) for index in range(columns)]
+    if fits_registers(block.dtype, out.dtype):
+        _in_registers(block, tables, out)
+        return
+    count = out.samples // columns
+    for y in simd.steps(0, out.height):
+        source, target = block.row(y), out.row(y)
+        for start, stop, some in ((0, count & -_AT_ONCE, _AT_ONCE), (count & -_AT_ONCE, count, 1)):
+            for x in simd.steps(start, stop, some):
+                levels, results = source + x * min(columns, block.channels), target + x * columns
+                for k in range(some * columns):
+                    level = levels[k if block.channels == out.channels else k // columns]
+                    results[k] = tables[k % columns][level]
 
 
-def _line(gain: float, offset: float, bits: int, block: Array, out: Array) -> None:
-    if bits <= 8 and min(gain, offset) >= 0:
-        cv2.convertScaleAbs(block, out, gain, offset)
-    else:
-        cv2.addWeighted(block, gain, block, 0, offset, out, depth_code(out))
-    keep_within(bits, out)
+def _in_registers(block: Rows, tables: list[Memory], out: Rows) -> None:
+    quarters = [[table.load(start, 64) for start in range(0, 256, 64)] for table in tables]
+    count = min(len(tables), block.channels)
+    for y in simd.steps(0, out.height):
+        source, target = block.row(y), out.row(y)
+        for x in simd.steps(0, out.samples // len(tables), 64):
+            parts = [source.load(x * count + 64 * k, 64, block.samples) for k in range(count)]
+            planes = simd.planes_of(parts, count) * (len(tables) // count)
+            for k, part in enumerate(simd.interleaved(list(map(_entries, quarters, planes)))):
+                target.store(x * len(tables) + 64 * k, part, out.samples)
+
+
+def _entries(quarters: list[Value], levels: Value) -> Value:
+    low, high = (
+        simd.intrinsic("x86.avx512.vpermi2var.qi.512", first, levels, second, typed=False)
+        for first, second in (quarters[:2], quarters[2:])
+    )
+    return simd.select(levels > 127, high, low)

@@ -10,9 +10,9 @@ import numpy as np
 from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.cache import Cache
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.memo import memoized, sizes_of
 from dipstudio.core.parallel import by_strips
+from dipstudio.core.rounding import to_levels
 from dipstudio.document.frames import Drift, Frame
 from dipstudio.document.selection import FULL, HALF, NOTHING, Selection
 from dipstudio.document.step import Step

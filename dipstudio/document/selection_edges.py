@@ -9,8 +9,8 @@ import numpy as np
 from dipstudio import ops
 from dipstudio.core.box import Array, Box, Margin, occupied
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.parallel import by_strips
+from dipstudio.core.rounding import to_levels
 from dipstudio.document.selection import FULL, HALF
 
 MOST_RADIUS = 250

@@ -5,7 +5,8 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image, Metadata, dtype_for, peak_for
-from dipstudio.core.levels import at_depth, mapped, rescaled, to_levels
+from dipstudio.core.levels import at_depth, mapped, rescaled
+from dipstudio.core.rounding import to_levels
 from dipstudio.formats.remarks import remark
 
 

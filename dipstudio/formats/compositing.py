@@ -9,10 +9,11 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image, dtype_for, peak_for
-from dipstudio.core.levels import look_up, to_levels
 from dipstudio.core.palette import colored_labels
 from dipstudio.core.parallel import by_strips
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.statistics import span
+from dipstudio.core.tables import look_up
 from dipstudio.formats.base import Page
 from dipstudio.formats.blend_modes import BLENDS
 

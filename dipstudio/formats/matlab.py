@@ -15,8 +15,8 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.limits import MAX_FILE_PIXELS, check_pages, check_size
+from dipstudio.core.rounding import to_levels
 from dipstudio.formats.arrays import gray_if_neutral, image_of
 from dipstudio.formats.base import WHOLE_DEPTHS, CutOff, Format, Page, Unsupported
 from dipstudio.formats.guard import is_quieting

@@ -10,9 +10,10 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image, peak_for
-from dipstudio.core.levels import as_color, to_levels
+from dipstudio.core.levels import as_color
 from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.parameters import Flag
+from dipstudio.core.rounding import to_levels
 from dipstudio.formats.arrays import image_of, samples_of
 from dipstudio.formats.base import WHOLE_DEPTHS, CutOff, Format, Page, option
 from dipstudio.formats.profiles import rgb_from_cmyk

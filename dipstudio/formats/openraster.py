@@ -15,9 +15,10 @@ import numpy as np
 from dipstudio.core.box import Box
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.levels import as_color, at_depth, to_levels, without_labels
+from dipstudio.core.levels import as_color, at_depth, without_labels
 from dipstudio.core.limits import check_pages, check_size
 from dipstudio.core.progress import checkpoint, stage
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.statistics import used_range
 from dipstudio.formats import png
 from dipstudio.formats.archive import Archive, Writer

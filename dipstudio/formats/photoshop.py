@@ -10,8 +10,9 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image, Metadata, peak_for
-from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.levels import mapped
 from dipstudio.core.limits import check_pages, check_size
+from dipstudio.core.rounding import to_levels
 from dipstudio.formats.arrays import gray_if_neutral, image_of, inverted, samples_of
 from dipstudio.formats.base import CutOff, Format, Page, Unsupported
 from dipstudio.formats.exif import resolution, upright

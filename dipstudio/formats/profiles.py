@@ -9,7 +9,8 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import peak_for
-from dipstudio.core.levels import mapped, rescaled, to_levels
+from dipstudio.core.levels import mapped, rescaled
+from dipstudio.core.rounding import to_levels
 from dipstudio.formats.remarks import remark
 
 SHOWN_AS_SRGB = "is not applied: the values are as stored, and shown as sRGB."

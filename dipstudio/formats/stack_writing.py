@@ -11,9 +11,10 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.errors import FileError
 from dipstudio.core.image import Image
-from dipstudio.core.levels import as_color, at_depth, to_levels
+from dipstudio.core.levels import as_color, at_depth
 from dipstudio.core.palette import colored_labels
 from dipstudio.core.progress import stage
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.stack import Channel, Stack, check_alike
 from dipstudio.core.statistics import extremes, used_range
 from dipstudio.formats import imagej

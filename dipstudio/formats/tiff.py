@@ -10,9 +10,9 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image, Metadata, peak_for
-from dipstudio.core.levels import to_levels
 from dipstudio.core.parameters import Choice
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.spacing import Spacing
 from dipstudio.formats import imagej, raw, tiff_writing
 from dipstudio.formats.arrays import gray_if_neutral, image_of, inverted, narrowed, straightened

@@ -11,11 +11,11 @@ from dipstudio import ops
 from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
-from dipstudio.core.levels import HALF
 from dipstudio.core.notation import is_small
 from dipstudio.core.parameters import Choice, ElementMatrix, Flag, KernelMatrix, OriginCell, plain
 from dipstudio.core.plans import Plan
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.rounding import HALF
 from dipstudio.document.step import Step
 from dipstudio.document.step_cache import Result
 from dipstudio.solutions.exhibits import cell_text

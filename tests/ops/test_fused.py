@@ -5,10 +5,9 @@ import pytest
 from scipy import ndimage
 
 import dipstudio as dip
-from dipstudio.core import fused, visibility
+from dipstudio.core import visibility
 from dipstudio.core.box import Box
-from dipstudio.ops.spatial import fast_gaussian
-from tests.pictures import noise
+from tests.pictures import noise, take_large_ways
 
 SHAPE = (41, 67)
 KERNEL = np.random.default_rng(0).integers(-3, 9, (8, 9))
@@ -43,11 +42,6 @@ WITHIN_A_LEVEL = [
     ("unsharp", {"sigma": 4}),
     ("laplacian_of_gaussian", {}),
 ]
-
-
-def take_large_ways(monkeypatch):
-    monkeypatch.setattr(fused, "COMPILED_PIXELS", 0)
-    monkeypatch.setattr(fused, "_STRETCH_BYTES", 160)
 
 
 def pictures():
@@ -114,7 +108,6 @@ def test_the_mean_is_exact_at_every_sum(bits, size):
 @pytest.mark.parametrize("sigma", [6, 13])
 def test_a_wide_blur_with_alpha_stays_within_one_level(bits, sigma, monkeypatch):
     take_large_ways(monkeypatch)
-    monkeypatch.setattr(fast_gaussian, "COMPILED_PIXELS", 0)
     y, x = np.mgrid[:150, :190]
     peak, step = 2**bits - 1, int(sigma / 3)
     alpha = np.where((x < 70) | ((x == 100) & (y % 40 == 0)), peak, (y > 130) & (x < 90))

@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 
 import dipstudio as dip
 from dipstudio.core.box import Box
-from dipstudio.core.compiled import compiled
 from dipstudio.ops.color import spaces
-from tests.pictures import KINDS, half_up, noise, same
+from tests.pictures import KINDS, half_up, noise, same, take_large_ways
 
 ops = dip.ops
 equal = np.testing.assert_array_equal
@@ -25,7 +24,7 @@ def test_compiled_loops_give_what_numpy_gives(kind, monkeypatch):
     if image.is_color:
         steps |= {"to_gray": {}, "adjust_color": {"hue": 50, "saturation": 1.5, "red": 1.1}}
     plain = {name: ops.find(name).run(image, values) for name, values in steps.items()}
-    monkeypatch.setattr(compiled, "pays_off", lambda self, pixels: True)
+    take_large_ways(monkeypatch)
     for name, values in steps.items():
         plan = ops.find(name).plan(KINDS[kind](), values)
         assert same(plan.render(), plain[name]) and same(plan.render(box), plain[name].part(box))
@@ -34,7 +33,8 @@ def test_compiled_loops_give_what_numpy_gives(kind, monkeypatch):
 @pytest.mark.parametrize(("gain", "offset"), [(1, 0.1), (-1, 2), (-1, 0.1), (1.2, -7), (0, 1)])
 @pytest.mark.parametrize("by_loop", [False, True])
 def test_a_straight_line_of_floats_is_rounded_once(gain, offset, by_loop, monkeypatch):
-    monkeypatch.setattr(compiled, "pays_off", lambda self, pixels: by_loop)
+    if by_loop:
+        take_large_ways(monkeypatch)
     image = KINDS["nan"]()
     equal(
         ops.convert_depth(image, 12).pixels,

@@ -11,12 +11,14 @@ from PySide6.QtGui import QImage
 
 from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.image import Image
-from dipstudio.core.levels import foreground, look_up, rescaled, to_levels
+from dipstudio.core.levels import foreground, rescaled
 from dipstudio.core.memo import memoized
 from dipstudio.core.palette import label_colors
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.patches import PatchOrigin, patched
 from dipstudio.core.pyramid import halved, reduced
+from dipstudio.core.rounding import to_levels
+from dipstudio.core.tables import look_up
 from dipstudio.formats.profiles import to_srgb
 from dipstudio.gui.canvas.ranges import Range, automatic_range, home_range
 from dipstudio.ops.color.colormaps import color_map

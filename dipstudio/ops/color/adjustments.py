@@ -2,20 +2,21 @@
 
 from typing import Annotated
 
-import cv2
 import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.explanation import Block, Formula, Working, number, numbers, term
 from dipstudio.core.image import Image
-from dipstudio.core.levels import look_up, to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import LevelValue, Number, Numbers, When, Whole
+from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report, Table
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
-from dipstudio.core.statistics import span, used_range
+from dipstudio.core.statistics import is_finite, span, used_range
+from dipstudio.core.tables import LevelTable
 from dipstudio.ops.color import spaces
 from dipstudio.ops.color.colormaps import MapName, color_map
 from dipstudio.ops.color.formulas import scaling_line
@@ -72,10 +73,9 @@ def adjust_color(
     gains = intensity * balance
     if hue or saturation != 1:
         direct = recoloring_writer(image, hue, saturation, gains, low)
-        return Pixelwise(image, None, working=working, direct=direct, share=1 / 4)
-    return Pixelwise(
-        image, None, working=working, direct=gain_writer(image, gains, low), share=1 / 4
-    )
+    else:
+        direct = gain_writer(image, gains, low)
+    return Pixelwise(image, None, working=working, direct=direct)
 
 
 @operation(Family.COLOR, Takes.GRAY, keywords="false color map lut intensity slicing heat")
@@ -108,21 +108,23 @@ def pseudocolor(
         rgb = dict(zip(CHANNEL_NAMES, palette.T, strict=True))
         report = Report(tables={"slices": Table(ends | rgb)})
 
-    def entries(r: Array) -> Array:
-        if len(cuts):
-            return np.searchsorted(cuts, r)
-        return to_levels(255 * (r.astype(np.float64) - low) / (high - low), 8)
+    def places(r: Array) -> Array:
+        return np.searchsorted(cuts, r) if len(cuts) else (r - low) * (255 / (high - low))
 
-    table = None if image.is_float else entries(np.arange(image.peak + 1)).astype(np.uint8)
-    colored = np.resize(palette, (256, 3))
-    if table is not None and len(table) <= 256:
-        table, colored = None, np.resize(palette[table], (256, 3))
+    def entries(r: Array) -> Array:
+        return to_levels(places(r.astype(np.float64)), 8)
+
+    is_byte = image.pixels.dtype == np.uint8
+    colored = LevelTable(palette[entries(np.arange(image.peak + 1))] if is_byte else palette, image)
+    numbered = PixelFormula(places, [image.pixels], 8)
 
     def paint(block: Array, out: Array) -> None:
-        found = block if table is None else look_up(table, block)
-        found = entries(block).astype(np.uint8, copy=False) if image.is_float else found
-        cv2.applyColorMap(found, colored[:, None], out)
-        if image.is_float and np.isnan(block.min()):
+        found = block
+        if not is_byte:
+            found = np.empty(block.shape, np.uint8)
+            numbered(block, found)
+        colored(found, out)
+        if not is_finite(image):
             out[np.isnan(block)] = 0
 
     def working(r: Array) -> Working:
@@ -135,6 +137,4 @@ def pseudocolor(
         line = Formula(f"its color in {colors} = {numbers(palette[entry])}")
         return Working([found, line], palette[entry])
 
-    return Pixelwise(
-        image, None, bits=8, color=True, working=working, report=report, direct=paint, share=1 / 4
-    )
+    return Pixelwise(image, None, bits=8, color=True, working=working, report=report, direct=paint)

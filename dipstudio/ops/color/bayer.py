@@ -19,10 +19,11 @@ from dipstudio.core.explanation import (
     term,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.levels import tiled, to_levels
+from dipstudio.core.levels import tiled
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Choice
 from dipstudio.core.plans import Layout, Pixelwise, Plan
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.core.visibility import filled_in
 

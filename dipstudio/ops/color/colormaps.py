@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array
-from dipstudio.core.levels import to_levels
+from dipstudio.core.rounding import to_levels
 from dipstudio.ops.color import spaces
 
 MapName = Literal[

@@ -1,18 +1,20 @@
 """From color to gray or to single channels, and back."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, Literal
 
 import cv2
 import numpy as np
 
-from dipstudio.core import levels
-from dipstudio.core.box import Array, Box
+from dipstudio.core import buffers, levels
+from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Formula, Working, number, numbers, term
 from dipstudio.core.image import Image, peak_for
 from dipstudio.core.operation import Family, operation
-from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Choice, Other, When
+from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
@@ -45,7 +47,7 @@ def to_gray(image: Image) -> Pixelwise:
         return Working([Formula(line)], value)
 
     direct = levels.channel_mixer(image, levels.LUMA_WEIGHTS) if image.is_color else _copy
-    return Pixelwise(image, None, color=False, working=working, direct=direct, share=1 / 2)
+    return Pixelwise(image, None, color=False, working=working, direct=direct)
 
 
 def _copy(block: Array, out: Array) -> None:
@@ -72,10 +74,14 @@ def to_rgb(image: Image) -> Pixelwise:
     return Pixelwise(image, None, color=True, working=working, direct=direct)
 
 
-def unit_planes(block: Array, low: float, high: float) -> list[Array]:
-    """A block's red, green and blue, carried from their span to 0..1."""
-    planes = (plane - np.float64(low) if low else plane for plane in cv2.split(block))
-    return [np.divide(plane, high - low, dtype=np.float64) for plane in planes]
+def _of_unit_planes(image: Image, function: Callable[..., Any]) -> PixelFormula:
+    """Writes floats: a function of red, green and blue, carried from their span to 0..1."""
+    low, high = span(image)
+
+    def formula(*planes: Array) -> Any:
+        return function(*((plane - low) / (high - low) for plane in planes))
+
+    return PixelFormula(formula, [image.pixels], None, by_planes=True)
 
 
 @operation(
@@ -111,14 +117,12 @@ def extract_channel(
         raise ParameterError(f"{name} has the channels {', '.join(letters)}, not '{letter}'")
     low, high = span(image)
 
-    def compute(block: Array) -> Array:
-        return model.channel(letter, *unit_planes(block, low, high))
-
     def working(pixel: Array) -> Working:
         blocks, value = channel_working((pixel - low) / (high - low), name, letter)
         return Working([scaling_line(pixel, low, high), *blocks], value)
 
-    return Pixelwise(image, compute, bits=None, color=False, working=working)
+    direct = _of_unit_planes(image, partial(model.channel, letter))
+    return Pixelwise(image, None, bits=None, color=False, working=working, direct=direct)
 
 
 @operation(Family.COLOR, Takes.COLOR, keywords="all side by side decompose model", confined=False)
@@ -129,16 +133,8 @@ def split_channels(image: Image, space: SpaceChoice = "rgb") -> Report:
     `extract_channel` gives.
     """
     model = SPACES[space]
-    low, high = span(image)
-    outs = [np.empty(image.shape, np.float32) for _ in model.ranges]
-
-    def fill(strip: Box) -> None:
-        with np.errstate(all="ignore"):
-            found = model.from_rgb(*unit_planes(image.pixels[strip.slices], low, high))
-            for out, plane in zip(outs, found, strict=True):
-                out[strip.slices] = plane
-
-    by_strips(fill, image.box, thin=True)
+    outs = [buffers.empty(image.shape, np.float32) for _ in model.ranges]
+    levels.written(_of_unit_planes(image, model.from_rgb), [image.pixels, *outs[:-1]], outs[-1])
     alpha = None if image.alpha is None else levels.rescaled(image.alpha, image.bits, None)
     planes = zip(model.ranges, outs, strict=True)
     return Report(images={name: Image.adopt(plane, None, alpha) for name, plane in planes})
@@ -177,14 +173,12 @@ def merge_channels(
     def in_units(*blocks: Array) -> list[Array]:
         inputs = zip(blocks, [image, *others], ranges.values(), strict=True)
         return [
-            block.astype(np.float64)
-            if source.is_float
-            else low + block * ((high - low) / source.peak)
+            block if source.is_float else low + block * ((high - low) / source.peak)
             for block, source, (low, high) in inputs
         ]
 
-    def compute(*blocks: Array) -> Array:
-        return cv2.merge(SPACES[space].to_rgb(*in_units(*blocks))) * peak_for(depth)
+    def merged(*blocks: Array) -> list[Array]:
+        return [plane * peak_for(depth) for plane in SPACES[space].to_rgb(*in_units(*blocks))]
 
     def working(*pixel: Array) -> Working:
         color = in_units(*pixel)
@@ -200,5 +194,6 @@ def merge_channels(
         cv2.merge(arrays[:3], arrays[3])
 
     is_plain = space == "rgb" and all(each.bits == depth for each in (image, *others))
-    direct = interleave if is_plain else None
-    return Pixelwise(image, compute, others, bits=depth, color=True, working=working, direct=direct)
+    planes = [each.pixels for each in (image, *others)]
+    direct = interleave if is_plain else PixelFormula(merged, planes, depth, by_planes=True)
+    return Pixelwise(image, None, others, bits=depth, color=True, working=working, direct=direct)

@@ -11,12 +11,12 @@ from dipstudio.core.compiled import compiled
 from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.explanation import Formula, Listing, Working, numbers
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Seed, Whole
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report, Table
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.statistics import used_range
 
 _SAMPLE_SIZE = 50_000

@@ -75,9 +75,7 @@ def srgb_encoded(light: Array) -> Array:
 def quotient(top: Array, bottom: Array) -> Array:
     """top / bottom, and 0 where bottom is 0."""
     with np.errstate(all="ignore"):
-        result = np.asarray(top / bottom)
-    np.copyto(result, 0, where=bottom == 0)
-    return result
+        return np.where(bottom == 0, 0, top / bottom)
 
 
 def _converted(convert: Callable[..., Planes], colors: Any) -> Array:

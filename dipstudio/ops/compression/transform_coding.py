@@ -9,9 +9,9 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image, dtype_for
-from dipstudio.core.levels import to_levels
 from dipstudio.core.parallel import by_strips, on_all_cores
 from dipstudio.core.report import Table
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.statistics import has_outliers, span, used_range
 from dipstudio.ops.compression.bits import bundled, unbundled
 from dipstudio.ops.compression.mappers import BlockCosines, Subbands

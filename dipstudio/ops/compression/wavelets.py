@@ -8,11 +8,12 @@ import numpy as np
 
 from dipstudio.core.box import Array, Margin, cut
 from dipstudio.core.image import Image
-from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.levels import mapped
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores
 from dipstudio.core.parameters import Channels, Folded, LevelAmount
 from dipstudio.core.report import Report, Table
+from dipstudio.core.rounding import to_levels
 from dipstudio.ops.compression.subbands import (
     DETAILS,
     Levels,

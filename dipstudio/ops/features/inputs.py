@@ -4,8 +4,9 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.image import Image
-from dipstudio.core.levels import look_up, mapped
+from dipstudio.core.levels import mapped
 from dipstudio.core.statistics import used_range
+from dipstudio.core.tables import look_up
 from dipstudio.core.visibility import filled_in, visible
 
 

@@ -13,14 +13,13 @@ from dipstudio.core.fused import Fused, is_worth_fusing
 from dipstudio.core.image import Image
 from dipstudio.core.levels import as_bytes, luma, without_labels
 from dipstudio.core.memo import memoized
-from dipstudio.core.neighborhood import is_finite
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Folded, Fraction, Length, Number, Other, Sigma, Whole
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report, Table
 from dipstudio.core.runner import Takes
-from dipstudio.core.statistics import has_outliers, used_range
+from dipstudio.core.statistics import has_outliers, is_finite, used_range
 from dipstudio.core.visibility import filled_in, visible
 from dipstudio.ops.features.inputs import unit_block
 from dipstudio.ops.geometry.pyramids import shrunk

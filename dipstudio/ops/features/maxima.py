@@ -8,11 +8,12 @@ from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Block, Formula, Listing, number
 from dipstudio.core.image import LABEL_TYPE, Image
-from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.levels import mapped
 from dipstudio.core.operation import Family, Takes, operation
 from dipstudio.core.parameters import LevelAmount
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report, Table
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.statistics import finite_range
 from dipstudio.core.visibility import visible
 from dipstudio.ops.segmentation.object_survey import noise_of

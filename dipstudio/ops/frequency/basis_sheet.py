@@ -5,8 +5,8 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.ops.frequency.bases import basis_matrix
 
 LONGEST = 8  # a larger picture is shown the basis images of this size

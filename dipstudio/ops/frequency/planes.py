@@ -7,9 +7,10 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
-from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.levels import mapped
 from dipstudio.core.progress import stage
 from dipstudio.core.pyramid import halved
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.statistics import HUGE, finite_range, no_data
 from dipstudio.core.visibility import filled_in, invisible
 

@@ -20,8 +20,8 @@ from dipstudio.core.explanation import (
     numbers,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.plans import Finished
+from dipstudio.core.rounding import to_levels
 from dipstudio.ops.frequency.dft import complex_cells
 from dipstudio.ops.frequency.fourier import Transfer, grid_shape
 from dipstudio.ops.frequency.planes import plane_of

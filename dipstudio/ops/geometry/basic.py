@@ -9,13 +9,13 @@ import numpy as np
 from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.image import Image
-from dipstudio.core.levels import HALF
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Angle, Folded, Number, Start, When
 from dipstudio.core.parameters.framing import AspectRatio, LinkedSide, ScaleFactor, in_ratio
 from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.parameters.places import CropBox
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import HALF
 from dipstudio.core.runner import Takes
 from dipstudio.core.transforms import shift
 from dipstudio.ops.geometry.warp import Interpolation, Warp

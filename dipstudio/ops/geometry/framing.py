@@ -9,13 +9,13 @@ import numpy as np
 from dipstudio.core.box import Array, Box
 from dipstudio.core.explanation import Explanation, numbers
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Number, Start
 from dipstudio.core.parameters.colors import TRANSPARENT, Backdrop, unnamed
 from dipstudio.core.parameters.framing import Anchor
 from dipstudio.core.parameters.numbers import Extent
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.core.transforms import shift
 from dipstudio.ops.geometry.basic import Side, turning

@@ -27,6 +27,11 @@ class Sampler(NamedTuple):
         return self.inverse[2].tolist() == [0, 0, 1] and not self.lens.size
 
     @property
+    def is_whole(self) -> bool:
+        """Whether every place is a pixel's center."""
+        return self.is_affine and not (self.inverse % 1).any()
+
+    @property
     def is_upright(self) -> bool:
         """Whether it only scales and moves, so that columns and rows can be treated apart."""
         (a, b), (c, d) = self.inverse[:2, :2].tolist()
@@ -63,7 +68,7 @@ class Sampler(NamedTuple):
         return (-far < places) & (places < side - 1 + far)
 
 
-def distorted(lens: Array, u: Any, v: Any) -> tuple[Any, Any]:
+def distorted(lens: Any, u: Any, v: Any) -> tuple[Any, Any]:
     """Where a lens (fx, fy, cx, cy, k1, k2, p1, p2, k3) shows what a pinhole shows at (u, v)."""
     x, y = (u - lens[2]) / lens[0], (v - lens[3]) / lens[1]
     r2 = x * x + y * y
@@ -73,7 +78,7 @@ def distorted(lens: Array, u: Any, v: Any) -> tuple[Any, Any]:
     return lens[0] * bent_x + lens[2], lens[1] * bent_y + lens[3]
 
 
-def reach(method: int, stretch: float) -> float:
+def reach(method: int, stretch: Any) -> Any:
     """How far from their middle the weights end."""
     return (stretch + 1) / 2 if method == AREA else method * stretch
 
@@ -82,16 +87,20 @@ def taps(places: Array, method: int, stretch: float) -> tuple[Array, Array]:
     """The pixels that count along one axis, and their weights: a column for each place."""
     far = reach(method, stretch)
     pixels = np.floor(places - far) + np.arange(1.0, math.ceil(2 * far) + 1)[:, None]
-    t = np.abs(pixels - places) / stretch
-    if method == BILINEAR:
-        weights = np.maximum(1 - t, 0)
-    elif method == AREA:
-        weights = (far - t * stretch).clip(0, min(stretch, 1))
-    elif method == LANCZOS:
-        weights = np.sinc(t) * np.sinc(t / 3) * (t < 3)
-    else:
-        outer = (((2.5 - 0.5 * t) * t - 4) * t + 2) * (t < 2)
-        weights = np.where(t < 1, (1.5 * t - 2.5) * t * t + 1, outer)
+    weights = weights_at(np.abs(pixels - places), method, stretch)
     if stretch > 1 or method >= LANCZOS:
         weights /= weights.sum(axis=0)
     return pixels.astype(np.intp), weights
+
+
+def weights_at(distances: Any, method: int, stretch: Any) -> Any:
+    """For an array or a routine's vector. They need not add up to 1."""
+    t = distances / stretch
+    if method == BILINEAR:
+        return np.maximum(1 - t, 0)
+    if method == AREA:
+        return np.clip(reach(AREA, stretch) - distances, 0, np.minimum(stretch, 1))
+    if method == LANCZOS:
+        return np.sinc(t) * np.sinc(t / 3) * (t < 3)
+    outer = (((2.5 - 0.5 * t) * t - 4) * t + 2) * (t < 2)
+    return np.where(t < 1, (1.5 * t - 2.5) * t * t + 1, outer)

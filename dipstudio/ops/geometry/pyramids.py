@@ -7,12 +7,13 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
-from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.levels import mapped
 from dipstudio.core.neighborhood import blur_weights
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import When, Whole
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.ops.geometry.contact_sheet import DetailGain, Part, about_gray, sheet
 from dipstudio.ops.geometry.warp import Warp

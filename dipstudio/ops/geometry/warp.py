@@ -5,6 +5,7 @@ from typing import Annotated, Literal, get_args
 
 import numpy as np
 
+from dipstudio.core import buffers
 from dipstudio.core.box import Array, Box
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Explanation
@@ -78,7 +79,7 @@ class Warp(Plan):
         self.resampling = {"interpolation": method, "antialias": max(stretch) > 1, "border": border}
         inverse = inverted(matrix)
         sampler = Sampler(inverse, np.array(lens, float), NEAREST, stretch, replicate)
-        on_pixels = sampler.is_affine and (inverse % 1 == 0).all() and max(stretch) == 1
+        on_pixels = sampler.is_whole and max(stretch) == 1
         if not (on_pixels or source.is_labels):
             sampler = sampler._replace(method=get_args(Method).index(method))
         if (sampler.method, stretch) == (AREA, (1, 1)):  # the very same weights
@@ -97,7 +98,7 @@ class Warp(Plan):
         if source.alpha is None:
             return None
         plane = resampler(Image.adopt(source.alpha, source.bits), self._sampler, self.layout.shape)
-        out = np.empty(box.shape, source.alpha.dtype)
+        out = buffers.empty(box.shape, source.alpha.dtype)
         on_all_cores(lambda part: plane.fill(part, out[part.inside(box).slices]), plane.pieces(box))
         return out.clip(0, 1, out) if source.is_float else out
 

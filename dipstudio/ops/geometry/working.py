@@ -15,8 +15,8 @@ from dipstudio.core.explanation import (
     term,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.levels import HALF
 from dipstudio.core.notation import place
+from dipstudio.core.rounding import HALF
 from dipstudio.ops.geometry.interpolation import FAINT, FAR, Sampler, distorted, reach, taps
 
 MOST_CELLS = 400  # of a window that is still worth printing

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import cv2
 import numpy as np
 
+from dipstudio.core import simd
 from dipstudio.core.box import Array, Box
-from dipstudio.core.compiled import compiled, rows_into, rows_of
 from dipstudio.core.explanation import (
     Block,
     Explanation,
@@ -20,15 +20,17 @@ from dipstudio.core.explanation import (
     number,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.levels import HALF, look_up, round_into
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import on_all_cores, strips
 from dipstudio.core.parameters import Channels, Number, Whole
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Table
+from dipstudio.core.rounding import HALF, to_levels
 from dipstudio.core.runner import Takes
+from dipstudio.core.simd import Rows
 from dipstudio.core.statistics import span, used_range
+from dipstudio.core.tables import look_up
 from dipstudio.core.visibility import visible
 
 _MOST_BINS = 256
@@ -76,7 +78,7 @@ class _Tiled(Plan):
         pdf = np.minimum(counts / np.maximum(counts.sum(-1), 1)[..., None], clip_limit / self._bins)
         self._pdf = pdf + (1 - pdf.sum(-1, keepdims=True)) / self._bins
         self._cdf = np.cumsum(self._pdf, axis=-1)
-        self._is_compiled = not source.is_float and _blend.pays_off(source.pixels.size)
+        self._is_compiled = not source.is_float and simd.is_worthwhile(source.pixels.size)
 
     def _places(self, block: Array) -> tuple[Array, Array | None]:
         """Each value's bin, and the share of that bin which lies above it, if bins are wide."""
@@ -145,15 +147,10 @@ class _Tiled(Plan):
         (columns, _), (_, across) = _nearest_tiles(self._columns, np.arange(box.x, box.right))
         (rows, _), (_, down) = _nearest_tiles(self._rows, np.arange(box.y, box.bottom))
         if self._is_compiled:
-            bins, above = self._by_level
-            levels = (
-                rows_of(self.source.pixels[box.slices]),
-                bins,
-                np.empty(0) if above is None else above,
-            )
-            starts = (columns * self._bins).astype(np.uint32)
-            with rows_into(out) as lines:
-                _blend(*levels, self._cells, starts, across, rows, down, lines)
+            by_level = None if self._by_level[1] is None else self._by_level
+            block = simd.plain_rows(self.source.pixels[box.slices])
+            cells = self._cells.reshape(2 * len(self._cells), -1)
+            _blend(block, by_level, cells, (columns * self._bins, across), (rows, down), out)
             return
         cuts = {0, box.height, *np.flatnonzero(np.diff(rows)) + 1}
         cuts |= {strip.y - box.y for strip in self.pieces(box)}
@@ -177,7 +174,7 @@ class _Tiled(Plan):
             total += by_column
             total += by_both
             if self.source.bits:
-                round_into(total, self.source.bits, out[top:bottom])
+                out[top:bottom] = to_levels(total, self.source.bits)
             else:
                 out[top:bottom] = total.clip(self._low, self._high, out=total)
                 np.copyto(out[top:bottom], block, where=np.isnan(block))
@@ -207,30 +204,35 @@ class _Tiled(Plan):
         return concluded(Working(blocks, value), self.layout.bits)
 
 
-@compiled
+@simd.routine
 def _blend(
-    levels: Array,
-    bins: Array,
-    above: Array,
-    cells: Array,
-    starts: Array,
-    across: Array,
-    rows: Array,
-    down: Array,
-    out: Array,
+    levels: Rows,
+    by_level: tuple[Rows, Rows] | None,
+    cells: Rows,
+    columns: tuple[Rows, Rows],
+    rows: tuple[Rows, Rows],
+    out: Rows,
 ) -> None:
-    """`_Tiled.fill` for whole levels. `bins` and `above` are by level, the latter maybe empty."""
-    for y in range(len(out)):
-        cdf, pdf = cells[rows[y], 0].reshape(-1), cells[rows[y], 1].reshape(-1)
-        row, line, b = levels[y], out[y], down[y]
-        for x in range(len(line)):
-            at, a = 4 * np.int64(starts[x] + bins[row[x]]), across[x]
-            total = cdf[at] + a * cdf[at + 1] + b * (cdf[at + 2] + a * cdf[at + 3])
-            if above.size:
-                total -= above[row[x]] * (
-                    pdf[at] + a * pdf[at + 1] + b * (pdf[at + 2] + a * pdf[at + 3])
-                )
-            line[x] = np.int32(total + HALF)
+    """`_Tiled.fill` for whole levels, four at a time, as each has four terms.
+
+    `by_level` is each one's bin and the share above it. `columns` and `rows` are where their cells
+    start, and how far across them they lie.
+    """
+    for y in simd.steps(0, out.height):
+        row, cdf, b = levels.row(y), cells.row(2 * rows[0].first[y]), rows[1].first[y]
+        for x in simd.steps(0, out.width, 4):
+            xs = [simd.lesser(x + k, out.width - 1) for k in range(4)]
+            own, a = [row[each] for each in xs], columns[1].first.load(x, 4, out.width)
+            bins = [by_level[0].first[each] for each in own] if by_level else own
+            entries = [4 * (columns[0].first[at] + n) for at, n in zip(xs, bins, strict=True)]
+            totals = []
+            for table in (cdf, cdf + cells.stride)[: 2 if by_level else 1]:
+                start, across, down, both = simd.transposed([table.load(at, 4) for at in entries])
+                totals.append(simd.fma(simd.fma(both, a, down), b, simd.fma(across, a, start)))
+            if by_level:
+                above = simd.joined([by_level[1].first.load(each, 1) for each in own])
+                totals[0] -= above * totals[1]
+            out.row(y).store(x, totals[0] + HALF, out.width)
 
 
 def _nearest_tiles(edges: Array, pixels: Array) -> list[tuple[Array, Array]]:

@@ -10,13 +10,14 @@ from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Block, Formula, Listing, counted_from, number
 from dipstudio.core.image import Image
 from dipstudio.core.level_working import few_levels
-from dipstudio.core.levels import HALF, intensity, to_levels, without_labels
+from dipstudio.core.levels import intensity, without_labels
 from dipstudio.core.notation import shares
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Other
 from dipstudio.core.parameters.curves import HistogramShape
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.report import Curve, Plot, Report, Table
+from dipstudio.core.rounding import HALF, to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import Histogram, histogram_of, span, used_range
 

@@ -20,17 +20,16 @@ from dipstudio.core.explanation import (
     number,
     term,
 )
+from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
 from dipstudio.core.neighborhood import Neighborhood, beyond
 from dipstudio.core.parameters import Choice, Folded, Start
 from dipstudio.core.statistics import span
 from dipstudio.ops.morphology.min_max_filters import (
-    direct_extremum,
-    suits_opencv,
+    extremum_expression,
     window_maximum,
     window_minimum,
 )
-from dipstudio.ops.spatial.in_place import in_place
 
 MorphologyBorder = Annotated[
     Literal["neutral", "zero", "replicate", "mirror", "wrap"],
@@ -70,24 +69,20 @@ class Probing(Neighborhood):
         self._terms = [steps] if minus is None else [steps, minus]
         reach = Margin(*map(max, self._reach(steps), self._reach(minus or ())))
         rule = None if border == "neutral" else border
-        suits = suits_opencv(source.pixels.dtype, element == 1, margin)
-        shortcut = None
-        if suits and not self._may_find_nothing:
-            shortcut = in_place(self._write_directly, reach, rule, own_border=None)
-            if len(steps) + len(minus or ()) > 1:  # usual strips stay in the cache between steps
-                shortcut = shortcut._replace(least_rows=_ROWS_OF_STEPS)
-        super().__init__(source, self._result, reach, rule, nan="own", shortcut=shortcut)
+        expression = None if self._may_find_nothing else self._expression
+        super().__init__(source, self._result, reach, rule, nan="own", expression=expression)
 
-    def _write_directly(self, block: Array, out: Array) -> None:
-        results: list[Array] = []
-        for steps in self._terms:
-            state, target = block, None if results and self._terms[0] else out
-            for step in steps:
-                direct = direct_extremum(self._cells[step], self._margins[step], step == "erosion")
-                state = target = direct(state, target)
-            results.append(state)
-        if len(results) == 2:
-            cv2.subtract(results[0], results[1], out)
+    def _expression(self, picture: Expression) -> Expression:
+        ends = (-np.inf, np.inf) if self.source.is_float else (0, self.source.peak)
+
+        def stepped(values: Expression, step: Primitive) -> Expression:
+            eroding = step == "erosion"
+            if self._border is None:
+                values = values.framed(picture, ends[eroding], eroding)
+            return extremum_expression(values, self._cells[step], self._margins[step], eroding)
+
+        first, *rest = (reduce(stepped, steps, picture) for steps in self._terms)
+        return first - rest[0] if rest else first
 
     def _reach(self, steps: Sequence[Primitive]) -> Margin:
         return reduce(Margin.then, (self._margins[step] for step in steps), Margin())
@@ -187,4 +182,3 @@ class Probing(Neighborhood):
 
 
 _LISTED = 49
-_ROWS_OF_STEPS = 512

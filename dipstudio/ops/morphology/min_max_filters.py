@@ -5,15 +5,16 @@ overlap, so a side of n cells takes about log₂ n passes, and wider rectangles 
 """
 
 import functools
-from collections.abc import Callable
 
 import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
+from dipstudio.core.expressions import Expression
 from dipstudio.core.progress import checkpoint
 
 _TILE_BYTES = 1 << 21  # within the processor's cache, yet a pass outweighs the cost of its call
+_JOINED = 6  # runs that one stage of a fused pass makes into a longer one
 _FEW_CELLS = 100  # up to here OpenCV's single pass is quicker
 _NARROW = 45  # and up to this side its two passes for a rectangle
 
@@ -36,8 +37,9 @@ def _extremum(block: Array, element: Array, origin: tuple[int, int] | None, leas
     cells = element == 1
     margin = Margin.around(cells.shape, origin)
     is_float = block.dtype.kind == "f"
-    if suits_opencv(block.dtype, cells, margin) and (not is_float or np.isfinite(block).all()):
-        return direct_extremum(cells, margin, least)(block, None)
+    if _suits_opencv(block.dtype, cells, margin) and (not is_float or np.isfinite(block).all()):
+        direct = cv2.erode if least else cv2.dilate
+        return direct(block, cells.astype(np.uint8), anchor=margin.origin)
     if is_float:
         return swept(block, cells, margin, np.fmin if least else np.fmax, np.nan)
     if block.dtype == bool:
@@ -47,7 +49,7 @@ def _extremum(block: Array, element: Array, origin: tuple[int, int] | None, leas
     return swept(block, cells, margin, np.minimum if least else np.maximum, high if least else low)
 
 
-def suits_opencv(dtype: np.dtype, cells: Array, margin: Margin) -> bool:
+def _suits_opencv(dtype: np.dtype, cells: Array, margin: Margin) -> bool:
     """Whether OpenCV is the quicker for finite values. It has no NaN for an empty window."""
     is_small = np.count_nonzero(cells) <= _FEW_CELLS or (
         cells.all() and max(cells.shape) <= _NARROW
@@ -58,12 +60,26 @@ def suits_opencv(dtype: np.dtype, cells: Array, margin: Margin) -> bool:
     )
 
 
-def direct_extremum(
-    cells: Array, margin: Margin, least: bool
-) -> Callable[[Array, Array | None], Array]:
-    """OpenCV's filter of a block, into an array if one is given."""
-    direct, kernel = cv2.erode if least else cv2.dilate, cells.astype(np.uint8)
-    return lambda block, out: direct(block, kernel, out, margin.origin)
+def extremum_expression(
+    values: Expression, cells: Array, margin: Margin, least: bool
+) -> Expression:
+    """The same for finite values, in one pass."""
+    join = Expression.minimum if least else Expression.maximum
+
+    def covering(runs: Expression, length: int, wanted: int, dx: int, dy: int) -> list[Expression]:
+        """A few runs that make up a longer one."""
+        while wanted > _JOINED * length:
+            runs, length = join(*covering(runs, length, _JOINED * length, dx, dy)), _JOINED * length
+        starts = [*range(0, wanted - length, length), wanted - length]
+        return [runs.shifted(start * dx, start * dy) for start in starts]
+
+    parts, width = [], 1
+    for box in _rectangles((cells == 1).tobytes(), cells.shape[1]):
+        if box.width > width:
+            values, width = join(*covering(values, width, box.width, 1, 0)), box.width
+        corner = box.x - margin.left, box.y - margin.top
+        parts += [each.shifted(*corner) for each in covering(values, 1, box.height, 0, 1)]
+    return join(*parts)
 
 
 def swept(block: Array, cells: Array, margin: Margin, combine: np.ufunc, outside: float) -> Array:

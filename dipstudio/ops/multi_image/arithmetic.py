@@ -10,10 +10,12 @@ import numpy as np
 from dipstudio.core.box import Array
 from dipstudio.core.explanation import Formula, Working, number, term
 from dipstudio.core.image import Image
-from dipstudio.core.levels import SINGLE_ERROR, keep_within
+from dipstudio.core.levels import keep_within
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels, Fraction, Other, Others, Output
+from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.plans import Pixelwise
+from dipstudio.core.rounding import SINGLE_ERROR
 from dipstudio.ops.color.spaces import quotient
 from dipstudio.ops.multi_image.compatibility import alike, integer_bits
 
@@ -51,8 +53,12 @@ def combined(
         if source.bits:
             keep_within(source.bits, blocks[-1])
 
-    is_direct = into and output == "clip" and all(each.bits == source.bits for each in others)
-    direct = write if is_direct else None
+    direct: Callable[..., None] | None = None
+    if into and output == "clip" and all(each.bits == source.bits for each in others):
+        direct = write
+    elif output in ("clip", "signed") and np.dtype(real).kind == "f":
+        bits = None if output == "signed" else source.bits
+        direct = PixelFormula(function, [each.pixels for each in images], bits, real=real)
     return Pixelwise(source, compute, others, output=output, working=working, direct=direct)
 
 
@@ -118,16 +124,10 @@ def divide(
     def formula(f: float, g: float) -> str:
         return f"{number(f)} / {term(g)}" + ", by convention" * (not g)
 
-    def into(f: Array, g: Array, out: Array) -> None:
-        if out.dtype.kind != "f":
-            # A quotient of levels is a half or misses it by over 7 millionths of itself.
-            cv2.divide(f, g, out, 1 + 1e-6)
-            return
-        np.divide(f, g, out=out)
-        if (zero := g == 0).any():
-            out[zero] = 0
-
-    return combined(alike(image, [other]), quotient, formula, output, into=into)
+    images = alike(image, [other])
+    # A quotient of bytes is a half, or misses it by far more than single precision does.
+    real = np.float64 if (images[0].bits or 8) > 8 or output != "clip" else np.float32
+    return combined(images, quotient, formula, output, real)
 
 
 @operation(Family.SEVERAL, keywords="absolute change compare arithmetic")
@@ -222,28 +222,13 @@ def average(image: Image, others: Others, channels: Channels = "each") -> Pixelw
     images = alike(image, others)
 
     def mean(*blocks: Array) -> Array:
-        total = np.zeros(np.shape(blocks[0]))
-        for block in blocks:
-            total += block
-        if not (images[0].is_float and np.isnan(total).any()):
-            return total / len(blocks)
-        known = sum(np.where(np.isnan(block), np.float64(0), block) for block in blocks)
-        return np.divide(known, sum(~np.isnan(block) for block in blocks))
-
-    def into(*arrays: Array) -> None:
-        *blocks, out = arrays
-        count = len(blocks)
-        wide = np.promote_types(out.dtype, np.min_scalar_type((images[0].peak + 1) * count))
-        total = np.full(out.shape, count // 2, wide)
-        for block in blocks:
-            total += block
-        out[...] = total // count
+        if not images[0].is_float:
+            return sum(blocks) * (1 / len(blocks))
+        known = sum(np.where(np.isnan(block), 0, block) for block in blocks)
+        return np.divide(known, sum(np.where(np.isnan(block), 0, 1) for block in blocks))
 
     def formula(*values: float) -> str:
         terms = [term(value) for value in values if not np.isnan(value)]
         return f"({' + '.join(terms) or 0}) / {len(terms)}"
 
-    first = images[0]
-    return combined(
-        images, mean, formula, real=first.pixels.dtype, into=into if first.bits else None
-    )
+    return combined(images, mean, formula)

@@ -8,9 +8,10 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.image import Image
-from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.levels import mapped
 from dipstudio.core.parallel import by_strips, on_all_cores
 from dipstudio.core.progress import checkpoint, stage
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.visibility import filled_in
 from dipstudio.ops.multi_image.compatibility import common_span
 

@@ -4,7 +4,6 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from dipstudio.core import levels
 from dipstudio.core.box import Array, Box
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.errors import ParameterError
@@ -16,6 +15,7 @@ from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Number, Numbers, Others, Whole
 from dipstudio.core.plans import Finished, Pixelwise
 from dipstudio.core.report import Table
+from dipstudio.core.tables import look_up
 from dipstudio.core.visibility import invisible
 from dipstudio.ops.color.spaces import YCBCR_FROM_RGB, linear_light, quotient, srgb_encoded
 from dipstudio.ops.multi_image.compatibility import alike, common_span
@@ -79,9 +79,7 @@ def _radiance(exposures: list[Image], times: list[float], response: str) -> Fini
         total, weight = np.zeros((2, *blocks[0].shape))
         for block, time, table in zip(blocks, times, tables, strict=True):
             trust, radiance = (
-                weighed(block, time)
-                if image.is_float
-                else (levels.look_up(t, block) for t in table)
+                weighed(block, time) if image.is_float else (look_up(t, block) for t in table)
             )
             total += trust * radiance
             weight += trust

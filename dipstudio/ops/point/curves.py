@@ -34,7 +34,6 @@ def linear(
         image,
         lambda r: gain * r + offset,
         lambda r: f"{number(gain)}·{term(r)} + {term(offset)}",
-        line=(gain, offset),
     )
 
 
@@ -51,7 +50,6 @@ def negative(image: Image, channels: Channels = "each") -> Pointwise:
         image,
         lambda r: low + high - r,
         lambda r: f"{number(low + high)} − {term(r)}",
-        line=(-1, low + high),
     )
 
 

@@ -8,13 +8,14 @@ from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Formula, Grid, Working, counted_from, number, numbers, term
 from dipstudio.core.image import Image, peak_for
-from dipstudio.core.levels import HALF, tiled, to_levels
+from dipstudio.core.levels import tiled
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parallel import strips
 from dipstudio.core.parameters import Channels, When, Whole
 from dipstudio.core.parameters.tone import DisplayRange
 from dipstudio.core.plans import Finished, Pixelwise, Plan, Pointwise
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.rounding import HALF, to_levels
 from dipstudio.core.statistics import span
 
 Bits = Literal[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, "float"]
@@ -125,7 +126,7 @@ def convert_depth(
     """
     depth = None if bits == "float" else bits
     if not rescale or (depth == image.bits and display_range is None):
-        return Pointwise(image, lambda r: r, number, bits=depth, line=(1, 0))
+        return Pointwise(image, lambda r: r, number, bits=depth)
     low, high = display_range or span(image)
     peak = peak_for(depth)
 
@@ -134,7 +135,6 @@ def convert_depth(
         return f"{level}·{peak} / {number(high - low)}"
 
     def carried(r: Array) -> Array:
-        return (r - low) * peak / (high - low)
+        return (r - low) * (peak / (high - low))
 
-    line = (peak, 0) if (low, high) == (0, 1) else None
-    return Pointwise(image, carried, formula, bits=depth, line=line)
+    return Pointwise(image, carried, formula, bits=depth)

@@ -50,7 +50,6 @@ def set_mean(image: Image, mean: Level | None = None, channels: Channels = "each
         lambda r: f"{number(r)} + ({number(wanted)} − {term(present)})",
         steps=lambda r: [f"The present mean is {number(present)}."],
         report=Report({"mean": float(wanted)}),
-        line=(1, wanted - present),
     )
 
 

@@ -63,7 +63,7 @@ def degrade(
                 window, turned, margin, "Point-spread function, turned"
             ),
             report=report,
-            **compute.quick_ways(source, border),
+            expression=compute.expression,
         )
         if not noisy:
             return smooth

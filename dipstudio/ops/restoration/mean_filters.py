@@ -10,16 +10,20 @@ from numpy.lib.stride_tricks import sliding_window_view
 from dipstudio.core.box import Array, Margin
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Block, Formula, Grid, Working, number, term
+from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
-from dipstudio.core.levels import look_up
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Number, Whole, WindowSide, WindowSize
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
 from dipstudio.core.statistics import span
-from dipstudio.ops.morphology.min_max_filters import suits_opencv, window_maximum, window_minimum
-from dipstudio.ops.spatial.in_place import in_place
+from dipstudio.core.tables import look_up
+from dipstudio.ops.morphology.min_max_filters import (
+    extremum_expression,
+    window_maximum,
+    window_minimum,
+)
 from dipstudio.ops.spatial.kernels import summed
 from dipstudio.ops.spatial.linear import separable
 from dipstudio.ops.spatial.rank_filters import ranked, sorted_values
@@ -108,9 +112,9 @@ def midpoint(
 
     margin, nudge = Margin.radius(size // 2), 0 if image.is_float else 0.25  # so halves go up
 
-    def compute(block: Array, out: Array | None = None) -> Array:
+    def compute(block: Array) -> Array:
         low, high = window_minimum(block, square), window_maximum(block, square)
-        return cv2.addWeighted(low, 0.5, high, 0.5, nudge, out)
+        return cv2.addWeighted(low, 0.5, high, 0.5, nudge)
 
     def working(window: Array) -> Working:
         values = np.sort(window, axis=None)
@@ -118,10 +122,11 @@ def midpoint(
         line = Formula(f"({number(values[0])} + {term(values[-1])}) / 2 = {number(value)}")
         return Working([sorted_values(values, [0, values.size - 1]), line], value)
 
-    shortcut = None
-    if suits_opencv(image.pixels.dtype, square == 1, margin):
-        shortcut = in_place(compute, margin, border)._replace(least_rows=8 * size)
-    return Neighborhood(image, compute, margin, border, working=working, shortcut=shortcut)
+    def expression(values: Expression) -> Expression:
+        low, high = (extremum_expression(values, square, margin, least) for least in (True, False))
+        return (low + high) / 2
+
+    return Neighborhood(image, compute, margin, border, working=working, expression=expression)
 
 
 @operation(Family.RESTORATION, title="Alpha-trimmed mean", keywords="denoise filter", draft=False)

@@ -7,9 +7,9 @@ import numpy as np
 from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.explanation import Explanation, Formula, Working, concluded, number, term
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.ops.restoration.noise_models import Draw
 
 # The unrounded noisy values of a tile, from its generator, its clean values and its place.

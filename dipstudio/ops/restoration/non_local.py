@@ -22,11 +22,11 @@ from dipstudio.core.explanation import (
     numbers,
 )
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Folded, LevelAmount, WindowSide
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.visibility import filled_in, invisible
 
 FILTERING = 0.8  # h, in sigmas

@@ -9,12 +9,13 @@ from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Block, Formula, Grid, Replay, Working, number
 from dipstudio.core.image import Image
-from dipstudio.core.levels import luma, to_levels, without_labels
+from dipstudio.core.levels import luma, without_labels
 from dipstudio.core.notation import is_small
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Angle, Connectivity, Level, Other, When
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import extremes
 from dipstudio.core.visibility import filled_in

@@ -13,11 +13,11 @@ from dipstudio.core.explanation import Formula, Grid, Working, compared, number,
 from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
-from dipstudio.core.neighborhood import Neighborhood, is_finite
+from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.parallel import by_strips
 from dipstudio.core.parameters import Length
 from dipstudio.core.report import Report
-from dipstudio.core.statistics import bulk, has_outliers
+from dipstudio.core.statistics import bulk, has_outliers, is_finite
 from dipstudio.core.visibility import visible
 from dipstudio.ops.spatial.blur import gaussian_radius, gaussian_weights
 from dipstudio.ops.spatial.differences import GRADIENT_KERNELS, gradient_margin, gradient_pair

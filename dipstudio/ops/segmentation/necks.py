@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin
-from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.levels import mapped
 from dipstudio.core.parallel import by_strips
+from dipstudio.core.rounding import to_levels
 from dipstudio.ops.morphology.distance import distances
 from dipstudio.ops.segmentation.components import components
 from dipstudio.ops.segmentation.priority_flood import from_minima

@@ -8,8 +8,8 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.rounding import to_levels
 from dipstudio.ops.morphology.distance import distances
 from dipstudio.ops.segmentation.components import components, renamed
 from dipstudio.ops.segmentation.object_survey import noise_of, smoothing_for

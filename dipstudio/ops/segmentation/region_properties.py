@@ -10,12 +10,12 @@ from dipstudio.core.box import Array
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Formula, Working, compared, number, numbers, term
 from dipstudio.core.image import LABEL_TYPE, Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Connectivity, Kind, LevelAmount, LevelValue, Number, When
 from dipstudio.core.parameters.subsets import Subset
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Curve, Marks, Plot, Report, Table
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import finite_range
 from dipstudio.ops.color.colormaps import MapName, color_map

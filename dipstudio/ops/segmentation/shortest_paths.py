@@ -8,13 +8,14 @@ from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Block, Formula, number
 from dipstudio.core.image import Image
-from dipstudio.core.levels import mapped, to_levels
+from dipstudio.core.levels import mapped
 from dipstudio.core.notation import MOST_TERMS, coordinates, place
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import LevelValue, Numbers, Point
 from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.ops.geometry.calibration import (
     InOwnUnits,

@@ -10,13 +10,13 @@ from dipstudio.core.box import Array
 from dipstudio.core.compiled import compiled
 from dipstudio.core.explanation import Block, Formula, Working, number
 from dipstudio.core.image import LABEL_TYPE, Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.notation import place
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Folded, Length, LevelAmount, Start
 from dipstudio.core.plans import Finished
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Marks, Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.core.visibility import visible
 from dipstudio.ops.segmentation.color_distance import or_share

@@ -9,12 +9,12 @@ import numpy as np
 from dipstudio.core.box import Array, Box
 from dipstudio.core.explanation import Formula, compared, number
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Choice, Folded, LevelValue, When
 from dipstudio.core.parameters.numbers import ThresholdLevel
 from dipstudio.core.plans import Pointwise
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.ops.segmentation.threshold_methods import Found, MethodName, chosen
 

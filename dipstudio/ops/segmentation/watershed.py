@@ -7,19 +7,13 @@ import numpy as np
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import LABEL_TYPE, Image
-from dipstudio.core.levels import (
-    foreground,
-    luma,
-    mapped,
-    stretched,
-    to_levels,
-    without_labels,
-)
+from dipstudio.core.levels import foreground, luma, mapped, stretched, without_labels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Connectivity, Folded, Number, PointList, When
 from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Marks, Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import bulk, extremes, has_outliers, used_range
 from dipstudio.core.visibility import visible

@@ -1,24 +1,21 @@
 """First and second derivatives."""
 
-import functools
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from dipstudio.core.box import Array, Margin, cut
-from dipstudio.core.compiled import COMPILED_PIXELS
 from dipstudio.core.explanation import Block, Formula, Grid, Working, number, term
 from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
-from dipstudio.core.neighborhood import Neighborhood, Shortcut
+from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, Choice, Sigma, SignedOutput
 from dipstudio.ops.spatial.blur import gaussian_curvature, gaussian_laplacian, gaussian_weights
 from dipstudio.ops.spatial.differences import (
     GRADIENT_KERNELS,
     LAPLACIAN_KERNELS,
-    fill_sobel_magnitude,
     gradient_margin,
     gradient_pair,
 )
@@ -89,9 +86,6 @@ def gradient(
     Args:
         component: What to make of gx and gy.
     """
-    fused = (operator, component, image.pixels.dtype) == ("sobel", "magnitude", np.uint8)
-    fused = fused and image.width * image.height >= COMPILED_PIXELS
-    shortcut = Shortcut(functools.partial(fill_sobel_magnitude, image.peak, border))
     plan = Neighborhood(
         image,
         lambda block: gradient_component(block, operator, component),
@@ -100,7 +94,6 @@ def gradient(
         output=output,
         working=lambda window: gradient_working(window, operator, component),
         expression=None if component == "direction" else gradient_expression(operator, component),
-        shortcut=shortcut if fused else None,
     )
     if (area := plan.padded_area()) and border != "keep":
 

@@ -13,19 +13,19 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from dipstudio.core.box import Array, Box, Margin, continued, cut, occupied
-from dipstudio.core.compiled import COMPILED_PIXELS, compiled, rows_of
+from dipstudio.core import simd
+from dipstudio.core.box import Array, Box, Margin, continued, occupied
 from dipstudio.core.explanation import Working
-from dipstudio.core.image import Image
+from dipstudio.core.image import Image, is_large
 from dipstudio.core.levels import depth_code
-from dipstudio.core.neighborhood import Neighborhood, Shortcut, is_finite, least_side
+from dipstudio.core.neighborhood import Neighborhood, Shortcut, least_side
 from dipstudio.core.parallel import tiles
-from dipstudio.core.statistics import has_outliers
+from dipstudio.core.simd import Rows, Value, Variable
+from dipstudio.core.statistics import has_outliers, is_finite
 from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
 
-_NARROW = 0.8  # below this sigma the central weight does not fit the fixed-point format
 _WIDE = 6.0
-_STRETCH = 2048  # samples of a row blurred in one go, so that the rows in use stay in the cache
+_ABREAST = 4  # registers that are summed side by side
 _SURE = 0.02  # the least blurred opacity by which the coarse grid's errors may be divided
 _CELL = 128  # the side of the parts in which fainter ones are sought
 
@@ -41,16 +41,12 @@ class Gaussian(Neighborhood):
         border: str,
         working: Callable[[Array], Working],
     ) -> None:
-        is_large = source.width * source.height >= COMPILED_PIXELS
-        is_quick = is_large and size is None and (source.bits or 8) >= 8
+        is_quick = is_large(source) and size is None and (source.bits or 8) >= 8
         # The grid reaches further than the window.
         is_wide = is_quick and sigma >= _WIDE and not (source.is_float and has_outliers(source))
         shortcut, weights = None, gaussian_weights(sigma, size)
         if is_wide:
             shortcut = Shortcut(functools.partial(_blur_on_coarse_grid, sigma, border))
-        elif is_quick and sigma >= _NARROW and source.bits == 8:
-            shortcut = Shortcut(functools.partial(_blur_in_fixed_point, sigma, border))
-        fuses = is_large or source.alpha is not None
         super().__init__(
             source,
             lambda block: gaussian_blur(block, sigma, size),
@@ -58,7 +54,7 @@ class Gaussian(Neighborhood):
             border,
             blur=True,
             working=working,
-            expression=(lambda values: values.separable(weights, weights)) if fuses else None,
+            expression=lambda values: values.separable(weights, weights),
             rough=True,
             shortcut=shortcut,
             approximate=True,
@@ -107,72 +103,6 @@ def _parts_of(mask: Array, side: int) -> Iterator[Box]:
             yield found.moved(x, y)
 
 
-def _blur_in_fixed_point(sigma: float, border: str, pixels: Array, box: Box, out: Array) -> None:
-    radius = gaussian_radius(sigma)
-    reach = -(-radius // 4) * 4
-    weights = np.zeros(reach + 1)
-    weights[: radius + 1] = gaussian_weights(sigma)[radius:]
-    weights[0] /= 2  # the center is paired with itself
-    fixed = np.rint(weights * (1 << 17)).astype(np.int16)
-    block = rows_of(cut(pixels, box.grown(Margin.radius(reach)), border))
-    _blur_bytes(block, fixed, out[0, 0].size, out.reshape(box.height, -1))
-
-
-@compiled
-def _blur_bytes(block: Array, weights: Array, channels: int, out: Array) -> None:
-    """Both passes, row by row, in 16-bit numbers: a processor takes many of those at once.
-
-    Values count in 1/64 of a level and weights in 2⁻¹⁷, so the upper half of a product in 1/128.
-    """
-    reach = len(weights) - 1
-    taps, extra = 2 * reach + 1, 2 * reach * channels
-    stride = _STRETCH + extra
-    recent = np.empty(taps * stride, np.int16)  # the last rows read, in a ring
-    columns, sums = np.empty(stride, np.int16), np.empty(_STRETCH, np.int16)
-    down, across = np.empty(taps, np.int64), np.arange(taps) * channels
-    for start in range(0, out.shape[1], _STRETCH):
-        width = min(_STRETCH, out.shape[1] - start)
-        for y in range(len(block)):
-            for k in range(taps):
-                down[k] = down[k + 1] if y and k + 1 < taps else y % taps * stride
-            source, newest = block[y, start:], recent[down[-1] :]
-            for x in range(width + extra):
-                newest[x] = source[x] << 6
-            if y < 2 * reach:
-                continue
-            _sum_pairs(recent, down, weights, columns[: width + extra])
-            for x in range(width + extra):
-                columns[x] >>= 1
-            _sum_pairs(columns, across, weights, sums[:width])
-            row = out[y - 2 * reach, start:]
-            for x in range(width):
-                row[x] = (sums[x] + 64) >> 7
-
-
-@compiled
-def _sum_pairs(values: Array, starts: Array, weights: Array, sums: Array) -> None:
-    """A symmetric weighted sum of the runs that begin at `starts`, four pairs to a sweep."""
-    reach = len(weights) - 1
-    center, weight = values[starts[reach] :], weights[0]
-    bias = (reach + 1) // 2  # cutting off a product's lower half takes half a unit on average
-    for x in range(len(sums)):
-        sums[x] = _product(center[x], center[x], weight) + bias
-    for k in range(1, reach, 4):
-        i, j = reach - k, reach + k
-        a, b, first = values[starts[i] :], values[starts[j] :], weights[k]
-        c, d, second = values[starts[i - 1] :], values[starts[j + 1] :], weights[k + 1]
-        e, f, third = values[starts[i - 2] :], values[starts[j + 2] :], weights[k + 2]
-        g, h, fourth = values[starts[i - 3] :], values[starts[j + 3] :], weights[k + 3]
-        for x in range(len(sums)):
-            near = _product(a[x], b[x], first) + _product(c[x], d[x], second)
-            sums[x] += near + _product(e[x], f[x], third) + _product(g[x], h[x], fourth)
-
-
-@compiled
-def _product(a: int, b: int, weight: int) -> np.int16:
-    return np.int16(np.int16(a + b) * weight >> 16)
-
-
 class _Taps(NamedTuple):
     """For each row of a result, the rows it is mixed from and their weights."""
 
@@ -207,8 +137,7 @@ class _Grid:
         grid = _mixed(cv2.transpose(grid), gather_x._replace(rows=gather_x.rows - self.area.x))
         grid = cv2.transpose(_mixed(cv2.transpose(_mixed(grid, blur_x)), blur_y))
         grid = cv2.transpose(_mixed(grid, spread_x))
-        half = np.float32(0 if out.dtype.kind == "f" else 0.5)
-        _mix_rows(rows_of(grid), 0, *spread_y, half, out.reshape(len(out), -1))
+        _mix_rows(grid, *spread_y, 0.0 if out.dtype.kind == "f" else 0.5, out)
 
 
 @functools.lru_cache(maxsize=32)
@@ -236,33 +165,23 @@ def _spline(offsets: Array) -> Array:
 
 
 def _taps(rows: Array, weights: Array) -> _Taps:
-    to_threes = (0, 0), (0, -rows.shape[1] % 3)
-    return _Taps(np.pad(rows, to_threes, "edge"), np.pad(weights.astype(np.float32), to_threes))
+    return _Taps(rows.astype(np.int64, "C"), weights.astype(np.float32, "C"))
 
 
-def _mixed(block: Array, taps: _Taps, columns: slice = slice(0, None)) -> Array:
+def _mixed(block: Array, taps: _Taps, columns: slice = slice(None)) -> Array:
     out = np.empty((len(taps.rows), *block[0, columns].shape), np.float32)
-    start = columns.start * block[0, 0].size
-    _mix_rows(rows_of(block), start, *taps, np.float32(0), out.reshape(len(out), -1))
+    _mix_rows(simd.plain_rows(block[:, columns]), *taps, 0.0, out)
     return out
 
 
-@compiled
-def _mix_rows(
-    block: Array, start: int, rows: Array, weights: Array, offset: float, out: Array
-) -> None:
-    """out[y] = offset + Σ weights[y, k]·block[rows[y, k], start:], three rows to a sweep."""
-    sums = np.empty(out.shape[1], np.float32)
-    for y in range(len(out)):
-        sums[:] = offset
-        for k in range(0, rows.shape[1], 3):
-            a, u = block[rows[y, k], start:], weights[y, k]
-            b, v = block[rows[y, k + 1], start:], weights[y, k + 1]
-            c, w = block[rows[y, k + 2], start:], weights[y, k + 2]
-            if k + 3 < rows.shape[1]:
-                for x in range(len(sums)):
-                    sums[x] += u * a[x] + v * b[x] + w * c[x]
-            else:
-                row = out[y]
-                for x in range(len(sums)):
-                    row[x] = sums[x] + u * a[x] + v * b[x] + w * c[x]
+@simd.routine
+def _mix_rows(block: Rows, rows: Rows, weights: Rows, offset: Value, out: Rows) -> None:
+    """out[y] = offset + Σ weights[y, k]·block[rows[y, k]]."""
+    lanes = _ABREAST * simd.processor().lanes(np.float32)
+    for y in simd.steps(0, out.height):
+        for x in simd.steps(0, out.samples, lanes):
+            total = Variable(simd.constant(offset, np.float32, lanes))
+            for k in simd.steps(0, rows.width):
+                values = block.row(rows.row(y)[k]).load(x, lanes, out.samples)
+                total.value = simd.fma(values.astype(np.float32), weights.row(y)[k], total.value)
+            out.row(y).store(x, total.value, out.samples)

@@ -8,18 +8,12 @@ from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.neighborhood import Shortcut
 
 _ROWS = 1024  # a usual strip is done in the time it takes to hand it out
-_WIDEST_RIM = 8  # rows, beyond which a strip of such height is no longer quickly done
 
 
-def in_place(
-    write: Callable[[Array, Array], object],
-    margin: Margin,
-    border: str | None,
-    own_border: str | None = "replicate",
-) -> Shortcut:
+def in_place(write: Callable[[Array, Array], object], margin: Margin, border: str) -> Shortcut:
     """Filter a box as if it stood alone, then mend its rim: a copy would take as long again.
 
-    `write` filters a block into an array of its size, by `own_border` at the block's edges.
+    `write` filters a block into an array of its size, and replicates the block's edges.
     """
 
     def fill(pixels: Array, box: Box, out: Array) -> None:
@@ -34,11 +28,11 @@ def in_place(
         at_edge = box.x == 0, box.y == 0, box.right == whole.right, box.bottom == whole.bottom
         for side, is_outermost in zip(rim, at_edge, strict=True):
             line = side.overlap(box)
-            if line.is_empty or (is_outermost and border == own_border):
+            if line.is_empty or (is_outermost and border == "replicate"):
                 continue
-            outer = line.grown(margin) if border else line.grown(margin).overlap(whole)
-            block = cut(pixels, outer, border or "replicate")
+            outer = line.grown(margin)
+            block = cut(pixels, outer, border)
             write(block, mended := np.empty(block.shape, block.dtype))
             out[line.inside(box).slices] = mended[line.inside(outer).slices]
 
-    return Shortcut(fill, _ROWS if margin.top + margin.bottom <= _WIDEST_RIM else _ROWS // 2)
+    return Shortcut(fill, _ROWS)

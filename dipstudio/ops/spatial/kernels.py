@@ -110,7 +110,7 @@ def kernel_plan(
         "output": output,
         "blur": math.isclose(total, divisor) and bool((kernel * divisor >= 0).all()),
         "working": lambda window: products(window, kernel, margin, title, divisor),
-        **compute.quick_ways(image, border),
+        "expression": compute.expression,
     }
     if extent == "same":
         plan = Neighborhood(image, compute, margin, border, **options)

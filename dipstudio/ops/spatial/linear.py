@@ -5,6 +5,7 @@ are formed without error and divided once, so that an exact half stays one.
 """
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -13,10 +14,7 @@ import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
 from dipstudio.core.expressions import Expression
-from dipstudio.core.image import Image
-from dipstudio.core.neighborhood import Shortcut
 from dipstudio.core.progress import checkpoint
-from dipstudio.ops.spatial.in_place import in_place
 
 _EXACT_IN_FLOAT32 = 1 << 22  # whole sums up to here are exact, and so is rounding their quotient
 _LARGEST_DENOMINATOR = 1 << 20
@@ -25,9 +23,7 @@ _GIANT = 1e6  # times the usual value; the rounding of larger ones would reach o
 _AT_ONCE = 1 << 28  # products between two chances to cancel
 _FUSED_TERMS = 400  # where the FFT overtakes a fused loop
 _FUSED_FEW = 9  # terms that a fused loop adds sooner than it makes two passes
-_DIRECT_BYTES = 1 << 14  # terms × their whole weights, up to which float32 rounds bytes rightly
 _FFT_TAPS = 700  # where the FFT overtakes a pass along the rows and one along the columns
-_BINOMIAL = np.outer((1, 2, 1), (1, 2, 1)) / 16
 
 
 class LinearFilter:
@@ -60,41 +56,16 @@ class LinearFilter:
             np.rint(sums, out=sums)
         return sums if self._divisor == 1 else np.divide(sums, self._divisor, out=sums)
 
-    def quick_ways(self, image: Image, border: str) -> dict[str, Any]:
-        """The `expression` and the `shortcut` of a `Neighborhood`, where there are such."""
+    @property
+    def expression(self) -> Callable[[Expression], Expression] | None:
+        """For a `Neighborhood`, unless the FFT is quicker."""
         is_few = np.count_nonzero(self._kernel) <= _FUSED_TERMS or self._factors is not None
-        return {
-            "expression": self._expression if is_few else None,
-            "shortcut": self.shortcut(image, border),
-        }
+        return self._expression if is_few else None
 
     def _expression(self, values: Expression) -> Expression:
         if self._factors is None or np.count_nonzero(self._kernel) < _FUSED_FEW:
             return values.correlated(self._kernel, self._origin) / self._divisor
         return values.separable(*self._factors, self._origin) / self._divisor
-
-    def shortcut(self, image: Image, border: str) -> Shortcut | None:
-        """OpenCV's 8-bit filter, if that is exact. It rounds to even, so halves get a nudge."""
-        if image.bits and np.array_equal(self._kernel / self._divisor, _BINOMIAL):
-            return in_place(_binomial, Margin.radius(1), border) if self._origin == (1, 1) else None
-        error = (np.count_nonzero(self._kernel) + 2) * self._gain
-        exact = self._whole and isinstance(self._divisor, int) and error <= _DIRECT_BYTES
-        if image.bits != 8 or not exact or self._kernel.size >= _FFT_CELLS:
-            return None
-        if self._factors is not None and min(self._kernel.shape) > 3:
-            return None  # two passes are quicker
-        weights = (self._kernel / self._divisor).astype(np.float32)
-        nudge = 0.25 / abs(self._divisor)
-
-        def write(block: Array, out: Array) -> None:
-            cv2.filter2D(block, -1, weights, out, self._origin, nudge, cv2.BORDER_REPLICATE)
-
-        return in_place(write, Margin.around(weights.shape, self._origin), border)
-
-
-def _binomial(block: Array, out: Array) -> None:
-    """OpenCV takes these weights in whole numbers, and rounds halves up."""
-    cv2.GaussianBlur(block, (3, 3), 0, out, 0, cv2.BORDER_REPLICATE)
 
 
 def correlated(values: Array, kernel: Array, origin: tuple[int, int] = (-1, -1)) -> Array:
@@ -194,17 +165,6 @@ def window_mean(block: Array, size: int) -> Array:
     """The mean of each square window, as float64."""
     sums = window_sum(block, (size, size))
     return np.divide(sums, size * size, out=sums)
-
-
-def mean_shortcut(image: Image, size: int, border: str) -> Shortcut | None:
-    """OpenCV's mean, if that is exact: an odd count leaves no half, and float32 finds the side."""
-    if image.bits is None or image.peak * size**2 > _EXACT_IN_FLOAT32 // 2:
-        return None
-
-    def write(block: Array, out: Array) -> None:
-        cv2.blur(block, (size, size), out, borderType=cv2.BORDER_REPLICATE)
-
-    return in_place(write, Margin.radius(size // 2), border)
 
 
 def _has_giants(values: Array) -> bool:

@@ -7,7 +7,6 @@ import numpy as np
 from dipstudio.core.box import Array, Box, occupied
 from dipstudio.core.explanation import Block, Explanation, Formula, Working, concluded, numbers
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.neighborhood import blur_weights
 from dipstudio.core.notation import place
 from dipstudio.core.operation import Family, operation
@@ -16,6 +15,7 @@ from dipstudio.core.parameters.places import DrawnSize, GridCorner
 from dipstudio.core.parameters.tone import AlphaRule
 from dipstudio.core.plans import Layout, Plan
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.ops.spatial.soft_alpha import blurred
 
 CELLS_IN_SELECTION = 8  # along its longer side; few enough to hide a face

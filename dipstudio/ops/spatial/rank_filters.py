@@ -12,14 +12,12 @@ from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, Channels, ElementMatrix, Folded, Origin, WindowSize
 from dipstudio.ops.morphology.min_max_filters import (
-    direct_extremum,
-    suits_opencv,
+    extremum_expression,
     window_maximum,
     window_minimum,
 )
-from dipstudio.ops.spatial.in_place import in_place
 from dipstudio.ops.spatial.kernels import summed
-from dipstudio.ops.spatial.medians import median_shortcut, middle_ranks, window_median
+from dipstudio.ops.spatial.medians import middle_ranks, quick_median, window_median
 
 Window = Annotated[
     Any, ElementMatrix(help="The window's shape, in place of a square of that size.")
@@ -50,7 +48,7 @@ def median(
         margin,
         border,
         working=lambda window: ranked(window, cells, margin, ranks, "median"),
-        shortcut=median_shortcut(image, cells, margin, border),
+        **quick_median(image, cells, margin, border),
     )
 
 
@@ -120,14 +118,11 @@ def _extreme(
     image: Image, find: Callable[..., Array], cells: Array, margin: Margin, border: str
 ) -> Neighborhood:
     name, rank = ("min", 0) if find is window_minimum else ("max", np.count_nonzero(cells) - 1)
-    shortcut = None
-    if cells.all() and suits_opencv(image.pixels.dtype, cells, margin):  # as if replicated
-        shortcut = in_place(direct_extremum(cells, margin, find is window_minimum), margin, border)
     return Neighborhood(
         image,
         lambda block: find(block, cells, margin.origin),
         margin,
         border,
         working=lambda window: ranked(window, cells, margin, range(rank, rank + 1), name),
-        shortcut=shortcut,
+        expression=lambda values: extremum_expression(values, cells, margin, name == "min"),
     )

@@ -2,14 +2,13 @@
 
 from typing import Annotated, Literal
 
-import cv2
 import numpy as np
 
-from dipstudio.core.box import Array, Box, Margin, cut
+from dipstudio.core.box import Array, Margin
 from dipstudio.core.explanation import number, term
 from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
-from dipstudio.core.neighborhood import Mixing, Neighborhood, Shortcut
+from dipstudio.core.neighborhood import Mixing, Neighborhood
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import (
     Border,
@@ -36,8 +35,6 @@ from dipstudio.ops.spatial.kernels import products
 from dipstudio.ops.spatial.linear import LinearFilter, separable, window_mean
 from dipstudio.ops.spatial.smoothing import gaussian_working, mean_working
 
-_NARROW = 25  # weights, up to which OpenCV blurs bytes as quickly as a fused loop
-
 Amount = Annotated[float, Number(0, 1000, (0, 5), help="How much of the detail is added.")]
 
 
@@ -57,7 +54,6 @@ def sharpen_laplacian(
     Use it to sharpen the finest detail of a clean picture: it sharpens noise as well.
     """
     kernel, margin = LAPLACIAN_KERNELS[neighbors], Margin.radius(1)
-    at_once = LinearFilter(np.pad([[1.0]], 1) - amount * kernel, margin.origin)
     return Neighborhood(
         image,
         LinearFilter(kernel, margin.origin),
@@ -71,7 +67,6 @@ def sharpen_laplacian(
             lambda f, detail: {"∇²f": detail},
         ),
         expression=lambda values: values.correlated(kernel),
-        shortcut=at_once.shortcut(image, border),
     )
 
 
@@ -149,13 +144,6 @@ def unsharp(
     def expression(f: Expression) -> Expression:
         return f.summed(side) / side**2 if by_mean else f.separable(weights, weights)
 
-    def fill(pixels: Array, box: Box, out: Array) -> None:
-        outer = box.grown(margin)
-        block = cut(pixels, outer, border)
-        smooth = cv2.sepFilter2D(block, cv2.CV_32F, weights, weights)[box.inside(outer).slices]
-        cv2.addWeighted(pixels[box.slices], 1 + amount, smooth, -amount, 0, out, cv2.CV_8U)
-
-    is_narrow = rough and image.bits == 8 and len(weights) <= _NARROW
     return Neighborhood(
         image,
         blurred,
@@ -171,6 +159,5 @@ def unsharp(
         ),
         expression=expression,
         rough=rough,
-        shortcut=Shortcut(fill) if is_narrow else None,
         approximate=not by_mean,
     )

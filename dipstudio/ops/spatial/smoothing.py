@@ -25,7 +25,7 @@ from dipstudio.core.plans import Plan
 from dipstudio.ops.spatial.blur import gaussian_weights
 from dipstudio.ops.spatial.fast_gaussian import Gaussian
 from dipstudio.ops.spatial.kernels import kernel_plan, products, summed
-from dipstudio.ops.spatial.linear import mean_shortcut, window_mean
+from dipstudio.ops.spatial.linear import window_mean
 from dipstudio.ops.spatial.soft_alpha import blurred
 
 
@@ -54,7 +54,6 @@ def mean(
             blur=True,
             working=mean_working,
             expression=lambda values: values.summed(size) / size**2,
-            shortcut=mean_shortcut(source, size, border),
         )
 
     return blurred(image, alpha, plan, within_selection)

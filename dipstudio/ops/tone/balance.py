@@ -1,19 +1,19 @@
 """White balance and vibrance."""
 
+from functools import reduce
 from typing import Annotated
 
-import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Formula, Working, number, numbers, term
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Number, Start, WindowSize
 from dipstudio.core.parameters.places import check_inside
 from dipstudio.core.parameters.tone import GrayPoint
+from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.plans import Pixelwise
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
@@ -71,7 +71,7 @@ def white_balance(
 
     report = Report({"temperature": round(temperature, 1), "tint": round(tint, 1)})
     direct = gain_writer(image, gains, low)
-    return Pixelwise(image, None, working=working, report=report, direct=direct, share=1 / 4)
+    return Pixelwise(image, None, working=working, report=report, direct=direct)
 
 
 def _light(image: Image, low: float) -> Array:
@@ -106,12 +106,10 @@ def vibrance(
     """
     low, share = span(image)[0], amount / 100
 
-    def changed(colors: Array) -> Array:
-        planes = cv2.split(colors)
-        most = np.maximum(np.maximum(planes[0], planes[1]), planes[2]).astype(np.float64)
-        least = np.minimum(np.minimum(planes[0], planes[1]), planes[2]).astype(np.float64)
+    def changed(*planes: Array) -> list[Array]:
+        most, least = reduce(np.maximum, planes), reduce(np.minimum, planes)
         gain = 1 + share * (least - low) / np.maximum(most - low, 1e-30)
-        return cv2.merge([to_levels(most - gain * (most - p), image.bits) for p in planes])
+        return [most - gain * (most - plane) for plane in planes]
 
     def working(pixel: Array) -> Working:
         most, least = pixel.max(), pixel.min()
@@ -125,4 +123,5 @@ def vibrance(
         ]
         return Working(lines, value)
 
-    return Pixelwise(image, changed, working=working)
+    direct = PixelFormula(changed, [image.pixels], image.bits, by_planes=True)
+    return Pixelwise(image, None, working=working, direct=direct)

@@ -8,10 +8,9 @@ from scipy import ndimage
 
 import dipstudio as dip
 from dipstudio.core.box import Box
-from dipstudio.core.compiled import compiled
 from dipstudio.core.statistics import span
 from dipstudio.ops.geometry.working import explained
-from tests.pictures import half_up, noise, same
+from tests.pictures import half_up, noise, same, take_large_ways
 
 
 @pytest.mark.parametrize("angle", [17, -100])
@@ -78,7 +77,8 @@ def test_quick_warps_are_the_explained_formula_and_parts_equal_the_whole(kind, n
 @pytest.mark.parametrize("by_loop", [False, True])
 @pytest.mark.parametrize("kind", ["rgb", "12-bit"])
 def test_nearest_is_exact(kind, by_loop, monkeypatch):
-    monkeypatch.setattr(compiled, "pays_off", lambda self, pixels: by_loop)
+    if by_loop:
+        take_large_ways(monkeypatch)
     image = picture(kind, (100, 310))
     for result in (
         dip.ops.rotate(image, 30, True, "nearest"),

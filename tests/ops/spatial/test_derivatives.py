@@ -3,8 +3,7 @@ import pytest
 from scipy import ndimage
 
 import dipstudio as dip
-from dipstudio.ops.spatial import derivatives
-from tests.pictures import noise
+from tests.pictures import noise, take_large_ways
 from tests.windows import BORDERS, assert_is, literal
 
 PAIRS = {
@@ -36,7 +35,7 @@ def test_the_gradient_follows_the_formula(operator, component):
 
 @pytest.mark.parametrize("border", BORDERS)
 def test_the_sobel_magnitude_of_large_pictures_is_exact(border, monkeypatch):
-    monkeypatch.setattr(derivatives, "COMPILED_PIXELS", 0)
+    take_large_ways(monkeypatch)
     dim = dip.Image(noise(6, (15, 50), color=True).pixels, 8)
     for image in (noise(3), noise(8), dim):
         expected = literal(image.pixels, sobel_magnitude, border=border)

@@ -4,8 +4,7 @@ from scipy import ndimage
 
 import dipstudio as dip
 from dipstudio.core.box import Box
-from dipstudio.ops.spatial import fast_gaussian
-from tests.pictures import half_up, noise
+from tests.pictures import half_up, noise, take_large_ways
 from tests.windows import assert_is, literal
 
 MODES = {"replicate": "nearest", "zero": "constant", "mirror": "reflect", "wrap": "wrap"}
@@ -14,7 +13,7 @@ MODES = {"replicate": "nearest", "zero": "constant", "mirror": "reflect", "wrap"
 @pytest.fixture(params=["plain", "quick"], autouse=True)
 def method(request, monkeypatch):
     if request.param == "quick":
-        monkeypatch.setattr(fast_gaussian, "COMPILED_PIXELS", 0)
+        take_large_ways(monkeypatch)
 
 
 def formula(pixels, sigma, border="replicate"):

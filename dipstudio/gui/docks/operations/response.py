@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
-from dipstudio.core.levels import to_levels
 from dipstudio.core.report import Report
+from dipstudio.core.rounding import to_levels
 from dipstudio.gui.canvas.display_mapping import as_qimage
 from dipstudio.gui.model.preview import Preview
 from dipstudio.gui.style import theme

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from dipstudio.core import simd
 from dipstudio.core.box import Array, Box
 from dipstudio.core.image import Image
-from dipstudio.core.parallel import strips
 from dipstudio.ops.geometry.interpolation import Sampler
 
 
@@ -21,16 +21,21 @@ class Resampler(ABC):
         self.sampler = sampler
         self.shape = shape
 
-    @abstractmethod
     def fill(self, box: Box, out: Array) -> None:
         """Write a box of the result into `out`. Called on several threads at once."""
+        block = out if simd.has_plain_rows(out) else np.empty(out.shape, out.dtype)
+        self._fill(box, block)
+        if block is not out:
+            out[...] = block
 
+    @abstractmethod
+    def _fill(self, box: Box, out: Array) -> None:
+        """The same for an array of contiguous rows."""
+
+    @abstractmethod
     def pieces(self, box: Box) -> list[Box]:
-        return strips(box)
+        """How a box is shared out among the cores."""
 
     @cached_property
-    def _listed(self) -> Array:
-        """The source's pixels in raster order, one to a row."""
-        listed = np.ascontiguousarray(self.source.pixels).reshape(-1, 1 + 2 * self.source.is_color)
-        listed.flags.writeable = False
-        return listed
+    def _pixels(self) -> Array:
+        return simd.plain_rows(self.source.pixels)

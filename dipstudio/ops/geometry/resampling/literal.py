@@ -1,13 +1,13 @@
-"""The formula as it stands, in double precision: for small pictures, and the odd pixel or tile."""
+"""The formula as it stands, in double precision: for small pictures, and the odd pixel."""
 
 from functools import cached_property
 
 import numpy as np
 
 from dipstudio.core.box import Array, Box
-from dipstudio.core.levels import to_levels
 from dipstudio.core.parallel import strips
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.rounding import to_levels
 from dipstudio.ops.geometry.interpolation import FAINT, reach, taps
 from dipstudio.ops.geometry.resampling.base import Resampler
 from dipstudio.ops.geometry.resampling.whole_pixels import Nearest
@@ -21,7 +21,7 @@ class Literal(Resampler):
     def pieces(self, box: Box) -> list[Box]:
         return strips(box, thin=True)
 
-    def fill(self, box: Box, out: Array) -> None:
+    def _fill(self, box: Box, out: Array) -> None:
         for strip in self.pieces(box):
             out[strip.inside(box).slices] = self.at(*self.sampler.places_of(strip))
 
@@ -40,6 +40,11 @@ class Literal(Resampler):
     @cached_property
     def nearest(self) -> Nearest:
         return Nearest(self.source, self.sampler, self.shape)
+
+    @cached_property
+    def _listed(self) -> Array:
+        """The source's pixels in raster order, one to a row."""
+        return np.ascontiguousarray(self.source.pixels).reshape(-1, 1 + 2 * self.source.is_color)
 
     @cached_property
     def _alpha(self) -> Array | None:

@@ -1,171 +1,222 @@
-"""Scaling and moving, down the columns and along the rows, as products with banded matrices.
+"""Scaling and moving: down the columns, and then along the rows.
 
-The band is cut into small dense blocks at even steps, so one call hands them all to BLAS, whose
-inner loops are quicker than any of ours and need no compiler.
+For the second pass, a band of as many rows as a register has lanes is transposed. Then both passes
+only add up whole vectors, whatever the scale and the number of channels.
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
+from dipstudio.core import simd
 from dipstudio.core.box import Array, Box
-from dipstudio.core.image import Image
-from dipstudio.core.levels import SINGLE_ERROR
-from dipstudio.core.progress import checkpoint
-from dipstudio.ops.geometry.interpolation import AREA, BILINEAR, Sampler, reach, taps
-from dipstudio.ops.geometry.resampling.tiled import Mixer, Read, Tiled
+from dipstudio.core.parallel import strips
+from dipstudio.core.rounding import HALF
+from dipstudio.core.simd import Memory, Rows, Value, Variable
+from dipstudio.ops.geometry.interpolation import FAINT, taps
+from dipstudio.ops.geometry.resampling.mixing import Finish, Mixing, finished
 
-_SIDES = 1024, 320  # of a tile or its window, whichever is larger
-_LEAST_SIDE = 16
-_MOST_READ = 1 << 20  # pixels that are float at once
-_VECTOR = 16  # values that BLAS works on at once
-_FEW_PIXELS = 1 << 18  # that are worth double precision
-_NOTHING = Mixer(Box(0, 0, 0, 0), lambda *_: np.empty(0))
+_STRETCH = 512  # samples of a band that are done together, so that they stay in the cache
+_ABREAST = 4  # sums that grow side by side, so that none waits for another
 
 
-class _Band(NamedTuple):
-    """Block n of the weights reads from the source's pixel `start + n·step` on."""
+class _Axis(NamedTuple):
+    """For each column or row of the result, those it mixes, their weights, and the nearest or −1."""
 
-    start: int
-    step: int
-    blocks: Array  # by block, result pixel and source pixel
-
-    @property
-    def length(self) -> int:
-        return (len(self.blocks) - 1) * self.step + self.blocks.shape[2]
+    pixels: Array
+    weights: Array
+    nearest: Array
 
 
-class Separable(Tiled):
-    def __init__(self, source: Image, sampler: Sampler, shape: tuple[int, int]) -> None:
-        super().__init__(source, sampler, shape)
-        self._bands: dict[tuple[int, int], _Band | None] = {}
-        is_small = max(math.prod(shape), math.prod(source.shape)) < _FEW_PIXELS
-        self._exacting = is_small or self._is_coarse
-        keeps_size = (sampler.inverse.diagonal() == 1).all() and sampler.stretch == (1, 1)
-        self._shifts = keeps_size and sampler.method == BILINEAR and not self._exacting
-        halving = np.array([[2, 0, 0.5], [0, 2, 0.5]])
-        self._halves = (
-            (sampler.method, sampler.stretch) == (AREA, (2, 2))
-            and source.shape == (2 * shape[0], 2 * shape[1])
-            and (sampler.inverse[:2] == halving).all()
-        )
+class Separable(Mixing):
+    def pieces(self, box: Box) -> list[Box]:
+        shrinking = max(math.prod(self.sampler.inverse.diagonal().tolist()), 1)
+        return strips(box, 64, share=2 / shrinking)
 
-    def _edges(self, axis: int) -> list[int]:
-        length, spacing = self.shape[1 - axis], self.sampler.inverse[axis, axis]
-        places = self.sampler.places_along(axis, 0, length)
-        reached = np.flatnonzero(self.sampler.touches(places, self.source.shape[1 - axis]))
-        start, stop = (int(reached[0]), int(reached[-1]) + 1) if reached.size else (0, 0)
-        usual = _SIDES[axis] / (1 if self.source.alpha is None else 2)  # small ones are often even
-        side = max(int(usual / (1 if self._halves else max(spacing, 1))), _LEAST_SIDE)
-        return sorted({0, *range(start, stop, side), stop, length})
+    @cached_property
+    def _axes(self) -> list[_Axis]:
+        return [self._axis(0), self._axis(1)]
 
-    def _mixer(self, tile: Box) -> Mixer:
-        if self._halves:
-            return self._halver(tile)
-        if self._shifts:
-            return self._shifter(tile)
-        across, down = self._band(0, tile.x, tile.right), self._band(1, tile.y, tile.bottom)
-        if across is None or down is None:
-            return _NOTHING
-        window = Box(across.start, down.start, across.length, down.length)
-        keeps_rows = 4 * tile.height > 3 * window.height
-
-        def mix(read: Read, exacting: bool, out: Array | None) -> Array:
-            real = np.float64 if exacting or self._exacting else np.float32
-            if keeps_rows:  # the pass along the rows costs more, so it comes where they are fewer
-                block = _along_rows(across, read(window, real))
-                return _down_columns(down, block)[: tile.height, : tile.width]
-            parts, width = [], max(_MOST_READ // window.height, 1)
-            for x in range(window.x, window.right, width):
-                checkpoint()
-                part = window._replace(x=x, width=min(width, window.right - x))
-                parts.append(_down_columns(down, read(part, real))[: tile.height])
-            block = parts[0] if len(parts) == 1 else np.hstack(parts)
-            return _along_rows(across, block)[:, : tile.width]
-
-        return Mixer(window, mix, by_plane=keeps_rows)
-
-    def _halver(self, tile: Box) -> Mixer:
-        """OpenCV rounds the mean of 2 × 2 whole levels half up."""
-        window = Box(*(2 * number for number in tile))
-
-        def mix(read: Read, exacting: bool, out: Array | None) -> Array:
-            block = read(window, np.float64 if exacting else None)
-            size, out = (tile.width, tile.height), None if exacting or self._is_coarse else out
-            return cv2.resize(block, size, out, interpolation=cv2.INTER_AREA)
-
-        return Mixer(window, mix)
-
-    def _shifter(self, tile: Box) -> Mixer:
-        """A move by a fraction of a pixel is a filter of 2 × 2."""
-        place = self.sampler.inverse[:2, 2] + tile[:2]
-        if not all(map(self.sampler.touches, place, self.source.shape[::-1])):
-            return _NOTHING
-        pixels, weights = taps(place, BILINEAR, 1)
-        left, top = pixels[0].tolist()
-        window = Box(left, top, tile.width + 1, tile.height + 1)
-        kernel = np.outer(weights[:, 1], weights[:, 0])
-
-        def mix(read: Read, exacting: bool, out: Array | None) -> Array:
-            quickest = None if self.source.bits == 8 else np.float32
-            block = read(window, np.float64 if exacting else quickest)
-            slack = SINGLE_ERROR * self.source.peak * (block.dtype.kind == "u")  # halves go up
-            return cv2.filter2D(block, -1, kernel, anchor=(0, 0), delta=slack)[:-1, :-1]
-
-        return Mixer(window, mix)
-
-    def _band(self, axis: int, start: int, stop: int) -> _Band | None:
-        if (axis, start) not in self._bands:
-            self._bands[axis, start] = self._new_band(axis, start, stop)
-        return self._bands[axis, start]
-
-    def _new_band(self, axis: int, start: int, stop: int) -> _Band | None:
-        sampler, side, count = self.sampler, self.source.shape[1 - axis], stop - start
-        places, spacing = sampler.places_along(axis, start, stop), sampler.inverse[axis, axis]
-        if not sampler.touches(places[0], side):
-            return None
+    def _axis(self, axis: int) -> _Axis:
+        sampler, side = self.sampler, self.source.shape[1 - axis]
+        places = sampler.places_along(axis, 0, self.shape[1 - axis] + _ABREAST)
         pixels, weights = taps(places, sampler.method, sampler.stretch[axis])
-        inside = pixels.clip(0, side - 1)
-        if not sampler.replicate:
-            weights *= inside == pixels
-        sizes = range(3, 9) if axis else range(9, _VECTOR + 1)  # small blocks hold few zeros
-        if count <= _LEAST_SIDE or reach(sampler.method, sampler.stretch[axis]) > side:
-            sizes = range(count, count + 1)
+        inside, nearest = np.minimum(np.maximum(pixels, 0), side - 1), np.floor(places + HALF)
+        weights *= sampler.touches(places, side) & (sampler.replicate or inside == pixels)
+        nearest = np.where((nearest >= 0) & (nearest < side), nearest, -1).astype(np.int64)
+        return _Axis(inside.T.astype(np.int64, "C"), weights.T.astype(self._real, "C"), nearest)
 
-        def cost(size: int) -> float:
-            """A block must allow for the drift of a whole step from the true one."""
-            drift = count / size * abs(size * spacing - round(size * spacing))
-            return (size * spacing + drift + len(pixels)) * (1 if axis else _VECTOR / size)
-
-        size = min(sizes, key=cost)
-        numbers, step = np.arange(count), min(round(size * spacing), side)
-        inside -= numbers // size * step
-        first = int(inside.min())
-        shape = -(-count // size), size, int(inside.max()) - first + 1
-        entries = inside + (numbers * shape[2] - first)
-        blocks = np.bincount(entries.ravel(), weights.ravel(), math.prod(shape))
-        return _Band(first, step, blocks.reshape(shape))
+    def _mix(self, box: Box, out: Array, finish: tuple[int, float, Array]) -> None:
+        across, down = (
+            _Axis(*(table[start:] for table in axis))
+            for axis, start in zip(self._axes, box[:2], strict=True)
+        )
+        lanes, channels = simd.processor().lanes(self._real), 3 if self.source.is_color else 1
+        spacing = float(self.sampler.inverse[0, 0])
+        stretch = max(int(_STRETCH / channels / max(spacing, 1)) // 16, 1) * 16
+        read = min(math.ceil(stretch * spacing) + across.pixels.shape[1] + 1, self.source.width)
+        line = (-(-(max(read, stretch) + _ABREAST * lanes) * channels // lanes) | 1) * lanes
+        memory = np.zeros((4 * line + 1) * lanes, self._real)
+        work = memory[-memory.ctypes.data % 64 // memory.itemsize :][: 4 * line * lanes]
+        _mix(self._pixels, self._alpha, across, down, work.reshape(-1, line), stretch, finish, out)
 
 
-def _along_rows(band: _Band, block: Array) -> Array:
-    count, size, width = band.blocks.shape
-    blocks = np.ascontiguousarray(band.blocks.swapaxes(1, 2), block.dtype)
+@simd.routine
+def _mix(
+    source: Rows,
+    alpha: Rows | None,
+    across: tuple[Rows, Rows, Rows],
+    down: tuple[Rows, Rows, Rows],
+    work: Rows,
+    stretch: Value,
+    finish: Finish,
+    out: Rows,
+) -> None:
+    """The work space holds four bands: the sums and the shares, and both transposed."""
+    lanes, channels = simd.processor().lanes(work.dtype), source.channels
+    sums, shares = work, work._replace(first=work.row(lanes))
+    turned_sums, turned_shares = work.row(2 * lanes), work.row(3 * lanes)
+    for top in simd.steps(0, out.height, lanes):
+        height = simd.lesser(out.height - top, lanes)
+        for left in simd.steps(0, out.width, stretch):
+            width = simd.lesser(out.width - left, stretch)
+            first = across[0].row(left)[0]
+            count = across[0].row(left + width + (_ABREAST - 1))[across[0].width - 1] + 1 - first
+            for y in simd.steps(0, height):
+                _down_columns(
+                    source, alpha, down, top + y, first, count, sums.row(y), shares.row(y)
+                )
+            _transpose(sums, count * channels, turned_sums)
+            if alpha is not None:
+                _transpose(shares, count, turned_shares)
+            bands = turned_sums, None if alpha is None else turned_shares
+            _along_rows(*bands, across, left, width, first, channels, sums)
+            for y in simd.steps(0, height):
+                row, target = sums.row(y), out.row(top + y) + left * channels
+                for x in simd.steps(0, width * channels, lanes):
+                    if alpha is not None:
+                        nearest = across[2].first + left, down[2].first[top + y]
+                        _put_nearest(source, *nearest, row, x, width * channels)
+                    target.store(x, finished(row.load(x, lanes), target, finish), width * channels)
 
-    def of_plane(plane: Array) -> Array:
-        strides = band.step * plane.itemsize, plane[0].nbytes, plane.itemsize
-        windows = np.ndarray((count, len(plane), width), plane.dtype, plane, 0, strides)
-        out = np.empty((len(plane), count, size), plane.dtype)
-        np.matmul(windows, blocks, out=out.swapaxes(0, 1))
-        return out.reshape(len(plane), -1)
 
-    return of_plane(block) if block.ndim == 2 else cv2.merge(list(map(of_plane, cv2.split(block))))
+def _down_columns(
+    source: Rows,
+    alpha: Rows | None,
+    down: tuple[Rows, Rows, Rows],
+    y: Value,
+    first: Value,
+    count: Value,
+    sums: Memory,
+    shares: Memory,
+) -> None:
+    """Row y of the result, at so many of the source's columns."""
+    real, channels = sums.dtype, source.channels
+    lanes, rows, weights = simd.processor().lanes(real), down[0].row(y), down[1].row(y)
+    groups = _ABREAST // channels  # of as many pixels as there are lanes
+    for x in simd.steps(0, count, groups * lanes):
+        totals = [Variable(simd.constant(0, real, lanes)) for _ in range(groups * (channels + 1))]
+        start = (first + x) * channels
+
+        def add(
+            end: Value | None, x: Value = x, start: Value = start, totals: list[Variable] = totals
+        ) -> None:
+            for k in simd.steps(0, down[0].width):
+                row, factors = source.row(rows[k]) + start, [weights[k].spread(lanes)] * groups
+                for ahead in range(0, groups * lanes * channels, 64 // source.dtype.itemsize):
+                    row.prefetch(ahead + _STRETCH)
+                if alpha is not None:
+                    line = alpha.row(rows[k]) + (first + x)
+                    line.prefetch(_STRETCH // channels)
+                    for group, total in enumerate(totals[groups * channels :]):
+                        factors[group] *= line.load(group * lanes, lanes, end).astype(real)
+                        total.value += factors[group]
+                spread = [part for each in factors for part in simd.repeated(each, channels)]
+                for index, (total, factor) in enumerate(zip(totals, spread, strict=False)):
+                    levels = row.load(index * lanes, lanes, None if end is None else end * channels)
+                    total.value = simd.fma(levels.astype(real), factor, total.value)
+
+        rest = source.width - first - x
+        with simd.when(rest >= groups * lanes):
+            add(None)
+        with simd.when(rest < groups * lanes, rarely=True):
+            add(rest)
+        for index in range(groups * channels):
+            sums.store(x * channels + index * lanes, totals[index].value)
+        for group in range(0 if alpha is None else groups):
+            shares.store(x + group * lanes, totals[groups * channels + group].value)
 
 
-def _down_columns(band: _Band, block: Array) -> Array:
-    count, _, height = band.blocks.shape
-    row = block[0].nbytes
-    strides = band.step * row, row, block.itemsize
-    windows = np.ndarray((count, height, block[0].size), block.dtype, block, 0, strides)
-    return (band.blocks.astype(block.dtype) @ windows).reshape(-1, *block.shape[1:])
+def _transpose(band: Rows, count: Value, turned: Memory) -> None:
+    lanes = simd.processor().lanes(band.dtype)
+    for x in simd.steps(0, count, lanes):
+        columns = simd.transposed([band.row(y).load(x, lanes) for y in range(lanes)])
+        for index, column in enumerate(columns):
+            (turned + x * lanes).store(index * lanes, column)
+
+
+def _along_rows(
+    sums: Memory,
+    shares: Memory | None,
+    across: tuple[Rows, Rows, Rows],
+    left: Value,
+    width: Value,
+    first: Value,
+    channels: int,
+    band: Rows,
+) -> None:
+    """From transposed bands into a plain one. Where alpha leaves nothing, it gets `_mark`."""
+    real, lanes = band.dtype, simd.processor().lanes(band.dtype)
+    abreast, mixed = min(-(-_ABREAST // channels), lanes), simd.scratch(real, lanes**2 * channels)
+    sums, shares = sums + -first * (channels * lanes), shares and shares + -first * lanes
+    for start in simd.steps(0, width, lanes):
+        for x in simd.steps(0, simd.lesser(width - start, lanes), abreast):
+            pixels, weights = (table.row(left + start + x) for table in across[:2])
+            zero = simd.constant(0, real, lanes)
+            totals = [[Variable(zero) for _ in range(channels + 1)] for _ in range(abreast)]
+            for k in simd.steps(0, across[0].width):
+                for index, (*colors, share) in enumerate(totals):
+                    entry = index * across[0].width + k
+                    pixel, weight = pixels[entry], weights[entry].spread(lanes)
+                    for channel, total in enumerate(colors):
+                        column = (sums + pixel * (channels * lanes)).load(channel * lanes, lanes)
+                        total.value = simd.fma(column, weight, total.value)
+                    if shares:
+                        share.value = simd.fma(
+                            shares.load(pixel * lanes, lanes), weight, share.value
+                        )
+            for index, (*colors, share) in enumerate(totals):
+                values = [total.value for total in colors]
+                if shares:
+                    inverse, is_seen = 1 / share.value, share.value > FAINT
+                    values = [simd.select(is_seen, v * inverse, _mark(real)) for v in values]
+                for channel, value in enumerate(values):
+                    mixed.store(((x + index) * channels + channel) * lanes, value)
+        for block in simd.steps(0, channels * lanes, lanes):
+            columns = [(mixed + block * lanes).load(k * lanes, lanes) for k in range(lanes)]
+            for y, row in enumerate(simd.transposed(columns)):
+                band.row(y).store(start * channels + block, row)
+
+
+def _mark(real: np.dtype) -> float:
+    """What no mix of pixels gives."""
+    return float(np.finfo(real).max)
+
+
+def _put_nearest(
+    source: Rows, columns: Memory, y: Value, row: Memory, x: Value, end: Value
+) -> None:
+    """Replace the marks among a vector's worth of samples."""
+    lanes, channels, mark = simd.processor().lanes(row.dtype), source.channels, _mark(row.dtype)
+    with simd.when((row.load(x, lanes) == mark).any(), rarely=True):
+        line = source.row(simd.greater(y, 0))
+        for pixel in simd.steps(
+            x // channels, (simd.lesser(x + lanes, end) + (channels - 1)) // channels
+        ):
+            with simd.when(row[pixel * channels] == mark):
+                nearest = line + simd.greater(columns[pixel], 0) * channels
+                for channel in range(channels):
+                    level = simd.select((columns[pixel] | y) < 0, 0, nearest[channel])
+                    row[pixel * channels + channel] = level

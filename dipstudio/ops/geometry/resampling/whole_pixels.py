@@ -6,14 +6,16 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from dipstudio.core import simd
 from dipstudio.core.box import Array, Box, cut
-from dipstudio.core.compiled import compiled, rows_into
-from dipstudio.core.levels import HALF
 from dipstudio.core.parallel import THICK, strips
+from dipstudio.core.rounding import HALF
+from dipstudio.core.simd import Memory, Rows
 from dipstudio.ops.geometry.resampling.base import Resampler
+from dipstudio.ops.geometry.resampling.places import COLUMNS, Map, map_of, places, prefetch
 
-_COLUMNS = 256  # done together, so that the slanted rows they read stay in the cache
 _FLIPS = {(-1, 1): 1, (1, -1): 0, (-1, -1): -1}  # OpenCV's codes, by the steps along x and y
+_AT_ONCE = 8  # pixels of one pass through a loop
 
 
 class Rearranged(Resampler):
@@ -22,103 +24,121 @@ class Rearranged(Resampler):
     def pieces(self, box: Box) -> list[Box]:
         return strips(box, share=THICK)
 
-    def fill(self, box: Box, out: Array) -> None:
+    def _fill(self, box: Box, out: Array) -> None:
         (a, b, dx), (c, d, dy) = self.sampler.inverse[:2].astype(int).tolist()
         ends = [box[:2], (box.right - 1, box.bottom - 1)]
         read = Box.spanning(*((a * x + b * y + dx, c * x + d * y + dy) for x, y in ends))
+        if a == d == 1:
+            self._shift(read, out)
+            return
         block = cut(self.source.pixels, read, "zero")
         if a == 0:
             block = cv2.transpose(block, out)
         if (steps := (a + c, b + d)) in _FLIPS:
             cv2.flip(block, _FLIPS[steps], out)
-        elif a:
-            out[...] = block
+
+    def _shift(self, read: Box, out: Array) -> None:
+        if (seen := read.overlap(self.source.box)).is_empty:
+            out[...] = 0
+            return
+        rows, columns = seen.inside(read).slices
+        out[rows, columns] = self.source.pixels[seen.slices]
+        if seen != read:
+            out[: rows.start] = out[rows.stop :] = 0
+            out[rows, : columns.start] = out[rows, columns.stop :] = 0
 
 
 class Nearest(Resampler):
     """The nearest pixel, found in double precision: a neighbor may differ by any amount."""
 
-    @cached_property
-    def _is_compiled(self) -> bool:
-        return not self.sampler.lens.size and _copy_nearest.pays_off(math.prod(self.shape))
+    def pieces(self, box: Box) -> list[Box]:
+        return strips(box, share=THICK if self.sampler.is_upright else 2)
 
-    def fill(self, box: Box, out: Array) -> None:
-        sampler = self.sampler
-        if sampler.is_upright:
+    def _fill(self, box: Box, out: Array) -> None:
+        if not simd.is_worthwhile(math.prod(self.shape)):
+            out[...] = self.at(*self.sampler.places_of(box))
+        elif self.sampler.is_upright:
             self._fill_upright(box, out)
-        elif not self._is_compiled:
-            for strip in strips(box, thin=True):
-                out[strip.inside(box).slices] = self.at(*sampler.places_of(strip))
         else:
-            bits = f"u{out.itemsize}"
-            with rows_into(out) as rows:
-                listed, shape = self._listed.view(bits), self.source.shape
-                _copy_nearest(listed, shape, sampler.inverse, box[:2], rows.view(bits))
+            _copy_slanted(self._pixels, map_of(self.sampler, box), out)
 
     def at(self, u: Array, v: Array) -> Array:
         """The pixels nearest to some places; 0 outside."""
         height, width = self.source.shape
         x, y = np.floor(u + HALF), np.floor(v + HALF)
         inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
-        with np.errstate(all="ignore"):
-            numbers = np.where(inside, y * width + x, 0).astype(np.intp)
-        found = self._listed.take(numbers, axis=0)
+        found = self.source.pixels[tuple(np.where(inside, at, 0).astype(np.intp) for at in (y, x))]
         found[~inside] = 0
-        return found if self.source.is_color else found[..., 0]
+        return found
+
+    @cached_property
+    def _axes(self) -> list[tuple[Array, int, int]]:
+        """For each axis of an upright map the nearest pixels, and where they lie inside."""
+        axes = []
+        for axis in (0, 1):
+            found = np.floor(self.sampler.places_along(axis, 0, self.shape[1 - axis]) + HALF)
+            start, stop = found.searchsorted((0, self.source.shape[1 - axis])).tolist()
+            axes.append((found.astype(np.int64), start, stop))
+        return axes
 
     def _fill_upright(self, box: Box, out: Array) -> None:
-        def nearest(axis: int, start: int, stop: int) -> tuple[slice, Array]:
-            found = np.floor(self.sampler.places_along(axis, start, stop) + HALF)
-            inside = slice(*np.searchsorted(found, (0, self.source.shape[1 - axis])).tolist())
-            return inside, found[inside].astype(np.intp)
-
-        (across, columns), (down, rows) = (
-            nearest(0, box.x, box.right),
-            nearest(1, box.y, box.bottom),
-        )
-        if (len(rows), len(columns)) != box.shape:
+        (columns, left, right), (rows, top, bottom) = self._axes
+        if (seen := box.overlap(Box(left, top, right - left, bottom - top))) != box:
             out[...] = 0
-        if not (len(rows) and len(columns)):
-            return
-        block = self.source.pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-        rows, samples = rows - rows[0], columns - columns[0]
-        if self.source.is_color:  # single samples are picked far quicker than triples
-            samples = (3 * samples[:, None] + (0, 1, 2)).ravel()
-        block, target = block.reshape(len(block), -1), out[down, across].reshape(len(rows), -1)
-        if len(rows) > len(block):  # whole rows cost next to nothing, so they are repeated last
-            block.take(samples, axis=1, mode="clip").take(rows, axis=0, out=target, mode="clip")
-        else:
-            block[rows].take(samples, axis=1, out=target, mode="clip")
+        if not seen.is_empty:
+            down, across = seen.slices
+            _copy_upright(self._pixels, columns[across], rows[down], out[seen.inside(box).slices])
 
 
-@compiled
-def _copy_nearest(
-    listed: Array, shape: tuple[int, int], inverse: Array, corner: tuple[int, int], out: Array
-) -> None:
-    height, width = shape
-    channels = listed.shape[1]
-    samples, starts = listed.reshape(-1), np.empty(_COLUMNS, np.int64)
-    (a, b, c), (d, e, f), (g, h, i) = inverse
-    is_affine = g == 0 and h == 0 and i == 1
-    for first in range(0, out.shape[1] // channels, _COLUMNS):
-        count = min(_COLUMNS, out.shape[1] // channels - first)
-        for row in range(len(out)):
-            y = corner[1] + row
-            for index in range(count):
-                x = corner[0] + first + index
-                u, v, w = a * x + (b * y + c), d * x + (e * y + f), g * x + (h * y + i)
-                if not is_affine:
-                    u, v = np.divide(u, w), np.divide(v, w)  # unchecked, so that it is vectorized
-                u, v = np.floor(u + HALF), np.floor(v + HALF)
-                inside = (w > 0) & (u >= 0) & (u < width) & (v >= 0) & (v < height)
-                starts[index] = (v * width + u) * channels if inside else -1.0
-            line = out[row, first * channels :]
-            if channels == 1:
-                for index in range(count):
-                    line[index] = samples[np.uintp(starts[index])] if starts[index] >= 0 else 0
-                continue
-            for index in range(count):
-                start = starts[index]
-                for channel in range(3):
-                    level = samples[np.uintp(start + channel)] if start >= 0 else 0
-                    line[np.uintp(3 * index + channel)] = level
+def _copy(pixel: Memory, target: Memory, channels: int) -> None:
+    """In as few moves as it takes."""
+    size = pixel.dtype.itemsize
+    if channels == 3:
+        target.view(f"u{2 * size}")[0] = pixel.view(f"u{2 * size}")[0]
+    target.view(f"u{size}")[channels - 1] = pixel.view(f"u{size}")[channels - 1]
+
+
+@simd.routine
+def _copy_upright(source: Rows, columns: Rows, rows: Rows, out: Rows) -> None:
+    channels, lanes, most = out.channels, simd.processor().lanes(out.dtype), out.width & -_AT_ONCE
+    for y in simd.steps(0, out.height):
+        row, target = source.row(rows.first[y]), out.row(y)
+        is_repeat = (y > 0) & (rows.first[y] == rows.first[simd.greater(y - 1, 0)])
+        with simd.when(is_repeat):
+            for x in simd.steps(0, out.samples, lanes):
+                target.store(x, out.row(y - 1).load(x, lanes, out.samples), out.samples)
+        with simd.when(~is_repeat):
+            below = source.row(rows.first[simd.lesser(y + 1, out.height - 1)])
+            for start, stop, count in ((0, most, _AT_ONCE), (most, out.width, 1)):
+                for x in simd.steps(start, stop, count):
+                    below.prefetch(columns.first[x] * channels)
+                    for k in range(count):
+                        pixel = row + (columns.first + x)[k] * channels
+                        _copy(pixel, target + x * channels + k * channels, channels)
+
+
+@simd.routine
+def _copy_slanted(source: Rows, mapping: Map, out: Rows) -> None:
+    channels, lanes = out.channels, simd.processor().lanes(np.float32)
+    starts, black = simd.scratch(np.int64, COLUMNS), simd.scratch(np.uint8, 64)
+    black.store(0, simd.constant(0, np.uint8, 64))
+    # Whatever lies outside is read from there, so that the copying needs no branch.
+    to_black = black.address - source.first.address
+    size, bytes_ = source.dtype.itemsize, source.first.view(np.uint8)
+    as_bytes = Rows(bytes_, source.stride * size, source.height, source.width, channels * size)
+    for left in simd.steps(0, out.width, COLUMNS):
+        width = simd.lesser(out.width - left, COLUMNS)
+        for y in simd.steps(0, out.height):
+            for x in simd.steps(0, width, lanes):
+                u, v = (np.floor(at + HALF) for at in places(mapping, left + x, y))
+                inside = (u >= 0) & (u < source.width) & (v >= 0) & (v < source.height)
+                start = simd.fma(v, as_bytes.stride, u * as_bytes.channels)
+                starts.store(x, simd.select(inside, start.astype(np.int64), to_black))
+            target, most = out.row(y) + left * channels, width & -lanes
+            for first, stop, count in ((0, most, lanes), (most, width, 1)):
+                for x in simd.steps(first, stop, count):
+                    if count > 1:
+                        prefetch(as_bytes, mapping, starts + x)
+                    for k in range(count):
+                        pixel = (bytes_ + (starts + x)[k]).view(source.dtype)
+                        _copy(pixel, target + x * channels + k * channels, channels)

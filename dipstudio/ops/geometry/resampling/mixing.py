@@ -1,0 +1,66 @@
+"""What the routines that mix pixels have in common."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from dipstudio.core import simd
+from dipstudio.core.box import Array, Box
+from dipstudio.core.image import Image
+from dipstudio.core.rounding import HALF, SINGLE_ERROR, rounded
+from dipstudio.core.simd import Memory, Rows, Value
+from dipstudio.ops.geometry.interpolation import Sampler
+from dipstudio.ops.geometry.resampling.base import Resampler
+from dipstudio.ops.geometry.resampling.literal import Literal
+
+_FEW_PIXELS = 1 << 18  # that are worth double precision in any case
+
+# The peak, what rounding adds, and a cell that is set when a result is not finite.
+Finish = tuple[Value, Value, Rows]
+
+
+class Mixing(Resampler):
+    """The routines know no NaN: the few pixels that one reaches are done again, literally."""
+
+    def __init__(self, source: Image, sampler: Sampler, shape: tuple[int, int]) -> None:
+        super().__init__(source, sampler, shape)
+        # Single precision would overflow near a no-data mark and blur small steps on high ground,
+        # and below 8 bits one level is more than the error allowed.
+        is_small = math.prod(shape) < _FEW_PIXELS and math.prod(source.shape) < _FEW_PIXELS
+        self.is_exact = is_small or (source.bits or 0) < 8
+        self._real = np.float64 if self.is_exact else np.float32
+        self._alpha = None if source.alpha is None else simd.plain_rows(source.alpha)
+
+    @abstractmethod
+    def _mix(self, box: Box, out: Array, finish: tuple[int, float, Array]) -> None:
+        """Write a box into an array of contiguous rows."""
+
+    def _fill(self, box: Box, out: Array) -> None:
+        peak, flaw = self.source.peak, np.zeros(1, np.uint8)
+        self._mix(box, out, (peak, HALF if self.is_exact else 0.5 + SINGLE_ERROR * peak, flaw))
+        if flaw[0]:
+            self._mend(box, out)
+
+    @cached_property
+    def _literal(self) -> Literal:
+        return Literal(self.source, self.sampler, self.shape)
+
+    def _mend(self, box: Box, out: Array) -> None:
+        nearest = np.empty_like(out, order="C")
+        self._literal.nearest.fill(box, nearest)
+        unknown = ~np.isfinite(nearest)
+        doubtful = np.atleast_3d(~np.isfinite(out) & ~unknown).any(axis=2)
+        np.copyto(out, nearest, where=unknown)
+        y, x = np.nonzero(doubtful)
+        out[y, x] = self._literal.at(*self.sampler.places(x + box.x, y + box.y))
+
+
+def finished(values: Value, target: Memory, finish: Finish) -> Value:
+    """As levels of a target's type."""
+    peak, half, flaw = finish
+    if target.dtype.kind == "f":
+        with simd.when(~np.isfinite(values).all(), rarely=True):
+            flaw.first[0] = 1
+    return rounded(values, target.dtype, peak, half)
