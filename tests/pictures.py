@@ -77,5 +77,5 @@ def take_large_ways(monkeypatch):
     """Let the smallest picture take the compiled routines, in short stretches."""
     monkeypatch.setattr("dipstudio.core.simd.routines.LEAST_PIXELS", 0)
     monkeypatch.setattr("dipstudio.core.image.LARGE", 0)
-    monkeypatch.setattr("dipstudio.core.fused._RING_BYTES", 0)
-    monkeypatch.setattr("dipstudio.core.fused._LEAST_STRETCH", 1)
+    monkeypatch.setattr("dipstudio.core.fused_program._RING_BYTES", 0)
+    monkeypatch.setattr("dipstudio.core.fused_program._LEAST_STRETCH", 3)

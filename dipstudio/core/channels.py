@@ -41,6 +41,10 @@ class ByChannel(Plan):
         self.transform = first.transform
         self.least_rows = first.least_rows
 
+    def pieces(self, box: Box) -> list[Box]:
+        own, usual = self._first.pieces(box), strips(box, self.least_rows, share=2)
+        return max(own, usual, key=len)
+
     def fill(self, box: Box, out: Array) -> None:
         planes = [
             plan.block(box) if plan else self._kept(box, i) for i, plan in enumerate(self._plans)

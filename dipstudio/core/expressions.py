@@ -20,6 +20,7 @@ class Rule(Enum):
 
     READ = auto()
     SUM = auto()  # constant + Σ weight·term
+    FIXED_SUM = auto()  # constant + Σ ⌊weight·term / 2¹⁶⌋, of 16-bit numbers
     PRODUCT = auto()
     QUOTIENT = auto()  # a / b if b > constant, else c
     WHERE = auto()  # b if a > 0, else c
@@ -40,7 +41,7 @@ class Term(NamedTuple):
     weight: float = 1.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Expression:
     """A value for each sample of a picture. Comparisons give 1 and 0.
 
@@ -62,7 +63,9 @@ class Expression:
         return cls(Rule.READ, (), source[0, 0].size, bound, outside, source)
 
     def shifted(self, dx: int, dy: int) -> Expression:
-        return _sum([Term(self, dx, dy)])
+        if self.rule is Rule.SUM:
+            return _sum([Term(self, dx, dy)])
+        return Expression(Rule.SUM, (Term(self, dx, dy),), self.channels, self.bound)
 
     def correlated(self, kernel: Array, origin: tuple[int, int] | None = None) -> Expression:
         left, top = Margin.around(kernel.shape, origin).origin
@@ -75,6 +78,20 @@ class Expression:
         """Correlated with the product of a row and a column of weights."""
         left, top = Margin.around((len(column), len(row)), origin).origin
         return self.correlated(column[:, None], (0, top)).correlated(row[None], (left, 0))
+
+    def averaged_in_fixed_point(self, weights: Array) -> Expression:
+        """`separable` for bytes, in half the time, and off by under 1/80 of a level for each weight.
+
+        The weights are an odd number, each below one half, and add up to 1.
+        """
+        whole, middle = np.rint(weights * (1 << 16)).astype(int).tolist(), len(weights) // 2
+        whole[middle] += (1 << 16) - sum(whole)
+        values = self * 128
+        for dx, dy in ((0, 1), (1, 0)):
+            terms = tuple(Term(values, i * dx, i * dy, w) for i, w in enumerate(whole, -middle))
+            # Each product loses half a unit on average.
+            values = Expression(Rule.FIXED_SUM, terms, self.channels, values.bound + middle, middle)
+        return values / 128
 
     def summed(self, side: int) -> Expression:
         """The sum over a square. A long side is made of runs, so it takes about 2·√side terms."""

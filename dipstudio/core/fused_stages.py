@@ -5,7 +5,6 @@ two tables: `places`, of where rows lie in the work space, and `numbers`, with 8
 """
 
 from collections.abc import Callable
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,9 +15,17 @@ from dipstudio.core.expressions import Rule
 from dipstudio.core.rounding import rounded
 from dipstudio.core.simd import Memory, Rows, Value, Variable
 
-ARGUMENTS = 7  # of a stage
+ARGUMENTS = 8  # of a stage
 ABREAST = 4  # registers that a loop over many rows sums into, so that none waits for another
-_JOINS = {Rule.MINIMUM: simd.lesser, Rule.MAXIMUM: simd.greater}
+_AHEAD = 4  # rows that are already on their way into the cache
+
+# How the rules of many terms take one more: given the total, the term and its weight.
+_JOINS: dict[Rule, Callable[[Value, Value, Value], Value]] = {
+    Rule.SUM: lambda total, term, weight: simd.fma(term, weight, total),
+    Rule.FIXED_SUM: lambda total, term, weight: total + simd.upper_product(term, weight),
+    Rule.MINIMUM: lambda total, term, _: simd.lesser(term, total),
+    Rule.MAXIMUM: lambda total, term, _: simd.greater(term, total),
+}
 
 
 class Row(NamedTuple):
@@ -48,10 +55,10 @@ def run(
     stages: Rows,
     rings: Rows,
     numbers: Rows,
+    pictures: Rows,
     work: Rows,
     out: Rows,
-    left: Value,
-    top: Value,
+    corner: tuple[Value, Value],
     stretch: Value,
     lead: Value,
 ) -> None:
@@ -59,7 +66,7 @@ def run(
 
     A stage is its address, its first place and number, and the row from which it is needed. The
     rings are each place's start, its step from row to row, the end of its ring and that one's size.
-    The work space begins with room for the places.
+    A picture is its address, stride, height and width. The work space begins with the places.
     """
     places, lanes = work.first.view(np.int64), simd.processor().lanes(np.int64)
     starts, strides, ends, sizes = map(rings.row, range(4))
@@ -72,8 +79,9 @@ def run(
             for index in simd.steps(0, stages.height):
                 stage = stages.row(index)
                 with simd.when(y >= stage[3]):
-                    tables = (places + stage[1]).address, (numbers.first + stage[2]).address
-                    simd.call(stage[0], *tables, places.address, left + x, top + y, width, target)
+                    tables = places + stage[1], numbers.first + stage[2], places, pictures.first
+                    stretch_at = corner[0] + x, corner[1] + y, width
+                    simd.call(stage[0], *(each.address for each in tables), *stretch_at, target)
             for k in simd.steps(0, rings.width, lanes):
                 moved = places.load(k, lanes) + strides.load(k, lanes)
                 wrapped = moved - sizes.load(k, lanes)
@@ -81,11 +89,12 @@ def run(
 
 
 class _Tables:
-    """Reads a stage's places and numbers in their order."""
+    """What `run` gives a stage. The places and the numbers are read in their order."""
 
-    def __init__(self, places: Value, numbers: Value, work: Value) -> None:
+    def __init__(self, given: tuple[Value, ...]) -> None:
+        places, numbers, work, pictures, self.x, self.y, self.width, self.target = given
         self.places, self.numbers = Memory.at(places, np.int64), Memory.at(numbers, np.int64)
-        self._work = Memory.at(work, np.uint8)
+        self._work, self.pictures = Memory.at(work, np.uint8), Memory.at(pictures, np.int64)
 
     def row(self, dtype: Any) -> Memory:
         found, self.places = self.row_at(self.places[0], dtype), self.places + 1
@@ -102,10 +111,11 @@ class _Tables:
 @simd.routine
 def read(*given: Value, source: np.dtype, stored: np.dtype, channels: int, border: str) -> None:
     """A row of a picture, continued by the border rule."""
-    tables, (x, y, count) = _Tables(*given[:3]), given[3:6]
-    extra, left, bottom, address, stride, height, width = (tables.number() for _ in range(7))
+    tables, lanes = _Tables(given), simd.processor().lanes(stored)
+    extra, left, bottom, picture = (tables.number() for _ in range(4))
+    address, stride, height, width = (tables.pictures[4 * picture + k] for k in range(4))
     outside, target = tables.number(stored), tables.row(stored)
-    x, y, count, lanes = x - left, y + bottom, count + extra, simd.processor().lanes(stored)
+    x, y, count = tables.x - left, tables.y + bottom, tables.width + extra
     row = Memory.at(address, source) + continued(y, height, border) * stride
     start = np.clip(-x, 0, count)
     stop = np.clip(width - x, start, count)
@@ -114,7 +124,7 @@ def read(*given: Value, source: np.dtype, stored: np.dtype, channels: int, borde
     inside, end = row + x * channels, (width - x) * channels
     for k in simd.steps(start * channels, stop * channels, lanes):
         target.store(k, inside.load(k, lanes, end))
-        inside.prefetch(k + 2 * stride)
+        inside.prefetch(k + _AHEAD * stride)
     for first, last in ((0, start), (stop, count)):
         for k in simd.steps(first, last):
             pixel = row + continued(x + k, width, border) * channels
@@ -125,8 +135,8 @@ def read(*given: Value, source: np.dtype, stored: np.dtype, channels: int, borde
 @simd.routine
 def repeat(*given: Value, source: np.dtype, stored: np.dtype) -> None:
     """Each sample three times."""
-    tables, lanes = _Tables(*given[:3]), simd.processor().lanes(stored)
-    count, target, row = given[5] + tables.number(), tables.row(stored), tables.row(source)
+    tables, lanes = _Tables(given), simd.processor().lanes(stored)
+    count, target, row = tables.width + tables.number(), tables.row(stored), tables.row(source)
     for x in simd.steps(0, count, lanes):
         for k, part in enumerate(simd.repeated(row.load(x, lanes).astype(stored), 3)):
             target.store(3 * x + k * lanes, part)
@@ -135,13 +145,13 @@ def repeat(*given: Value, source: np.dtype, stored: np.dtype) -> None:
 @simd.routine
 def compute(*given: Value, nodes: tuple[Node, ...], stored: np.dtype | Finish) -> None:
     """The last of some nodes, into its ring or finished into the result."""
-    tables = _Tables(*given[:3])
-    count = (given[5] + tables.number()) * tables.number()
+    tables = _Tables(given)
+    count = (tables.width + tables.number()) * tables.number()
     lanes = max(
         simd.processor().lanes(node.dtype) * (ABREAST if _has_many(node) else 1) for node in nodes
     )
     if isinstance(stored, Finish):
-        target, real = Memory.at(given[6], stored.dtype), stored.real or nodes[-1].dtype
+        target, real = Memory.at(tables.target, stored.dtype), stored.real or nodes[-1].dtype
         scale, half, peak = (tables.number(real).spread(lanes) for _ in range(3))
     else:
         target = tables.row(stored)
@@ -153,9 +163,9 @@ def compute(*given: Value, nodes: tuple[Node, ...], stored: np.dtype | Finish) -
         if not isinstance(stored, Finish):
             target.store(x, values[-1])
             continue
-        found = (
-            values[-1] if stored.real is None else simd.fma(values[-1].astype(real), scale, half)
-        )
+        found = values[-1]
+        if stored.real is not None:
+            found = simd.fma(found.astype(real), scale, half)
         target.store(x, rounded(found, stored.dtype, peak, None), count)
 
 
@@ -177,36 +187,26 @@ def _formula(node: Node, tables: _Tables, lanes: int) -> Callable[[Value, list[V
             row = tables.row(each.dtype) if isinstance(each, Row) else each
             singles.append((row, tables.number(dtype).spread(lanes)))
 
-    def joined(total: Value, value: Value, weight: Value) -> Value:
-        return simd.fma(value, weight, total) if rule is Rule.SUM else _JOINS[rule](value, total)
-
     def formula(x: Value, earlier: list[Value]) -> Value:
-        terms = [
-            (earlier[row] if isinstance(row, int) else row.load(x, lanes)).astype(dtype)
-            for row, _ in singles
-        ]
-        if rule is not Rule.SUM and rule not in _JOINS:
-            return _applied(rule, constant, *terms)
-        if rule is Rule.SUM:
-            first = reduce(
-                _fma, zip(terms, (weight for _, weight in singles), strict=True), constant
-            )
-        elif terms:
-            first = reduce(_JOINS[rule], terms)
-        else:
-            first = tables.row_at(lists[0][2][0], lists[0][0].dtype).load(x, lanes).astype(dtype)
-        total = Variable(first)
+        def term(row: Memory | int) -> Value:
+            return (earlier[row] if isinstance(row, int) else row.load(x, lanes)).astype(dtype)
+
+        terms = [(term(row), weight) for row, weight in singles]
+        if rule not in _JOINS:
+            return _applied(rule, constant, *(value for value, _ in terms))
+        total = Variable(constant)
+        if rule in (Rule.MINIMUM, Rule.MAXIMUM):  # any term will do for a start
+            first = None if terms else tables.row_at(lists[0][2][0], lists[0][0].dtype)
+            total.value = term(first) if first else terms.pop()[0]
+        for value, weight in terms:
+            total.value = _JOINS[rule](total.value, value, weight)
         for row, count, places, weights in lists:
             for k in simd.steps(0, count):
-                value = tables.row_at(places[k], row.dtype).load(x, lanes).astype(dtype)
-                total.value = joined(total.value, value, (weights + k).view(dtype)[0])
+                value = term(tables.row_at(places[k], row.dtype))
+                total.value = _JOINS[rule](total.value, value, (weights + k).view(dtype)[0])
         return total.value
 
     return formula
-
-
-def _fma(total: Value, term: tuple[Value, Value]) -> Value:
-    return simd.fma(*term, total)
 
 
 def _applied(rule: Rule, least: Value, a: Value, b: Any = None, c: Any = None) -> Value:

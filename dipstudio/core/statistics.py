@@ -93,7 +93,9 @@ def mean_of(gray: Image) -> float:
     def of_strip(strip: Box) -> float:
         block = gray.pixels[strip.slices]
         with np.errstate(all="ignore"):
-            return tallies.total(block) if is_large(gray) else block.sum(dtype=np.float64)
+            if not gray.is_float:
+                return cv2.sumElems(block)[0]
+            return tallies.moments(block)[0] if is_large(gray) else block.sum(dtype=np.float64)
 
     def compute() -> float:
         parts = strips(gray.box, share=THICK)
@@ -303,7 +305,7 @@ def _counted(image: Image) -> list[Histogram]:
 def _counts(image: Image, box: Box) -> Array:
     size, block = image.peak + 1, image.pixels[box.slices]
     counted = None if image.selection is None else image.selection[box.slices]
-    if image.alpha is not None and not (alpha := image.alpha[box.slices]).all():
+    if image.alpha is not None and not (alpha := image.alpha[box.slices]).min() > 0:
         counted = alpha > 0 if counted is None else counted & (alpha > 0)
     mask = None if counted is None else counted.view(np.uint8)
     if is_large(image):

@@ -53,23 +53,31 @@ def _ends(block: Rows, found: Rows, *, skipping: bool = False) -> None:
         found.row(index).store(0, each.value)
 
 
-def total(block: Array) -> float:
-    """The sum of all values, in double precision."""
-    found = np.empty(4 * simd.processor().lanes(np.float64))
-    _total(simd.plain_rows(block), found)
+def moments(block: Array, origin: float = 0.0) -> Array:
+    """The sum of all values' distances from an origin, and of their squares, in double precision."""
+    found = np.empty((2, 2 * simd.processor().lanes(np.float64)))
+    _moments(simd.plain_rows(block), origin, found)
     with np.errstate(all="ignore"):
-        return float(found.sum())
+        return found.sum(axis=1)
 
 
 @simd.routine
-def _total(block: Rows, found: Rows) -> None:
-    lanes = 4 * simd.processor().lanes(np.float64)
-    sums = Variable(simd.constant(0, np.float64, lanes))
+def _moments(block: Rows, origin: Value, found: Rows) -> None:
+    lanes = 2 * simd.processor().lanes(np.float64)
+    sums, squares = (Variable(simd.constant(0, np.float64, lanes)) for _ in range(2))
+
+    def take(distances: Value) -> None:
+        sums.value += distances
+        squares.value = simd.fma(distances, distances, squares.value)
+
     for y in simd.steps(0, block.height):
-        row = block.row(y)
-        for x in simd.steps(0, block.samples, lanes):
-            sums.value = sums.value + row.load(x, lanes, block.samples).astype(np.float64)
-    found.first.store(0, sums.value)
+        row, most = block.row(y), block.samples & -lanes
+        for x in simd.steps(0, most, lanes):
+            take(row.load(x, lanes).astype(np.float64) - origin)
+        rest = row.load(most, lanes, block.samples).astype(np.float64) - origin
+        take(simd.select(simd.constant(list(range(lanes)), int) < block.samples - most, rest, 0))
+    found.row(0).store(0, sums.value)
+    found.row(1).store(0, squares.value)
 
 
 def counts(block: Array, mask: Array | None, size: int, bins: tuple[float, float] | None) -> Array:

@@ -127,7 +127,7 @@ def test_a_wide_blur_with_alpha_stays_within_one_level(bits, sigma, monkeypatch)
 
 @pytest.mark.parametrize("share", [0.002, 0.1, 0.9])
 def test_each_hidden_pixel_takes_a_nearest_visible_one(share, monkeypatch):
-    monkeypatch.setattr(visibility, "COMPILED_PIXELS", 0)
+    take_large_ways(monkeypatch)
     seen = np.random.default_rng(0).random(SHAPE) < share
     y, x = np.indices(SHAPE)
     filled = visibility.filled_in(dip.Image(np.dstack([y, x, x]), 16, seen)).pixels

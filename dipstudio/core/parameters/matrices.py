@@ -54,11 +54,12 @@ def shaped_element(shape: str, size: int) -> Array:
     """A named element whose full width is `size`."""
     if shape in ("row", "column"):
         return np.ones((1, size) if shape == "row" else (size, 1), np.int8)
+    if shape == "square":
+        return np.ones((size, size), np.int8)
     radius = (size - 1) / 2
     y, x = np.abs(np.mgrid[:size, :size] - radius)
     slack = 0.5 * (size % 2 == 0)  # an even shape has no center cell, yet spans its full width
     cells = {
-        "square": x >= 0,
         "cross": np.minimum(x, y) <= slack,
         "disk": x**2 + y**2 <= radius**2 + slack**2,
         "diamond": x + y <= radius + slack,

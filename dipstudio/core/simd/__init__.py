@@ -4,11 +4,17 @@ A `routine` is a Python function that runs once, on `Value`s in place of numbers
 own machine code. That takes some hundredths of a second, where Numba needs seconds.
 """
 
-from dipstudio.core.simd.code import Variable, call, steps, when
+from dipstudio.core.simd.code import Variable, as_long_as, call, steps, when
 from dipstudio.core.simd.elementary import ELEMENTARY
 from dipstudio.core.simd.machine import processor
 from dipstudio.core.simd.memory import Memory, Rows, scratch
-from dipstudio.core.simd.routines import has_plain_rows, is_worthwhile, plain_rows, routine
+from dipstudio.core.simd.routines import (
+    has_plain_rows,
+    is_worthwhile,
+    plain_rows,
+    routine,
+    work_space,
+)
 from dipstudio.core.simd.shuffles import interleaved, joined, planes_of, repeated, transposed
 from dipstudio.core.simd.values import (
     FUNCTIONS,
@@ -20,11 +26,12 @@ from dipstudio.core.simd.values import (
     lesser,
     polynomial,
     select,
+    upper_product,
 )
 
 __all__ = [
-    "ELEMENTARY", "FUNCTIONS", "Memory", "Rows", "Value", "Variable", "call", "constant", "fma",
-    "greater", "has_plain_rows", "interleaved", "intrinsic", "is_worthwhile", "joined", "lesser",
-    "plain_rows", "planes_of", "polynomial", "processor", "repeated", "routine", "scratch",
-    "select", "steps", "transposed", "when",
+    "ELEMENTARY", "FUNCTIONS", "Memory", "Rows", "Value", "Variable", "as_long_as", "call",
+    "constant", "fma", "greater", "has_plain_rows", "interleaved", "intrinsic", "is_worthwhile",
+    "joined", "lesser", "plain_rows", "planes_of", "polynomial", "processor", "repeated", "routine",
+    "scratch", "select", "steps", "transposed", "upper_product", "when", "work_space",
 ]  # fmt: skip

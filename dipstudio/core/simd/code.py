@@ -1,6 +1,6 @@
 """Loops, conditions and variables in a routine."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -28,31 +28,43 @@ class Variable:
         current().lines.append(f"store {new}, ptr {self._place}")
 
 
-def steps(start: Any, stop: Any, step: Any = 1) -> Iterator[Value]:
-    """A rising `range`. Python passes through the loop's body once, and must not break out."""
-    code, counter = current(), Variable(constant(start, np.int64))
+def as_long_as(condition: Callable[[], Value]) -> Iterator[None]:
+    """A loop. Python passes through its body once, and must not break out."""
+    code = current()
     head, body, after = code.name(), code.name(), code.name()
     code.lines.append(f"br label {head}")
     code.label(head)
-    index = counter.value
-    code.lines.append(f"br {index < stop}, label {body}, label {after}")
+    code.lines.append(f"br {condition()}, label {body}, label {after}")
     code.label(body)
-    yield index
-    counter.value = index + step
+    yield
     code.lines.append(f"br label {head}")
     code.label(after)
 
 
+def steps(start: Any, stop: Any, step: Any = 1) -> Iterator[Value]:
+    """The loop over a rising `range`."""
+    counter = Variable(constant(start, np.int64))
+    for _ in as_long_as(lambda: counter.value < stop):
+        yield (index := counter.value)
+        counter.value = index + step
+
+
 @contextmanager
-def when(condition: Value, rarely: bool = False) -> Iterator[None]:
+def when(condition: Value, rarely: bool = False) -> Iterator[Callable[[], None]]:
+    """Gives a function `otherwise`, whose call begins the other branch."""
     code = current()
-    body, after = code.name(), code.name()
+    body, *later = labels = [code.name() for _ in range(3)]
     odds = ', !prof !{!"branch_weights", i32 1, i32 2000}' * rarely
-    code.lines.append(f"br {condition}, label {body}, label {after}{odds}")
+    code.lines.append(f"br {condition}, label {body}, label {later[0]}{odds}")
     code.label(body)
-    yield
-    code.lines.append(f"br label {after}")
-    code.label(after)
+
+    def otherwise() -> None:
+        code.lines.append(f"br label {labels[-1]}")
+        code.label(later.pop(0))
+
+    yield otherwise
+    while later:
+        otherwise()
 
 
 def call(address: Value, *numbers: Any) -> None:

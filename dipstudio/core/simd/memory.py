@@ -45,20 +45,20 @@ class Memory:
         here, kind = self + index, type_name(self.dtype, lanes)
         if end is None:
             return Value.of(f"load {kind}, ptr {here._pointer}, align 1", self.dtype, lanes)
-        zeros, count = constant(0, self.dtype, lanes), end - index
+        zeros = constant(0, self.dtype, lanes)
         found = Variable(zeros)
-        with when(count >= lanes):
-            found.value = here.load(0, lanes)
-        with when(count < lanes, rarely=True):
+        with when(index > end - lanes, rarely=True) as otherwise:
             if processor().has("avx512bw"):
-                operands = f"ptr  {here._pointer}", "i32  1", _first(count, lanes), str(zeros)
+                operands = f"ptr  {here._pointer}", "i32  1", _first(end - index, lanes), str(zeros)
                 text = current().intrinsic(kind, f"masked.load.{zeros.suffix}.p0", *operands)
                 found.value = Value(text, self.dtype, lanes)
             else:
                 (room := scratch(self.dtype, lanes)).store(0, zeros)
-                for each in steps(0, count):
+                for each in steps(0, end - index):
                     room[each] = here[each]
                 found.value = room.load(0, lanes)
+            otherwise()
+            found.value = here.load(0, lanes)
         return found.value
 
     def store(self, index: Any, value: Value, end: Any = None) -> None:
@@ -67,17 +67,17 @@ class Memory:
         if end is None:
             current().lines.append(f"store {value}, ptr {here._pointer}, align 1")
             return
-        count = end - index
-        with when(count >= value.lanes):
-            here.store(0, value)
-        with when(count < value.lanes, rarely=True):
+        with when(index > end - value.lanes, rarely=True) as otherwise:
             if processor().has("avx512bw"):
-                operands = str(value), f"ptr  {here._pointer}", "i32  1", _first(count, value.lanes)
+                mask = _first(end - index, value.lanes)
+                operands = str(value), f"ptr  {here._pointer}", "i32  1", mask
                 current().intrinsic("void", f"masked.store.{value.suffix}.p0", *operands)
             else:
                 (room := scratch(self.dtype, value.lanes)).store(0, value)
-                for each in steps(0, count):
+                for each in steps(0, end - index):
                     here[each] = room[each]
+            otherwise()
+            here.store(0, value)
 
     def runs(self, starts: list[Value], length: int) -> list[Value]:
         """Vector k holds number k of the run at each start. Up to 15 bytes beyond are read.

@@ -2,6 +2,7 @@
 
 import ctypes
 import itertools
+import math
 import struct
 import threading
 from collections.abc import Callable, Hashable
@@ -107,6 +108,13 @@ def has_plain_rows(array: np.ndarray) -> bool:
     if array.flags.c_contiguous:
         return True
     return array.ndim > 1 and array[0].flags.c_contiguous and array.flags.aligned
+
+
+def work_space(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+    """Zeros that begin on a line of the cache. A vector that straddles two is far slower."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % 64)
 
 
 def plain_rows(array: np.ndarray) -> np.ndarray:

@@ -72,7 +72,8 @@ class Value(NDArrayOperatorsMixin):
             verb = "sitofp" if old.kind == "i" else "uitofp"
         else:
             verb = "trunc" if not is_wider else "sext" if old.kind == "i" else "zext"
-        return Value.of(f"{verb} {self} to {type_name(new, self.lanes)}", new, self.lanes)
+        found = Value.of(f"{verb} {self} to {type_name(new, self.lanes)}", new, self.lanes)
+        return Value.of(f"freeze {found}", new, self.lanes) if verb == "fptosi" else found
 
     def view(self, dtype: Any) -> Value:
         """The same bits as numbers of another type."""
@@ -144,6 +145,8 @@ def _is_float(operand: Any) -> bool:
 
 
 def _binary(floats: str, signed: str, unsigned: str, a: Any, b: Any) -> Value:
+    if floats in ("fadd", "fsub") and isinstance(b, int) and not b and isinstance(a, Value):
+        return a
     a, b = alike(a, b)
     verb = {"f": floats, "i": signed}.get(a.dtype.kind, unsigned)
     return Value.of(f"{verb} {a}, {b.text}", _BOOL if "cmp" in verb else a.dtype, a.lanes)
@@ -171,6 +174,11 @@ def polynomial(x: Value, coefficients: Sequence[float]) -> Value:
         return fma(horner(terms[1:]), square, terms[0]) if terms[1:] else terms[0]
 
     return fma(x, horner(coefficients[1::2]), horner(coefficients[::2]))
+
+
+def upper_product(a: Value, b: Value) -> Value:
+    """a·b / 2¹⁶ of 16-bit numbers, rounded down."""
+    return (a.astype(np.int32) * b.astype(np.int32).spread(a.lanes) >> 16).astype(a.dtype)
 
 
 def select(condition: Value, then: Any, otherwise: Any) -> Value:
@@ -222,7 +230,7 @@ FUNCTIONS: dict[Any, Callable[..., Value]] = {
     np.greater_equal: partial(_binary, "fcmp oge", "icmp sge", "icmp uge"),
     np.equal: partial(_binary, "fcmp oeq", "icmp eq", "icmp eq"),
     np.not_equal: partial(_binary, "fcmp une", "icmp ne", "icmp ne"),
-    np.negative: lambda a: a * -1,
+    np.negative: lambda a: Value.of(f"fneg {a}", a.dtype, a.lanes) if _is_float(a) else 0 - a,
     np.square: lambda a: a * a,
     np.absolute: lambda a: intrinsic("fabs", a) if _is_float(a) else greater(a, -a),
     np.sqrt: partial(intrinsic, "sqrt"),

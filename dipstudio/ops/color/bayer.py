@@ -21,6 +21,7 @@ from dipstudio.core.explanation import (
 from dipstudio.core.image import Image
 from dipstudio.core.levels import tiled
 from dipstudio.core.operation import Family, operation
+from dipstudio.core.parallel import THICK, strips
 from dipstudio.core.parameters import Choice
 from dipstudio.core.plans import Layout, Pixelwise, Plan
 from dipstudio.core.rounding import to_levels
@@ -114,20 +115,28 @@ class _Demosaiced(Plan):
 
     def _fill_whole_levels(self, box: Box, out: Array) -> None:
         """Bilinear by OpenCV, which rounds half up here. Its own outermost pixels are copies."""
-        outer = box.grown(Margin.radius(1))
-        inner = outer.overlap(self.source.box)
-        missing = (
-            inner.y - outer.y,
-            outer.bottom - inner.bottom,
-            inner.x - outer.x,
-            outer.right - inner.right,
-        )
-        samples = cv2.copyMakeBorder(
-            self.source.pixels[inner.slices], *missing, cv2.BORDER_REFLECT_101
-        )
-        filters = np.roll(self._filters, (outer.y, outer.x), (0, 1))
-        pattern = "".join("RGB"[color] for color in filters.flat)
-        out[...] = cv2.cvtColor(samples, getattr(cv2, f"COLOR_Bayer{pattern}2RGB"))[1:-1, 1:-1]
+        if min(box.shape) > 2 and out.flags.c_contiguous:
+            cv2.cvtColor(self.source.pixels[box.slices], self._code(box), out)
+            rim = [box._replace(x=x, width=1) for x in (box.x, box.right - 1)]
+            rim += [box._replace(y=y, height=1) for y in (box.y, box.bottom - 1)]
+        else:
+            rim = [box]
+        for part in rim:
+            outer = part.grown(Margin.radius(1))
+            inner = outer.overlap(self.source.box)
+            above, left = inner.y - outer.y, inner.x - outer.x
+            missing = above, outer.bottom - inner.bottom, left, outer.right - inner.right
+            block = self.source.pixels[inner.slices]
+            samples = cv2.copyMakeBorder(block, *missing, cv2.BORDER_REFLECT_101)
+            out[part.inside(box).slices] = cv2.cvtColor(samples, self._code(outer))[1:-1, 1:-1]
+
+    def _code(self, box: Box) -> int:
+        """OpenCV's name for the pattern with which a box begins."""
+        filters = [self._filters[(box.y + y) % 2, (box.x + x) % 2] for y in (0, 1) for x in (0, 1)]
+        return getattr(cv2, f"COLOR_Bayer{''.join('RGB'[color] for color in filters)}2RGB")
+
+    def pieces(self, box: Box) -> list[Box]:
+        return strips(box, share=1 if self._edge_aware or self.source.is_float else 2 * THICK)
 
     def fill(self, box: Box, out: Array) -> None:
         if not (self._edge_aware or self.source.is_float):

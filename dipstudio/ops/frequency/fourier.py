@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dipstudio.core import buffers
 from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.parallel import on_all_cores
 from dipstudio.core.progress import stage
@@ -59,7 +60,7 @@ def real_inverse(half: Array, width: int) -> Array:
     from scipy import fft
 
     along(0, lambda columns: fft.ifft(columns, axis=0), half, half)
-    out = np.empty((len(half), width), np.float32)
+    out = buffers.empty((len(half), width), np.float32)
     return along(1, lambda rows: fft.irfft(rows, width), half, out)
 
 
@@ -82,7 +83,7 @@ def forward(plane: Array, padding: str) -> Array:
         padded = cut(rows, Box((width - length + 1) // 2, 0, length, len(rows)), padding)
         return fft.rfft(padded.astype(np.float32))
 
-    return along(1, transform, plane, np.empty((height, length // 2 + 1), np.complex64))
+    return along(1, transform, plane, buffers.empty((height, length // 2 + 1), np.complex64))
 
 
 def backward(
@@ -106,7 +107,7 @@ def _from_cosines(coefficients: Array, transfer: Transfer, sines: bool) -> Array
 
     height, width = coefficients.shape
     u, v = np.arange(width) / (2 * width), np.arange(height)[:, None] / (2 * height)
-    out = np.empty_like(coefficients)
+    out = buffers.empty(coefficients.shape, coefficients.dtype)
 
     def inverse(block: Array, axis: int) -> Array:
         if sines:  # the sine transform counts its frequencies from 1
@@ -145,4 +146,4 @@ def _from_rows(rows: Array, width: int, transfer: Transfer, padding: str) -> Arr
     with stage(0, 2), np.errstate(all="ignore"):
         by_bands(columns, len(u), grid_height)
     with stage(1, 2):
-        return along(1, inverse, product, np.empty((height, width), np.float32))
+        return along(1, inverse, product, buffers.empty((height, width), np.float32))

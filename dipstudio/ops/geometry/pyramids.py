@@ -1,22 +1,27 @@
 """A picture at coarser samplings."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
 
 import cv2
 import numpy as np
 
+from dipstudio.core import buffers
 from dipstudio.core.box import Array
-from dipstudio.core.image import Image
-from dipstudio.core.levels import mapped
+from dipstudio.core.image import Image, dtype_for
+from dipstudio.core.levels import written
 from dipstudio.core.neighborhood import blur_weights
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import When, Whole
+from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
-from dipstudio.core.rounding import to_levels
 from dipstudio.core.runner import Takes
+from dipstudio.core.statistics import is_finite
 from dipstudio.ops.geometry.contact_sheet import DetailGain, Part, about_gray, sheet
 from dipstudio.ops.geometry.warp import Warp
+
+_NO_WEIGHT = 1e-12
 
 
 @operation(
@@ -77,7 +82,7 @@ def pyramid(
         elif index == 0:
             shown = image.pixels
         else:
-            shown = mapped(lambda block: to_levels(block, image.bits), level)
+            shown = _computed(lambda levels: levels, image.bits, level)
         parts.append(Part(f"level {index}", x, y, shown, alphas[index]))
         x, y = image.width, y + len(level) * (index > 0)
     picture, marks = sheet(image, parts)
@@ -87,18 +92,34 @@ def pyramid(
 
 def _reduced_copies(image: Image, count: int) -> tuple[list[Array], list[Array | None]]:
     """The Gaussian levels, weighted by alpha and without NaN, and the alpha of each."""
-    stack, alphas = [image.pixels.astype(np.float32)], [image.alpha]
+    stack, alphas = [_computed(lambda levels: levels, None, image.pixels)], [image.alpha]
     for _ in range(count - 1):
         level, alpha = stack[-1], alphas[-1]
-        weights = blur_weights(level, alpha, image.peak)
-        if weights is None:
-            stack.append(cv2.pyrDown(level))
-        else:
-            weights = np.broadcast_to(weights, level.shape).astype(np.float32)
-            total = cv2.pyrDown(np.where(weights > 0, level, 0) * weights)
-            stack.append(total / np.maximum(cv2.pyrDown(weights), 1e-12))
+        stack.append(_halved(level, alpha, image))
         alphas.append(None if alpha is None else cv2.pyrDown(alpha))
     return stack, alphas
+
+
+def _halved(level: Array, alpha: Array | None, image: Image) -> Array:
+    if not is_finite(image) and (weights := blur_weights(level, alpha, image.peak)) is not None:
+        weights = np.broadcast_to(weights, level.shape).astype(np.float32)
+        total = cv2.pyrDown(np.where(weights > 0, level, 0) * weights)
+        return total / np.maximum(cv2.pyrDown(weights), _NO_WEIGHT)
+    if alpha is None or alpha.min() >= image.peak:
+        return cv2.pyrDown(level)
+    weights = _computed(lambda opacity: opacity / image.peak, None, alpha)
+    total = _computed(lambda *planes: [p * planes[-1] for p in planes[:-1]], None, level, weights)
+
+    def mean(*planes: Array) -> list[Array]:
+        return [plane / np.maximum(planes[-1], _NO_WEIGHT) for plane in planes[:-1]]
+
+    return _computed(mean, None, cv2.pyrDown(total), cv2.pyrDown(weights))
+
+
+def _computed(function: Callable[..., Any], bits: int | None, *arrays: Array) -> Array:
+    """A function of the samples of one array, or of the planes of several."""
+    formula = PixelFormula(function, arrays, bits, len(arrays) > 1, np.float32)
+    return written(formula, arrays, buffers.empty(arrays[0].shape, dtype_for(bits)))
 
 
 def shrunk(pixels: Array, longest: int) -> tuple[Array, Array]:

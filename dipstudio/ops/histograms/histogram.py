@@ -9,6 +9,7 @@ from dipstudio.core.box import Array
 from dipstudio.core.channels import CHANNEL_NAMES
 from dipstudio.core.errors import UnsuitableImage
 from dipstudio.core.explanation import Block, Formula, Listing, number
+from dipstudio.core.float_summary import summary
 from dipstudio.core.image import Image
 from dipstudio.core.level_working import entropy_working, few_levels
 from dipstudio.core.notation import exactly, shares, sum_of
@@ -16,7 +17,7 @@ from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Channels
 from dipstudio.core.question import Question
 from dipstudio.core.report import Curve, Plot, Report, Table
-from dipstudio.core.statistics import Histogram, finite_values, histograms
+from dipstudio.core.statistics import Histogram, histograms
 
 
 @operation(Family.HISTOGRAM, keywords="statistics pdf cdf mean median entropy count", draft=False)
@@ -101,9 +102,7 @@ def _summary(image: Image, counted: Histogram) -> dict[str, Any]:
     if counted.total == 0:
         figures = (None,) * 5
     elif image.is_float:
-        values = finite_values(image)
-        mean, std = values.mean(dtype=np.float64), values.std(dtype=np.float64)
-        figures = tuple(map(float, (mean, np.median(values), std, values.min(), values.max())))
+        figures = summary(image)
     else:
         used = np.flatnonzero(counted.counts)
         figures = counted.mean, counted.median, counted.std, int(used[0]), int(used[-1])

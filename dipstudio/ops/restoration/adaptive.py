@@ -5,8 +5,8 @@ from typing import Annotated
 
 import numpy as np
 
+from dipstudio.core import simd
 from dipstudio.core.box import Array, Box, Margin, cut
-from dipstudio.core.compiled import compiled, rows_of
 from dipstudio.core.explanation import (
     Block,
     Formula,
@@ -21,9 +21,11 @@ from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.neighborhood import Neighborhood
 from dipstudio.core.operation import Family, operation
+from dipstudio.core.parallel import strips
 from dipstudio.core.parameters import Border, Channels, Length, LevelAmount, WindowSide, WindowSize
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
+from dipstudio.core.simd import Rows, Value, Variable
 from dipstudio.core.statistics import used_range
 from dipstudio.core.visibility import filled_in, visible
 from dipstudio.ops.morphology.min_max_filters import window_maximum, window_minimum
@@ -34,9 +36,9 @@ from dipstudio.ops.spatial.medians import window_median
 from dipstudio.ops.spatial.rank_filters import sorted_values
 
 _SAMPLES = 2000  # windows from which the noise is estimated
-_BIAS = 127  # of a float32's exponent
 _FAINTEST = -50  # the power of 2 below which a bilateral weight counts as 0
-_ROWS = 8  # between two chances to cancel
+_TAPS_AT_ONCE = 32  # for each pixel of a usual strip, between two chances to cancel
+_POWER_OF_TWO = 1.000007, 0.692932, 0.24171, 0.051667, 0.013677  # 2^f on 0..1, to 5 digits
 
 
 @operation(Family.RESTORATION, keywords="denoise filter salt pepper impulse", draft=False)
@@ -168,18 +170,16 @@ def bilateral(
     margin = Margin.radius(radius)
     line = gaussian_weights(sigma, 2 * radius + 1)
     nearness = np.outer(line, line) / line.max() ** 2
-    gain = np.float32(min(math.sqrt(0.5 / math.log(2)) / spread, 1e38))
+    with np.errstate(divide="ignore"):
+        powers = np.log2(nearness).astype(np.float32)
+    gain = min(math.sqrt(0.5 / math.log(2)) / spread, 1e38)
 
     def compute(block: Array) -> Array:
-        values, out = rows_of(block.astype(np.float32)), np.zeros(block.shape, np.float32)
-        pulls, totals = out.reshape(values.shape), np.ones(values.shape, np.float32)
-        half = np.log2(nearness[radius:]).astype(np.float32)
-        for y in range(0, len(block) - radius, _ROWS):
+        values, out = block.astype(np.float32), np.zeros(block.shape, np.float32)
+        inner = Box.of(block.shape).shrunk(margin)
+        for strip in strips(inner, share=_TAPS_AT_ONCE / nearness.size):
             checkpoint()
-            rows = slice(y, y + _ROWS + radius)
-            _bilateral_rows(values[rows], half, gain, block[0, 0].size, pulls[rows], totals[rows])
-        pulls /= totals
-        pulls += values
+            _weigh_likeness(values[strip.grown(margin).slices], powers, gain, out[strip.slices])
         return out
 
     def working(window: Array) -> Working:
@@ -192,40 +192,33 @@ def bilateral(
     return Neighborhood(image, compute, margin, border, working=working, approximate=True)
 
 
-@compiled
-def _bilateral_rows(
-    block: Array, nearness: Array, gain: float, channels: int, pulls: Array, totals: Array
-) -> None:
+@simd.routine
+def _weigh_likeness(block: Rows, powers: Rows, gain: Value, out: Rows) -> None:
     """OpenCV's float filter tabulates its weights over a block's range, so strips would differ.
 
-    A weight serves both pixels of its pair, so `nearness` is log₂ of the window's lower half.
-    2^t is written as a float's bits: its whole part as the exponent, and a polynomial of the rest
-    as the mantissa (after Schraudolph, 1999), which runs on many pixels at once.
+    `powers` are log₂ of the nearness. 2^t is a polynomial of t's fraction, with t's whole part
+    added to its exponent.
     """
-    real = np.float32
-    radius, width = len(nearness) - 1, block.shape[1]
-    bits, differences = np.empty(width, np.int32), np.empty(width, real)
-    weights = bits.view(real)
-    for y in range(len(block) - radius):
-        for dy in range(radius + 1):
-            for dx in range(-radius if dy else 1, radius + 1):
-                here, there = max(-dx, 0) * channels, max(dx, 0) * channels
-                own, other = block[y, here:], block[y + dy, there:]
-                count, near = width - here - there, nearness[dy, dx + radius] + real(_BIAS)
-                for x in range(count):
-                    difference = other[x] - own[x]
-                    t = near - (difference * gain) ** 2
-                    counts = t > real(_BIAS + _FAINTEST)
-                    t = t if counts else real(0)
-                    f = t - np.floor(t)
-                    bend = real(0.306996) + f * (real(0.065438) + f * real(0.013686))
-                    bits[x] = np.int32((t + (f * f - f) * bend) * real(1 << 23))
-                    differences[x] = difference if counts else real(0)
-                for row, start, sign in ((y, here, real(1)), (y + dy, there, real(-1))):
-                    pull, total = pulls[row, start:], totals[row, start:]
-                    for x in range(count):
-                        pull[x] += sign * weights[x] * differences[x]
-                        total[x] += weights[x]
+    lanes, channels = 2 * simd.processor().lanes(np.float32), block.channels
+    radius, gain = powers.width // 2, simd.constant(gain, np.float32, lanes)
+    for y in simd.steps(0, out.height):
+        for x in simd.steps(0, out.samples, lanes):
+            own = block.row(y + radius).load(x + radius * channels, lanes, block.samples)
+            pull, total = (Variable(simd.constant(0, np.float32, lanes)) for _ in range(2))
+            for dy in simd.steps(0, powers.height):
+                row, nearness = block.row(y + dy), powers.row(dy)
+                for dx in simd.steps(0, powers.width):
+                    difference = row.load(x + dx * channels, lanes, block.samples) - own
+                    scaled = difference * gain
+                    t = simd.fma(scaled, -scaled, nearness[dx])
+                    whole, counts = np.floor(t), t > _FAINTEST
+                    bits = simd.polynomial(t - whole, _POWER_OF_TWO).view(np.int32)
+                    weight = (bits + (whole.astype(np.int32) << 23)).view(np.float32)
+                    pull.value = simd.select(
+                        counts, simd.fma(weight, difference, pull.value), pull.value
+                    )
+                    total.value = simd.select(counts, total.value + weight, total.value)
+            out.row(y).store(x, own + pull.value / total.value, out.samples)
 
 
 def _usual_variance(image: Image, size: int) -> float:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
+from dipstudio.core import buffers
 from dipstudio.core.box import Array
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
@@ -154,7 +155,7 @@ def _restored(image: Image, spread: Array, weight: Weight, output: str) -> Resto
         spectrum, mean = memoized(
             whole, ("extended transform", key, index), lambda: transformed(plane_of(image, index))
         )
-        product = np.empty_like(spectrum)
+        product = buffers.empty(spectrum.shape, spectrum.dtype)
 
         def multiply(band: slice) -> None:
             product[band] = spectrum[band] * inverse_of(blur[band], u, v[band])

@@ -9,8 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dipstudio.core import buffers
 from dipstudio.core.box import Array
-from dipstudio.core.parallel import on_all_cores
+from dipstudio.core.parallel import CORES, on_all_cores
 from dipstudio.core.progress import checkpoint
 from dipstudio.ops.frequency.fourier import along
 
@@ -60,7 +61,7 @@ def _with_gap(length: int, blur: int) -> int:
 def extended(plane: Array, spread: Array) -> Array:
     """The plane with a gap below it and to its right, which leads to the opposite edge."""
     height, width = plane.shape
-    grid = np.empty(extended_shape(plane.shape, spread), np.float32)
+    grid = buffers.empty(extended_shape(plane.shape, spread), np.float32)
     grid[:height, :width] = plane
     _bridge(grid[:, :width], height)
     _bridge(grid.T, width)
@@ -111,7 +112,10 @@ def _solve(strip: Array, in_gap: Array, width: int, spread: Array) -> None:
     misfit = penalty / (np.abs(transfer_of(spread, strip.shape)) ** 2 + penalty)
 
     def slope(values: Array) -> Array:
-        return fft.irfft2(fft.rfft2(values) * misfit, strip.shape, overwrite_x=True) * unknown
+        spectrum = fft.rfft2(values, workers=CORES)
+        spectrum *= misfit
+        found = fft.irfft2(spectrum, strip.shape, overwrite_x=True, workers=CORES)
+        return np.multiply(found, unknown, out=found)
 
     ends = np.flatnonzero(np.diff(in_gap, prepend=False, append=False)).reshape(-1, 2)
     guide: Callable[[Array], Array] = np.copy

@@ -6,20 +6,22 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from dipstudio.core import buffers
 from dipstudio.core.box import Array, Margin
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Formula, Grid, Working, compared, number
 from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
-from dipstudio.core.levels import mapped
+from dipstudio.core.levels import written
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, LevelAmount, When
 from dipstudio.core.parameters.base import Stage
+from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
-from dipstudio.ops.segmentation.edge_linking import AHEAD, linked
+from dipstudio.ops.segmentation.edge_linking import AHEAD
 from dipstudio.ops.segmentation.edge_responses import (
     Noise,
     Response,
@@ -29,13 +31,13 @@ from dipstudio.ops.segmentation.edge_responses import (
     rounding_noise,
     steepness,
 )
+from dipstudio.ops.segmentation.hysteresis import STRONG, WEAK, linked
 from dipstudio.ops.spatial.differences import GRADIENT_KERNELS, gradient_pair
 
 Limit = Annotated[
     float | None, LevelAmount(0, slider=(0, 2)), When("stage", "strong_and_weak", "linked")
 ]
 
-_WEAK, _STRONG = 1, 3  # as 2-bit levels: dark gray and white
 _SLOPE = math.tan(math.pi / 8)  # at which the nearest of the four directions changes
 
 
@@ -96,22 +98,18 @@ def canny(
     limits = [_least_float32(level) for level in (weak, strong)]
 
     def graded(sizes: Array) -> Array:
-        reaches = [np.asarray(sizes >= limit).view(np.uint8) for limit in limits]
-        return reaches[0] * np.uint8(_WEAK) | reaches[1] * np.uint8(_STRONG)
+        return np.where(sizes >= limits[1], STRONG, np.where(sizes >= limits[0], WEAK, 0))
 
-    grades = mapped(graded, pixels)
-    result = (
-        Image.binary(linked(grades, grades == _STRONG))
-        if stage == "linked"
-        else Image.adopt(grades, 2)
-    )
+    grading = PixelFormula(graded, [pixels], 2, real=np.float32)
+    grades = written(grading, [pixels], buffers.empty(pixels.shape, np.uint8))
+    result = Image.binary(linked(grades)) if stage == "linked" else Image.adopt(grades, 2)
 
     def working(x: int, y: int) -> Working:
         blocks, size = so_far(x, y)
         grade = int(graded(np.asarray(size)))
-        name = {_STRONG: "a strong edge", _WEAK: "a weak edge", 0: "no edge"}[grade]
+        name = {STRONG: "a strong edge", WEAK: "a weak edge", 0: "no edge"}[grade]
         words = "With low {} and high {}, {} is {}.".format(*compared(weak, strong, size), name)
-        if stage == "linked" and grade == _WEAK:
+        if stage == "linked" and grade == WEAK:
             grade = result.pixels[y, x]
             words += f" It is {'' if grade else 'not '}connected to a strong one."
         return Working([*blocks, words], min(grade, result.peak))

@@ -2,7 +2,6 @@
 
 from typing import Annotated, Literal
 
-import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin, cut
@@ -20,6 +19,7 @@ from dipstudio.core.runner import Takes
 from dipstudio.core.statistics import extremes
 from dipstudio.core.visibility import filled_in
 from dipstudio.ops.multi_image.compatibility import check_same_size
+from dipstudio.ops.segmentation.hysteresis import STRONG, linked
 
 AHEAD = ((1, 0), (1, 1), (0, 1), (-1, 1))  # the neighbor at 0°, 45°, 90° and 135°, y downward
 _ACROSS = ("left and right", "up left and down right", "above and below", "up right and down left")
@@ -124,7 +124,7 @@ def link_edges(
     sizes = image.pixels
     # In float32, so that a typed 0.3 meets the pixel 0.3.
     candidates, strong = (sizes >= level for level in to_levels([bottom, top], None))
-    kept = linked(candidates.view(np.uint8), strong, connectivity)
+    kept = linked(np.where(strong, STRONG, candidates.view(np.uint8)), connectivity)
 
     def working(x: int, y: int) -> Working:
         own = number(sizes[y, x])
@@ -154,14 +154,3 @@ def link_edges(
         replay=lambda: Replay(2, lambda linking: Image.binary(kept if linking else strong), "pass"),
         report=Report({"low": bottom, "high": top}),
     )
-
-
-def linked(candidates: Array, strong: Array, connectivity: int = 8) -> Array:
-    """The components of a uint8 mask that hold a strong pixel."""
-    count, numbers = cv2.connectedComponents(candidates, connectivity=connectivity)
-    places = np.flatnonzero(candidates != 0)  # edges are few, so only they are visited
-    owners, anchored = numbers.ravel()[places], np.zeros(count, bool)
-    anchored[owners[strong.ravel()[places]]] = True
-    kept = np.zeros(candidates.shape, bool)
-    kept.ravel()[places] = anchored[owners]
-    return kept

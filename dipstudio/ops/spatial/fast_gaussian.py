@@ -16,6 +16,7 @@ import numpy as np
 from dipstudio.core import simd
 from dipstudio.core.box import Array, Box, Margin, continued, occupied
 from dipstudio.core.explanation import Working
+from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image, is_large
 from dipstudio.core.levels import depth_code
 from dipstudio.core.neighborhood import Neighborhood, Shortcut, least_side
@@ -24,6 +25,7 @@ from dipstudio.core.simd import Rows, Value, Variable
 from dipstudio.core.statistics import has_outliers, is_finite
 from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_weights
 
+_NARROW = 0.8  # below this sigma the central weight is over one half
 _WIDE = 6.0
 _ABREAST = 4  # registers that are summed side by side
 _SURE = 0.02  # the least blurred opacity by which the coarse grid's errors may be divided
@@ -47,6 +49,12 @@ class Gaussian(Neighborhood):
         shortcut, weights = None, gaussian_weights(sigma, size)
         if is_wide:
             shortcut = Shortcut(functools.partial(_blur_on_coarse_grid, sigma, border))
+
+        def expression(values: Expression) -> Expression:
+            if is_quick and source.bits == 8 and _NARROW <= sigma < _WIDE and not self._weighs:
+                return values.averaged_in_fixed_point(weights)
+            return values.separable(weights, weights)
+
         super().__init__(
             source,
             lambda block: gaussian_blur(block, sigma, size),
@@ -54,7 +62,7 @@ class Gaussian(Neighborhood):
             border,
             blur=True,
             working=working,
-            expression=lambda values: values.separable(weights, weights),
+            expression=expression,
             rough=True,
             shortcut=shortcut,
             approximate=True,

@@ -178,7 +178,7 @@ def _has_giants(values: Array) -> bool:
 
 def _common_denominator(kernel: Array) -> int | None:
     denominator = 1
-    for weight in np.unique(kernel[kernel != np.rint(kernel)]):
+    for weight in set(kernel[kernel != np.rint(kernel)].tolist()):
         fraction = Fraction(weight).limit_denominator(_LARGEST_DENOMINATOR)
         denominator = math.lcm(denominator, fraction.denominator)
         if float(fraction) != weight or denominator > _LARGEST_DENOMINATOR:
@@ -194,5 +194,6 @@ def _factors(kernel: Array, whole: bool) -> tuple[Array, Array] | None:
     unit: Any = np.gcd.reduce(kernel[y].astype(np.int64)) if whole else kernel[y, x]
     row = kernel[y] / unit
     column = kernel[:, x] / row[x]
-    matches = np.allclose(np.outer(column, row), kernel, rtol=0 if whole else 1e-14, atol=0)
+    slack = 0 if whole else 1e-14 * np.abs(kernel)
+    matches = (np.abs(column[:, None] * row - kernel) <= slack).all()
     return (row, column) if matches else None

@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dipstudio.core import simd
 from dipstudio.core.box import Array, Box, Margin, cut
-from dipstudio.core.compiled import compiled
 from dipstudio.core.progress import checkpoint
+from dipstudio.core.simd import Memory, Rows
 
 Cells = frozenset[tuple[int, int]]
 Wires = tuple[int, ...]
@@ -63,11 +64,7 @@ def sum_of_ranks(block: Array, element: Array, margin: Margin, ranks: range) -> 
 def _run(network: _Network, values: Array, starts: Array, count: int) -> Array:
     """The sums for `count` tiles in a row, as (window of the tile, tile)."""
     windows, ranks = network.results.shape
-    memory = np.empty((network.registers + 1) * _LANE_BYTES, np.uint8)
-    aligned = memory[-memory.ctypes.data % 64 :]  # or half of the writes straddle two cache lines
-    registers = (
-        aligned[: len(memory) - _LANE_BYTES].view(values.dtype).reshape(network.registers, -1)
-    )
+    registers = simd.work_space((network.registers, _LANE_BYTES // values.itemsize), values.dtype)
     batch = max(_BATCH // network.results.size, registers.shape[1])
     sums = np.empty((windows, count), values.dtype if ranks == 1 else np.float64)
     for first in range(0, count, batch):
@@ -78,26 +75,31 @@ def _run(network: _Network, values: Array, starts: Array, count: int) -> Array:
     return sums
 
 
-@compiled
+@simd.routine
 def _order(
-    values: Array, starts: Array, steps: Array, results: Array, registers: Array, out: Array
+    values: Rows, starts: Rows, steps: Rows, results: Rows, registers: Rows, out: Rows
 ) -> None:
-    for first in range(0, out.shape[1], registers.shape[1]):
-        lanes = min(registers.shape[1], out.shape[1] - first)
-        for index in range(len(starts)):
-            source = values[starts[index] + first :]
-            for lane in range(lanes):
-                registers[index, lane] = source[lane]
-        for step in range(len(steps)):
-            one, other, low, high = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3]
-            for lane in range(lanes):
-                a, b = registers[one, lane], registers[other, lane]
-                registers[low, lane] = a if a < b else b
-                registers[high, lane] = b if a < b else a
-        for index in range(len(results)):
-            target, result = out[index, first:], results[index]
-            for lane in range(lanes):
-                target[lane] = registers[result, lane]
+    count, lanes = _LANE_BYTES // values.dtype.itemsize, simd.processor().lanes(values.dtype)
+
+    def register(number: simd.Value) -> Memory:
+        return registers.first + number.astype(np.int64) * count
+
+    for first in simd.steps(0, out.width, count):
+        rest = out.width - first
+        for index in simd.steps(0, starts.width):
+            source = values.first + (starts.first[index] + first)
+            for x in simd.steps(0, count, lanes):
+                register(index).store(x, source.load(x, lanes, rest))
+        for step in simd.steps(0, steps.height):
+            one, other, low, high = (register(steps.row(step)[k]) for k in range(4))
+            for x in range(0, count, lanes):
+                a, b = one.load(x, lanes), other.load(x, lanes)
+                low.store(x, simd.lesser(a, b))
+                high.store(x, simd.greater(a, b))
+        for index in simd.steps(0, results.width):
+            target, result = out.row(index) + first, register(results.first[index])
+            for x in simd.steps(0, count, lanes):
+                target.store(x, result.load(x, lanes), rest)
 
 
 class _Builder:

@@ -30,8 +30,8 @@ def places(mapping: Map, x: Value, y: Value) -> list[Value]:
     """The source's u and v for a vector of a box's pixels from (x, y) on."""
     (left, top), rows, lens, _ = mapping
     lanes = simd.constant(list(range(simd.processor().lanes(np.float32))), np.float64)
-    x, y = lanes + (left + x), (top + y).astype(np.float64)
-    u, v, *depth = (a * x + (b * y + c) for a, b, c in rows)
+    x, y = (left + x).astype(np.float64), (top + y).astype(np.float64)
+    u, v, *depth = (a * lanes + simd.fma(a, x, b * y + c) for a, b, c in rows)
     for w in depth:
         inverse = 1 / w
         u, v = simd.select(w > 0, u * inverse, FAR), simd.select(w > 0, v * inverse, FAR)

@@ -58,9 +58,8 @@ class Separable(Mixing):
         stretch = max(int(_STRETCH / channels / max(spacing, 1)) // 16, 1) * 16
         read = min(math.ceil(stretch * spacing) + across.pixels.shape[1] + 1, self.source.width)
         line = (-(-(max(read, stretch) + _ABREAST * lanes) * channels // lanes) | 1) * lanes
-        memory = np.zeros((4 * line + 1) * lanes, self._real)
-        work = memory[-memory.ctypes.data % 64 // memory.itemsize :][: 4 * line * lanes]
-        _mix(self._pixels, self._alpha, across, down, work.reshape(-1, line), stretch, finish, out)
+        work = simd.work_space((4 * lanes, line), self._real)
+        _mix(self._pixels, self._alpha, across, down, work, stretch, finish, out)
 
 
 @simd.routine
