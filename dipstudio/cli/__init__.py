@@ -128,6 +128,9 @@ def _open_window(paths: list[Path], is_program: bool) -> int:
 
     require_display()
     with _starting(is_program):
+        from dipstudio.gui import system
+
+        system.load_qt()
         from dipstudio.gui import app
 
     return app.run(paths)

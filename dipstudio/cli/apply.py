@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import threading
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from dipstudio import formats
 from dipstudio.cli import common
 from dipstudio.cli.json_output import json_text, report_data
 from dipstudio.cli.progress_bar import ProgressBar
+from dipstudio.core import simd
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.parameters import plain
@@ -23,6 +25,7 @@ from dipstudio.formats.reading import decode_first
 from dipstudio.formats.tables import csv_text
 from dipstudio.formats.writing import encoded
 
+_LARGE_FILE = 200_000  # bytes
 _REMEDY = "Choose another name, or add --force."
 
 
@@ -83,7 +86,10 @@ def run(options: argparse.Namespace) -> None:
 
 def _run(recipe: Recipe, options: argparse.Namespace) -> Run | StackRun:
     if not (options.all_planes or recipe.needs_stack):
-        image, left_out = decode_first(*common.read_input(options.input), bits=options.bits)
+        data, name = common.read_input(options.input)
+        if len(data) > _LARGE_FILE:  # the other core is idle while this one decodes
+            threading.Thread(target=simd.load).start()
+        image, left_out = decode_first(data, name, bits=options.bits)
         common.warn(left_out)
         with ProgressBar("Working").shown():
             return recipe.run(image)

@@ -3,15 +3,17 @@
 import os
 from pathlib import Path
 
-import platformdirs
-
 
 def data_folder() -> Path:
     """For settings, logs, autosaves and plug-ins. DIPSTUDIO_HOME moves it."""
+    import platformdirs
+
     return Path(os.environ.get("DIPSTUDIO_HOME") or platformdirs.user_data_dir("dipstudio", False))
 
 
 def loop_folder() -> Path:
     """For compiled loops. NUMBA_CACHE_DIR moves it."""
+    import platformdirs
+
     own = Path(platformdirs.user_cache_dir("dipstudio", False), "loops")
     return Path(os.environ.get("NUMBA_CACHE_DIR") or own)

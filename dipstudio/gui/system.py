@@ -4,6 +4,7 @@ This imports only the standard library, because the set-up script uses it before
 installed.
 """
 
+import builtins
 import ctypes
 import os
 import socket
@@ -78,6 +79,13 @@ def obstacle() -> str | None:
         cause = f"the display {display} does not answer" if display else "DISPLAY is not set"
         return _NO_WINDOW.format(f"{stale}, and {cause}" if stale else cause)
     return None
+
+
+def load_qt() -> None:
+    """Without the hook for `from __feature__`, which reads the source of every later import."""
+    import PySide6.QtCore  # noqa: F401
+
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
 
 
 def _compositor_answers(name: str) -> bool:

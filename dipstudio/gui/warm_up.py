@@ -23,9 +23,10 @@ class WarmUp(QTimer):
         self.start(AFTER)
 
     def _begin(self) -> None:
-        from dipstudio.core import precompiling
+        from dipstudio.core import precompiling, simd
         from dipstudio.ops import search
 
+        self._lane.queue(simd.load)
         self._lane.queue(precompiling.start)
         self._lane.queue(ops.catalogue, lambda _: report_problems())
         self._lane.queue(search.index)

@@ -31,6 +31,12 @@ def pictures():
     return {"rgb": rgb, "gray": gray, "deep": deep, "binary": dip.Image(gray.pixels > 110)}
 
 
+def cutout(image):
+    """An opaque oval of it with a soft edge, and transparent corners."""
+    y, x = np.ogrid[-1 : 1 : image.height * 1j, -1 : 1 : image.width * 1j]
+    return image.replace(alpha=(255 * (1.2 - np.hypot(x, y)) / 0.3).clip(0, 255).astype(np.uint8))
+
+
 def fresh(image):
     """The same pixels as a new image, of which nothing has been remembered."""
     return image.replace(pixels=image.pixels.view())

@@ -3,6 +3,7 @@
 import statistics
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -13,6 +14,7 @@ import dipstudio as dip
 from dipstudio.document import commands
 from dipstudio.document.picture import Layer
 from dipstudio.gui.io import autosaver, files, saving
+from dipstudio.gui.widgets.entries import find_entry
 from dipstudio.gui.workers import activity
 from tests.benchmarks import common, driver
 from tests.benchmarks.common import print_head, print_row
@@ -69,16 +71,58 @@ def sliders(window):
     return times
 
 
-def stroke_time(canvas, y):
+def drawn_time(canvas, act):
+    """From an act until the canvas shows the real pixels that it leads to."""
     driver.settle()
-    QTest.mousePress(canvas, LEFT, PLAIN, QPoint(200, y))
-    QTest.mouseMove(canvas, QPoint(400, y))
     drawn, start = [], time.perf_counter()
     connection = canvas.drawn.connect(lambda: drawn.append(time.perf_counter()))
-    QTest.mouseRelease(canvas, LEFT, PLAIN, QPoint(400, y))
+    act()
     driver.run_until(lambda: drawn)
     canvas.disconnect(connection)
     return 1000 * (drawn[0] - start)
+
+
+def stroke_time(canvas):
+    """The median over the moves of one stroke."""
+    QTest.mousePress(canvas, LEFT, PLAIN, QPoint(200, 300))
+    moves = (partial(QTest.mouseMove, canvas, QPoint(210 + 9 * i, 310)) for i in range(15))
+    found = statistics.median(drawn_time(canvas, move) for move in moves)
+    QTest.mouseRelease(canvas, LEFT, PLAIN, QPoint(336, 310))
+    driver.settle()
+    return found
+
+
+def painting(window):
+    workspace, canvas, times = window.workspace, window.workspace.canvas, {}
+    window.toolbar.choose("Brush")
+    times["brush, five layers"] = stroke_time(canvas)
+    canvas.tool.size.setValue(200)
+    canvas.tool.hardness.setValue(0)
+    times["soft brush of 200 pixels"] = stroke_time(canvas)
+    next(find_entry("mask.mask").function(workspace)).run()
+    driver.settle()
+    times["the same on a mask"] = stroke_time(canvas)
+    canvas.tool.size.setValue(9)
+    window.toolbar.choose("Text")
+    QTest.mouseClick(canvas, LEFT, PLAIN, QPoint(200, 200))
+    keys = (partial(QTest.keyClick, window.focusWidget(), key) for key in "Typed by keys")
+    times["typing text"] = statistics.median(drawn_time(canvas, key) for key in keys)
+    window.toolbar.choose("Pointer")
+    driver.settle()
+    return times
+
+
+def wide_blur(window, image):
+    workspace = window.workspace
+    workspace.add_image("cutout", common.cutout(image))
+    workspace.choose("gaussian", {"sigma": 30})
+    driver.settle()
+    slider = window.panel("Operations").sheet.form.editors["sigma"].slider
+    start = slider.value()
+    found = answer_time(lambda i: slider.setValue(start + slider.singleStep() * (1 + i % 3)))
+    workspace.preview.stop()
+    workspace.remove(workspace.document)
+    return {"gaussian 30 on a cutout, fitted": found}
 
 
 def five_layers(window, image):
@@ -97,18 +141,6 @@ def five_layers(window, image):
         "zoom, five layers": answer_time(lambda i: canvas.zoom_to(0.4 * 1.1**i)),
     }
     canvas.fit()
-    workspace.window.toolbar.choose("Brush")
-    driver.settle()
-    QTest.mousePress(canvas, LEFT, PLAIN, QPoint(200, 300))
-    times["brush, five layers"] = answer_time(
-        lambda i: QTest.mouseMove(canvas, QPoint(210 + 9 * i, 310))
-    )
-    QTest.mouseRelease(canvas, LEFT, PLAIN, QPoint(400, 310))
-    times["a finished stroke becomes pixels"] = statistics.median(
-        stroke_time(canvas, 320 + 5 * index) for index in range(7)
-    )
-    workspace.window.toolbar.choose("Pointer")
-    driver.settle()
     return times
 
 
@@ -147,8 +179,9 @@ def main():
         image = common.photo(*size)
         window.workspace.add_image("photo", image)
         driver.settle()
-        columns.append(sliders(window) | five_layers(window, image))
+        columns.append(sliders(window) | five_layers(window, image) | painting(window))
         window.workspace.remove(window.workspace.document)
+        columns[-1] |= wide_blur(window, image)
     print_head("Until repainted (ms)", "2 MP", "24 MP", "Ratio")
     for name, small in columns[0].items():
         print_row(name, small, columns[1][name], columns[1][name] / small)

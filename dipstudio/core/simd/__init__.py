@@ -11,6 +11,7 @@ from dipstudio.core.simd.memory import Memory, Rows, scratch
 from dipstudio.core.simd.routines import (
     has_plain_rows,
     is_worthwhile,
+    load,
     plain_rows,
     routine,
     work_space,
@@ -32,6 +33,6 @@ from dipstudio.core.simd.values import (
 __all__ = [
     "ELEMENTARY", "FUNCTIONS", "Memory", "Rows", "Value", "Variable", "as_long_as", "call",
     "constant", "fma", "greater", "has_plain_rows", "interleaved", "intrinsic", "is_worthwhile",
-    "joined", "lesser", "plain_rows", "planes_of", "polynomial", "processor", "repeated", "routine",
+    "joined", "lesser", "load", "plain_rows", "planes_of", "polynomial", "processor", "repeated", "routine",
     "scratch", "select", "steps", "transposed", "upper_product", "when", "work_space",
 ]  # fmt: skip

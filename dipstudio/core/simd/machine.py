@@ -50,7 +50,7 @@ def _target() -> Any:
 
 
 @functools.cache
-def _engine() -> Any:
+def engine() -> Any:
     import llvmlite.binding as llvm
 
     return llvm.create_mcjit_compiler(llvm.parse_assembly("", llvm.create_context()), _target())
@@ -63,12 +63,11 @@ def address_of(assembly: str) -> int:
 
     identity = f"{llvmlite.__version__} {llvm.get_process_triple()} {processor()} {assembly}"
     name = "routine_" + hashlib.sha256(identity.encode()).hexdigest()[:32]
-    engine = _engine()
-    if not engine.get_function_address(name):
+    if not engine().get_function_address(name):
         code = _kept(name) or _keep(name, _compiled(assembly.replace("@routine(", f"@{name}(")))
-        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-        engine.finalize_object()
-    return engine.get_function_address(name)
+        engine().add_object_file(llvm.ObjectFileRef.from_data(code))
+        engine().finalize_object()
+    return engine().get_function_address(name)
 
 
 def _compiled(assembly: str) -> bytes:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dipstudio.core.simd.assembly import writing
-from dipstudio.core.simd.machine import address_of
+from dipstudio.core.simd.machine import address_of, engine
 from dipstudio.core.simd.memory import Memory, Rows
 
 LEAST_PIXELS = 1 << 16  # NumPy is through with fewer before one could notice
@@ -23,6 +23,12 @@ _lock = threading.RLock()
 def is_worthwhile(pixels: float) -> bool:
     """Whether to take a routine for a picture of this size."""
     return pixels >= LEAST_PIXELS
+
+
+def load() -> None:
+    """Import LLVM and set it up now, which else the first routine would wait for."""
+    with _lock:
+        engine()
 
 
 class _Variant(NamedTuple):

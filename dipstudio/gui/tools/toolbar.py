@@ -113,9 +113,10 @@ class Toolbar(QToolBar):
         self._workspace = workspace
         self._group = QActionGroup(self)
         self._actions = {title: self._action(tool) for title, tool in self.tools.items()}
-        self._pages = {title: _page(tool) for title, tool in self.tools.items()}
+        self._pages: dict[str, QWidget] = {}  # each is made when its tool is first chosen
         self._chosen: Tool | None = None
-        row(*self._pages.values(), on=self.options).setContentsMargins(6, 0, 6, 0)
+        self._page_row = row(on=self.options)
+        self._page_row.setContentsMargins(6, 0, 6, 0)
         for group, members in groupby(self.tools.values(), lambda tool: tool.group):
             if self.buttons and group.value[0] != list(self.buttons)[-1].value[0]:
                 self.addSeparator()
@@ -148,6 +149,8 @@ class Toolbar(QToolBar):
             old.deactivate()
         self._actions[title].setChecked(True)
         self.buttons[tool.group].show_tool(self._actions[title])
+        if title not in self._pages:
+            self._page_row.addWidget(self._pages.setdefault(title, _page(tool)))
         for name, page in self._pages.items():
             page.setVisible(name == title)
         self._chosen = self._workspace.canvas.tool = tool

@@ -20,7 +20,7 @@ from dipstudio.core.simd import Memory, Rows
 Cells = frozenset[tuple[int, int]]
 Wires = tuple[int, ...]
 
-_LANE_BYTES = 1024  # of the values that one step orders
+_LANE_BYTES = 512  # of the values that one step orders
 _BATCH = 1 << 20  # results held before they are summed
 
 _laying_out = threading.Lock()  # one thread lays a network out, and the others find it ready

@@ -137,10 +137,8 @@ def picture(kind, megapixels, view=0):
     plain = picture("rgb" if kind in COLOR else "gray", megapixels)
     if kind == "binary":
         return dip.Image(plain.pixels > 110)
-    if kind == "rgba":  # a cutout: an opaque oval with a soft edge, and transparent corners
-        y, x = np.ogrid[-1 : 1 : plain.height * 1j, -1 : 1 : plain.width * 1j]
-        alpha = (255 * (1.2 - np.hypot(x, y)) / 0.3).clip(0, 255).astype(np.uint8)
-        return plain.replace(alpha=alpha)
+    if kind == "rgba":
+        return common.cutout(plain)
     low_byte = np.random.default_rng(1).integers(0, 256, plain.pixels.shape, np.uint16)
     deep = plain.pixels.astype(np.uint16) * 256 + low_byte
     return dip.Image(deep if kind.endswith("16") else deep / np.float32(65535))
