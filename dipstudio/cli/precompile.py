@@ -1,7 +1,6 @@
 """`dipstudio precompile`: run the operations on small pictures, so that their loops are cached."""
 
 import argparse
-import math
 import os
 import sys
 import threading
@@ -12,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from dipstudio.core.compiled import COMPILED_PIXELS
 from dipstudio.core.errors import Error
 from dipstudio.core.image import Image
 from dipstudio.core.levels import at_depth, channel, luma
@@ -20,23 +18,12 @@ from dipstudio.document.step_text import parse_step
 
 # What is likely to be wanted first, with values that reach loops which the defaults do not.
 EVERYDAY = (
-    "gaussian sigma=2",
-    "gaussian sigma=8",
-    "mean size=101",
-    "rotate angle=10 interpolation=nearest",
-    "gradient",
-    "rotate angle=10 interpolation=bicubic",
-    "linear gain=2",
-    "equalize_local",
-    "adjust_color hue=10",
-    "median size=7",
-    "bilateral",
-    "trimmed_mean",
-    "non_local_means",
     "quantize_colors",
+    "non_local_means",
     "median size=35 element=disk:35",
+    "distance_transform",
+    "skeleton",
 )
-_ON_LARGE = EVERYDAY[:9]  # some loops serve only large pictures
 
 
 def add_commands(commands: Any) -> None:
@@ -92,9 +79,7 @@ def _jobs() -> Iterator[Callable[[], object]]:
     from dipstudio.cli.selftest import operations
 
     def steps(bits: int | None) -> Iterator[Callable[[], object]]:
-        for text in EVERYDAY:
-            side = math.isqrt(COMPILED_PIXELS) + 1 if text in _ON_LARGE else 48
-            yield partial(_run_step, text, side, bits)
+        return (partial(_run_step, text, bits) for text in EVERYDAY)
 
     yield from steps(8)
     yield from (check for _, check in operations.checks())
@@ -102,8 +87,8 @@ def _jobs() -> Iterator[Callable[[], object]]:
     yield from steps(None)
 
 
-def _run_step(text: str, side: int, bits: int | None) -> None:
-    color = at_depth(Image(np.random.default_rng(0).integers(0, 256, (side, side, 3), "u1")), bits)
+def _run_step(text: str, bits: int | None) -> None:
+    color = at_depth(Image(np.random.default_rng(0).integers(0, 256, (48, 48, 3), "u1")), bits)
     gray = luma(color)
     for image in (color, gray, color.replace(alpha=channel(color, 0).pixels)):
         parse_step(text).apply(image)

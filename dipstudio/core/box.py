@@ -155,7 +155,7 @@ def cut(array: Array, box: Box, border: str, fill: float = 0) -> Array:
     return array[rows].take(columns, axis=1)
 
 
-def continued(indices: Array, length: int, border: str) -> Array:
+def continued(indices: Any, length: Any, border: str) -> Any:
     """The rows or columns that stand in for those beyond the edge; for "zero", the nearest."""
     if border == "wrap":
         return indices % length

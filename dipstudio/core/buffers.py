@@ -1,6 +1,7 @@
-"""Memory for large results. The system wipes each fresh page, which can take longer than filling it.
+"""Memory for large results.
 
-So the last few blocks that were let go are kept for the next results, as of a slider or a batch.
+The system wipes each fresh page, which can take longer than filling it. So the last few blocks that
+were let go are kept for the next results, as of a slider or a batch.
 """
 
 import math

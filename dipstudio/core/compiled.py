@@ -1,16 +1,16 @@
-"""Loops compiled by Numba, which is imported only when the first of them runs."""
+"""Loops compiled by Numba, which is imported only when the first of them runs.
 
-import sys
+They suit what goes step by step, such as a queue or a coder. For arithmetic see `core.simd`.
+"""
+
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import numpy as np
 
 from dipstudio.core.box import Array
-
-COMPILED_PIXELS = 1 << 20  # a smaller picture is done before the compiled loops have loaded
 
 _lock = threading.RLock()
 
@@ -26,17 +26,6 @@ class compiled:
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._dispatcher: Callable[..., Any] | None = None
-        self._was_wanted = False
-
-    def pays_off(self, pixels: int) -> bool:
-        """Whether to take this loop for a picture, where NumPy gives the same more slowly.
-
-        Loading Numba takes longer than it saves on one picture, so that is left to a second.
-        """
-        if pixels < COMPILED_PIXELS:
-            return False
-        was_wanted, self._was_wanted = self._was_wanted, True
-        return was_wanted or "numba" in sys.modules
 
     def __call__(self, *arguments: Any) -> Any:
         return (self._dispatcher or self._compile())(*arguments)
@@ -73,19 +62,3 @@ def _total(values: Array) -> float:
 def load_compiler() -> None:
     """Import Numba and let it set itself up, which takes far longer than loading any loop."""
     _total(np.zeros(1))
-
-
-def rows_of(block: Array) -> Array:
-    """A block as contiguous read-only rows of samples, the one type a loop is compiled for."""
-    rows = np.ascontiguousarray(block).reshape(len(block), -1)
-    rows.flags.writeable = False
-    return rows
-
-
-@contextmanager
-def rows_into(out: Array) -> Iterator[Array]:
-    """Contiguous rows of samples for a loop to write, which then are in `out`."""
-    block = out if out.flags.c_contiguous else np.empty(out.shape, out.dtype)
-    yield block.reshape(len(block), -1)
-    if block is not out:
-        out[...] = block

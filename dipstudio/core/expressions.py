@@ -80,7 +80,7 @@ class Expression:
         return self.correlated(column[:, None], (0, top)).correlated(row[None], (left, 0))
 
     def averaged_in_fixed_point(self, weights: Array) -> Expression:
-        """`separable` for bytes, in half the time, and off by under 1/80 of a level for each weight.
+        """`separable` for bytes, in half the time, and off by under 1/80 level for each weight.
 
         The weights are an odd number, each below one half, and add up to 1.
         """

@@ -1,4 +1,4 @@
-"""Giving each hidden pixel the value of the nearest visible one, at a cost that follows their number.
+"""Giving each hidden pixel the nearest visible value, at a cost that follows their number.
 
 Each column offers its nearest visible row, and the lower envelope of their parabolas picks the
 column (Meijster). No column beyond the visible ends of a run can be nearer than those.

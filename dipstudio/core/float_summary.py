@@ -39,7 +39,8 @@ def _median(pixels: Array) -> float | None:
     def of_strip(strip: Box) -> tuple[int, Array]:
         block = pixels[strip.slices].ravel()
         reaches = block >= low
-        return block.size - np.count_nonzero(reaches), block.compress(reaches & (block <= high))
+        below = block.size - int(np.count_nonzero(reaches))
+        return below, block.compress(reaches & (block <= high))
 
     counts, parts = zip(*by_strips(of_strip, Box.of(pixels.shape)), strict=True)
     between, below = np.concatenate(parts), sum(counts)

@@ -16,6 +16,8 @@ from dipstudio.core.image import Image
 from dipstudio.core.progress import checkpoint
 
 WIDEST = 401  # the side of a window, beyond which its rows no longer fit the cache
+_MOST_ROOM = 32 << 20  # bytes of rings
+_AT_ONCE = 1 << 30  # terms between two chances to cancel
 
 _program = functools.lru_cache(maxsize=32)(Program)  # the planes of a stack share theirs
 
@@ -50,6 +52,11 @@ class Fused:
         ]
         self._layouts = np.array(layouts, np.int64)
 
+    @property
+    def is_handy(self) -> bool:
+        """False where its rings would take too much memory, as for a very large disk."""
+        return self._program.room <= _MOST_ROOM
+
     def fill(self, box: Box, out: Array) -> None:
         """Write a box of the result into an array."""
         if box.is_empty:
@@ -57,11 +64,14 @@ class Fused:
         if not simd.has_plain_rows(out):
             out[...] = self.block(box, out.dtype)
             return
-        checkpoint()
         program, work = self._program, simd.work_space((self._program.room,), np.uint8)
         stretches = -(-box.width // program.stretch)
-        sizes = -(-box.width // (stretches * LINE)) * LINE, program.lead
-        fused_stages.run(*program.tables(out.dtype), self._layouts, work, out, box[:2], *sizes)
+        stretch = -(-box.width // (stretches * LINE)) * LINE
+        width = max(_AT_ONCE // (stretch * box.height * program.terms), 1) * stretch
+        for x in range(0, box.width, width):
+            checkpoint()
+            target = out[:, x : x + width], (box.x + x, box.y), stretch, program.lead
+            fused_stages.run(*program.tables(out.dtype), self._layouts, work, *target)
 
     def block(self, box: Box, dtype: np.dtype | None = None) -> Array:
         """A box of the result; by default as floats."""

@@ -11,7 +11,7 @@ import numpy as np
 from dipstudio.core import fused_stages
 from dipstudio.core.box import Array, Margin
 from dipstudio.core.expressions import Rule
-from dipstudio.core.fused_stages import ABREAST, ARGUMENTS, Finish, Node, Row
+from dipstudio.core.fused_stages import ABREAST, ARGUMENTS, Finish, StageNode, StoredRow
 from dipstudio.core.rounding import HALF
 
 LINE = 64  # bytes in a line of the cache
@@ -55,6 +55,7 @@ class Program:
         self._types, self._margins = _types(lines, self.real), _margins(lines)
         self._stages = _stages(lines)
         self.lead = max(margin.top + margin.bottom for margin in self._margins)
+        self.terms = sum(len(line.terms) * line.channels for line in lines)  # for each pixel
         self.tables = functools.cache(self._tables)
         self._lay_out()
 
@@ -130,9 +131,11 @@ class Program:
         numbers += (_slot(each, own if is_ready else real) for each in (scale, half, peak))
         return Finish(dtype, None if is_ready else real)
 
-    def _node(self, n: int, members: list[int], places: list[Any], numbers: list[bytes]) -> Node:
+    def _node(
+        self, n: int, members: list[int], places: list[Any], numbers: list[bytes]
+    ) -> StageNode:
         line, dtype = self._lines[n], self._types[n]
-        operands, lists = list[Row | int](), dict[np.dtype, list[Term]]()
+        operands, lists = list[StoredRow | int](), dict[np.dtype, list[Term]]()
         numbers.append(_slot(line.constant, dtype))
         for term in line.terms:
             stored = self._stored.get(term[0])
@@ -140,14 +143,14 @@ class Program:
                 lists.setdefault(stored, []).append(term)
                 continue
             numbers.append(_slot(term[3], dtype))
-            operands.append(members.index(term[0]) if stored is None else Row(stored))
+            operands.append(members.index(term[0]) if stored is None else StoredRow(stored))
             if stored is not None:
                 places.append(self._place(n, term))
         for stored, terms in lists.items():
-            operands.append(Row(stored, many=True))
+            operands.append(StoredRow(stored, many=True))
             numbers += _whole(len(terms)), *(_slot(term[3], dtype) for term in terms)
             places += (self._place(n, term) for term in terms)
-        return Node(line.rule, dtype, tuple(operands))
+        return StageNode(line.rule, dtype, tuple(operands))
 
 
 def _slot(number: float, dtype: np.dtype) -> bytes:

@@ -28,19 +28,19 @@ _JOINS: dict[Rule, Callable[[Value, Value, Value], Value]] = {
 }
 
 
-class Row(NamedTuple):
+class StoredRow(NamedTuple):
     """An operand from another stage; with `many`, as many of them as `numbers` says."""
 
     dtype: np.dtype
     many: bool = False
 
 
-class Node(NamedTuple):
+class StageNode(NamedTuple):
     """A value within a stage. Each operand is a row, or the number of an earlier node."""
 
     rule: Rule
     dtype: np.dtype
-    operands: tuple[Row | int, ...]
+    operands: tuple[StoredRow | int, ...]
 
 
 class Finish(NamedTuple):
@@ -143,7 +143,7 @@ def repeat(*given: Value, source: np.dtype, stored: np.dtype) -> None:
 
 
 @simd.routine
-def compute(*given: Value, nodes: tuple[Node, ...], stored: np.dtype | Finish) -> None:
+def compute(*given: Value, nodes: tuple[StageNode, ...], stored: np.dtype | Finish) -> None:
     """The last of some nodes, into its ring or finished into the result."""
     tables = _Tables(given)
     count = (tables.width + tables.number()) * tables.number()
@@ -169,22 +169,22 @@ def compute(*given: Value, nodes: tuple[Node, ...], stored: np.dtype | Finish) -
         target.store(x, rounded(found, stored.dtype, peak, None), count)
 
 
-def _has_many(node: Node) -> bool:
-    return any(isinstance(each, Row) and each.many for each in node.operands)
+def _has_many(node: StageNode) -> bool:
+    return any(isinstance(each, StoredRow) and each.many for each in node.operands)
 
 
-def _formula(node: Node, tables: _Tables, lanes: int) -> Callable[[Value, list[Value]], Value]:
+def _formula(node: StageNode, tables: _Tables, lanes: int) -> Callable[[Value, list[Value]], Value]:
     """Read a node's tables now, and give what writes its part of the loop."""
     rule, dtype = node.rule, node.dtype
     constant = tables.number(dtype).spread(lanes)
     singles: list[tuple[Memory | int, Value]] = []
-    lists: list[tuple[Row, Value, Memory, Memory]] = []
+    lists: list[tuple[StoredRow, Value, Memory, Memory]] = []
     for each in node.operands:
-        if isinstance(each, Row) and each.many:
+        if isinstance(each, StoredRow) and each.many:
             lists.append((each, count := tables.number(), tables.places, tables.numbers))
             tables.places, tables.numbers = tables.places + count, tables.numbers + count
         else:
-            row = tables.row(each.dtype) if isinstance(each, Row) else each
+            row = tables.row(each.dtype) if isinstance(each, StoredRow) else each
             singles.append((row, tables.number(dtype).spread(lanes)))
 
     def formula(x: Value, earlier: list[Value]) -> Value:

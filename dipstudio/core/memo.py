@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from dipstudio.core.cache import Cache, Sizes
 from dipstudio.core.image import Image
-from dipstudio.core.patches import PatchOrigin, origin_of
+from dipstudio.core.patches import PatchOrigin, origins_of
 
 T = TypeVar("T")
 
@@ -26,9 +26,12 @@ def memoized(
     gives the value from that of the image before, at the cost of the boxes that differ.
     """
     if (value := _values.get(_name(image, key), _ABSENT)) is _ABSENT:
-        origin = origin_of(image) if update else None
-        old = _values.get(_name(origin.image, key), _ABSENT) if origin else _ABSENT
-        value = update(old, origin) if update and origin and old is not _ABSENT else compute()
+        for origin in origins_of(image) if update else ():
+            if update and (old := _values.get(_name(origin.image, key), _ABSENT)) is not _ABSENT:
+                value = update(old, origin)
+                break
+        else:
+            value = compute()
         owners = (each for each in (image.pixels, image.alpha, image.selection) if each is not None)
         _values.put(_name(image, key), value, sizes_of(value), owners)
     return value

@@ -112,7 +112,8 @@ class Neighborhood(Plan):
         self._fused, self._fused_finishes = None, output in ("clip", "signed")
         if expression and not usable and is_worth_fusing(source, margin) and is_finite(source):
             peak = self.layout.bits and peak_for(self.layout.bits) if output == "clip" else None
-            self._fused = Fused(self._expressed(expression), border or "zero", peak, rough)
+            fused = Fused(self._expressed(expression), border or "zero", peak, rough)
+            self._fused = fused if fused.is_handy else None
         self.least_rows = least_side(margin.top + margin.bottom)
         if self._shortcut:
             self.least_rows = max(self.least_rows, self._shortcut.least_rows)

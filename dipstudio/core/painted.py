@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, occupied
@@ -106,6 +107,9 @@ class Painted(Plan):
         if self.source.is_labels:
             return np.where(share > 0, new, old).astype(old.dtype)
         with np.errstate(all="ignore"):
+            if old.shape[2] == 3:  # NumPy is slow to repeat just three numbers
+                share = cv2.merge([share] * 3)
+                new = np.tile(new, (old.shape[1], 1)) if np.shape(new) == (3,) else new
             mixed = old + share * np.subtract(new, old, dtype=share.dtype)
         if self.source.is_float:  # so that NaN stays out of whatever has a value
             mixed = np.where(share == 0, old, np.where((share == 1) | np.isnan(old), new, mixed))

@@ -9,12 +9,14 @@ from __future__ import annotations
 import threading
 import weakref
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from dipstudio.core import buffers
 from dipstudio.core.box import Array, Box
 from dipstudio.core.cache import BUDGET, Cache
 from dipstudio.core.image import Image
@@ -75,7 +77,7 @@ def _recycled(array: Array, boxes: Sequence[Box]) -> Array:
         _limit_spares(family)
     stale = was.differences(state) if was else None
     if memory is None:
-        memory = np.empty(array.shape, array.dtype)
+        memory = buffers.empty(array.shape, array.dtype)
     for box in [Box.of(array.shape)] if stale is None else stale:
         memory[box.slices] = array[box.slices]
     # NumPy's views refer to the last array before foreign memory, so this one outlives them all.
@@ -109,27 +111,38 @@ class PatchOrigin(NamedTuple):
 
 
 _origins = Cache(most=64)
+_last_made = Cache(most=16)  # by the image that it was patched from
 
 
 def note_origin(image: Image, origin: PatchOrigin) -> None:
-    """Neither image is kept alive by this."""
+    """No image is kept alive by this.
+
+    The last one made from the same origin counts as another: as text is typed, it is only that
+    one which has been looked at.
+    """
     old, owners = _arrays(origin.image), _arrays(image)
-    key = id(image.pixels), id(image.alpha)
-    if (
-        origin.boxes
-        and len(old) == len(owners)
-        and key != (id(origin.image.pixels), id(origin.image.alpha))
-    ):
-        _origins.put(key, ([weakref.ref(each) for each in old], origin.boxes), {}, owners)
+    if not origin.boxes or len(old) != len(owners) or _key(image) == _key(origin.image):
+        return
+    known, around = [(list(map(weakref.ref, old)), origin.boxes)], reduce(Box.union, origin.boxes)
+    if sibling := _last_made.get(_key(origin.image)):
+        both = around.union(sibling[1])
+        if 2 * both.width * both.height < image.width * image.height:
+            known.append((sibling[0], [both]))
+    _origins.put(_key(image), known, {}, owners)
+    _last_made.put(_key(origin.image), (list(map(weakref.ref, owners)), around), {}, old)
 
 
-def origin_of(image: Image) -> PatchOrigin | None:
-    """With the image's own selection; None if it is no patched one, or its origin has gone."""
-    references, boxes = _origins.get((id(image.pixels), id(image.alpha)), ((), ()))
-    arrays = [reference() for reference in references]
-    if not arrays or any(array is None for array in arrays):
-        return None
-    return PatchOrigin(image.replace(**dict(zip(("pixels", "alpha"), arrays, strict=False))), boxes)
+def origins_of(image: Image) -> Iterator[PatchOrigin]:
+    """Those that have not gone, with the image's own selection."""
+    for references, boxes in _origins.get(_key(image), ()):
+        arrays = [reference() for reference in references]
+        if all(array is not None for array in arrays):
+            changes = dict(zip(("pixels", "alpha"), arrays, strict=False))
+            yield PatchOrigin(image.replace(**changes), boxes)
+
+
+def _key(image: Image) -> tuple[int, int]:
+    return id(image.pixels), id(image.alpha)
 
 
 def _arrays(image: Image) -> list[Array]:

@@ -13,7 +13,7 @@ from dipstudio.core.image import peak_for
 from dipstudio.core.parallel import strips
 from dipstudio.core.rounding import rounded, to_levels
 from dipstudio.core.simd import Rows, Value
-from dipstudio.core.tracing import Trace, traced
+from dipstudio.core.tracing import FormulaTrace, traced
 
 
 class PixelFormula:
@@ -33,7 +33,8 @@ class PixelFormula:
     ) -> None:
         self._function, self._bits, self._count = function, bits, len(inputs)
         self._by_planes, self._real = by_planes, real
-        self.trace: Trace | None = None
+        self.trace: FormulaTrace | None = None
+        self._constants: tuple[float, ...] = ()
         if simd.is_worthwhile(math.prod(inputs[0].shape[:2])):
             count = sum(3 if by_planes and each.ndim == 3 else 1 for each in inputs)
             self.trace, self._constants = traced(function, count) or (None, ())
@@ -67,7 +68,7 @@ def _compute(
     constants: tuple[Value, ...],
     peak: Value | None,
     *,
-    trace: Trace,
+    trace: FormulaTrace,
     by_planes: bool,
     real: type,
 ) -> None:

@@ -30,7 +30,7 @@ def to_levels(values: Any, bits: int | None) -> Array:
 
 
 def rounded(values: simd.Value, dtype: np.dtype, peak: Any, half: Any = HALF) -> simd.Value:
-    """`to_levels` in a routine. There is no `half` if it has been added, or the values are whole."""
+    """`to_levels` in a routine. `half` is None if it has been added, or the values are whole."""
     if dtype.kind != "f" and values.dtype.kind != "b":
         values = values if half is None else values + half
         values = simd.lesser(simd.greater(values, 0), peak)

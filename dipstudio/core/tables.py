@@ -13,6 +13,12 @@ _AT_ONCE = 8  # samples of one pass through the loop
 
 def look_up(table: Array, block: Array, out: Array | None = None) -> Array:
     """Each level of an integer block replaced by its entry in the table."""
+    if block.dtype == np.uint16 and block.ndim > 1 and simd.is_worthwhile(block.size):
+        out = np.empty(block.shape, table.dtype) if out is None else out
+        if simd.has_plain_rows(out):
+            whole = table if len(table) == 65536 else np.resize(table, 65536)
+            _look_up(simd.plain_rows(block), np.ascontiguousarray(whole), out, columns=1)
+            return out
     if block.dtype != np.uint8 or block.ndim < 2:
         return table.take(block, out=out, mode="clip")
     if out is not None and not out[:1].flags.c_contiguous:

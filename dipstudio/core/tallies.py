@@ -54,7 +54,7 @@ def _ends(block: Rows, found: Rows, *, skipping: bool = False) -> None:
 
 
 def moments(block: Array, origin: float = 0.0) -> Array:
-    """The sum of all values' distances from an origin, and of their squares, in double precision."""
+    """The sums of the values' distances from an origin and of their squares, as float64."""
     found = np.empty((2, 2 * simd.processor().lanes(np.float64)))
     _moments(simd.plain_rows(block), origin, found)
     with np.errstate(all="ignore"):
@@ -86,7 +86,7 @@ def counts(block: Array, mask: Array | None, size: int, bins: tuple[float, float
     Finite floats are counted in `bins` of a start and a width; those beyond in the first or last.
     """
     channels = 3 if block.ndim == 3 else 1
-    copies = _SIDE_BY_SIDE if channels == 1 and size <= 4096 else 1
+    copies = -(-_SIDE_BY_SIDE // channels) if size <= 256 else 1
     room = size + 1 if bins else 256**block.itemsize + 16  # the last is for what does not count
     found = np.zeros((copies * channels, room), np.int32)
     mask = None if mask is None else simd.plain_rows(mask)
@@ -116,13 +116,13 @@ def _count(
             counted = simd.constant(list(range(lanes)), np.int32) < block.width - x
             if mask is not None:
                 counted = mask.row(y).load(x, lanes, block.width) > 0
-            for k, is_counted in enumerate(simd.repeated(counted.astype(np.int32), channels)):
-                levels = row.load(x * channels + k * lanes, lanes, block.samples)
-                is_counted = is_counted != 0
-                if bins:
-                    is_counted &= np.isfinite(levels)
-                    levels = np.clip(
-                        (levels.astype(np.float64) - bins[0]) / bins[1], 0, nowhere - 1
-                    )
-                places.store(k * lanes, simd.select(is_counted, levels.astype(np.int32), nowhere))
-            add(places)
+            with simd.when(counted.any()):
+                for k, wanted in enumerate(simd.repeated(counted.astype(np.int32), channels)):
+                    levels = row.load(x * channels + k * lanes, lanes, block.samples)
+                    wanted = wanted != 0
+                    if bins:
+                        wanted &= np.isfinite(levels)
+                        levels = (levels.astype(np.float64) - bins[0]) / bins[1]
+                        levels = np.clip(levels, 0, nowhere - 1)
+                    places.store(k * lanes, simd.select(wanted, levels.astype(np.int32), nowhere))
+                add(places)

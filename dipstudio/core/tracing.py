@@ -16,10 +16,11 @@ _TO_TRUTHS = (
     np.isfinite, *_OF_TRUTHS,
 )  # fmt: skip
 _KNOWN = FUNCTIONS.keys() - {np.floor_divide, np.left_shift, np.right_shift}
+_LONGEST = 400  # steps, of which reading an input counts for several
 _NEUTRAL = {np.add: 0, np.subtract: 0, np.multiply: 1, np.divide: 1, np.power: 1}
 
 
-class Trace(NamedTuple):
+class FormulaTrace(NamedTuple):
     """Each step is a function and its operands: the inputs and earlier steps, numbered from 0, or
     the constants, from −1 down. Those are not part of it, so a slider needs no new routine.
     """
@@ -40,7 +41,9 @@ class Trace(NamedTuple):
         return [values[place] for place in self.results]
 
 
-def traced(function: Callable[..., Any], inputs: int) -> tuple[Trace, tuple[float, ...]] | None:
+def traced(
+    function: Callable[..., Any], inputs: int
+) -> tuple[FormulaTrace, tuple[float, ...]] | None:
     """The trace of a function of so many float arrays, and its constants.
 
     None if it does anything but apply the known functions to them and to single numbers.
@@ -51,7 +54,7 @@ def traced(function: Callable[..., Any], inputs: int) -> tuple[Trace, tuple[floa
         results = tuple(each.place for each in (found if isinstance(found, Sequence) else [found]))
     except Exception:  # a true fault will show again when it is given arrays
         return None
-    return Trace(tuple(tape.steps), results), tuple(tape.constants)
+    return FormulaTrace(tuple(tape.steps), results), tuple(tape.constants)
 
 
 class _Tape:
@@ -60,7 +63,7 @@ class _Tape:
         self.constants: list[float] = []
         self._inputs = inputs
 
-    def applied(self, function: Any, operands: Sequence[Any]) -> _Recorder:
+    def applied(self, function: Any, operands: Sequence[Any]) -> Any:
         first, last = operands[0], operands[-1]
         truths = [isinstance(each, _Recorder) and each.is_truth for each in operands]
         if function in _OF_TRUTHS or function is np.where:
@@ -77,11 +80,13 @@ class _Tape:
                 return self.applied(np.sqrt, [first])
             if exponent.is_integer():
                 return self._whole_power(first, int(exponent))
+        if len(self.steps) + 8 * self._inputs > _LONGEST:
+            raise TypeError("that would take too long to compile")
         step = function, *map(self._place, operands)
         place = self.steps.setdefault(step, self._inputs + len(self.steps))
         return _Recorder(self, place, function in _TO_TRUTHS)
 
-    def _whole_power(self, base: _Recorder, exponent: int) -> _Recorder:
+    def _whole_power(self, base: Any, exponent: int) -> Any:
         if exponent <= 0:
             raise TypeError("no routine does that")
         if exponent == 1:

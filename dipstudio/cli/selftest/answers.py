@@ -9,10 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from dipstudio import ops
 from dipstudio.cli.selftest.figures import Checks, expect
 from dipstudio.core.box import Array
-from dipstudio.core.compiled import COMPILED_PIXELS
-from dipstudio.core.image import Image
+from dipstudio.core.image import LARGE, Image
 
-_LARGE = math.isqrt(COMPILED_PIXELS) + 1  # the side from which some filters take compiled loops
+_LARGE = math.isqrt(LARGE) + 1  # the side from which all operations take their routines
 
 
 def checks() -> Checks:
@@ -22,6 +21,9 @@ def checks() -> Checks:
     for side in (32, _LARGE):
         for size in (3, 5):
             yield f"answers median {size} at {side}", partial(_median, side, size)
+        yield f"answers gamma at {side}", partial(_gamma, side)
+        yield f"answers halving at {side}", partial(_halving, side)
+        yield f"answers shear at {side}", partial(_shear, side)
         yield f"answers sobel at {side}", partial(_sobel, side)
         for sigma in (1.5, 7):
             yield f"answers gaussian {sigma} at {side}", partial(_gaussian, side, sigma)
@@ -51,6 +53,25 @@ def _distance() -> None:
     mask[[0, -1]] = mask[:, [0, -1]] = False
     nearest = np.hypot(y[..., None] - y[~mask], x[..., None] - x[~mask]).min(-1)
     expect(ops.distance_transform(Image.binary(mask)), nearest, 1e-5)
+
+
+def _gamma(side: int) -> None:
+    pixels = _noise(side)
+    expect(ops.gamma(Image(pixels), 0.4), 255 * (pixels / 255) ** 0.4, 0.5)
+    expect(ops.gamma(Image(pixels / 256), 0.4), (pixels / 256) ** 0.4, 1e-7)
+
+
+def _halving(side: int) -> None:
+    pixels = _noise(side + side % 2)
+    means = pixels.reshape(-1, 2, len(pixels) // 2, 2).mean(axis=(1, 3))
+    expect(ops.resize(Image(pixels), 0.5, interpolation="area"), means, 0.5)
+
+
+def _shear(side: int) -> None:
+    pixels, x = _noise(side), np.arange(-1, side + 1)
+    rows = enumerate(np.pad(pixels, ((0, 0), (1, 1))))
+    moved = [np.interp(x[1:-1] - 0.3 * (y - (side - 1) / 2), x, row) for y, row in rows]
+    expect(ops.shear(Image(pixels), 0.3), moved, 0.53)
 
 
 def _median(side: int, size: int) -> None:

@@ -33,6 +33,6 @@ from dipstudio.core.simd.values import (
 __all__ = [
     "ELEMENTARY", "FUNCTIONS", "Memory", "Rows", "Value", "Variable", "as_long_as", "call",
     "constant", "fma", "greater", "has_plain_rows", "interleaved", "intrinsic", "is_worthwhile",
-    "joined", "lesser", "load", "plain_rows", "planes_of", "polynomial", "processor", "repeated", "routine",
-    "scratch", "select", "steps", "transposed", "upper_product", "when", "work_space",
+    "joined", "lesser", "load", "plain_rows", "planes_of", "polynomial", "processor", "repeated",
+    "routine", "scratch", "select", "steps", "transposed", "upper_product", "when", "work_space",
 ]  # fmt: skip

@@ -41,7 +41,7 @@ def as_long_as(condition: Callable[[], Value]) -> Iterator[None]:
     code.label(after)
 
 
-def steps(start: Any, stop: Any, step: Any = 1) -> Iterator[Value]:
+def steps(start: Any, stop: Any, step: Any = 1) -> Iterator[Any]:
     """The loop over a rising `range`."""
     counter = Variable(constant(start, np.int64))
     for _ in as_long_as(lambda: counter.value < stop):

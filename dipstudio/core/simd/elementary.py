@@ -27,7 +27,7 @@ _ROOT_OF_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 def _exponential(x: Value) -> tuple[Value, Value]:
     """2ⁿ⁻¹ and p, with eˣ = 2ⁿ·(1 + p). Below 10⁻³⁰⁷ the first is 0."""
-    x = np.clip(x, -708.4, 710.0)
+    x = lesser(710.0, greater(-708.4, x))
     raised = fma(x, 1 / _LN2, _WHOLE)
     n = raised - _WHOLE
     r = fma(n, -_LN2_LOW, fma(n, -_LN2_HIGH, x))

@@ -10,7 +10,7 @@ from dipstudio.core.simd.assembly import current
 from dipstudio.core.simd.code import Variable, steps, when
 from dipstudio.core.simd.machine import processor
 from dipstudio.core.simd.shuffles import joined, planes_of
-from dipstudio.core.simd.values import Value, constant, lesser, type_name
+from dipstudio.core.simd.values import Value, constant, greater, lesser, type_name
 
 
 class Memory:
@@ -104,7 +104,7 @@ class Memory:
 
 def _first(count: Value, lanes: int) -> str:
     """The mask of so many lanes."""
-    count = np.maximum(lesser(count, lanes), 0)
+    count = greater(lesser(count, lanes), 0)
     return str(constant(list(range(lanes)), np.int16) < count)
 
 

@@ -7,7 +7,7 @@ from dipstudio.core.simd.values import Value
 
 def joined(parts: Sequence[Value]) -> Value:
     """Vectors of one length, end to end. The last is repeated up to a power of two."""
-    parts = [*parts, *parts[-1:] * ((1 << (len(parts) - 1).bit_length()) - len(parts))]
+    parts = [*parts] + [parts[-1]] * ((1 << (len(parts) - 1).bit_length()) - len(parts))
     while len(parts) > 1:
         order = range(2 * parts[0].lanes)
         parts = [a.shuffled(order, b) for a, b in zip(parts[::2], parts[1::2], strict=True)]

@@ -269,8 +269,8 @@ def _frames(
     """Frames of a scene and the one before it, drawing only those that are not known."""
 
     def frame(part: Scene) -> Rendering:
-        same = (old for old in known if old.viewport == viewport and old.scene == part)
-        found = next(same, None)
+        here = (old for old in known if old.viewport == viewport)
+        found = next((old for old in here if replace(old.scene, badge=part.badge) == part), None)
         return Rendering(part, viewport, found.image if found else draw(part, viewport))
 
     return [frame(part) for part in (scene, scene.before) if part]

@@ -12,7 +12,9 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QRegion, QTransform
 
 from dipstudio.core.box import Array, Box, Margin
+from dipstudio.core.cache import Cache
 from dipstudio.core.image import Image
+from dipstudio.core.memo import sizes_of
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.transforms import bounds, magnification, shift, whole_shift
 from dipstudio.document.selection import Selection
@@ -21,6 +23,10 @@ from dipstudio.formats.compositing import merge, showing, stands_alone
 from dipstudio.gui.canvas.display_mapping import as_qimage, pixels_of, screen_pixels
 from dipstudio.gui.canvas.scene import Scene, Sprite, SpriteMask
 from dipstudio.gui.canvas.viewport import Viewport
+
+_Samples = tuple[Array, Array | None]
+
+_on_view = Cache(most=16)
 
 
 def draw(scene: Scene, viewport: Viewport) -> QImage:
@@ -75,7 +81,7 @@ def _page(sprite: Sprite, viewport: Viewport, area: QRect) -> Page:
     place = _on_screen(sprite.box, viewport).intersected(QRectF(area)).toRect().intersected(area)
     if place.isEmpty():
         return Page("", Image([[[0, 0, 0, 0]]]), blend=sprite.blend)
-    pixels, alpha = _resampled(sprite, viewport, place)
+    pixels, alpha = _kept_or_resampled(sprite, viewport, place)
     for channel in sprite.channels:
         pixels = cv2.add(pixels, _resampled(channel, viewport, place)[0])
     if sprite.stencil:
@@ -85,7 +91,22 @@ def _page(sprite: Sprite, viewport: Viewport, area: QRect) -> Page:
     return Page("", image, place.x(), place.y(), sprite.opacity, blend=sprite.blend)
 
 
-def _resampled(sprite: Sprite, viewport: Viewport, place: QRect) -> tuple[Array, Array | None]:
+def _kept_or_resampled(sprite: Sprite, viewport: Viewport, place: QRect) -> _Samples:
+    """While one layer is being changed, the others stay as they are on the screen."""
+    image = sprite.image
+    if sprite.detail:
+        return _resampled(sprite, viewport, place)
+    owners = [each for each in (image.pixels, image.alpha) if each is not None]
+    mapping = sprite.mapping.resolved(image), image.bits, image.metadata.icc
+    key = *map(id, owners), mapping, sprite.box, viewport, _box_of(place)
+    if (found := _on_view.get(key)) is None:
+        found = _resampled(sprite, viewport, place)
+        if not any(np.may_share_memory(found[0], each) for each in owners):  # or they never go
+            _on_view.put(key, found, sizes_of(found), owners)
+    return found
+
+
+def _resampled(sprite: Sprite, viewport: Viewport, place: QRect) -> _Samples:
     """The RGB and the alpha of a sprite on a part of the screen."""
     if viewport.zoom == sprite.scale == 1 and sprite.detail is None:
         left, top = viewport.corner

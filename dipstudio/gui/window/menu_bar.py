@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+from collections.abc import Iterable
 from itertools import groupby
 
 from PySide6.QtGui import QAction
@@ -36,11 +37,18 @@ class MenuBar(QMenuBar):
             workspace.preview.changed,
             workspace.histories.indexChanged,
         ):
-            signal.connect(self.refresh)
+            signal.connect(self._refresh_keys)
         self.refresh()
 
     def refresh(self) -> None:
-        for entry, made in self._actions:
+        self._refresh(self._actions)
+
+    def _refresh_keys(self) -> None:
+        """An entry without a key can wait until its menu opens."""
+        self._refresh(pair for pair in self._actions if pair[0].keys)
+
+    def _refresh(self, actions: Iterable[tuple[Entry, QAction]]) -> None:
+        for entry, made in actions:
             made.setEnabled(bool(entry.when(self._workspace)))
             if entry.checked:
                 made.setChecked(bool(entry.checked(self._workspace)))

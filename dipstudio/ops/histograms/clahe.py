@@ -156,6 +156,7 @@ class _Tiled(Plan):
         cuts |= {strip.y - box.y for strip in self.pieces(box)}
         for top, bottom in itertools.pairwise(sorted(cuts)):
             block = self.source.pixels[box.slices][top:bottom]
+            above: Array | None
             if block.dtype == np.uint16:
                 bins, above = (look_up(table, block) for table in self._by_level)
             else:

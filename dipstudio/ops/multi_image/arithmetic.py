@@ -221,7 +221,7 @@ def average(image: Image, others: Others, channels: Channels = "each") -> Pixelw
     """
     images = alike(image, others)
 
-    def mean(*blocks: Array) -> Array:
+    def mean(*blocks: Array) -> Any:
         if not images[0].is_float:
             return sum(blocks) * (1 / len(blocks))
         known = sum(np.where(np.isnan(block), 0, block) for block in blocks)

@@ -43,9 +43,12 @@ class Gaussian(Neighborhood):
         border: str,
         working: Callable[[Array], Working],
     ) -> None:
-        is_quick = is_large(source) and size is None and (source.bits or 8) >= 8
-        # The grid reaches further than the window.
-        is_wide = is_quick and sigma >= _WIDE and not (source.is_float and has_outliers(source))
+        may_differ = size is None and (source.bits or 8) >= 8
+        is_quick = may_differ and is_large(source)
+        is_dear = may_differ and source.alpha is not None and simd.is_worthwhile(source.alpha.size)
+        # The grid reaches further than the window, so a far outlier would show.
+        is_wide = (is_quick or is_dear) and sigma >= _WIDE
+        is_wide = is_wide and not (source.is_float and has_outliers(source))
         shortcut, weights = None, gaussian_weights(sigma, size)
         if is_wide:
             shortcut = Shortcut(functools.partial(_blur_on_coarse_grid, sigma, border))

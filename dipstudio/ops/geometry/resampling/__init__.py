@@ -11,6 +11,8 @@ from dipstudio.ops.geometry.resampling.separable import Separable
 from dipstudio.ops.geometry.resampling.slanted import Slanted
 from dipstudio.ops.geometry.resampling.whole_pixels import Nearest, Rearranged
 
+_WIDEST = 32  # stretch, beyond which a single vector of windows would leave no chance to cancel
+
 
 def resampler(source: Image, sampler: Sampler, shape: tuple[int, int]) -> Resampler:
     """The quickest that is accurate enough, for a result of this shape."""
@@ -19,8 +21,10 @@ def resampler(source: Image, sampler: Sampler, shape: tuple[int, int]) -> Resamp
         (a, b, _), (c, d, _), _ = sampler.inverse.tolist()
         keeps_size = abs(a) + abs(c) == abs(b) + abs(d) == 1
         kind = Rearranged if keeps_size and sampler.is_whole else Nearest
-    elif simd.is_worthwhile(max(math.prod(shape), math.prod(source.shape))):
-        kind = Separable if sampler.is_upright else Slanted
-    else:
+    elif not simd.is_worthwhile(max(math.prod(shape), math.prod(source.shape))):
         kind = Literal
+    elif sampler.is_upright:
+        kind = Separable
+    else:
+        kind = Slanted if max(sampler.stretch) <= _WIDEST else Literal
     return kind(source, sampler, shape)

@@ -16,21 +16,21 @@ from dipstudio.core.parallel import strips
 from dipstudio.core.rounding import HALF
 from dipstudio.core.simd import Memory, Rows, Value, Variable
 from dipstudio.ops.geometry.interpolation import FAINT, taps
-from dipstudio.ops.geometry.resampling.mixing import Finish, Mixing, finished
+from dipstudio.ops.geometry.resampling.interpolating import Finish, Interpolating, finished
 
 _STRETCH = 512  # samples of a band that are done together, so that they stay in the cache
 _ABREAST = 4  # sums that grow side by side, so that none waits for another
 
 
 class _Axis(NamedTuple):
-    """For each column or row of the result, those it mixes, their weights, and the nearest or −1."""
+    """For each column or row of the result: those it mixes, their weights, the nearest or −1."""
 
     pixels: Array
     weights: Array
     nearest: Array
 
 
-class Separable(Mixing):
+class Separable(Interpolating):
     def pieces(self, box: Box) -> list[Box]:
         shrinking = max(math.prod(self.sampler.inverse.diagonal().tolist()), 1)
         return strips(box, 64, share=2 / shrinking)

@@ -10,12 +10,12 @@ from dipstudio.core.parallel import strips
 from dipstudio.core.rounding import HALF
 from dipstudio.core.simd import Rows, Value, Variable
 from dipstudio.ops.geometry.interpolation import FAINT, reach
-from dipstudio.ops.geometry.resampling.mixing import Finish, Mixing, finished
+from dipstudio.ops.geometry.resampling.interpolating import Finish, Interpolating, finished
 from dipstudio.ops.geometry.resampling.places import COLUMNS, Map, map_of, places, prefetch
-from dipstudio.ops.geometry.resampling.windows import RUN, Kind, Windows
+from dipstudio.ops.geometry.resampling.windows import RUN, WindowKind, Windows
 
 
-class Slanted(Mixing):
+class Slanted(Interpolating):
     def pieces(self, box: Box) -> list[Box]:
         taps = math.prod(reach(self.sampler.method, each) for each in self.sampler.stretch)
         return strips(box, 16, share=2 / math.sqrt(taps))
@@ -29,7 +29,7 @@ class Slanted(Mixing):
         weights = simd.work_space((2, (max(counts) + RUN) * lanes), self._real)
         size = max(abs(a.strides[0]) * len(a) for a in (self._pixels, self._alpha) if a is not None)
         index = np.int32 if size < 1 << 31 else np.int64
-        kind = Kind(sampler.method, sampler.stretch != (1, 1), sampler.replicate, index)
+        kind = WindowKind(sampler.method, sampler.stretch != (1, 1), sampler.replicate, index)
         sizes = tuple(map(float, sampler.stretch)), tuple(counts)
         mapping = map_of(sampler, wider)
         _mix(self._pixels, self._alpha, mapping, *sizes, weights, finish, block, kind=kind)
@@ -48,7 +48,7 @@ def _mix(
     finish: Finish,
     out: Rows,
     *,
-    kind: Kind,
+    kind: WindowKind,
 ) -> None:
     """A stretch of a row is located first, so that no reading has to wait for its place."""
     windows = Windows(source, alpha, stretch, counts, weights, kind)

@@ -1,6 +1,7 @@
 """The code that sums the windows around a vector of places, for `Slanted`'s routine."""
 
 import functools
+import operator
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from dipstudio.ops.geometry.interpolation import BICUBIC, BILINEAR, reach, taps,
 RUN = 4  # taps that are read together, where their number is not fixed
 
 
-class Kind(NamedTuple):
+class WindowKind(NamedTuple):
     """What a routine is compiled for."""
 
     method: int
@@ -32,7 +33,7 @@ class Windows:
         stretch: tuple[Value, Value],
         counts: tuple[Value, Value],
         weights: Rows,
-        kind: Kind,
+        kind: WindowKind,
     ) -> None:
         self.lanes, self.real = simd.processor().lanes(np.float32), weights.dtype
         self._source, self._alpha, self._kind, self._weights = source, alpha, kind, weights
@@ -117,7 +118,7 @@ class Windows:
 
         samples, channels = runs(self._source, starts[0]), self._source.channels
         if self._alpha is not None:
-            across = list(map(np.multiply, across, runs(self._alpha, starts[1])))
+            across = list(map(operator.mul, across, runs(self._alpha, starts[1])))
             totals[-1].value = simd.fma(sum(across[1:], across[0]), down, totals[-1].value)
         for channel, total in enumerate(totals[:channels]):
             mixed = samples[channel] * across[0]
@@ -167,4 +168,4 @@ def _polynomials(method: int, real: np.dtype) -> list[list[float]]:
     degree = {BILINEAR: 1, BICUBIC: 3}.get(method, 9 if real == np.float32 else 16)
     fractions = (1 - np.cos(np.linspace(0, np.pi, 2 * degree + 2)[:-1])) / 2
     fits = (Chebyshev.fit(fractions, each, degree) for each in taps(fractions, method, 1)[1])
-    return [fit.convert(kind=Polynomial).coef.round(12).tolist() for fit in fits]
+    return [fit.convert(kind=Polynomial).coef.real.round(12).tolist() for fit in fits]

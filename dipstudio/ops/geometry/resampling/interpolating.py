@@ -21,7 +21,7 @@ _FEW_PIXELS = 1 << 18  # that are worth double precision in any case
 Finish = tuple[Value, Value, Rows]
 
 
-class Mixing(Resampler):
+class Interpolating(Resampler):
     """The routines know no NaN: the few pixels that one reaches are done again, literally."""
 
     def __init__(self, source: Image, sampler: Sampler, shape: tuple[int, int]) -> None:
