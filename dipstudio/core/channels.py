@@ -1,7 +1,7 @@
 """Plans that make a color result from plans for gray images."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import cv2
@@ -20,10 +20,12 @@ from dipstudio.core.explanation import (
     number,
 )
 from dipstudio.core.image import Image
+from dipstudio.core.levels import channel
 from dipstudio.core.parallel import strips
 from dipstudio.core.pixel_formula import PixelFormula
-from dipstudio.core.plans import Plan
+from dipstudio.core.plans import Plan, Pointwise
 from dipstudio.core.report import Report
+from dipstudio.core.tables import LevelTable
 
 CHANNEL_NAMES = ("red", "green", "blue")
 
@@ -45,7 +47,24 @@ class ByChannel(Plan):
         own, usual = self._first.pieces(box), strips(box, self.least_rows, share=2)
         return max(own, usual, key=len)
 
+    @cached_property
+    def _table(self) -> LevelTable | None:
+        """Three tables of bytes are looked up in one pass, with no planes to merge."""
+        if not (self.source.pixels.dtype == self.layout.dtype == np.uint8):
+            return None
+        for index, plan in enumerate(self._plans):
+            if not isinstance(plan, Pointwise | None):
+                return None
+            if plan and plan.source.pixels is not channel(self.source, index).pixels:
+                return None  # it has made another picture of its channel first
+        levels = np.arange(self.source.peak + 1, dtype=np.uint8)
+        columns = [levels if plan is None else plan.transfer(levels) for plan in self._plans]
+        return LevelTable(np.array(columns).T, self.source)
+
     def fill(self, box: Box, out: Array) -> None:
+        if self._table:
+            self._table(self.source.pixels[box.slices], out)
+            return
         planes = [
             plan.block(box) if plan else self._kept(box, i) for i, plan in enumerate(self._plans)
         ]

@@ -56,11 +56,11 @@ def grow_region(
     numbers = np.zeros(image.shape, LABEL_TYPE if labels else np.uint8)
     for done, index in enumerate(reversed(range(len(seeds)))):
         with stage(done, len(seeds)):
-            region = growth.region(*seeds[index])
+            area, region = growth.region(*seeds[index])
             if labels:
-                np.copyto(numbers, index + 1, where=region)
+                np.copyto(numbers[area.slices], index + 1, where=region)
             else:
-                numbers |= region
+                numbers[area.slices] |= region.view(np.uint8)
     result = Image.labels(numbers) if labels else Image.adopt(numbers, 1)
 
     def working(x: int, y: int) -> Working:
@@ -108,13 +108,12 @@ class _Growth:
         chosen = hidden if image.selection is None else hidden & image.selection
         return image.replace(pixels=np.zeros_like(image.pixels), selection=chosen)
 
-    def region(self, x: int, y: int) -> Array:
-        """The mask of what grows from one seed."""
+    def region(self, x: int, y: int) -> tuple[Box, Array]:
+        """A box that holds what grows from one seed, and the mask of that."""
         if self.reference != "seed":
-            return self.rings(x, y) > 0
+            return self.image.box, self.rings(x, y) > 0
         image = self._ground(x, y)
-        color, region = np.atleast_1d(image.pixels[y, x]), np.zeros(image.shape, bool)
-        radius = _FIRST_RADIUS
+        color, radius = np.atleast_1d(image.pixels[y, x]), _FIRST_RADIUS
         while True:  # most regions are small, so the search widens only while one reaches its edge
             area = Box(x, y, 1, 1).grown(Margin.radius(radius)).overlap(image.box)
             found = self._flooded(image.part(area), color, x - area.x, y - area.y)
@@ -122,8 +121,7 @@ class _Growth:
                 occupied(found).moved(area.x, area.y).grown(Margin.radius(1)).overlap(image.box)
             )
             if not found.any() or reached.overlap(area) == reached:
-                region[area.slices] = found
-                return region
+                return area, found
             radius = radius * 4 if radius * 16 < max(image.shape) else max(image.shape)
 
     def _flooded(self, image: Image, color: Array, x: int, y: int) -> Array:

@@ -6,6 +6,7 @@ from dipstudio.core import simd
 from dipstudio.core.image import Image
 from dipstudio.ops.geometry.interpolation import NEAREST, Sampler
 from dipstudio.ops.geometry.resampling.base import Resampler
+from dipstudio.ops.geometry.resampling.halving import Halving
 from dipstudio.ops.geometry.resampling.literal import Literal
 from dipstudio.ops.geometry.resampling.separable import Separable
 from dipstudio.ops.geometry.resampling.slanted import Slanted
@@ -21,6 +22,8 @@ def resampler(source: Image, sampler: Sampler, shape: tuple[int, int]) -> Resamp
         (a, b, _), (c, d, _), _ = sampler.inverse.tolist()
         keeps_size = abs(a) + abs(c) == abs(b) + abs(d) == 1
         kind = Rearranged if keeps_size and sampler.is_whole else Nearest
+    elif Halving.suits(source, sampler, shape):
+        kind = Halving
     elif not simd.is_worthwhile(max(math.prod(shape), math.prod(source.shape))):
         kind = Literal
     elif sampler.is_upright:
