@@ -37,6 +37,11 @@ class _Lease:
             pass
 
 
+def release() -> None:
+    """Give the spare blocks back to the system."""
+    _spare.clear()
+
+
 def empty(shape: tuple[int, ...], dtype: Any) -> Array:
     """As `np.empty`."""
     dtype = np.dtype(dtype)

@@ -42,7 +42,8 @@ class PixelFormula:
     def __call__(self, *arrays: Array) -> None:
         blocks, outs = arrays[: self._count], arrays[self._count :]
         if self.trace is None or not all(map(simd.has_plain_rows, outs)):
-            for strip in strips(Box.of(outs[0].shape), thin=True):
+            share = min(4 / len(blocks), 1)  # all inputs are float at once
+            for strip in strips(Box.of(outs[0].shape), thin=True, share=share):
                 self._by_numpy([b[strip.slices] for b in blocks], [o[strip.slices] for o in outs])
             return
         peak = None if self._bits is None else peak_for(self._bits)

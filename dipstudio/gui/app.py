@@ -12,6 +12,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer, Signal, qInstallMessageHandler
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
+from dipstudio.core import buffers
 from dipstudio.document import spill
 from dipstudio.gui import faults, settings
 from dipstudio.gui.io import files
@@ -96,6 +97,7 @@ def _collect_after_closing(workspace: Workspace) -> None:
         count = len(workspace.documents)
 
     timer.timeout.connect(lambda: gc.collect())
+    timer.timeout.connect(buffers.release)
     workspace.documents_changed.connect(follow)
 
 

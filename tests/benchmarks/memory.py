@@ -27,6 +27,7 @@ OPERATIONS = [
 def peak_bytes(work):
     """The process's resident memory before the work and at its highest, as Linux counts it."""
     gc.collect()
+    buffers.release()
     ctypes.CDLL(None).malloc_trim(0)  # or what earlier runs freed would be reused unseen
     Path("/proc/self/clear_refs").write_text("5")  # starts the high-water mark anew
     before = psutil.Process().memory_info().rss
@@ -38,6 +39,7 @@ def peak_bytes(work):
 def cost(image, name, values):
     def work():
         dip.ops.find(name).run(common.fresh(image), values)
+        buffers.release()  # which keeps no block of the larger size, so both get fresh memory
 
     time_taken = common.milliseconds(work, most=3)
     before, peak = peak_bytes(work)

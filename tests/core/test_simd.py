@@ -155,7 +155,9 @@ KINDS = [(8, False, False), (8, True, True), (16, True, False), (None, False, Tr
 
 
 def fenced(array, at_end):
-    """A copy that touches a page which it is fatal to read."""
+    """A copy that touches a page which it is fatal to read, where the system offers that."""
+    if os.name != "posix":
+        return array
     page, protect = mmap.PAGESIZE, ctypes.CDLL(None).mprotect
     size = -(-array.nbytes // page) * page
     memory = np.frombuffer(mmap.mmap(-1, size + 2 * page), np.uint8)
@@ -166,6 +168,11 @@ def fenced(array, at_end):
     return copy.reshape(array.shape)
 
 
+def fence_results(monkeypatch):
+    for module, name in ((buffers, "empty"), (simd, "work_space")):
+        monkeypatch.setattr(module, name, lambda *layout: fenced(np.zeros(*layout), True))
+
+
 def check_steps(monkeypatch, bits, color, alpha, shapes):
     """The routines give what NumPy gives, and neither read nor write beyond their arrays."""
     for index, shape in enumerate(shapes):
@@ -173,13 +180,9 @@ def check_steps(monkeypatch, bits, color, alpha, shapes):
         expected = [dip.ops.find(name).run(image, values) for name, values in STEPS]
         with monkeypatch.context() as patch:
             take_large_ways(patch)
-            if os.name == "posix":
-                patch.setattr(buffers, "empty", lambda *layout: fenced(np.empty(*layout), True))
-                arrays = (
-                    a if a is None else fenced(a, index % 3 > 0)
-                    for a in (image.pixels, image.alpha)
-                )
-                image = dip.Image.adopt(next(arrays), bits, next(arrays))
+            fence_results(patch)
+            pixels = fenced(image.pixels, index % 3 > 0)
+            image = dip.Image.adopt(pixels, bits, fenced(image.alpha, True) if alpha else None)
             for (name, values), plain in zip(STEPS, expected, strict=True):
                 found = dip.ops.find(name).run(image, values)
                 if image.is_float:
@@ -191,6 +194,22 @@ def check_steps(monkeypatch, bits, color, alpha, shapes):
 @pytest.mark.parametrize("kind", KINDS)
 def test_routines_keep_within_their_arrays(kind, monkeypatch):
     check_steps(monkeypatch, *kind, [(37, 70), (1, 1), (40, 64), (3, 129), (33, 2), (21, 263)])
+
+
+@pytest.mark.parametrize("width", [3, 41, 90])
+def test_a_wide_picture_shrinks_to_a_few_columns(width, monkeypatch):
+    image = noise(8, (5, 9000), alpha=True)
+    expected = dip.ops.resize(image, width=width, height=5)
+    take_large_ways(monkeypatch)
+    fence_results(monkeypatch)
+    assert same(dip.ops.resize(image, width=width, height=5), expected)
+
+
+def test_rows_that_run_backward_are_not_read_beyond(monkeypatch):
+    pixels = noise(8, (30, 64)).pixels
+    expected = dip.ops.shear(dip.Image(pixels[::-1]), -0.01)
+    take_large_ways(monkeypatch)
+    assert same(dip.ops.shear(dip.Image.adopt(fenced(pixels, True)[::-1], 8), -0.01), expected)
 
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="needs an x86 processor")

@@ -17,6 +17,7 @@ from dipstudio.core.explanation import (
     number,
     term,
 )
+from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
 from dipstudio.core.memo import memoized
 from dipstudio.core.neighborhood import Neighborhood
@@ -128,6 +129,11 @@ def adaptive_mean(
         variance = window_mean(values * values, size) - mean * mean
         return values - noise / np.maximum(variance, noise or 1) * (values - mean)
 
+    def expression(values: Expression) -> Expression:
+        mean = values.summed(size) / size**2
+        variance, excess = (values * values).summed(size) / size**2 - mean * mean, values - mean
+        return values - (excess * noise).quotient(variance, noise, excess * bool(noise))
+
     def working(window: Array) -> Working:
         own, mean, variance = window[size // 2, size // 2], window.mean(), window.var()
         ratio = noise / max(variance, noise or 1)
@@ -141,7 +147,9 @@ def adaptive_mean(
 
     report = Report({"noise_variance": noise}) if noise_variance is None else None
     margin = Margin.radius(size // 2)
-    return Neighborhood(image, compute, margin, border, working=working, report=report)
+    return Neighborhood(
+        image, compute, margin, border, working=working, expression=expression, report=report
+    )
 
 
 @operation(Family.RESTORATION, title="Bilateral filter", keywords="denoise edge preserving smooth")

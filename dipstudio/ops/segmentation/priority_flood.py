@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from dipstudio.core.box import Array
-from dipstudio.core.compiled import compiled
+from dipstudio.core.compiled import compiled_lean
 from dipstudio.core.image import LABEL_TYPE
 from dipstudio.core.progress import checkpoint
 from dipstudio.ops.segmentation.components import STEPS, components, raster_ranks, renamed
@@ -61,7 +61,7 @@ def _flooded(
     return np.maximum(numbers[1:-1, 1:-1], 0), owners
 
 
-@compiled
+@compiled_lean
 def _rise(
     level: int,
     numbers: Array,
@@ -116,10 +116,12 @@ def _rise(
             if other < 0:
                 numbers[there] = own
                 push(there, max(level, ~other))
-            elif other != own and other != 0:
+            elif other != own and other != 0 and levels[there] <= level:
                 deep, shallow = root(own), root(other)
+                if deep == shallow:
+                    continue
                 if brims[deep] > brims[shallow]:
                     deep, shallow = shallow, deep
-                if deep != shallow and level <= brims[shallow] and levels[there] <= level:
+                if level <= brims[shallow]:
                     owners[shallow] = deep
     return level, fetched

@@ -38,4 +38,14 @@ class Resampler(ABC):
 
     @cached_property
     def _pixels(self) -> Array:
-        return simd.plain_rows(self.source.pixels)
+        return _in_order(self.source.pixels)
+
+    @cached_property
+    def _alpha(self) -> Array | None:
+        return None if self.source.alpha is None else _in_order(self.source.alpha)
+
+
+def _in_order(array: Array) -> Array:
+    """With each row contiguous and after the one before, so that reading past its end is safe."""
+    is_in_order = simd.has_plain_rows(array) and array.strides[0] >= array[0].nbytes
+    return array if is_in_order else np.ascontiguousarray(array)

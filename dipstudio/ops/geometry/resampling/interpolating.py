@@ -31,7 +31,6 @@ class Interpolating(Resampler):
         is_small = math.prod(shape) < _FEW_PIXELS and math.prod(source.shape) < _FEW_PIXELS
         self.is_exact = is_small or (source.bits or 0) < 8
         self._real = np.float64 if self.is_exact else np.float32
-        self._alpha = None if source.alpha is None else simd.plain_rows(source.alpha)
 
     @abstractmethod
     def _mix(self, box: Box, out: Array, finish: tuple[int, float, Array]) -> None:

@@ -47,7 +47,7 @@ class Literal(Resampler):
         return np.ascontiguousarray(self.source.pixels).reshape(-1, 1 + 2 * self.source.is_color)
 
     @cached_property
-    def _alpha(self) -> Array | None:
+    def _opacities(self) -> Array | None:
         return None if self.source.alpha is None else self.source.alpha.ravel()
 
     def _taps(self, places: Array, axis: int) -> tuple[Array, Array]:
@@ -61,12 +61,12 @@ class Literal(Resampler):
         samples, channels = self._listed.ravel(), self._listed.shape[1]
         totals = np.zeros((channels, len(u)))
         # Without alpha, the black outside has its share like any pixel.
-        shares = np.full_like(totals, self._alpha is None)
+        shares = np.full_like(totals, self._opacities is None)
         for row, row_weights in zip(rows, down, strict=True):
             checkpoint()
             numbers, weights = columns + row * self.source.width, across * row_weights
-            if self._alpha is not None:
-                weights *= self._alpha.take(numbers)
+            if self._opacities is not None:
+                weights *= self._opacities.take(numbers)
                 shares += weights.sum(axis=0)
             numbers *= channels
             for channel in range(channels):
@@ -75,7 +75,7 @@ class Literal(Resampler):
                     levels[unknown] = 0
                     shares[channel] -= (weights * unknown).sum(axis=0)
                 totals[channel] += (weights * levels).sum(axis=0)
-        if self._alpha is None and not self.source.is_float:
+        if self._opacities is None and not self.source.is_float:
             return totals
         nearest = self.nearest.at(u, v).T
         return np.where((shares > FAINT) & np.isfinite(nearest), totals / shares, nearest)

@@ -56,7 +56,8 @@ class Separable(Interpolating):
         lanes, channels = simd.processor().lanes(self._real), 3 if self.source.is_color else 1
         spacing = float(self.sampler.inverse[0, 0])
         stretch = max(int(_STRETCH / channels / max(spacing, 1)) // 16, 1) * 16
-        read = min(math.ceil(stretch * spacing) + across.pixels.shape[1] + 1, self.source.width)
+        read = math.ceil((stretch + _ABREAST) * spacing) + across.pixels.shape[1] + 1
+        read = min(read, self.source.width)
         line = (-(-(max(read, stretch) + _ABREAST * lanes) * channels // lanes) | 1) * lanes
         work = simd.work_space((4 * lanes, line), self._real)
         _mix(self._pixels, self._alpha, across, down, work, stretch, finish, out)
