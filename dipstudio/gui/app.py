@@ -64,7 +64,7 @@ def start(application: QApplication, paths: Sequence[Path]) -> Window:
     sys.excepthook = faults.report
     sys.setswitchinterval(0.001)  # so that a worker busy in Python holds up no frame
     prepare(application)
-    window = Window()
+    window = Window(picture_first=bool(paths))
     _autosave_on_signals(window)
     if sys.platform == "linux":
         _autosave_on_losing_the_display(window)

@@ -1,10 +1,12 @@
 """Work off the window's thread, with results delivered back on it."""
 
 import gc
+import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import filterfalse
 from time import monotonic
 from typing import Any
 
@@ -18,8 +20,11 @@ PATIENCE = 0.15  # seconds that outdated work may run on, so that a moving slide
 
 # PySide makes a class at its first use, and crashes if a worker and the window get there together.
 # So every class that a worker may draw with is made now.
+_OF_THE_WINDOW = re.compile(
+    r"Q(Rhi|OpenGL|Shader|Accessib|Abstract|Input)|.*(Event|Animation|Model)"
+)
 for _module in (QtCore, QtGui):
-    for _name in dir(_module):
+    for _name in filterfalse(_OF_THE_WINDOW.match, dir(_module)):
         getattr(_module, _name)
 
 

@@ -18,10 +18,10 @@ def prepared(qapp, tmp_path_factory):
 
 
 @pytest.fixture
-def user(prepared, qtbot, tmp_path, monkeypatch):
+def user(prepared, qtbot, tmp_path, monkeypatch, request):
     """Someone at an empty 1366 × 768 window, with settings of their own."""
     monkeypatch.setenv("DIPSTUDIO_HOME", str(tmp_path / "home"))
-    window = Window()
+    window = Window(**getattr(request, "param", {}))
     collect_garbage_here(window)
     window.resize(1366, 768)
     window.show()

@@ -140,3 +140,22 @@ def test_each_hidden_pixel_takes_a_nearest_visible_one(share, monkeypatch):
     np.testing.assert_allclose(
         np.hypot(rows - y, columns - x), ndimage.distance_transform_edt(~seen)
     )
+
+
+@pytest.mark.parametrize("connectivity", [4, 8])
+@pytest.mark.parametrize("shape", [(1, 1), (70, 1), (50, 64), (90, 201)])
+def test_linking_keeps_the_components_with_a_strong_pixel(shape, connectivity):
+    image = noise(8, shape)
+    numbers, _ = ndimage.label(image.pixels >= 125, np.ones((3, 3)) if connectivity == 8 else None)
+    expected = np.isin(numbers, numbers[image.pixels >= 253])
+    np.testing.assert_array_equal(
+        dip.ops.link_edges(image, 125, 253, connectivity).pixels, expected
+    )
+
+
+@pytest.mark.parametrize("sigma", [0.8, 2, 5.9])
+def test_the_blur_in_fixed_point_keeps_every_flat_level(sigma, monkeypatch):
+    take_large_ways(monkeypatch)
+    bands = np.arange(256).repeat(51)[None].repeat(3, axis=0)
+    blurred = dip.ops.gaussian(dip.Image(bands), sigma).pixels
+    np.testing.assert_array_equal(blurred[1, 25::51], np.arange(256))

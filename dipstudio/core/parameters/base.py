@@ -60,7 +60,6 @@ class Kind:
         return value
 
 
-@dataclass(frozen=True)
 class Flag(Kind):
     def parse(self, value: Any) -> bool:
         word = str(value).lower()
@@ -87,12 +86,10 @@ class Choice(Kind):
         return "one of " + ", ".join(map(str, self.options))
 
 
-@dataclass(frozen=True)
 class Stage(Choice):
     """How far a method is taken. The options are its stages, in their order."""
 
 
-@dataclass(frozen=True)
 class Text(Kind):
     def parse(self, value: Any) -> str:
         if not isinstance(value, str):

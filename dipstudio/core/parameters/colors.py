@@ -1,6 +1,5 @@
 """Kinds of parameter for a color that means the same at every depth."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from dipstudio.core.statistics import span
 TRANSPARENT = "transparent"
 
 
-@dataclass(frozen=True)
 class NamedColor(ColorValue):
     """Levels, or a color as CSS writes it: "white", "#ff8000". A name stays text."""
 
@@ -38,12 +36,10 @@ class NamedColor(ColorValue):
         return value if isinstance(value, str) else super().at_levels(value, gain)
 
 
-@dataclass(frozen=True)
 class Ink(NamedColor):
     """The color of an annotation."""
 
 
-@dataclass(frozen=True)
 class Backdrop(NamedColor):
     """The color of what is added to the canvas. Of several layers, only the lowest gets it."""
 

@@ -20,7 +20,6 @@ def with_ends(
     return [*first, *points, *[(high, high)] * (not points or points[-1][0] < high)]
 
 
-@dataclass(frozen=True)
 class CurvePoints(Kind):
     """The corners (r, s) of a transfer curve in the image's levels, kept in the order of r."""
 
@@ -35,7 +34,6 @@ class CurvePoints(Kind):
         return [(carry(r, gain), carry(s, gain)) for r, s in value] if value else value
 
 
-@dataclass(frozen=True)
 class SmoothCurve(CurvePoints):
     """The points of a smooth transfer curve."""
 
@@ -48,7 +46,6 @@ class SmoothCurve(CurvePoints):
         return PchipInterpolator(list(news), list(news.values()))
 
 
-@dataclass(frozen=True)
 class ChannelCurve(SmoothCurve):
     """A smooth curve for one of red, green and blue, beside the curve for all three."""
 

@@ -12,7 +12,6 @@ from dipstudio.core.parameters.places import Rectangle
 from dipstudio.core.spacing import Spacing
 
 
-@dataclass(frozen=True)
 class ColorDistance(LevelAmount):
     """So many levels; standard deviations while the parameter `metric` is Mahalanobis."""
 
@@ -22,12 +21,10 @@ class ColorDistance(LevelAmount):
         return self
 
 
-@dataclass(frozen=True)
 class ColorPatch(Rectangle):
     """A box whose pixels stand for a color. It is dragged where that color is sampled."""
 
 
-@dataclass(frozen=True)
 class Calibrated(Flag):
     """Whether to measure in the image's own pixel size."""
 

@@ -32,7 +32,6 @@ class QuestionText(Kind):
         return f'text such as "{self.example}"'
 
 
-@dataclass(frozen=True)
 class SubpixelPoint(OnePoint):
     """A place (x, y) that may lie between pixels."""
 

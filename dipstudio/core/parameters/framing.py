@@ -1,6 +1,5 @@
 """Kinds of parameter for the size and shape of a picture."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from dipstudio.core.box import Array, Box
@@ -9,7 +8,6 @@ from dipstudio.core.parameters.base import Choice, Kind
 from dipstudio.core.parameters.numbers import Extent, Number, real
 
 
-@dataclass(frozen=True)
 class AspectRatio(Kind):
     """Width to height, as the text "3:2". It turns with the box that it shapes."""
 
@@ -52,7 +50,6 @@ def in_ratio(box: Box, ratio: str | None) -> Box:
     return Box(box.x + (box.width - width) // 2, box.y + (box.height - height) // 2, width, height)
 
 
-@dataclass(frozen=True)
 class Anchor(Choice):
     """One of nine places in a frame. The options run in rows from the top left."""
 
@@ -60,11 +57,9 @@ class Anchor(Choice):
         return super().parse(str(value).replace("-", "_").replace(" ", "_"))
 
 
-@dataclass(frozen=True)
 class ScaleFactor(Number):
     """The factor on both sides, which yields to a `LinkedSide` that is given."""
 
 
-@dataclass(frozen=True)
 class LinkedSide(Extent):
     """A new width or height. While only one is given, the other keeps the proportions."""

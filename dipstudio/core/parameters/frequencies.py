@@ -63,12 +63,10 @@ class Frequency(Number):
         return value if self.unit == "samples" else min(value * factor, self.high)
 
 
-@dataclass(frozen=True)
 class RadialFrequency(Frequency):
     """The radius of a ring about the spectrum's center."""
 
 
-@dataclass(frozen=True)
 class BandWidth(Frequency):
     """The full width of the band that lies along the operation's ring."""
 
@@ -109,7 +107,6 @@ class MaskStroke(TypedDict):
     passes: bool
 
 
-@dataclass(frozen=True)
 class PaintedMask(Kind):
     """Strokes painted on the spectrum; a later one covers the earlier."""
 

@@ -1,7 +1,6 @@
 """Kinds of parameter that are other images."""
 
 import re
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from dipstudio.core.errors import Error, ParameterError
@@ -43,7 +42,6 @@ def refuse_references(value: Any, what: str) -> None:
             raise ParameterError(f"{what} can be {item} only in steps; here give the image itself")
 
 
-@dataclass(frozen=True)
 class OtherImage(Kind):
     """Another image. A step keeps a snapshot of it, or a `Reference` to its own layer's past."""
 
@@ -61,7 +59,6 @@ class OtherImage(Kind):
         return reduced(value, factor)
 
 
-@dataclass(frozen=True)
 class OtherImages(Kind):
     def parse(self, value: Any) -> list[Any]:
         images = value if isinstance(value, list | tuple) else [value]

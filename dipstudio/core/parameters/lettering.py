@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,6 @@ ALIGNMENTS = {
 SHAPING = "text", "font", "bold", "italic", "align"  # the parameters that outlines are made from
 
 
-@dataclass(frozen=True)
 class Caption(Text):
     """Lines of text. Its editor also keeps the `GlyphOutlines` current."""
 
@@ -30,13 +28,11 @@ class Caption(Text):
         return text
 
 
-@dataclass(frozen=True)
 class FontFamily(Text):
     def describe(self) -> str:
         return "the name of a font family"
 
 
-@dataclass(frozen=True)
 class GlyphOutlines(Kind):
     """Text as polygons, which need no font. "of" holds the values of `SHAPING` that they show.
 

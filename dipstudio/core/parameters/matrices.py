@@ -67,7 +67,6 @@ def shaped_element(shape: str, size: int) -> Array:
     return cells[shape].astype(np.int8)
 
 
-@dataclass(frozen=True)
 class KernelMatrix(Kind):
     """Weights. Its editor also sets the parameter `origin`."""
 
@@ -108,7 +107,6 @@ class ElementMatrix(Kind):
         return value[rows, columns] if value[rows, columns].any() else np.ones((1, 1), np.int8)
 
 
-@dataclass(frozen=True)
 class OriginCell(OnePoint):
     """The cell of a kernel or element that lies on the pixel."""
 

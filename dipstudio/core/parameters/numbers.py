@@ -91,7 +91,6 @@ class Length(Number):
         return min(max(value, self.low), self.high)
 
 
-@dataclass(frozen=True)
 class Extent(Length):
     """A length whose slider's range is in multiples of the picture's longer side."""
 
@@ -134,7 +133,6 @@ class LevelAmount(Number):
         return float(f"{value * gain**self.power:.14g}") if value else value
 
 
-@dataclass(frozen=True)
 class LevelValue(LevelAmount):
     """A level of the image. It has a handle on the histogram."""
 
@@ -170,7 +168,6 @@ class Numbers(Kind):
         return value if all(map(operator.is_, carried, value)) else carried
 
 
-@dataclass(frozen=True)
 class PlaneSet(Numbers):
     """Some of an image's bit planes. None stands for the upper half."""
 
@@ -192,6 +189,5 @@ class ColorValue(Numbers):
         return "a gray level, or red, green and blue"
 
 
-@dataclass(frozen=True)
 class ThresholdLevel(LevelValue):
     """A level that parts dark from bright. The histogram shows how well each level would."""

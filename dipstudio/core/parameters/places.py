@@ -64,7 +64,6 @@ class PointList(Kind):
         return [(x, y) for x, y in np.floor(moved + 0.5).astype(int).tolist()]
 
 
-@dataclass(frozen=True)
 class OnePoint(Kind):
     """One pixel (x, y)."""
 
@@ -86,12 +85,10 @@ class OnePoint(Kind):
         return PointList().transformed([value], matrix)[0]
 
 
-@dataclass(frozen=True)
 class GridCorner(OnePoint):
     """A corner of a grid over the whole picture. It follows the content, and has no handle."""
 
 
-@dataclass(frozen=True)
 class TextCorner(OnePoint):
     """Where a text begins. The text stays upright, and is never mirrored."""
 
@@ -100,7 +97,6 @@ class TextCorner(OnePoint):
         return all(abs(way[1 - i]) < SLANT * way[i] for i, way in enumerate(ends - start))
 
 
-@dataclass(frozen=True)
 class Rectangle(Kind):
     """A box, dragged on the canvas."""
 
@@ -139,7 +135,6 @@ class Rectangle(Kind):
         return Box(x, y, *sides.astype(int).tolist())
 
 
-@dataclass(frozen=True)
 class CropBox(Rectangle):
     """The part of the picture that is kept. Without one, all of it is."""
 
@@ -157,7 +152,6 @@ class CropBox(Rectangle):
         return Box(x, y, width, height)
 
 
-@dataclass(frozen=True)
 class ShapeBox(Rectangle):
     """The box that a drawn shape fills."""
 
@@ -166,7 +160,6 @@ class ShapeBox(Rectangle):
         return bool(np.abs(content[:, None] - drawn).max(axis=2).min(axis=1).max() <= STRAY)
 
 
-@dataclass(frozen=True)
 class DrawnSize(Length):
     """The width of something drawn on the picture, which grows and shrinks with the picture."""
 

@@ -16,7 +16,6 @@ from dipstudio.core.transforms import carried
 _CORNERS = [[-1, -1], [1, -1], [1, 1], [-1, 1]]  # as seen from the center
 
 
-@dataclass(frozen=True)
 class TransformMatrix(Kind):
     """A 3 × 3 matrix on column vectors (x, y, 1). The last row, 0 0 1, may be left out."""
 
@@ -34,7 +33,6 @@ class TransformMatrix(Kind):
         return value * sides / sides[:, None]
 
 
-@dataclass(frozen=True)
 class MotionMatrix(TransformMatrix):
     """The matrix by which a part of the picture is moved within it, as nested lists."""
 

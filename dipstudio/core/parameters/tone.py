@@ -9,7 +9,6 @@ from dipstudio.core.parameters.numbers import LevelValue, Number, Numbers
 from dipstudio.core.parameters.places import OnePoint
 
 
-@dataclass(frozen=True)
 class RangeEnd(LevelValue):
     """The first or the last level of a range. On the histogram, the two cannot pass each other."""
 
@@ -31,27 +30,22 @@ class DisplayRange(Numbers):
         return "two different levels"
 
 
-@dataclass(frozen=True)
 class MidtoneGamma(Number):
     """The gamma between two `RangeEnd`s. Its handle is at the level that becomes middle gray."""
 
 
-@dataclass(frozen=True)
 class AutoRange(Flag):
     """Whether the `RangeEnd`s that are not given are found from the histogram."""
 
 
-@dataclass(frozen=True)
 class GrayPoint(OnePoint):
     """A pixel that should be neutral. A new one overrules the numbers that were set by hand."""
 
 
-@dataclass(frozen=True)
 class AlphaChoice(Choice):
     """What becomes of alpha. It matters only on an image that has one."""
 
 
-@dataclass(frozen=True)
 class SelectionFlag(Flag):
     """It matters only while something is selected."""
 

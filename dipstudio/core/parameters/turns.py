@@ -1,12 +1,10 @@
 """The kind of parameter that says in how many directions an element is tried."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from dipstudio.core.parameters.base import Choice
 
 
-@dataclass(frozen=True)
 class Turns(Choice):
     """A number of turns. True stands for the four quarter turns, false for the element alone."""
 

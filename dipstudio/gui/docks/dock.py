@@ -1,6 +1,7 @@
 """Which panels there are, where they start out, and the dock that holds one."""
 
 import importlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QSize, Qt, QTimer
@@ -44,13 +45,16 @@ SOON, PICTURE_FIRST = 30, 600  # ms until a panel is made; the latter while a fi
 
 
 class Dock(QDockWidget):
-    """Its panel is made when it is first seen, so that the window opens without waiting for it."""
+    """Its panel is made when it is first seen, so that the window opens without waiting for it.
 
-    def __init__(self, panel: PanelId, workspace: Workspace) -> None:
+    `prepare` is called before that.
+    """
+
+    def __init__(self, panel: PanelId, workspace: Workspace, prepare: Callable[[], object]) -> None:
         super().__init__(panel.name.capitalize())
         self.id = panel
         self.setObjectName(panel.value)
-        self._workspace = workspace
+        self._workspace, self._prepare = workspace, prepare
         self._panel: QWidget | None = None
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self.panel)
@@ -64,6 +68,7 @@ class Dock(QDockWidget):
         self.visibilityChanged.connect(self._seen)
 
     def panel(self) -> QWidget:
+        self._prepare()
         if self._panel is None:
             name = self.id.name
             module = importlib.import_module(f"{__package__}.{name.lower()}")

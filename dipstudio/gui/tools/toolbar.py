@@ -12,6 +12,7 @@ from PySide6.QtGui import (
     QAction,
     QActionGroup,
     QColor,
+    QIcon,
     QKeyEvent,
     QKeySequence,
     QMouseEvent,
@@ -108,15 +109,24 @@ class Toolbar(QToolBar):
         self.setObjectName("Tools")
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.options = QWidget()
-        self.tools = {tool.title: tool(workspace) for tool in found_tools()}
+        self.tools: dict[str, Tool] = {}
         self.buttons: dict[Group, GroupButton] = {}
         self._workspace = workspace
         self._group = QActionGroup(self)
-        self._actions = {title: self._action(tool) for title, tool in self.tools.items()}
+        self._actions: dict[str, QAction] = {}
         self._pages: dict[str, QWidget] = {}  # each is made when its tool is first chosen
         self._chosen: Tool | None = None
         self._page_row = row(on=self.options)
         self._page_row.setContentsMargins(6, 0, 6, 0)
+        # It has its width from the start, so that the picture does not move as it is filled.
+        self._stand_in = self.addAction(QIcon(), "")
+        self._stand_in.setEnabled(False)
+
+    def fill(self) -> None:
+        workspace = self._workspace
+        self.removeAction(self._stand_in)
+        self.tools = {tool.title: tool(workspace) for tool in found_tools()}
+        self._actions = {title: self._action(tool) for title, tool in self.tools.items()}
         for group, members in groupby(self.tools.values(), lambda tool: tool.group):
             if self.buttons and group.value[0] != list(self.buttons)[-1].value[0]:
                 self.addSeparator()

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QMessageBox, QWidget
 
 from dipstudio.gui import settings
-from dipstudio.gui.docks.dock import GROUPS, Dock, arrange
+from dipstudio.gui.docks.dock import GROUPS, PICTURE_FIRST, Dock, arrange
 from dipstudio.gui.io import clipboard, saving
 from dipstudio.gui.io.autosaver import Autosaver
 from dipstudio.gui.io.regions import ask_about_measurements
@@ -24,16 +24,21 @@ from dipstudio.gui.workers import activity
 
 
 class Window(QMainWindow):
-    def __init__(self) -> None:
+    """With `picture_first`, its menus and tools are made once a picture has been drawn."""
+
+    def __init__(self, picture_first: bool = False) -> None:
         super().__init__()
         workspace = self.workspace = Workspace(self)
-        self.setMenuBar(MenuBar(workspace))
+        self._menus, self._is_filled = MenuBar(workspace), False
+        self.setMenuBar(self._menus)
         self.autosaver = Autosaver(workspace)
         self.toolbar = Toolbar(workspace)
         self.center = CentralArea(workspace, self.toolbar.options)
         self.status = StatusBar(workspace)
         self._field_keys = FieldKeys(workspace)
-        self.docks = {panel: Dock(panel, workspace) for group in GROUPS for panel in group.panels}
+        self.docks = {
+            panel: Dock(panel, workspace, self._fill) for group in GROUPS for panel in group.panels
+        }
         self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, self.toolbar)
         self.setCentralWidget(self.center)
         self.setStatusBar(self.status)
@@ -50,6 +55,23 @@ class Window(QMainWindow):
         workspace.canvas.menu_wanted.connect(partial(show_canvas_menu, workspace))
         activity().failed.connect(self._complain)
         self._show_title()
+        if picture_first:
+            workspace.canvas.drawn.connect(self._fill_behind_picture)
+            QTimer.singleShot(PICTURE_FIRST, self, self._fill)  # it may be slow, or never come
+        else:
+            self._fill()
+
+    def _fill_behind_picture(self) -> None:
+        if not self._is_filled:
+            self.repaint()
+            self._fill()
+
+    def _fill(self) -> None:
+        if not self._is_filled:
+            self._is_filled = True
+            self._menus.fill()
+            self.toolbar.fill()
+            self.workspace.changed.emit()  # for the tools, which have missed it
 
     def panel(self, panel: PanelId) -> QWidget:
         """Bring a panel to the front, and give it."""

@@ -20,10 +20,13 @@ class MenuBar(QMenuBar):
         super().__init__()
         self._workspace = workspace
         self._actions: list[tuple[Entry, QAction]] = []
+        self._menus = {title: self.addMenu(title) for title in MENUS}
+
+    def fill(self) -> None:
+        workspace = self._workspace
         for module in pkgutil.iter_modules(actions.__path__, f"{actions.__name__}."):
             importlib.import_module(module.name)
-        for title in MENUS:
-            menu = self.addMenu(title)
+        for title, menu in self._menus.items():
             menu.setToolTipsVisible(True)
             menu.aboutToShow.connect(self.refresh)
             entries = [entry for entry in ENTRIES if entry.menu == title.replace("&", "")]
