@@ -124,6 +124,10 @@ class Program:
 
     def _finishing(self, dtype: np.dtype, numbers: list[bytes]) -> Finish:
         own, (scale, half, peak) = self._types[-1], self._finish
+        if own == _INT16 and peak and (divisor := _divisor_in_int16(scale, self._lines[-1].bound)):
+            whole = -(-(1 << 16) // divisor), divisor // 2, min(peak, _WHOLE_IN_INT16 - 1)
+            numbers += (_slot(each, own) for each in whole)
+            return Finish(dtype, own)
         is_ready = scale == 1 and (own.kind != "f" or own == dtype != self.real)
         if is_ready and own.kind != "f":
             half, peak = 0, min(peak, np.iinfo(own).max)
@@ -143,7 +147,9 @@ class Program:
                 lists.setdefault(stored, []).append(term)
                 continue
             numbers.append(_slot(term[3], dtype))
-            operands.append(members.index(term[0]) if stored is None else StoredRow(stored))
+            sign = int(term[3]) if dtype == _INT16 and abs(term[3]) == 1 else 0
+            own = members.index(term[0]) if stored is None else StoredRow(stored, sign=sign)
+            operands.append(own)
             if stored is not None:
                 places.append(self._place(n, term))
         for stored, terms in lists.items():
@@ -199,6 +205,14 @@ def _stages(lines: tuple[Line, ...]) -> dict[int, list[int]]:
     for n in range(len(lines)):
         stages[homes[n]].append(n)
     return stages
+
+
+def _divisor_in_int16(scale: float, bound: float) -> int | None:
+    """1 / scale, if multiplying by its reciprocal in 16 bits rounds all up to the bound rightly."""
+    divisor = round(1 / scale) if 1e-4 < scale < 0.4 else 0
+    if not divisor or scale != 1 / divisor or bound + divisor >= _WHOLE_IN_INT16:
+        return None
+    return divisor if -(1 << 16) % divisor * (bound + divisor) < 1 << 16 else None
 
 
 def _half_in_float32(lines: tuple[Line, ...], scale: float, peak: int) -> float | None:

@@ -15,7 +15,7 @@ from dipstudio.core.expressions import Rule
 from dipstudio.core.rounding import rounded
 from dipstudio.core.simd import Memory, Rows, Value, Variable
 
-ARGUMENTS = 8  # of a stage
+ARGUMENTS = 9  # of a stage
 ABREAST = 4  # registers that a loop over many rows sums into, so that none waits for another
 _AHEAD = 4  # rows that are already on their way into the cache
 
@@ -29,10 +29,14 @@ _JOINS: dict[Rule, Callable[[Value, Value, Value], Value]] = {
 
 
 class StoredRow(NamedTuple):
-    """An operand from another stage; with `many`, as many of them as `numbers` says."""
+    """An operand from another stage; with `many`, as many of them as `numbers` says.
+
+    `sign` is its weight, where that is 1 or −1 and a multiplication would take time.
+    """
 
     dtype: np.dtype
     many: bool = False
+    sign: int = 0
 
 
 class StageNode(NamedTuple):
@@ -44,7 +48,10 @@ class StageNode(NamedTuple):
 
 
 class Finish(NamedTuple):
-    """The result's type, and that in which it is scaled; None if it needs no scaling."""
+    """The result's type, and that in which it is scaled; None if it needs no scaling.
+
+    In int16, the half is added first, and the scale counts in 2⁻¹⁶.
+    """
 
     dtype: np.dtype
     real: np.dtype | None
@@ -81,7 +88,13 @@ def run(
                 with simd.when(y >= stage[3]):
                     tables = places + stage[1], numbers.first + stage[2], places, pictures.first
                     stretch_at = corner[0] + x, corner[1] + y, width
-                    simd.call(stage[0], *(each.address for each in tables), *stretch_at, target)
+                    simd.call(
+                        stage[0],
+                        *(each.address for each in tables),
+                        *stretch_at,
+                        target,
+                        out.stride,
+                    )
             for k in simd.steps(0, rings.width, lanes):
                 moved = places.load(k, lanes) + strides.load(k, lanes)
                 wrapped = moved - sizes.load(k, lanes)
@@ -92,7 +105,8 @@ class _Tables:
     """What `run` gives a stage. The places and the numbers are read in their order."""
 
     def __init__(self, given: tuple[Value, ...]) -> None:
-        places, numbers, work, pictures, self.x, self.y, self.width, self.target = given
+        places, numbers, work, pictures, self.x, self.y, self.width = given[:7]
+        self.target, self.stride = given[7:]  # the result's row, and its samples to the next
         self.places, self.numbers = Memory.at(places, np.int64), Memory.at(numbers, np.int64)
         self._work, self.pictures = Memory.at(work, np.uint8), Memory.at(pictures, np.int64)
 
@@ -164,8 +178,11 @@ def compute(*given: Value, nodes: tuple[StageNode, ...], stored: np.dtype | Fini
             target.store(x, values[-1])
             continue
         found = values[-1]
-        if stored.real is not None:
+        if stored.real == np.int16:
+            found = simd.upper_product(found + half, scale)
+        elif stored.real is not None:
             found = simd.fma(found.astype(real), scale, half)
+        (target + x).prefetch(tables.stride)  # the next row's
         target.store(x, rounded(found, stored.dtype, peak, None), count)
 
 
@@ -185,7 +202,8 @@ def _formula(node: StageNode, tables: _Tables, lanes: int) -> Callable[[Value, l
             tables.places, tables.numbers = tables.places + count, tables.numbers + count
         else:
             row = tables.row(each.dtype) if isinstance(each, StoredRow) else each
-            singles.append((row, tables.number(dtype).spread(lanes)))
+            weight, sign = tables.number(dtype), isinstance(each, StoredRow) and each.sign
+            singles.append((row, simd.constant(sign or weight, dtype, lanes)))
 
     def formula(x: Value, earlier: list[Value]) -> Value:
         def term(row: Memory | int) -> Value:

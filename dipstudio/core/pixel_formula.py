@@ -1,5 +1,6 @@
 """A formula of single pixels, written for arrays, and computed in one pass on a large picture."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -38,6 +39,12 @@ class PixelFormula:
         if simd.is_worthwhile(math.prod(inputs[0].shape[:2])):
             count = sum(3 if by_planes and each.ndim == 3 else 1 for each in inputs)
             self.trace, self._constants = traced(function, count) or (None, ())
+
+    def in_single(self) -> "PixelFormula":
+        """The same in float32, of which a register holds twice as many."""
+        other = copy.copy(self)
+        other._real = np.float32
+        return other
 
     def __call__(self, *arrays: Array) -> None:
         blocks, outs = arrays[: self._count], arrays[self._count :]

@@ -270,12 +270,16 @@ class Pointwise(Plan):
         levels = np.arange(source.peak + 1, dtype=source.pixels.dtype)
         if formula.trace is None or not is_large(source) or dtype == LABEL_TYPE:
             return LevelTable(self.transfer(levels), source)
-        if formula.trace.is_cheap and not fits_registers(levels.dtype, dtype):
-            return formula
-        if len(levels) <= 256:  # too few to be worth a routine of their own
-            return LevelTable(self.transfer(levels), source)
-        formula(levels[None], entries := np.empty((1, len(levels)), dtype))
-        return LevelTable(entries[0], source)
+        if fits_registers(levels.dtype, dtype) or (
+            len(levels) <= 256 and not formula.trace.is_cheap
+        ):
+            return LevelTable(self.transfer(levels), source)  # too few to be worth a routine
+        entries, singles = np.empty((2, 1, len(levels)), dtype)
+        formula(levels[None], entries)
+        if not formula.trace.is_cheap:
+            return LevelTable(entries[0], source)
+        (quicker := formula.in_single())(levels[None], singles)
+        return quicker if np.array_equal(entries, singles) else formula
 
     def pieces(self, box: Box) -> list[Box]:
         return strips(box, share=THICK)

@@ -159,3 +159,14 @@ def test_the_blur_in_fixed_point_keeps_every_flat_level(sigma, monkeypatch):
     bands = np.arange(256).repeat(51)[None].repeat(3, axis=0)
     blurred = dip.ops.gaussian(dip.Image(bands), sigma).pixels
     np.testing.assert_array_equal(blurred[1, 25::51], np.arange(256))
+
+
+@pytest.mark.parametrize("bits", [3, 8, 10])
+def test_every_sum_is_divided_and_rounded_exactly(bits, monkeypatch):
+    take_large_ways(monkeypatch)
+    first, second = np.indices((2**bits, min(2**bits, 128))).reshape(2, -1, 1)
+    image = dip.Image(np.hstack([first, second]), bits)
+    for divisor in (2, 3, 7, 9, 16, 25, 31, 49, 100):
+        found = dip.ops.weighted_mean(image, [[divisor + 1, -1]], (0, 0)).pixels[:, :1]
+        expected = (2 * ((divisor + 1) * first - second) + divisor) // (2 * divisor)
+        np.testing.assert_array_equal(found, expected.clip(0, image.peak))

@@ -16,7 +16,7 @@ from dipstudio.core.plans import Plan
 from dipstudio.core.runner import Takes
 from dipstudio.ops.morphology.erode_dilate import MorphologyBorder, Primitive, Probing
 from dipstudio.ops.morphology.objects import by_object
-from dipstudio.ops.spatial.medians import quick_median
+from dipstudio.ops.spatial.medians import median_shortcut
 
 _OPENING: list[Primitive] = ["erosion", "dilation"]
 _CLOSING: list[Primitive] = ["dilation", "erosion"]
@@ -218,5 +218,5 @@ def _majority(image: Image, element: Array, origin: tuple[int, int] | None) -> N
         ]
         return Working(blocks, won)
 
-    quick = quick_median(image, element, margin, "replicate")
-    return Neighborhood(image, compute, margin, "replicate", working=working, **quick)
+    shortcut = median_shortcut(image, element, margin, "replicate")
+    return Neighborhood(image, compute, margin, "replicate", working=working, shortcut=shortcut)

@@ -124,10 +124,9 @@ def divide(
     def formula(f: float, g: float) -> str:
         return f"{number(f)} / {term(g)}" + ", by convention" * (not g)
 
-    images = alike(image, [other])
-    # A quotient of bytes is a half, or misses it by far more than single precision does.
-    real = np.float64 if (images[0].bits or 8) > 8 or output != "clip" else np.float32
-    return combined(images, quotient, formula, output, real)
+    # A quotient of levels is a half or misses it by over 7 millionths of itself.
+    real = np.float32 if output == "clip" else np.float64
+    return combined(alike(image, [other]), quotient, formula, output, real)
 
 
 @operation(Family.SEVERAL, keywords="absolute change compare arithmetic")

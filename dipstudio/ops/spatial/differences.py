@@ -33,6 +33,9 @@ def gradient_margin(operator: str) -> Margin:
 def gradient_pair(block: Any, operator: str = "sobel") -> tuple[Any, Any]:
     """gx and gy, unnormalized: of an expression, or of a block as float32 unless it is float64."""
     origin, kernels = gradient_margin(operator).origin, GRADIENT_KERNELS[operator]
+    if isinstance(block, Expression) and operator in ("sobel", "prewitt"):
+        rise, smooth = kernels[0][0], kernels[0][:, 2]
+        return block.separable(rise, smooth), block.separable(smooth, rise)
     if isinstance(block, Expression):
         return block.correlated(kernels[0], origin), block.correlated(kernels[1], origin)
     values = block if block.dtype == np.float64 else block.astype(np.float32, copy=False)

@@ -1,14 +1,12 @@
 """The median under an element, on arrays of any depth."""
 
-from typing import Any
-
 import cv2
 import numpy as np
 
 from dipstudio.core.box import Array, Box, Margin
 from dipstudio.core.compiled import compiled
-from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
+from dipstudio.core.neighborhood import Shortcut
 from dipstudio.core.progress import checkpoint
 from dipstudio.ops.spatial.in_place import in_place
 from dipstudio.ops.spatial.sorting_networks import sum_of_ranks
@@ -32,31 +30,11 @@ def _is_direct(dtype: np.dtype, element: Array, margin: Margin) -> bool:
     return bool(element.all()) and margin == Margin.radius(side // 2) and (side <= 5 or counted)
 
 
-def quick_median(image: Image, element: Array, margin: Margin, border: str) -> dict[str, Any]:
-    """The `expression` or the `shortcut` of a `Neighborhood`, for a small square."""
+def median_shortcut(image: Image, element: Array, margin: Margin, border: str) -> Shortcut | None:
+    """OpenCV's median of a small square, which takes no longer than a copy."""
     if len(element) > 5 or not _is_direct(image.pixels.dtype, element, margin):
-        return {}
-    if len(element) == 3:
-        return {"expression": _median_of_nine}
-
-    def write(block: Array, out: Array) -> None:
-        cv2.medianBlur(block, len(element), out)
-
-    return {"shortcut": in_place(write, margin, border)}
-
-
-def _median_of_nine(values: Expression) -> Expression:
-    """With each column sorted, it is the middle of three candidates (Paeth)."""
-
-    def middle(a: Expression, b: Expression, c: Expression) -> Expression:
-        return a.minimum(b).maximum(a.maximum(b).minimum(c))
-
-    column = [values.shifted(0, dy) for dy in (-1, 0, 1)]
-    lows, middles, highs = (
-        [each.shifted(dx, 0) for dx in (-1, 0, 1)]
-        for each in (Expression.minimum(*column), middle(*column), Expression.maximum(*column))
-    )
-    return middle(Expression.maximum(*lows), middle(*middles), Expression.minimum(*highs))
+        return None
+    return in_place(lambda block, out: cv2.medianBlur(block, len(element), out), margin, border)
 
 
 def window_median(block: Array, element: Array, margin: Margin) -> Array:

@@ -17,7 +17,7 @@ from dipstudio.ops.morphology.min_max_filters import (
     window_minimum,
 )
 from dipstudio.ops.spatial.kernels import summed
-from dipstudio.ops.spatial.medians import middle_ranks, quick_median, window_median
+from dipstudio.ops.spatial.medians import median_shortcut, middle_ranks, window_median
 
 Window = Annotated[
     Any, ElementMatrix(help="The window's shape, in place of a square of that size.")
@@ -48,7 +48,7 @@ def median(
         margin,
         border,
         working=lambda window: ranked(window, cells, margin, ranks, "median"),
-        **quick_median(image, cells, margin, border),
+        shortcut=median_shortcut(image, cells, margin, border),
     )
 
 

@@ -15,7 +15,7 @@ from dipstudio.ops.geometry.interpolation import Sampler
 from dipstudio.ops.geometry.resampling.base import Resampler
 from dipstudio.ops.geometry.resampling.literal import Literal
 
-_FEW_PIXELS = 1 << 18  # that are worth double precision in any case
+_FEW_PIXELS = 1 << 16, 1 << 18  # that are worth double precision: always, and where it shows
 
 # The peak, what rounding adds, and a cell that is set when a result is not finite.
 Finish = tuple[Value, Value, Rows]
@@ -28,7 +28,8 @@ class Interpolating(Resampler):
         super().__init__(source, sampler, shape)
         # Single precision would overflow near a no-data mark and blur small steps on high ground,
         # and below 8 bits one level is more than the error allowed.
-        is_small = math.prod(shape) < _FEW_PIXELS and math.prod(source.shape) < _FEW_PIXELS
+        shows = sampler.is_upright or source.bits != 8  # in many halves, or in fine levels
+        is_small = max(math.prod(shape), math.prod(source.shape)) < _FEW_PIXELS[shows]
         self.is_exact = is_small or (source.bits or 0) < 8
         self._real = np.float64 if self.is_exact else np.float32
 

@@ -55,7 +55,7 @@ class Nearest(Resampler):
         return strips(box, share=THICK if self.sampler.is_upright else 2)
 
     def _fill(self, box: Box, out: Array) -> None:
-        if not simd.is_worthwhile(math.prod(self.shape)):
+        if not simd.is_worthwhile(max(math.prod(self.shape), math.prod(self.source.shape))):
             out[...] = self.at(*self.sampler.places_of(box))
         elif self.sampler.is_upright:
             self._fill_upright(box, out)
