@@ -28,6 +28,7 @@ from dipstudio.ops.spatial.blur import gaussian_blur, gaussian_radius, gaussian_
 _NARROW = 0.8  # below this sigma the central weight is over one half
 _WIDE = 6.0
 _ABREAST = 4  # registers that are summed side by side
+_COLUMNS = 4096  # that are blurred together, so that their grid stays in the cache
 _SURE = 0.02  # the least blurred opacity by which the coarse grid's errors may be divided
 _CELL = 128  # the side of the parts in which fainter ones are sought
 
@@ -123,7 +124,9 @@ class _Taps(NamedTuple):
 
 def _blur_on_coarse_grid(sigma: float, border: str, pixels: Array, box: Box, out: Array) -> None:
     whole = Box.of(pixels.shape)
-    _Grid(sigma, int(sigma / 2), border, whole, box).blur(pixels, whole, out)
+    for tile in tiles(box, max(_COLUMNS, 5 * box.height)):
+        grid = _Grid(sigma, int(sigma / 2), border, whole, tile)
+        grid.blur(pixels, whole, out[tile.inside(box).slices])
 
 
 class _Grid:

@@ -43,6 +43,11 @@ class Result(NamedTuple):
     def ratio(self):
         return self.theirs and self.ours / self.theirs
 
+    @property
+    def lag(self):
+        """The milliseconds that the peer is done sooner."""
+        return (self.ours - self.theirs) * self.megapixels
+
 
 def contenders(job, megapixels):
     """For us and each peer that has the operation, what does the job from pixels in memory."""
@@ -174,7 +179,8 @@ def print_summary(results):
     print(
         f"On {len(compared)} jobs of {len({result.job.operation for result in compared})} "
         f"operations, we run at {speed(compared):.2f} times the speed of the fastest peer "
-        f"(geometric mean), and are over {SLOWER} times slower on {len(slow(compared))}.\n"
+        f"(geometric mean), and are over {SLOWER} times slower on {len(slow(compared))}; "
+        f"on {sum(result.lag < 1 for result in slow(compared))} of these by less than 1 ms.\n"
     )
     print_head("Family", "Jobs", "Speed ÷ fastest peer's", f"Over {SLOWER} times slower")
     for family, some in _grouped(compared, lambda job: job.operation.family.value).items():

@@ -134,7 +134,7 @@ def test_white_stays_within_the_range_of_a_float_picture():
         assert dip.ops.resize(dip.Image(pixels), scale).pixels.max() == 1
 
 
-def test_everyday_warps_need_no_compiler():
+def test_everyday_warps_do_not_wait_for_numba():
     script = (
         "import sys, numpy, dipstudio as dip\n"
         "for side in (64, 600):\n"
