@@ -91,7 +91,8 @@ def main(arguments: "list[str]") -> int:
     except subprocess.CalledProcessError as error:
         sys.exit(f"The set-up stopped at: {' '.join(map(str, error.cmd))}")
     if mode == "--test":
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *arguments[1:]], cwd=ROOT)
+        on_all_cores = ["-n", "auto", "--dist=worksteal"]
+        return subprocess.call([PYTHON, "-m", "pytest", *on_all_cores, *arguments[1:]], cwd=ROOT)
     return 0 if mode else subprocess.call([PYTHON, "-m", "dipstudio", *arguments])
 
 
