@@ -3,7 +3,7 @@
 import time
 
 import numpy as np
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent, QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -58,6 +58,7 @@ class User:
         end, quiet = time.monotonic() + seconds, 0
         while quiet < 3:
             QApplication.processEvents()
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # as a real loop does
             quiet = 0 if activity().jobs else quiet + 1
             if not quiet:
                 time.sleep(0.001)
