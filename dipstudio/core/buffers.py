@@ -15,7 +15,7 @@ from dipstudio.core.box import Array
 
 KEPT = 224 << 20  # bytes
 _LEAST = 1 << 20  # bytes, below which the allocator does as well
-_LINE = 64  # bytes in a line of the cache, on which a result begins
+LINE = 64  # bytes in a line of the cache, on which a result begins
 
 _spare: deque[Array] = deque(maxlen=6)  # its methods need no lock, which a finalizer could not take
 
@@ -25,7 +25,7 @@ class _Lease:
 
     def __init__(self, block: Array, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
         self._block, address = block, block.ctypes.data
-        place = address + -address % _LINE, False
+        place = address + -address % LINE, False
         self.__array_interface__ = {"shape": shape, "typestr": dtype.str, "data": place}
 
     def __del__(self, spare: deque[Array] = _spare, most: int = KEPT) -> None:
@@ -45,7 +45,7 @@ def release() -> None:
 def empty(shape: tuple[int, ...], dtype: Any) -> Array:
     """As `np.empty`."""
     dtype = np.dtype(dtype)
-    size = math.prod(shape) * dtype.itemsize + _LINE
+    size = math.prod(shape) * dtype.itemsize + LINE
     if not _LEAST <= size <= KEPT:
         return np.empty(shape, dtype)
     with suppress(IndexError):

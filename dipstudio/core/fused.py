@@ -10,8 +10,9 @@ import numpy as np
 
 from dipstudio.core import fused_stages, simd
 from dipstudio.core.box import Array, Box, Margin
+from dipstudio.core.buffers import LINE
 from dipstudio.core.expressions import Expression, Rule
-from dipstudio.core.fused_program import LINE, Line, Program
+from dipstudio.core.fused_program import Line, Program
 from dipstudio.core.image import Image
 from dipstudio.core.progress import checkpoint
 

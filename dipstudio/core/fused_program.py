@@ -10,11 +10,11 @@ import numpy as np
 
 from dipstudio.core import fused_stages
 from dipstudio.core.box import Array, Margin
+from dipstudio.core.buffers import LINE
 from dipstudio.core.expressions import Rule
 from dipstudio.core.fused_stages import ABREAST, ARGUMENTS, Finish, StageNode, StoredRow
 from dipstudio.core.rounding import HALF
 
-LINE = 64  # bytes in a line of the cache
 _RING_BYTES = 28_000  # of all rings together, if the stretches are then long enough
 _LEAST_STRETCH = 384  # samples
 _OVERRUN = 64 * ABREAST  # samples that a stage may read and write beyond its stretch

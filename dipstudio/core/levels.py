@@ -1,6 +1,7 @@
 """An image at another depth or with other channels."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import cv2
 import numpy as np
@@ -38,6 +39,14 @@ def written(write: Callable[..., object], blocks: Sequence[Array], out: Array) -
     return out
 
 
+def computed(
+    function: Callable[..., Any], bits: int | None, *arrays: Array, real: type = np.float64
+) -> Array:
+    """A `PixelFormula` of the samples of one array, or of the planes of several."""
+    formula = PixelFormula(function, arrays, bits, len(arrays) > 1, real)
+    return written(formula, arrays, buffers.empty(arrays[0].shape, dtype_for(bits)))
+
+
 def mapped(compute: Callable[[Array], Array], array: Array) -> Array:
     """A pixel-by-pixel function of a large array, by strips so that temporaries stay small."""
     sample = compute(array[:1, :1])
@@ -71,8 +80,7 @@ def stretched(array: Array, ends: tuple[float, float], bits: int | None) -> Arra
 
 
 def _carried(array: Array, low: float, gain: float, bits: int | None) -> Array:
-    formula = PixelFormula(lambda r: (r - low) * gain, [array], bits)
-    return written(formula, [array], buffers.empty(array.shape, dtype_for(bits)))
+    return computed(lambda r: (r - low) * gain, bits, array)
 
 
 def as_bytes(image: Image) -> Array:

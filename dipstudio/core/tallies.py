@@ -43,10 +43,10 @@ def _ends(block: Rows, found: Rows, *, skipping: bool = False) -> None:
 
     for y in simd.steps(0, block.height):
         row = block.row(y)
-        with simd.when(block.samples >= lanes):
+        with simd.when(block.samples >= lanes) as otherwise:
             for x in simd.steps(0, block.samples, lanes):
                 take(row.load(simd.lesser(x, block.samples - lanes), lanes))
-        with simd.when(block.samples < lanes):
+            otherwise()
             for x in simd.steps(0, block.samples):
                 take(row[x].spread(lanes))
     for index, each in enumerate((low, high, flaws)):

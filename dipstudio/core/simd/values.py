@@ -97,9 +97,6 @@ class Value(NDArrayOperatorsMixin):
             len(order),
         )
 
-    def lane(self, index: Any) -> Value:
-        return Value.of(f"extractelement {self}, {constant(index, np.int64)}", self.dtype)
-
     def any(self) -> Value:
         bits = current().assign(f"bitcast {self} to i{self.lanes}")
         return Value.of(f"icmp ne i{self.lanes} {bits}, 0", bool)

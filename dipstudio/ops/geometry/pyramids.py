@@ -1,19 +1,17 @@
 """A picture at coarser samplings."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from functools import partial
+from typing import Annotated, Literal
 
 import cv2
 import numpy as np
 
-from dipstudio.core import buffers
 from dipstudio.core.box import Array
-from dipstudio.core.image import Image, dtype_for
-from dipstudio.core.levels import written
+from dipstudio.core.image import Image
+from dipstudio.core.levels import computed
 from dipstudio.core.neighborhood import blur_weights
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import When, Whole
-from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.progress import checkpoint
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
@@ -22,6 +20,7 @@ from dipstudio.ops.geometry.contact_sheet import DetailGain, Part, about_gray, s
 from dipstudio.ops.geometry.warp import Warp
 
 _NO_WEIGHT = 1e-12
+_in_single = partial(computed, real=np.float32)
 
 
 @operation(
@@ -82,7 +81,7 @@ def pyramid(
         elif index == 0:
             shown = image.pixels
         else:
-            shown = _computed(lambda levels: levels, image.bits, level)
+            shown = _in_single(lambda levels: levels, image.bits, level)
         parts.append(Part(f"level {index}", x, y, shown, alphas[index]))
         x, y = image.width, y + len(level) * (index > 0)
     picture, marks = sheet(image, parts)
@@ -92,7 +91,7 @@ def pyramid(
 
 def _reduced_copies(image: Image, count: int) -> tuple[list[Array], list[Array | None]]:
     """The Gaussian levels, weighted by alpha and without NaN, and the alpha of each."""
-    stack, alphas = [_computed(lambda levels: levels, None, image.pixels)], [image.alpha]
+    stack, alphas = [_in_single(lambda levels: levels, None, image.pixels)], [image.alpha]
     for _ in range(count - 1):
         level, alpha = stack[-1], alphas[-1]
         stack.append(_halved(level, alpha, image))
@@ -107,19 +106,13 @@ def _halved(level: Array, alpha: Array | None, image: Image) -> Array:
         return total / np.maximum(cv2.pyrDown(weights), _NO_WEIGHT)
     if alpha is None or alpha.min() >= image.peak:
         return cv2.pyrDown(level)
-    weights = _computed(lambda opacity: opacity / image.peak, None, alpha)
-    total = _computed(lambda *planes: [p * planes[-1] for p in planes[:-1]], None, level, weights)
+    weights = _in_single(lambda opacity: opacity / image.peak, None, alpha)
+    total = _in_single(lambda *planes: [p * planes[-1] for p in planes[:-1]], None, level, weights)
 
     def mean(*planes: Array) -> list[Array]:
         return [plane / np.maximum(planes[-1], _NO_WEIGHT) for plane in planes[:-1]]
 
-    return _computed(mean, None, cv2.pyrDown(total), cv2.pyrDown(weights))
-
-
-def _computed(function: Callable[..., Any], bits: int | None, *arrays: Array) -> Array:
-    """A function of the samples of one array, or of the planes of several."""
-    formula = PixelFormula(function, arrays, bits, len(arrays) > 1, np.float32)
-    return written(formula, arrays, buffers.empty(arrays[0].shape, dtype_for(bits)))
+    return _in_single(mean, None, cv2.pyrDown(total), cv2.pyrDown(weights))
 
 
 def shrunk(pixels: Array, longest: int) -> tuple[Array, Array]:

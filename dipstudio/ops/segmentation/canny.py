@@ -6,18 +6,16 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from dipstudio.core import buffers
 from dipstudio.core.box import Array, Margin
 from dipstudio.core.errors import ParameterError
 from dipstudio.core.explanation import Formula, Grid, Working, compared, number
 from dipstudio.core.expressions import Expression
 from dipstudio.core.image import Image
-from dipstudio.core.levels import written
+from dipstudio.core.levels import computed
 from dipstudio.core.memo import memoized
 from dipstudio.core.operation import Family, operation
 from dipstudio.core.parameters import Border, LevelAmount, When
 from dipstudio.core.parameters.base import Stage
-from dipstudio.core.pixel_formula import PixelFormula
 from dipstudio.core.plans import Finished
 from dipstudio.core.report import Report
 from dipstudio.core.runner import Takes
@@ -100,8 +98,7 @@ def canny(
     def graded(sizes: Array) -> Array:
         return np.where(sizes >= limits[1], STRONG, np.where(sizes >= limits[0], WEAK, 0))
 
-    grading = PixelFormula(graded, [pixels], 2, real=np.float32)
-    grades = written(grading, [pixels], buffers.empty(pixels.shape, np.uint8))
+    grades = computed(graded, 2, pixels, real=np.float32)
     result = Image.binary(linked(grades)) if stage == "linked" else Image.adopt(grades, 2)
 
     def working(x: int, y: int) -> Working:

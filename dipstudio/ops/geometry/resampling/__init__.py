@@ -1,11 +1,9 @@
 """The ways to compute a warp. Each gives any box of a result just as it gives the whole."""
 
-import math
-
 from dipstudio.core import simd
 from dipstudio.core.image import Image
 from dipstudio.ops.geometry.interpolation import NEAREST, Sampler
-from dipstudio.ops.geometry.resampling.base import Resampler
+from dipstudio.ops.geometry.resampling.base import Resampler, workload
 from dipstudio.ops.geometry.resampling.halving import Halving
 from dipstudio.ops.geometry.resampling.literal import Literal
 from dipstudio.ops.geometry.resampling.separable import Separable
@@ -24,7 +22,7 @@ def resampler(source: Image, sampler: Sampler, shape: tuple[int, int]) -> Resamp
         kind = Rearranged if keeps_size and sampler.is_whole else Nearest
     elif Halving.suits(source, sampler, shape):
         kind = Halving
-    elif not simd.is_worthwhile(max(math.prod(shape), math.prod(source.shape))):
+    elif not simd.is_worthwhile(workload(source, shape)):
         kind = Literal
     elif sampler.is_upright:
         kind = Separable

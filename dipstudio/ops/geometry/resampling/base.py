@@ -1,5 +1,6 @@
 """What every way of resampling is."""
 
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 
@@ -43,6 +44,11 @@ class Resampler(ABC):
     @cached_property
     def _alpha(self) -> Array | None:
         return None if self.source.alpha is None else _in_order(self.source.alpha)
+
+
+def workload(source: Image, shape: tuple[int, int]) -> int:
+    """The pixels of the source or of the result, whichever has more."""
+    return max(math.prod(shape), math.prod(source.shape))
 
 
 def _in_order(array: Array) -> Array:

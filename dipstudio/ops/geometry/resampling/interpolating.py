@@ -1,6 +1,5 @@
 """What the routines that mix pixels have in common."""
 
-import math
 from abc import abstractmethod
 from functools import cached_property
 
@@ -12,7 +11,7 @@ from dipstudio.core.image import Image
 from dipstudio.core.rounding import HALF, SINGLE_ERROR, rounded
 from dipstudio.core.simd import Memory, Rows, Value
 from dipstudio.ops.geometry.interpolation import Sampler
-from dipstudio.ops.geometry.resampling.base import Resampler
+from dipstudio.ops.geometry.resampling.base import Resampler, workload
 from dipstudio.ops.geometry.resampling.literal import Literal
 
 _FEW_PIXELS = 1 << 16, 1 << 18  # that are worth double precision: always, and where it shows
@@ -29,7 +28,7 @@ class Interpolating(Resampler):
         # Single precision would overflow near a no-data mark and blur small steps on high ground,
         # and below 8 bits one level is more than the error allowed.
         shows = sampler.is_upright or source.bits != 8  # in many halves, or in fine levels
-        is_small = max(math.prod(shape), math.prod(source.shape)) < _FEW_PIXELS[shows]
+        is_small = workload(source, shape) < _FEW_PIXELS[shows]
         self.is_exact = is_small or (source.bits or 0) < 8
         self._real = np.float64 if self.is_exact else np.float32
 

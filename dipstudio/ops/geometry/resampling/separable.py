@@ -139,10 +139,10 @@ def _down_columns(
                     total.value = simd.fma(levels.astype(real), factor, total.value)
 
         rest = source.width - first - x
-        with simd.when(rest >= groups * lanes):
-            add(None)
-        with simd.when(rest < groups * lanes, rarely=True):
+        with simd.when(rest < groups * lanes, rarely=True) as otherwise:
             add(rest)
+            otherwise()
+            add(None)
         for index in range(groups * channels):
             sums.store(x * channels + index * lanes, totals[index].value)
         for group in range(0 if alpha is None else groups):

@@ -1,6 +1,5 @@
 """Warps that mix no pixels."""
 
-import math
 from functools import cached_property
 
 import cv2
@@ -11,7 +10,7 @@ from dipstudio.core.box import Array, Box, cut
 from dipstudio.core.parallel import THICK, strips
 from dipstudio.core.rounding import HALF
 from dipstudio.core.simd import Memory, Rows
-from dipstudio.ops.geometry.resampling.base import Resampler
+from dipstudio.ops.geometry.resampling.base import Resampler, workload
 from dipstudio.ops.geometry.resampling.places import COLUMNS, Map, map_of, places, prefetch
 
 _FLIPS = {(-1, 1): 1, (1, -1): 0, (-1, -1): -1}  # OpenCV's codes, by the steps along x and y
@@ -55,7 +54,7 @@ class Nearest(Resampler):
         return strips(box, share=THICK if self.sampler.is_upright else 2)
 
     def _fill(self, box: Box, out: Array) -> None:
-        if not simd.is_worthwhile(max(math.prod(self.shape), math.prod(self.source.shape))):
+        if not simd.is_worthwhile(workload(self.source, self.shape)):
             out[...] = self.at(*self.sampler.places_of(box))
         elif self.sampler.is_upright:
             self._fill_upright(box, out)
@@ -104,10 +103,10 @@ def _copy_upright(source: Rows, columns: Rows, rows: Rows, out: Rows) -> None:
     for y in simd.steps(0, out.height):
         row, target = source.row(rows.first[y]), out.row(y)
         is_repeat = (y > 0) & (rows.first[y] == rows.first[simd.greater(y - 1, 0)])
-        with simd.when(is_repeat):
+        with simd.when(is_repeat) as otherwise:
             for x in simd.steps(0, out.samples, lanes):
                 target.store(x, out.row(y - 1).load(x, lanes, out.samples), out.samples)
-        with simd.when(~is_repeat):
+            otherwise()
             below = source.row(rows.first[simd.lesser(y + 1, out.height - 1)])
             for start, stop, count in ((0, most, _AT_ONCE), (most, out.width, 1)):
                 for x in simd.steps(start, stop, count):
